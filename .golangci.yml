@@ -1,0 +1,28 @@
+version: "2"
+run:
+  timeout: 15m
+  allow-parallel-runners: true
+  build-tags: [cluster]
+linters:
+  default: standard
+  enable: [bodyclose, copyloopvar, errorlint, misspell, nilerr, nolintlint, revive, unconvert, unparam, usetesting]
+  settings:
+    errcheck:
+      exclude-functions:
+        # Messages to a terminal, and writes to a buffer whose Flush is checked.
+        - fmt.Fprint
+        - fmt.Fprintf
+        - fmt.Fprintln
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+  exclusions:
+    rules:
+      # Closing what was only read cannot lose data. Writers check Close.
+      - linters: [errcheck]
+        source: '^\s*defer .*\.Close\(\)$'
+formatters:
+  enable: [gofmt]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
