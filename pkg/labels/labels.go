@@ -1,0 +1,60 @@
+// Package labels spreads an expert's few labels to every beat of a record,
+// and chooses which beats to ask about next.
+package labels
+
+import "github.com/keybeat/keybeat/pkg/ecg"
+
+// A Record is what the two passes learnt about a recording. Beats are named
+// by their number in the timeline.
+type Record struct {
+	Timeline ecg.Timeline
+	// Vectors has a row a beat.
+	Vectors ecg.Vectors
+	// Keys are the key-beats of pass 1 and Masters those of pass 2, both
+	// rising. There is at least one of each.
+	Keys, Masters []int
+	// Suggestions has an entry a beat, or is nil.
+	Suggestions []ecg.Suggestion
+}
+
+// An Answer is the expert's label for one beat.
+type Answer struct {
+	Beat  int
+	Label ecg.Label
+}
+
+// A Spread is a labelling of all beats; each slice has an entry a beat.
+type Spread struct {
+	// Labels are all zero while there is no answer. An answered beat always
+	// has the expert's label.
+	Labels []ecg.Label
+	// Masters names the beat that stands for each beat: an answered one, or
+	// one of Record.Masters while there is no answer.
+	Masters []int32
+	// Confidence estimates the chance that each class is right. It is nil
+	// where the method makes no estimate.
+	Confidence []float32
+	// ErrorsLeft estimates how many beats have a wrong class. It is NaN where
+	// the method makes no estimate.
+	ErrorsLeft float64
+}
+
+// A Question is a beat worth the expert's time.
+type Question struct {
+	Beat int
+	// Beats is the number of beats that it would stand for, itself included.
+	Beats int
+	// Guess is the label that it has now, or its suggested class, or zero.
+	Guess ecg.Label
+}
+
+// A Propagator labels one record. Answers come in the order given, at most
+// one a beat. Results depend on the record and the arguments alone, though an
+// implementation may cache; none is safe for concurrent use.
+type Propagator interface {
+	// Spread labels every beat from the answers.
+	Spread(answers []Answer) Spread
+	// Next returns the n unanswered beats most worth labelling, the best
+	// first; fewer only if fewer remain.
+	Next(answers []Answer, n int) []Question
+}
