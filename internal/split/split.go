@@ -1,0 +1,19 @@
+// Package split names the usual inter-patient division of the MIT-BIH
+// Arrhythmia Database (de Chazal et al., 2004). It chooses what to train on
+// and what to report; no stage of the pipeline knows a record's name.
+package split
+
+import "strings"
+
+// DS1 returns the records for tuning and training.
+func DS1() []string {
+	return strings.Fields("101 106 108 109 112 114 115 116 118 119 122 124 201 203 205 207 208 209 215 220 223 230")
+}
+
+// DS2 returns the records that are for reporting only.
+func DS2() []string {
+	return strings.Fields("100 103 105 111 113 117 121 123 200 202 210 212 213 214 219 221 222 228 231 232 233 234")
+}
+
+// Paced returns the four records that belong to neither set.
+func Paced() []string { return strings.Fields("102 104 107 217") }
