@@ -1,0 +1,42 @@
+package synth
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+func TestTypicalHasEveryClassInOrder(t *testing.T) {
+	spec := Typical(1, 600)
+	count := map[ecg.Class]int{}
+	for _, b := range spec.Beats {
+		count[b.Label.Class()]++
+	}
+	for _, class := range []ecg.Class{ecg.N, ecg.S, ecg.V, ecg.F} {
+		if count[class] == 0 {
+			t.Errorf("no %v beat among %v", class, count)
+		}
+	}
+	if !slices.IsSorted(ecg.Samples(spec.Beats)) {
+		t.Error("beats are out of order")
+	}
+}
+
+func TestSignalDependsOnSeedAndNotOnChunks(t *testing.T) {
+	whole, err := ecg.ReadAll(Typical(1, 30).Reader())
+	if err != nil {
+		t.Fatal(err)
+	}
+	var pieces []float32
+	r, buf := Typical(1, 30).Reader(), ecg.NewBuffer(2, 37)
+	for n, err := r.Read(buf); err == nil; n, err = r.Read(buf) {
+		pieces = append(pieces, buf[1][:n]...)
+	}
+	if !slices.Equal(pieces, whole[1]) {
+		t.Error("short reads give other samples")
+	}
+	if other, _ := ecg.ReadAll(Typical(2, 30).Reader()); slices.Equal(other[1], whole[1]) {
+		t.Error("another seed gives the same samples")
+	}
+}
