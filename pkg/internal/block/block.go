@@ -1,0 +1,74 @@
+// Package block reads a recording as overlapping blocks of a fixed size, so
+// that a filter is a plain function of slices and its result does not depend
+// on how many samples each read returns.
+package block
+
+import (
+	"io"
+	"math"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+// A Scanner steps through the blocks of a recording.
+type Scanner struct {
+	// Leads holds, for each lead, a margin, the block and another margin.
+	// What lies outside the recording is NaN. Callers must not change it.
+	Leads [][]float32
+	// Start is the sample number of the block's first sample, and Len the
+	// number of its samples that the recording has.
+	Start int64
+	Len   int
+
+	r            ecg.Reader
+	size, margin int
+	held         int // how much of each lead is filled, padding at the end aside
+	tail         [][]float32
+	err          error
+}
+
+// NewScanner returns a Scanner of blocks of size samples.
+func NewScanner(r ecg.Reader, size, margin int) *Scanner {
+	leads := len(r.Recording().Leads)
+	s := &Scanner{
+		Leads: ecg.NewBuffer(leads, size+2*margin), tail: make([][]float32, leads),
+		r: r, size: size, margin: margin, held: margin,
+	}
+	for _, x := range s.Leads {
+		pad(x[:margin])
+	}
+	return s
+}
+
+// Next moves to the next block. It returns io.EOF after the last one, when
+// Start is the length of the recording.
+func (s *Scanner) Next() error {
+	if s.Len > 0 {
+		for _, x := range s.Leads {
+			copy(x, x[s.size:])
+		}
+		s.Start, s.held, s.Len = s.Start+int64(s.Len), s.held-s.size, 0
+	}
+	for s.err == nil && s.held < s.size+2*s.margin {
+		for l, x := range s.Leads {
+			s.tail[l] = x[s.held:]
+		}
+		var n int
+		n, s.err = s.r.Read(s.tail)
+		s.held += n
+	}
+	if s.err != nil && (s.err != io.EOF || s.held <= s.margin) {
+		return s.err
+	}
+	for _, x := range s.Leads {
+		pad(x[s.held:])
+	}
+	s.Len = min(s.size, s.held-s.margin)
+	return nil
+}
+
+func pad(x []float32) {
+	for i := range x {
+		x[i] = float32(math.NaN())
+	}
+}
