@@ -1,0 +1,137 @@
+// Package delgado clusters whole beats as Delgado et al. (2007) do: trace
+// segmentation, preclustering by dynamic time warping, a singular value
+// decomposition that both reduces the beats and counts the clusters, and
+// k-medians. docs/reproduction.md lists the choices that the paper leaves open.
+package delgado
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/keybeat/keybeat/pkg/dsp"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/kmedians"
+	"github.com/keybeat/keybeat/pkg/realign"
+)
+
+// The paper's values, which options of 0 stand for.
+const (
+	DefaultGamma  = 0.02
+	DefaultEnergy = 0.99
+)
+
+const (
+	// TraceLength is the number of samples in a beat's trace.
+	TraceLength = 64
+	// Radius is the warping band, in samples of a trace.
+	Radius = 6
+	// Runs is the number of random starts of k-medians.
+	Runs = 20
+)
+
+// Options are the method's parameters.
+type Options struct {
+	// Gamma is the warping cost a sample within which a representative stands
+	// for a beat.
+	Gamma float64
+	// Energy is the paper's α: the share of the squared singular values to keep.
+	Energy float64
+	// Budget is the most clusters to form; 0 sets no limit.
+	Budget int
+	Seed   uint64
+}
+
+// A Result is the clustering of a record.
+type Result struct {
+	// Vectors holds the reduced beats. A beat's cluster is the medoid that is
+	// nearest to it here, by Euclidean distance.
+	Vectors ecg.Vectors
+	// Columns names the columns of Vectors.
+	Columns []string
+	// Representatives are the beats that preclustering kept, and Medoids the
+	// ones among them that stand for the clusters. Both rise; neither is empty.
+	Representatives, Medoids []int
+	// Warnings say where the options could not be followed.
+	Warnings []string
+}
+
+// An Extractor collects the beats of one record, at 256 bytes each.
+type Extractor struct {
+	timeline ecg.Timeline
+	options  Options
+	traces   ecg.Vectors
+}
+
+// New returns an Extractor for the beats of t, in the first lead.
+func New(t ecg.Timeline, o Options) *Extractor {
+	return &Extractor{timeline: t, options: o, traces: ecg.NewVectors(len(t.Beats), TraceLength)}
+}
+
+// Add takes the cleaned signal around a beat.
+func (e *Extractor) Add(beat int, w dsp.Window) {
+	Trace(e.traces.Row(beat), realign.Beat(w, e.timeline, beat))
+}
+
+// Finish clusters the beats, all of which must have been added.
+func (e *Extractor) Finish(ctx context.Context) (Result, error) {
+	gamma := cmp.Or(e.options.Gamma, DefaultGamma)
+	kept, used, err := Precluster(ctx, e.traces, gamma)
+	if err != nil {
+		return Result{}, err
+	}
+	r, err := Cluster(ctx, e.traces, kept, e.options)
+	if used > gamma {
+		r.Warnings = append(r.Warnings, fmt.Sprintf(
+			"more than %d beats differ at --gamma %g, so it was raised to %.3g", maxRepresentatives, gamma, used))
+	}
+	return r, err
+}
+
+// Trace fills dst with a whole beat's trace segmentation, normalised.
+func Trace(dst, beat []float32) {
+	realign.Trace.Resample(dst, beat)
+	realign.Normalise(dst)
+}
+
+// Cluster makes steps 2 to 8 of the paper's algorithm, on the traces that
+// Precluster kept.
+func Cluster(ctx context.Context, traces ecg.Vectors, kept []int, o Options) (Result, error) {
+	if len(kept) == 0 {
+		return Result{}, errors.New("there are no beats to cluster")
+	}
+	axes, err := principalAxes(traces.Select(kept), cmp.Or(o.Energy, DefaultEnergy))
+	if err != nil {
+		return Result{}, err
+	}
+	r := Result{Vectors: project(traces, axes), Representatives: kept}
+	for i := range axes {
+		r.Columns = append(r.Columns, fmt.Sprintf("svd_%d", i+1))
+	}
+	k := len(axes)
+	if o.Budget > 0 {
+		k = min(k, o.Budget)
+	}
+	z := r.Vectors.Select(kept)
+	clusters, err := kmedians.Cluster(ctx, len(kept),
+		func(i, j int) float32 { return Distance(z.Row(i), z.Row(j)) },
+		kmedians.Options{K: k, Runs: Runs, Seed: o.Seed})
+	if err != nil {
+		return Result{}, err
+	}
+	for _, m := range clusters.Medoids {
+		r.Medoids = append(r.Medoids, kept[m])
+	}
+	return r, nil
+}
+
+// Distance returns the Euclidean distance between two reduced beats.
+func Distance(a, b []float32) float32 {
+	var sum float32
+	for i, v := range a {
+		sum += float32((v - b[i]) * (v - b[i]))
+	}
+	return float32(math.Sqrt(float64(sum)))
+}
