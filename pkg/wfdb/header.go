@@ -1,0 +1,252 @@
+package wfdb
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/keybeat/keybeat/pkg/internal/source"
+)
+
+// A Header is what a record's .hea file says.
+type Header struct {
+	// Hz is the number of frames a second. A signal may have several samples
+	// in each frame.
+	Hz float64
+	// Frames is the stated length, or 0 if there is none.
+	Frames int64
+
+	path              string
+	signals           []signal
+	segments          []segment
+	start             time.Time
+	hasClock, hasDate bool
+	flaws             []string
+}
+
+// A segment is a line of a multi-segment header.
+type segment struct {
+	header string // its path, or "" for a gap
+	frames int64
+}
+
+const (
+	noFile      = "~"
+	maxSegments = 1 << 20
+	maxLine     = 1 << 20
+)
+
+// ReadHeader reads a header alone; the files that it names need not exist.
+func ReadHeader(fsys fs.FS, headerPath string) (*Header, error) {
+	f, _, err := source.Open(fsys, headerPath)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", headerPath, err)
+	}
+	defer f.Close()
+	h, err := parseHeader(f, headerPath)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", headerPath, err)
+	}
+	return h, nil
+}
+
+// SignalFiles returns the paths of the signal files, spelt as in the header.
+func (h *Header) SignalFiles() []string {
+	var files []string
+	for _, s := range h.signals {
+		if s.file != "" && (len(files) == 0 || files[len(files)-1] != s.file) {
+			files = append(files, s.file)
+		}
+	}
+	return files
+}
+
+// SegmentHeaders returns the paths of the headers of a multi-segment record's
+// segments, spelt as in the header.
+func (h *Header) SegmentHeaders() []string {
+	var files []string
+	for _, s := range h.segments {
+		if s.header != "" {
+			files = append(files, s.header)
+		}
+	}
+	return files
+}
+
+func parseHeader(r io.Reader, headerPath string) (*Header, error) {
+	h := &Header{path: headerPath, Hz: 250}
+	lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	lines.Buffer(nil, maxLine)
+	lines.Split(scanLines)
+	parse, want, got := h.parseSignal, -1, 0
+	for number := 1; got != want && lines.Scan(); number++ {
+		line := strings.Trim(lines.Text(), " \t\x1a\u00a0\ufeff")
+		if line == "" || line[0] == '#' {
+			continue
+		}
+		var err error
+		if want < 0 {
+			var segmented bool
+			if want, segmented, err = h.parseRecord(line); segmented {
+				parse = h.parseSegment
+			}
+		} else {
+			err = parse(line)
+			got++
+		}
+		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", number, err)
+		}
+	}
+	switch err := lines.Err(); {
+	case errors.Is(err, bufio.ErrTooLong):
+		return nil, errors.New("not a WFDB header: a line is longer than 1 MiB")
+	case err != nil:
+		return nil, source.Cause(err)
+	case want < 0:
+		return nil, errors.New("the header is empty; copy the record again")
+	case got < want:
+		return nil, fmt.Errorf("the header announces %d signals or segments but describes %d; copy the record again", want, got)
+	}
+	return h, h.checkSharedFiles()
+}
+
+// scanLines splits at LF, CRLF and CR.
+func scanLines(data []byte, atEOF bool) (int, []byte, error) {
+	for i, c := range data {
+		if c == '\n' {
+			break
+		}
+		if c == '\r' && i+1 < len(data) && data[i+1] != '\n' {
+			return i + 1, data[:i], nil
+		}
+	}
+	return bufio.ScanLines(data, atEOF)
+}
+
+// badField does not quote the field: a line that is out of place may be a note
+// about the patient.
+func badField(what string) error {
+	return fmt.Errorf("the %s is missing or malformed; correct the header", what)
+}
+
+// parseRecord reads the record line and returns how many lines must follow.
+func (h *Header) parseRecord(line string) (lines int, segmented bool, err error) {
+	fields := strings.Fields(withoutComment(line))
+	if len(fields) < 2 {
+		return 0, false, badField("number of signals")
+	}
+	count, err := strconv.ParseInt(fields[1], 10, 64)
+	if err != nil || count < 0 {
+		return 0, false, badField("number of signals")
+	}
+	if err := source.CheckChannels(count); err != nil {
+		return 0, false, err
+	}
+	_, segments, segmented := strings.Cut(fields[0], "/")
+	if segmented {
+		if count, err = strconv.ParseInt(segments, 10, 64); err != nil || count < 1 || count > maxSegments {
+			return 0, false, badField(fmt.Sprintf("number of segments (1 to %d)", maxSegments))
+		}
+	}
+	if len(fields) > 2 {
+		rate, _, _ := strings.Cut(fields[2], "/")
+		if h.Hz, err = parseFloat(rate); err != nil {
+			return 0, false, badField("sampling rate")
+		}
+	} else {
+		h.flaws = append(h.flaws, "the header states no sampling rate, which in WFDB means 250 Hz")
+	}
+	if err := source.CheckHz(h.Hz); err != nil {
+		return 0, false, err
+	}
+	if len(fields) > 3 {
+		frames, err := parseFloat(fields[3])
+		if err != nil || frames < 0 {
+			return 0, false, badField("length")
+		}
+		if err := source.CheckLength(frames, h.Hz); err != nil {
+			return 0, false, err
+		}
+		h.Frames = int64(frames)
+		h.parseStart(fields[4:])
+	}
+	return int(count), segmented, nil
+}
+
+func withoutComment(line string) string {
+	line, _, _ = strings.Cut(line, " #")
+	return line
+}
+
+var (
+	clockField   = regexp.MustCompile(`^(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2}(?:\.\d*)?)$`)
+	dateField    = regexp.MustCompile(`^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4})$`)
+	isoDateField = regexp.MustCompile(`^(\d{4})[/.-](\d{1,2})[/.-](\d{1,2})$`)
+)
+
+// parseStart reads the time and date in either order.
+func (h *Header) parseStart(fields []string) {
+	number := func(digits string) int { n, _ := strconv.Atoi(digits); return n }
+	var clock time.Duration
+	for i, field := range fields[:min(2, len(fields))] {
+		understood, standard := false, false
+		if m := clockField.FindStringSubmatch(field); m != nil {
+			second, _ := strconv.ParseFloat(m[3], 64)
+			clock, h.hasClock = source.Clock(number(m[1]), number(m[2]), second)
+			understood, standard = h.hasClock, i == 0
+		} else if m := dateField.FindStringSubmatch(field); m != nil {
+			h.start, h.hasDate = source.Date(number(m[3]), number(m[2]), number(m[1]))
+			understood, standard = h.hasDate, i == 1
+		} else if m := isoDateField.FindStringSubmatch(field); m != nil {
+			h.start, h.hasDate = source.Date(number(m[1]), number(m[2]), number(m[3]))
+			understood = h.hasDate
+		}
+		switch {
+		case strings.Trim(field, "0/") == "":
+		case !understood:
+			h.flaws = append(h.flaws, "the start time or date is malformed and is ignored")
+		case !standard:
+			h.flaws = append(h.flaws, "the start is not written as H:M:S D/M/YYYY, but was understood")
+		}
+	}
+	h.start = h.start.Add(clock)
+}
+
+func (h *Header) parseSegment(line string) error {
+	fields := strings.Fields(line)
+	if len(fields) < 2 {
+		return badField("segment's length")
+	}
+	frames, err := strconv.ParseInt(fields[1], 10, 64)
+	if err != nil || frames < 0 {
+		return badField("segment's length")
+	}
+	s := segment{frames: frames}
+	if fields[0] != noFile {
+		if s.header, err = h.beside(fields[0] + ".hea"); err != nil {
+			return err
+		}
+	}
+	h.segments = append(h.segments, s)
+	return source.CheckLength(float64(frames), h.Hz)
+}
+
+// beside resolves a file name from the header.
+func (h *Header) beside(name string) (string, error) {
+	name = path.Clean(strings.ReplaceAll(name, `\`, "/"))
+	if !fs.ValidPath(name) || name == "." || name == "-" || strings.Contains(name, ":") {
+		return "", errors.New("the file that it names is not in the record's folder; put the file beside the header and name it without a path")
+	}
+	return path.Join(path.Dir(h.path), name), nil
+}

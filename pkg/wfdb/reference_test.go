@@ -1,0 +1,139 @@
+package wfdb_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"io/fs"
+	"math"
+	"os"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/wfdb"
+)
+
+// expected is what wfdb-python reads from its own sample files.
+type expected struct {
+	Signals map[string][]struct {
+		Name, Units      string
+		Hz, Sum          float64
+		Samples, Invalid int
+		First            []*float64
+	}
+	Annotations map[string]struct {
+		Count int
+		First [][2]any
+		Last  int64
+	}
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func loadExpected(t *testing.T) (fs.FS, expected) {
+	fsys := os.DirFS(refdata.Dir(t, "formats/wfdb"))
+	var e expected
+	if err := json.Unmarshal(must(fs.ReadFile(fsys, "expected.json")), &e); err != nil {
+		t.Fatal(err)
+	}
+	return fsys, e
+}
+
+func TestSignalsMatchWFDBPython(t *testing.T) {
+	fsys, e := loadExpected(t)
+	for name, channels := range e.Signals {
+		t.Run(name, func(t *testing.T) {
+			together := must(ecg.ReadAll(must(wfdb.Open(fsys, name+".hea"))))
+			if len(together) != len(channels) {
+				t.Fatalf("%d channels, want %d", len(together), len(channels))
+			}
+			for c, want := range channels {
+				r := must(wfdb.Open(fsys, name+".hea"))
+				if err := r.Select([]int{c}); err != nil {
+					t.Fatal(err)
+				}
+				rec, samples := r.Recording(), must(ecg.ReadAll(r))[0]
+				if lead := rec.Leads[0]; lead.Name != want.Name || lead.Unit != want.Units || rec.Hz != want.Hz || r.ChannelHz(c) != want.Hz ||
+					rec.Samples != int64(want.Samples) || len(samples) != want.Samples {
+					t.Fatalf("got %+v and %d samples, want %+v", rec, len(samples), want)
+				}
+				invalid, sum, squares := 0, 0.0, 0.0
+				for i, v := range samples {
+					if all := together[c][i*len(together[c])/len(samples)]; math.Float32bits(all) != math.Float32bits(v) {
+						t.Fatalf("%s: sample %d is %v alone and %v among all channels", want.Name, i, v, all)
+					}
+					if math.IsNaN(float64(v)) {
+						invalid++
+					} else {
+						sum, squares = sum+float64(v), squares+float64(v)*float64(v)
+					}
+				}
+				// The tolerance is that of float32 and of the file's four decimals.
+				if invalid != want.Invalid || math.Abs(sum-want.Sum) > 1e-4+1e-6*math.Sqrt(squares) {
+					t.Errorf("%s: %d invalid and sum %v, want %d and %v", want.Name, invalid, sum, want.Invalid, want.Sum)
+				}
+				for i, first := range want.First {
+					got := float64(samples[i])
+					if math.IsNaN(got) != (first == nil) || first != nil && math.Abs(got-*first) > 1e-6+1e-7*math.Abs(got) {
+						t.Errorf("%s: sample %d is %v", want.Name, i, got)
+					}
+				}
+				if (len(r.Warnings()) > 0) != (name == "a103l-no-len") {
+					t.Errorf("%s: warnings %q", want.Name, r.Warnings())
+				}
+			}
+		})
+	}
+}
+
+func TestAnnotationsMatchWFDBPython(t *testing.T) {
+	fsys, e := loadExpected(t)
+	for name, want := range e.Annotations {
+		got := must(wfdb.ReadAnnotations(bytes.NewReader(must(fs.ReadFile(fsys, name))), 0))
+		if len(got) != want.Count || got[len(got)-1].Sample != want.Last {
+			t.Fatalf("%s: %d annotations, want %+v", name, len(got), want)
+		}
+		for i, first := range want.First {
+			if diff := cmp.Diff(first, [2]any{float64(got[i].Sample), string(got[i].Code.Symbol())}); diff != "" {
+				t.Errorf("%s: annotation %d: %s", name, i, diff)
+			}
+		}
+	}
+}
+
+func TestArrhythmiaDatabase(t *testing.T) {
+	fsys := os.DirFS(refdata.Dir(t, "mitdb"))
+	beats := 0
+	for _, header := range must(fs.Glob(fsys, "*.hea")) {
+		file := must(fs.ReadFile(fsys, header[:3]+".atr"))
+		beats += len(must(wfdb.ReadBeats(bytes.NewReader(file), 360)))
+		r := must(wfdb.Open(fsys, header))
+		if n := drain(t, r); n != 650000 || len(r.Warnings()) > 0 {
+			t.Errorf("%s: %d samples, warnings %q", header, n, r.Warnings())
+		}
+	}
+	if beats != 109494 {
+		t.Errorf("%d beats, want 109494", beats)
+	}
+}
+
+func drain(t testing.TB, r ecg.Reader) (samples int64) {
+	defer r.Close()
+	buf := ecg.NewBuffer(len(r.Recording().Leads), 4096)
+	for {
+		n, err := r.Read(buf)
+		if samples += int64(n); err != nil {
+			if n != 0 || err.Error() != "EOF" {
+				t.Fatal(err)
+			}
+			return samples
+		}
+	}
+}
