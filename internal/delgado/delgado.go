@@ -116,7 +116,7 @@ func Cluster(ctx context.Context, traces ecg.Vectors, kept []int, o Options) (Re
 	}
 	z := r.Vectors.Select(kept)
 	clusters, err := kmedians.Cluster(ctx, len(kept),
-		func(i, j int) float32 { return Distance(z.Row(i), z.Row(j)) },
+		func(i, j int) float32 { return distance(z.Row(i), z.Row(j)) },
 		kmedians.Options{K: k, Runs: Runs, Seed: o.Seed})
 	if err != nil {
 		return Result{}, err
@@ -127,8 +127,22 @@ func Cluster(ctx context.Context, traces ecg.Vectors, kept []int, o Options) (Re
 	return r, nil
 }
 
-// Distance returns the Euclidean distance between two reduced beats.
-func Distance(a, b []float32) float32 {
+// Assign returns each beat's cluster, as an index into Medoids.
+func (r Result) Assign() []int {
+	clusters := make([]int, r.Vectors.Len())
+	for beat := range clusters {
+		least := float32(math.Inf(1))
+		for c, m := range r.Medoids {
+			if d := distance(r.Vectors.Row(beat), r.Vectors.Row(m)); d < least {
+				least, clusters[beat] = d, c
+			}
+		}
+	}
+	return clusters
+}
+
+// distance returns the Euclidean distance between two reduced beats.
+func distance(a, b []float32) float32 {
 	var sum float32
 	for i, v := range a {
 		sum += float32((v - b[i]) * (v - b[i]))
