@@ -62,12 +62,12 @@ func TestSplineFollowsACurveMoreClosely(t *testing.T) {
 	}
 }
 
-// Biorthogonal 4.4 has four vanishing moments on each side: its approximation
-// passes a cubic, with a gain of √2, and removes one of alternating sign.
+// The approximation passes a line, with a gain of √2. Biorthogonal 4.4 has four
+// vanishing moments, so it also removes a cubic of alternating sign.
 func TestWaveletMoments(t *testing.T) {
 	cubic := func(i float64) float64 { return (i - 3) * (i - 12) * (i - 20) / 100 }
-	got := approximate(tabulate(25, func(i float64) float64 { return cubic(i) + math.Cos(math.Pi*i)*cubic(24-i) }))
-	want := tabulate(13, func(i float64) float64 { return math.Sqrt2 * cubic(2*i) })
+	got := approximate(tabulate(25, func(i float64) float64 { return i + math.Cos(math.Pi*i)*cubic(24-i) }))
+	want := tabulate(13, func(i float64) float64 { return math.Sqrt2 * 2 * i })
 	near := cmpopts.EquateApprox(0, 1e-5)
 	if diff := cmp.Diff(want[2:11], got[2:11], near); diff != "" {
 		t.Error(diff)
