@@ -2,18 +2,21 @@ package dsp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 const (
-	// medianMaxHz bounds the rate of the first median. It is over twice the
-	// low-pass's stop edge, and keeps the window within what vec.Median takes.
+	// medianMaxHz bounds the rate of the first median. It keeps the window
+	// within what vec.Median takes.
 	medianMaxHz = 150.0
 	// medianReachSeconds is half of the 200 ms window.
 	medianReachSeconds = 0.1
 	// coarsen is the ratio of the two windows, and so of the two medians' rates.
 	coarsen = 3
+	// knotsPerBlock makes a block long beside its margins, yet small in the cache.
+	knotsPerBlock = 1024
 )
 
 // A baseline estimates the wander of a low-passed signal by a 200 ms median of
@@ -26,7 +29,12 @@ type baseline struct {
 
 func newBaseline(hz float64) *baseline {
 	step := int(math.Ceil(hz / medianMaxHz))
-	return &baseline{step: step, reach: max(coarsen, int(math.Round(medianReachSeconds*hz/float64(step))))}
+	reach := max(coarsen, int(math.Round(medianReachSeconds*hz/float64(step))))
+	mid := coarsen*(knotsPerBlock+2*reach) + 1
+	return &baseline{
+		step: step, reach: reach,
+		in: make([]float32, mid+2*reach), mid: make([]float32, mid), knot: make([]float32, knotsPerBlock+1),
+	}
 }
 
 // spacing is the number of samples between knots.
@@ -36,29 +44,15 @@ func (b *baseline) spacing() int { return coarsen * b.step }
 func (b *baseline) margin() int { return (coarsen+1)*b.reach*b.step + b.step }
 
 // remove sets dst to x, less its margins, minus the baseline. The length of
-// dst is a multiple of the spacing.
+// dst is knotsPerBlock times the spacing.
 func (b *baseline) remove(dst, x []float32) {
 	spacing, width := b.spacing(), 2*b.reach+1
-	if b.in == nil {
-		knots := len(dst)/spacing + 1
-		b.knot = make([]float32, knots)
-		b.mid = make([]float32, (knots+width-2)*coarsen+1)
-		b.in = make([]float32, len(b.mid)+width-1)
-	}
 	pick(b.in, x[b.step:], b.step)
 	vec.Median(b.mid, b.in, width)
 	coarse := b.in[:len(b.knot)+width-1]
 	pick(coarse, b.mid, coarsen)
 	vec.Median(b.knot, coarse, width)
-
-	x = x[b.margin():]
-	for k, from := range b.knot[:len(b.knot)-1] {
-		slope := (b.knot[k+1] - from) / float32(spacing)
-		for j := range spacing {
-			i := k*spacing + j
-			dst[i] = x[i] - (from + float32(slope*float32(j)))
-		}
-	}
+	vec.Detrend(dst, x[b.margin():], b.knot, spacing)
 }
 
 // pick copies every step-th sample. A missing one gives way to a close
@@ -68,11 +62,13 @@ func pick(dst, x []float32, step int) {
 	filler := float32(math.Inf(1))
 	for i := range dst {
 		v := x[i*step]
-		for j := i*step + 1; !vec.Finite(v) && j < min(len(x), (i+1)*step); j++ {
-			v = x[j]
-		}
 		if !vec.Finite(v) {
-			v, filler = filler, -filler
+			near := x[i*step : min(len(x), (i+1)*step)]
+			if j := slices.IndexFunc(near, vec.Finite); j >= 0 {
+				v = near[j]
+			} else {
+				v, filler = filler, -filler
+			}
 		}
 		dst[i] = v
 	}

@@ -8,9 +8,6 @@ import (
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
-// knotsPerBlock makes a block long beside its margins, yet small in the cache.
-const knotsPerBlock = 1024
-
 // Clean returns r through the filters of de Chazal et al. (2004): the baseline,
 // found by medians of 200 ms and then 600 ms, is subtracted, and an equiripple
 // low-pass takes 3 dB off at 35 Hz. Length and rate stay, and nothing is
@@ -23,7 +20,7 @@ func Clean(r ecg.Reader) ecg.Reader {
 	rec := r.Recording()
 	c := &cleaner{Reader: r, taps: lowPass(rec.Hz), base: newBaseline(rec.Hz)}
 	size := knotsPerBlock * c.base.spacing()
-	c.blocks = block.NewScanner(r, size, c.base.margin()+len(c.taps)-1)
+	c.blocks = block.NewScanner(r, size, c.base.margin()+len(c.taps)/2)
 	c.smooth = make([]float32, size+2*c.base.margin())
 	c.out = ecg.NewBuffer(len(rec.Leads), size)
 	return c
@@ -46,8 +43,10 @@ func (c *cleaner) Read(dst [][]float32) (int, error) {
 			return 0, err
 		}
 		for l, x := range c.blocks.Leads {
-			vec.Symmetric(c.smooth, x, c.taps)
-			mendEdges(c.smooth, x, c.taps)
+			vec.Combine(c.smooth, x, c.taps, 1)
+			if _, _, finite := vec.Range(c.smooth); !finite {
+				mendEdges(c.smooth, x, c.taps[len(c.taps)/2:])
+			}
 			c.base.remove(c.out[l], c.smooth)
 		}
 	}
@@ -60,7 +59,8 @@ func (c *cleaner) Read(dst [][]float32) (int, error) {
 }
 
 // mendEdges filters again each sample whose taps reached a missing one, which
-// takes the value of its neighbour on the side of the centre.
+// takes the value of its neighbour on the side of the centre. The taps are
+// those from the centre outward.
 func mendEdges(smooth, x, taps []float32) {
 	reach := len(taps) - 1
 	for i, v := range smooth {

@@ -15,8 +15,8 @@ const (
 	lowPassReachSeconds = 6.0 / 360
 )
 
-// lowPass designs the 35 Hz filter for a rate. It returns the centre tap and
-// those on one side of it, scaled to unit gain at 0 Hz.
+// lowPass designs the 35 Hz filter for a rate. The taps are odd in number and
+// symmetric, with unit gain at 0 Hz.
 func lowPass(hz float64) []float32 {
 	corner := 2 * math.Pi * cornerHz / hz
 	switch {
@@ -24,7 +24,7 @@ func lowPass(hz float64) []float32 {
 		return []float32{1}
 	case hz < 100: // no room for a stop band: three taps meet the corner
 		side := (1 - math.Sqrt2/2) / (2 - 2*math.Cos(corner))
-		return []float32{float32(1 - 2*side), float32(side)}
+		return []float32{float32(side), float32(1 - 2*side), float32(side)}
 	}
 	reach := max(3, int(math.Round(lowPassReachSeconds*hz)))
 	stop := min(2*math.Pi*stopHz/hz, corner+0.8*(math.Pi-corner))
@@ -40,11 +40,11 @@ func lowPass(hz float64) []float32 {
 			high = pass
 		}
 	}
-	taps, gain := make([]float32, len(series)), cosineSum(series, 0)
+	taps, gain := make([]float32, 2*reach+1), cosineSum(series, 0)
 	for k, c := range series {
-		taps[k] = float32(c / gain / 2)
+		taps[reach+k] += float32(c / gain / 2)
+		taps[reach-k] += float32(c / gain / 2)
 	}
-	taps[0] *= 2
 	return taps
 }
 

@@ -6,9 +6,9 @@ import (
 )
 
 func gainAt(taps []float32, f, hz float64) float64 {
-	gain := float64(taps[0])
-	for k := 1; k < len(taps); k++ {
-		gain += 2 * float64(taps[k]) * math.Cos(2*math.Pi*f/hz*float64(k))
+	gain := 0.0
+	for k, tap := range taps {
+		gain += float64(tap) * math.Cos(2*math.Pi*f/hz*float64(k-len(taps)/2))
 	}
 	return gain
 }

@@ -1,39 +1,146 @@
-// Package vec holds the inner loops of filtering and beat detection.
+// Package vec holds the inner loops of filtering and beat detection. Each is a
+// Go loop and, where the processor has AVX2, generated assembly that does the
+// same operations in the same order, so that their results are equal. The
+// float32 conversions forbid fused multiply-adds, which only some processors make.
 package vec
 
-// Symmetric applies a filter with even symmetry; taps holds its centre and one side.
-func Symmetric(dst, x, taps []float32) {
-	r := len(taps) - 1
-	for i := range dst {
-		sum := float32(taps[0] * x[i+r])
-		for k := 1; k <= r; k++ {
-			sum += float32(taps[k] * (x[i+r-k] + x[i+r+k]))
+import "math"
+
+// lanes is the number of float32 values in a vector register.
+const lanes = 8
+
+// Finite reports whether v is neither NaN nor infinite.
+func Finite(v float32) bool { return math.Float32bits(v)<<1 < 0xff000000 }
+
+// Abs returns the magnitude of v.
+func Abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
+
+// Sqrt returns the square root of v, which every processor rounds alike.
+func Sqrt(v float32) float32 { return float32(math.Sqrt(float64(v))) }
+
+// vectorPart returns how many of n values the assembly takes, in whole groups.
+func vectorPart(n, group int) int {
+	if !useAVX2 {
+		return 0
+	}
+	return n - n%group
+}
+
+// Combine sets dst[i] to the sum over k of weights[k]·rows[k·stride+i]. With a
+// stride of 1 that is an FIR filter, and otherwise a vector times a matrix.
+// There is at least one weight.
+func Combine(dst, rows, weights []float32, stride int) {
+	rows = rows[:(len(weights)-1)*stride+len(dst)]
+	i := vectorPart(len(dst), 4*lanes)
+	if i > 0 {
+		combineAVX2(dst[:i], rows, weights, stride)
+	}
+	for ; i+4 <= len(dst); i += 4 {
+		var a, b, c, d float32
+		for k, w := range weights {
+			row := (*[4]float32)(rows[k*stride+i:])
+			a, b, c, d = a+float32(w*row[0]), b+float32(w*row[1]), c+float32(w*row[2]), d+float32(w*row[3])
+		}
+		dst[i], dst[i+1], dst[i+2], dst[i+3] = a, b, c, d
+	}
+	for ; i < len(dst); i++ {
+		var sum float32
+		for k, w := range weights {
+			sum += float32(w * rows[k*stride+i])
 		}
 		dst[i] = sum
 	}
 }
 
-// Median sets dst[i] to the median of x[i:i+width]. The width is odd and at most 31.
-func Median(dst, x []float32, width int) {
-	var s [32]float32
-	for i, v := range x[:len(dst)+width-1] {
-		at := i
-		if i >= width {
-			for at = 0; s[at] != x[i-width]; at++ {
-			}
-			for ; at < width-1 && s[at+1] < v; at++ {
-				s[at] = s[at+1]
-			}
+// Phases is the number of filters in the table that Resample takes.
+const Phases = 64
+
+// Resample sets dst[i] to the product of one of the table's filters with x from
+// position at+i·step. Positions have 32 fractional bits, and the fraction picks
+// the filter. The filters' length is a multiple of 8.
+func Resample(dst, x, table []float32, at, step uint64) {
+	width := len(table) / Phases
+	x = x[:int((at+uint64(len(dst)-1)*step)>>32)+width]
+	if useAVX2 {
+		resampleAVX2(dst, x, table, width, at, step)
+		return
+	}
+	for i := range dst {
+		from, taps := x[at>>32:], table[int(uint32(at)>>26)*width:]
+		var s [lanes]float32
+		for k := range width {
+			s[k%lanes] += float32(from[k] * taps[k])
 		}
-		for ; at > 0 && s[at-1] > v; at-- {
-			s[at] = s[at-1]
-		}
-		s[at] = v
-		if i >= width-1 {
-			dst[i-width+1] = s[width/2]
-		}
+		dst[i] = ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
+		at += step
 	}
 }
 
-// Finite reports whether v is neither NaN nor infinite.
-func Finite(v float32) bool { return v-v == 0 }
+// Range returns the least and the greatest value of x. They mean nothing unless
+// finite is true, which says that every value is.
+func Range(x []float32) (low, high float32, finite bool) {
+	low, high, finite = x[0], x[0], true
+	n := vectorPart(len(x), 2*lanes)
+	if n > 0 {
+		var poison float32
+		low, high, poison = rangeAVX2(x[:n])
+		finite = Finite(poison)
+	}
+	for _, v := range x[n:] {
+		low, high, finite = min(low, v), max(high, v), finite && Finite(v)
+	}
+	return low, high, finite
+}
+
+// Modulus sets dst[i] to the root of a[i]² + b[i]².
+func Modulus(dst, a, b []float32) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	n := vectorPart(len(dst), lanes)
+	if n > 0 {
+		modulusAVX2(dst[:n], a, b)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] = Sqrt(float32(a[i]*a[i]) + float32(b[i]*b[i]))
+	}
+}
+
+// Squash replaces each v of x by v/(|v|+knee), which lies between -1 and 1.
+func Squash(x []float32, knee float32) {
+	n := vectorPart(len(x), lanes)
+	if n > 0 {
+		squashAVX2(x[:n], knee)
+	}
+	for i := n; i < len(x); i++ {
+		x[i] /= Abs(x[i]) + knee
+	}
+}
+
+// Rectify replaces the negative values of x, which holds no NaN, by 0.
+func Rectify(x []float32) {
+	n := vectorPart(len(x), lanes)
+	if n > 0 {
+		rectifyAVX2(x[:n])
+	}
+	for i := n; i < len(x); i++ {
+		x[i] = max(x[i], 0)
+	}
+}
+
+// Detrend sets dst to x minus the straight lines that join the knots, which lie
+// spacing samples apart. It writes (len(knots)-1)·spacing values.
+func Detrend(dst, x, knots []float32, spacing int) {
+	lines := len(knots) - 1
+	dst, x = dst[:lines*spacing], x[:lines*spacing]
+	k := 0
+	if useAVX2 && lines > lanes {
+		// The assembly writes past the end of each line, into the following ones.
+		k = lines - lanes
+		detrendAVX2(dst, x, knots[:k+1], spacing)
+	}
+	for ; k < lines; k++ {
+		slope := (knots[k+1] - knots[k]) / float32(spacing)
+		for j := range spacing {
+			dst[k*spacing+j] = x[k*spacing+j] - (knots[k] + float32(slope*float32(j)))
+		}
+	}
+}

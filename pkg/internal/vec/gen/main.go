@@ -1,0 +1,253 @@
+// Command gen writes the AVX2 twins of the loops in package vec, whose doc
+// comments say what each computes. The callers check all lengths, none of which is 0.
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+func main() {
+	ConstraintExpr("!noasm")
+	combine()
+	resample()
+	valueRange()
+	modulus()
+	squash()
+	rectify()
+	detrend()
+	median()
+	Generate()
+}
+
+func function(name, signature string) {
+	TEXT(name+"AVX2", NOSPLIT, signature)
+	Pragma("noescape")
+}
+
+func end() {
+	VZEROUPPER()
+	RET()
+}
+
+func base(slice string) Register   { return Load(Param(slice).Base(), GP64()) }
+func length(slice string) Register { return Load(Param(slice).Len(), GP64()) }
+
+// at addresses a float32 of a slice.
+func at(slice, index Register) Mem { return Mem{Base: slice, Index: index, Scale: 4} }
+
+// loop emits: for i := 0; i < n; i += step { body(i) }, for n > 0.
+func loop(name string, n Register, step uint8, body func(i Register)) {
+	i := GP64()
+	XORQ(i, i)
+	Label(name)
+	body(i)
+	ADDQ(U8(step), i)
+	CMPQ(i, n)
+	JL(LabelRef(name))
+}
+
+func zero() VecVirtual {
+	v := YMM()
+	VXORPS(v, v, v)
+	return v
+}
+
+func load(m Mem) VecVirtual {
+	v := YMM()
+	VMOVUPS(m, v)
+	return v
+}
+
+func broadcast(from Op) VecVirtual {
+	v := YMM()
+	VBROADCASTSS(from, v)
+	return v
+}
+
+// table returns a register that holds eight constants.
+func table(name string, values ...Constant) VecVirtual {
+	m := GLOBL(name, RODATA|NOPTR)
+	for i, v := range values {
+		DATA(4*i, v)
+	}
+	return load(m)
+}
+
+// apply returns a new register that holds op of the operands.
+func apply(op func(...Op), operands ...Op) VecVirtual {
+	v := YMM()
+	op(append(operands, v)...)
+	return v
+}
+
+// reduce folds the lanes of v with op: halves, then pairs, then neighbours.
+func reduce(op func(...Op), v VecVirtual) Register {
+	sum, other := XMM(), XMM()
+	VEXTRACTF128(U8(1), v, other)
+	op(other, v.AsX(), sum)
+	VMOVHLPS(sum, sum, other)
+	op(other, sum, sum)
+	VMOVSHDUP(sum, other)
+	op(other, sum, sum)
+	return sum
+}
+
+func combine() {
+	function("combine", "func(dst, rows, weights []float32, stride int)")
+	dst, rows, weights := base("dst"), base("rows"), base("weights")
+	count, stride := length("weights"), Load(Param("stride"), GP64())
+	loop("group", length("dst"), 32, func(i Register) {
+		sums, row := []VecVirtual{zero(), zero(), zero(), zero()}, GP64()
+		LEAQ(at(rows, i), row)
+		loop("weight", count, 1, func(k Register) {
+			w := broadcast(at(weights, k))
+			for j, sum := range sums {
+				VADDPS(apply(VMULPS, Mem{Base: row, Disp: 32 * j}, w), sum, sum)
+			}
+			LEAQ(at(row, stride), row)
+		})
+		for j, sum := range sums {
+			VMOVUPS(sum, at(dst, i).Offset(32*j))
+		}
+	})
+	end()
+}
+
+func resample() {
+	function("resample", "func(dst, x, table []float32, width int, at, step uint64)")
+	dst, x, filters := base("dst"), base("x"), base("table")
+	width, position, step := Load(Param("width"), GP64()), GP64(), Load(Param("step"), GP64())
+	Load(Param("at"), position)
+	loop("output", length("dst"), 1, func(i Register) {
+		from, taps, sum := GP64(), GP64(), zero()
+		MOVQ(position, from)
+		SHRQ(U8(32), from)
+		LEAQ(at(x, from), from)
+		MOVL(position.As32(), taps.As32())
+		SHRQ(U8(26), taps)
+		IMULQ(width, taps)
+		LEAQ(at(filters, taps), taps)
+		loop("tap", width, 8, func(k Register) {
+			VADDPS(apply(VMULPS, at(taps, k), load(at(from, k))), sum, sum)
+		})
+		VMOVSS(reduce(VADDPS, sum), at(dst, i))
+		ADDQ(step, position)
+	})
+	end()
+}
+
+func valueRange() {
+	function("range", "func(x []float32) (low, high, poison float32)")
+	x := base("x")
+	low, high, poison := load(Mem{Base: x}), load(Mem{Base: x}), zero()
+	loop("group", length("x"), 16, func(i Register) {
+		a, b := load(at(x, i)), load(at(x, i).Offset(32))
+		VMINPS(apply(VMINPS, a, b), low, low)
+		VMAXPS(apply(VMAXPS, a, b), high, high)
+		Comment("v-v is 0 for a finite v, and otherwise NaN.")
+		VADDPS(apply(VADDPS, apply(VSUBPS, a, a), apply(VSUBPS, b, b)), poison, poison)
+	})
+	results := []Register{reduce(VMINPS, low), reduce(VMAXPS, high), reduce(VADDPS, poison)}
+	VZEROUPPER()
+	for i, r := range results {
+		Store(r, ReturnIndex(i))
+	}
+	RET()
+}
+
+func modulus() {
+	function("modulus", "func(dst, a, b []float32)")
+	dst, a, b := base("dst"), base("a"), base("b")
+	loop("group", length("dst"), 8, func(i Register) {
+		u, v := load(at(a, i)), load(at(b, i))
+		VMOVUPS(apply(VSQRTPS, apply(VADDPS, apply(VMULPS, u, u), apply(VMULPS, v, v))), at(dst, i))
+	})
+	end()
+}
+
+func squash() {
+	function("squash", "func(x []float32, knee float32)")
+	x, knee := base("x"), broadcast(Load(Param("knee"), XMM()))
+	magnitude := broadcast(ConstData("magnitudeBits", U32(1<<31-1)))
+	loop("group", length("x"), 8, func(i Register) {
+		v := load(at(x, i))
+		VMOVUPS(apply(VDIVPS, apply(VADDPS, knee, apply(VANDPS, magnitude, v)), v), at(x, i))
+	})
+	end()
+}
+
+func rectify() {
+	function("rectify", "func(x []float32)")
+	x, floor := base("x"), zero()
+	loop("group", length("x"), 8, func(i Register) {
+		VMOVUPS(apply(VMAXPS, floor, load(at(x, i))), at(x, i))
+	})
+	end()
+}
+
+func detrend() {
+	function("detrend", "func(dst, x, knots []float32, spacing int)")
+	dst, x, knots, lines := base("dst"), base("x"), base("knots"), length("knots")
+	DECQ(lines)
+	spacing, run := Load(Param("spacing"), GP64()), zero()
+	VCVTSI2SSQ(spacing, run.AsX(), run.AsX())
+	first := table("laneNumbers", F32(0), F32(1), F32(2), F32(3), F32(4), F32(5), F32(6), F32(7))
+	eight := broadcast(ConstData("eight", F32(8)))
+	loop("line", lines, 1, func(k Register) {
+		from, slope, steps := broadcast(at(knots, k)), XMM(), YMM()
+		VMOVSS(at(knots, k).Offset(4), slope)
+		VSUBSS(from.AsX(), slope, slope)
+		VDIVSS(run.AsX(), slope, slope)
+		slopes := broadcast(slope)
+		VMOVAPS(first, steps)
+		loop("group", spacing, 8, func(j Register) {
+			line := apply(VADDPS, from, apply(VMULPS, slopes, steps))
+			VMOVUPS(apply(VSUBPS, line, load(at(x, j))), at(dst, j))
+			VADDPS(eight, steps, steps)
+		})
+		LEAQ(at(x, spacing), x)
+		LEAQ(at(dst, spacing), dst)
+	})
+	end()
+}
+
+// median keeps the window sorted, rank r in lane r/4 of register r%4. A step
+// removes one value and inserts another, without a branch:
+//
+//	kept[r] = rank[r] < out ? rank[r] : rank[r+1]
+//	rank[r] = min(kept[r], max(kept[r-1], in))
+func median() {
+	function("median", "func(dst, leaving, entering []float32, ranks *[32]float32)")
+	dst, leaving, entering := base("dst"), base("leaving"), base("entering")
+	initial := Load(Param("ranks"), GP64())
+	var rank, kept [4]VecVirtual
+	for r := range rank {
+		rank[r] = load(Mem{Base: initial, Disp: 32 * r})
+	}
+	nextLane := table("nextLane", U32(1), U32(2), U32(3), U32(4), U32(5), U32(6), U32(7), U32(7))
+	lastLane := table("lastLane", U32(0), U32(0), U32(1), U32(2), U32(3), U32(4), U32(5), U32(6))
+	top := broadcast(ConstData("infinity", U32(0x7f800000)))
+	const lessThan = U8(1)
+	loop("step", length("dst"), 1, func(i Register) {
+		out := broadcast(at(leaving, i))
+		above := [4]VecVirtual{rank[1], rank[2], rank[3], YMM()}
+		VPERMPS(rank[0], nextLane, above[3])
+		VBLENDPS(U8(0x80), top, above[3], above[3])
+		for r := range kept {
+			kept[r] = apply(VCMPPS, lessThan, out, rank[r])
+			VBLENDVPS(kept[r], rank[r], above[r], kept[r])
+		}
+		in := broadcast(at(entering, i))
+		below := [4]VecVirtual{YMM(), kept[0], kept[1], kept[2]}
+		VPERMPS(kept[3], lastLane, below[0])
+		VBLENDPS(U8(1), in, below[0], below[0])
+		for r := range rank {
+			VMINPS(apply(VMAXPS, in, below[r]), kept[r], rank[r])
+		}
+		Comment("The median is rank 15.")
+		VEXTRACTPS(U8(3), rank[3].AsX(), at(dst, i))
+	})
+	end()
+}
