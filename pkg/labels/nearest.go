@@ -8,27 +8,14 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
-// A Metric measures how far apart two vectors are.
-type Metric int
-
-// The metrics.
-const (
-	Euclidean Metric = iota
-	Manhattan
-)
-
-// between returns a number that rises with the distance, or any number from
-// limit up once the distance is known to reach it.
-func (m Metric) between(a, b []float32, limit float32) float32 {
+// squaredDistanceBelow returns the squared distance, or any number from limit
+// up once the distance is known to reach it.
+func squaredDistanceBelow(a, b []float32, limit float32) float32 {
 	var sum float32
 	b = b[:len(a)]
 	for i, x := range a {
 		d := x - b[i]
-		if m == Manhattan {
-			sum += max(d, -d)
-		} else {
-			sum += float32(d * d) // the conversion forbids a fused multiply-add
-		}
+		sum += float32(d * d) // the conversion forbids a fused multiply-add
 		if i&7 == 7 && sum >= limit {
 			break
 		}
@@ -39,13 +26,10 @@ func (m Metric) between(a, b []float32, limit float32) float32 {
 // Nearest is the propagation of Kiranyaz et al. (2011): each beat takes the
 // label of the nearest labelled beat. It asks about the masters, the largest
 // first, and then about the beats farthest from any that it has asked about.
-type Nearest struct {
-	record Record
-	metric Metric
-}
+type Nearest struct{ record Record }
 
 // NewNearest returns the propagator of a record.
-func NewNearest(r Record, metric Metric) *Nearest { return &Nearest{record: r, metric: metric} }
+func NewNearest(r Record) *Nearest { return &Nearest{record: r} }
 
 // cells assigns every beat to the nearest of a growing set of centres.
 type cells struct {
@@ -68,7 +52,7 @@ func (c cells) add(centre int) {
 	v := c.record.Vectors
 	row := v.Row(centre)
 	for i, best := range c.distance {
-		if d := c.metric.between(row, v.Row(i), best); d < best {
+		if d := squaredDistanceBelow(row, v.Row(i), best); d < best {
 			c.centre[i], c.distance[i] = int32(centre), d
 		}
 	}
