@@ -1,0 +1,77 @@
+package train
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/keybeat/keybeat/pkg/classify"
+	"github.com/keybeat/keybeat/pkg/dsp"
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+// A view keeps at most mostExamples of each class, and fewer in an archive so
+// large that they would pass archiveExamples, which bounds the memory.
+const (
+	mostExamples    = 1000
+	leastExamples   = 50
+	archiveExamples = 60000
+)
+
+func prepareAuto(ctx context.Context, records []Record, credit string) (fitter, error) {
+	most := max(leastExamples, min(archiveExamples/max(len(records), 1), mostExamples))
+	examples := make([][]classify.AutoExample, len(records))
+	err := each(ctx, records, func(ctx context.Context, i int) (err error) {
+		examples[i], err = autoExamples(ctx, records[i], most)
+		return err
+	})
+	return func(ctx context.Context, chosen []int) ([]byte, error) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		model, err := classify.FitAuto(slices.Concat(pick(examples, chosen)...), credit)
+		if err != nil {
+			return nil, err
+		}
+		return model.Encode()
+	}, err
+}
+
+// autoExamples draws examples from every view of a record, in one pass.
+func autoExamples(ctx context.Context, r Record, most int) (examples []classify.AutoExample, err error) {
+	random, classes := rand.New(rand.NewChaCha8(r.digest())), r.classes()
+	err = r.cut(ctx, func(rec ecg.Recording, t ecg.Timeline) (func(int, dsp.Window), error) {
+		views := newViews(t, classes, len(rec.Leads), random)
+		for _, v := range views {
+			var counts, seen [ecg.X + 1]int
+			for _, beat := range v.beats {
+				counts[classes[beat]]++
+			}
+			v.start(func(beat int, features []float32) {
+				class := classes[beat]
+				n, kept := int64(counts[class]), int64(min(counts[class], most))
+				seen[class]++
+				if at := int64(seen[class]); isBeat(class) && at*kept/n > (at-1)*kept/n {
+					weight := v.weight * classWeight(class, n) / float64(kept)
+					examples = append(examples, classify.AutoExample{Features: slices.Clone(features), Class: class, Weight: weight})
+				}
+			})
+		}
+		return func(beat int, w dsp.Window) {
+			for _, v := range views {
+				v.add(beat, w)
+			}
+		}, nil
+	})
+	return examples, err
+}
+
+// classWeight is what a record's n beats of one class weigh together. It grows
+// more slowly than n, since a patient's thousandth ectopic beat teaches little.
+func classWeight(class ecg.Class, n int64) float64 {
+	root := math.Sqrt(float64(n))
+	return root * math.Sqrt(root) * classBoost[class]
+}
+
+var classBoost = [ecg.X + 1]float64{ecg.N: 1, ecg.S: 0.7, ecg.V: 0.7, ecg.F: 0.4, ecg.Q: 0.4}

@@ -1,0 +1,114 @@
+package train
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/keybeat/keybeat/internal/suggest"
+	"github.com/keybeat/keybeat/pkg/classify"
+	"github.com/keybeat/keybeat/pkg/dsp"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/score"
+)
+
+// Options say what model to fit.
+type Options struct {
+	// Kind is auto, chazal or knn.
+	Kind string
+	// Credit names the source of the records and labels, and is kept in the file.
+	Credit string
+	// Configuration belongs to chazal, and Library to knn.
+	Configuration classify.Configuration
+	Library       classify.LibraryOptions
+}
+
+// A Trainer fits models to a list of records, or to parts of it.
+type Trainer struct {
+	kind    string
+	records []Record
+	order   []int
+	// fit returns the file of a model of the records with these numbers.
+	fit fitter
+}
+
+type fitter func(ctx context.Context, chosen []int) ([]byte, error)
+
+// New reads what several fits can share from the records.
+func New(ctx context.Context, records []Record, o Options) (*Trainer, error) {
+	t := &Trainer{kind: o.Kind, records: records, order: canonical(records)}
+	var err error
+	switch o.Kind {
+	case "auto":
+		t.fit, err = prepareAuto(ctx, records, o.Credit)
+	case "chazal":
+		t.fit, err = prepareChazal(ctx, records, o)
+	case "knn":
+		t.fit, err = prepareKNN(records, o)
+	default:
+		err = fmt.Errorf("cannot train %q: use auto, chazal or knn", o.Kind)
+	}
+	return t, err
+}
+
+// Fit returns the file of a model of all the records.
+func (t *Trainer) Fit(ctx context.Context) ([]byte, error) { return t.fit(ctx, t.order) }
+
+// OutOfFold deals the first held records into folds, at most one a record, and
+// returns for each of them the file of a model that has not seen its fold. The
+// other records are in every model.
+func (t *Trainer) OutOfFold(ctx context.Context, held, folds int) ([][]byte, error) {
+	dealt := slices.DeleteFunc(slices.Clone(t.order), func(i int) bool { return i >= held })
+	folds = min(folds, held)
+	models := make([][]byte, held)
+	for fold := range folds {
+		var out []int
+		for k := fold; k < held; k += folds {
+			out = append(out, dealt[k])
+		}
+		model, err := t.fit(ctx, slices.DeleteFunc(slices.Clone(t.order), func(i int) bool { return slices.Contains(out, i) }))
+		if err != nil {
+			return nil, fmt.Errorf("fold %d of %d: %w", fold+1, folds, err)
+		}
+		for _, i := range out {
+			models[i] = model
+		}
+	}
+	return models, nil
+}
+
+// CrossValidate scores each record with a model that has not seen its fold.
+func (t *Trainer) CrossValidate(ctx context.Context, folds int) ([]score.Confusion, error) {
+	models, err := t.OutOfFold(ctx, len(t.records), folds)
+	if err != nil {
+		return nil, err
+	}
+	scores := make([]score.Confusion, len(t.records))
+	return scores, each(ctx, t.records, func(ctx context.Context, i int) (err error) {
+		scores[i], err = Score(ctx, t.records[i], t.kind, models[i])
+		return err
+	})
+}
+
+// Score compares a model's suggestions with the labels of a record. A nil
+// model stands for the embedded one.
+func Score(ctx context.Context, r Record, kind string, model []byte) (c score.Confusion, err error) {
+	var s suggest.Suggester
+	if err = r.cut(ctx, func(rec ecg.Recording, t ecg.Timeline) (visit func(int, dsp.Window), err error) {
+		if s, _, err = suggest.New(kind, model, rec, t); err != nil {
+			return nil, err
+		}
+		return s.Add, nil
+	}); err != nil {
+		return c, err
+	}
+	for i, suggestion := range s.Suggestions() {
+		if class := r.Beats[i].Label.Class(); isBeat(class) {
+			called, _ := suggestion.Best()
+			c.Add(class, called)
+		}
+	}
+	return c, nil
+}
+
+func isBeat(c ecg.Class) bool { return c >= ecg.N && c <= ecg.Q }

@@ -1,0 +1,108 @@
+package classify
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/keybeat/keybeat/pkg/classify/internal/network"
+	"github.com/keybeat/keybeat/pkg/classify/internal/relative"
+	"github.com/keybeat/keybeat/pkg/dsp"
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+var autoHead = modelHead{Kind: "auto", Version: 1}
+
+// AutoFeatures returns a visitor for dsp.Cut that describes the beats of t
+// relative to the patient's dominant beat. It calls emit for each beat in
+// order, a few thousand beats behind, and for the last ones when it is given
+// the last. The features are reused; only Auto knows their meaning.
+func AutoFeatures(t ecg.Timeline, leads int, emit func(beat int, features []float32)) func(beat int, w dsp.Window) {
+	return relative.New(t, leads, emit).Add
+}
+
+// An Auto is a small neural network that classifies beats by AutoFeatures. It
+// is safe for concurrent use.
+type Auto struct{ file autoFile }
+
+type autoFile struct {
+	modelHead
+	Credit  string           `json:"credit,omitempty"`
+	Network *network.Network `json:"network"`
+}
+
+// pacedBelief is the probability of Q for a beat that keeps a pacemaker's time.
+const pacedBelief = 0.75
+
+// Classify returns the probability of each class for one beat's features.
+func (m *Auto) Classify(features []float32) (s ecg.Suggestion) {
+	m.file.Network.Predict(s[:], features)
+	if features[relative.Paced] != 0 {
+		for i := range s {
+			s[i] = float32(s[i] * (1 - pacedBelief))
+		}
+		s[ecg.Q-ecg.N] += pacedBelief
+	}
+	return s
+}
+
+// Encode returns the model's file.
+func (m *Auto) Encode() ([]byte, error) { return encodeModel(m.file) }
+
+// ParseAuto reads what Encode wrote, in this release or an earlier one.
+func ParseAuto(data []byte) (*Auto, error) {
+	m := &Auto{autoFile{}}
+	if err := decodeModel(data, autoHead, &m.file, func() error {
+		if m.file.Network == nil {
+			return errors.New("it has no network")
+		}
+		return m.file.Network.Check(relative.Paced, len(ecg.Suggestion{}))
+	}); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// An AutoExample is a labelled beat to learn from.
+type AutoExample struct {
+	// Features are a copy of those from AutoFeatures.
+	Features []float32
+	Class    ecg.Class
+	// Weight is how much the beat counts beside the others, and is above 0.
+	Weight float64
+}
+
+var autoPlan = network.Plan{Widths: []int{32, 16, len(ecg.Suggestion{})}, Steps: 6000, Rate: 0.005, Decay: 0.1, Noise: 0.3, Seed: 1}
+
+// FitAuto trains a model, in a few seconds however many the examples. The same
+// examples in the same order give the same model on every processor. The credit
+// names their source, and is kept in the file.
+func FitAuto(examples []AutoExample, credit string) (*Auto, error) {
+	inputs := make([]network.Example, len(examples))
+	mixed := false
+	for i, e := range examples {
+		if len(e.Features) != relative.Dim || !isBeatClass(e.Class) || !(e.Weight > 0 && e.Weight < 1e30) {
+			return nil, fmt.Errorf("example %d needs the features from AutoFeatures, a class from N to Q and a weight above 0", i)
+		}
+		inputs[i] = network.Example{X: e.Features, Class: int(e.Class - ecg.N), Weight: e.Weight}
+		mixed = mixed || e.Class != examples[0].Class
+	}
+	if !mixed {
+		return nil, errOneClass
+	}
+	net := network.Fit(inputs, relative.Paced, autoPlan)
+	shorten := func(rows ...[]float32) {
+		for _, row := range rows {
+			for i, v := range row {
+				row[i] = float32(significant(float64(v), 4))
+			}
+		}
+	}
+	shorten(net.Means, net.Scales)
+	for _, l := range net.Layers {
+		shorten(l.Weights...)
+		shorten(l.Biases)
+	}
+	return &Auto{autoFile{autoHead, credit, net}}, nil
+}
+
+var errOneClass = errors.New("the beats are not of at least two classes: add records with labelled ectopic beats")

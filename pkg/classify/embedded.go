@@ -1,0 +1,35 @@
+package classify
+
+import (
+	_ "embed"
+	"sync"
+)
+
+// 'make models' rebuilds these files.
+var (
+	//go:embed models/auto.json
+	autoJSON []byte
+	//go:embed models/chazal.json
+	chazalJSON []byte
+
+	defaultAuto   = embedded(autoJSON, ParseAuto)
+	defaultChazal = embedded(chazalJSON, ParseChazal)
+)
+
+// DefaultAuto returns the embedded model, trained on DS1 of the MIT-BIH
+// Arrhythmia Database and on 20 records of the MIT-BIH Supraventricular
+// Arrhythmia Database.
+func DefaultAuto() *Auto { return defaultAuto() }
+
+// DefaultChazal returns configuration IX, trained on DS1.
+func DefaultChazal() *Chazal { return defaultChazal() }
+
+func embedded[T any](data []byte, parse func([]byte) (*T, error)) func() *T {
+	return sync.OnceValue(func() *T {
+		model, err := parse(data)
+		if err != nil {
+			panic("classify: an embedded model does not load: " + err.Error())
+		}
+		return model
+	})
+}

@@ -1,0 +1,88 @@
+package relative
+
+// The columns of a row. "Against" means contrast, (a-b)/(a+b), and "likeness"
+// means the cosine of the angle between two waves.
+const (
+	// The beat's intervals against those around it.
+	preToCycle = iota
+	postToCycle
+	pairToCycle
+	preToPrevious
+	postToPre
+	previousToCycle
+	nextToCycle
+	preToRecent
+	preToComing
+	preToSlowNear
+	preToWide
+	preToSlowWide
+	preToSlowBlock
+	cycleToWide
+	preToSecond
+	// How the run of intervals as short as this one starts and ends.
+	runOnset
+	runOffset
+	runBefore
+	runAfter
+	// How even the rhythm is, and how early the beat is for such a rhythm.
+	unevenNear
+	unevenWide
+	surprise
+	surpriseStep
+
+	// The QRS complex and T wave against the dominant beat's.
+	qrsLikeness
+	qrsLikenessLeast
+	qrsLikenessMost
+	qrsResidual
+	qrsSurprise
+	qrsSurpriseLeast
+	qrsSize
+	qrsSlope
+	qrsWidth
+	qrsBluntness
+	earlyResidual
+	lateResidual
+	tLikeness
+	tSize
+	tSurprise
+	// The beat on its own.
+	ownWidth
+	ownBluntness
+	discordance
+	noise
+
+	// The P wave against that of the usual beats nearby, and of the latest.
+	pLikeness
+	pProjection
+	pSurprise
+	pSize
+	pLateLikeness
+	pLateSurprise
+	pPeersLikeness
+	pPeersResidual
+	pSteadiness
+
+	// The beat's family: all beats of the block with its shape.
+	familyShare
+	familyDistance
+	familyFit
+	familyPre
+	familyPost
+	familyP
+	familyWidth
+	familyBluntness
+
+	// The beats on each side.
+	previousResidual
+	nextResidual
+	previousP
+	nextP
+	previousChange
+	nextChange
+
+	// Paced is 1 for a beat whose family keeps a pacemaker's time, else 0.
+	Paced
+	// Dim is the number of columns.
+	Dim
+)

@@ -1,0 +1,107 @@
+// Package relative describes each beat by how it departs, in shape and in
+// timing, from the patient's own dominant beat. The description depends on
+// neither the rate, gain, polarity nor order of the leads.
+//
+// Stored models rely on the meaning of every column: a change to one needs a
+// new model format, with the present columns kept for the old files.
+//
+// Products are converted before they are added, which forbids fused
+// multiply-adds, so that all processors compute the same bits.
+package relative
+
+import (
+	"github.com/keybeat/keybeat/pkg/dsp"
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+const (
+	// maxBlock is the most beats that share one dominant beat: enough to hold
+	// sinus rhythm between runs of ectopy, few enough to follow drift.
+	maxBlock = 3000
+	// maxLeads is the most leads looked at, and usedLeads how many of the
+	// cleanest describe a block.
+	maxLeads  = 16
+	usedLeads = 3
+
+	// A beat is kept as a strip of stripLen samples, stepSeconds apart, with
+	// its fiducial point at stripCentre.
+	stepSeconds = 0.008
+	stripCentre = 56
+	stripLen    = 120
+)
+
+// An Extractor turns the beats of one record into rows of Dim features.
+type Extractor struct {
+	timeline ecg.Timeline
+	emit     func(beat int, row []float32)
+	strips   [][]float32 // for each lead, a strip a beat of the block
+	blocks   int
+	done     int // blocks emitted
+	block    block
+}
+
+// New returns an Extractor that calls emit for each beat in order, a block of
+// beats at a time. The row is reused.
+func New(t ecg.Timeline, leads int, emit func(beat int, row []float32)) *Extractor {
+	e := &Extractor{timeline: t, emit: emit, blocks: len(t.Beats)/maxBlock + 1}
+	e.strips = ecg.NewBuffer(min(leads, maxLeads), (len(t.Beats)/e.blocks+1)*stripLen)
+	return e
+}
+
+// Add takes the beats in order. Once it has the last, all have been emitted.
+func (e *Extractor) Add(beat int, w dsp.Window) {
+	start, end := e.edge(e.done), e.edge(e.done+1)
+	for l, strips := range e.strips {
+		w.Sample(strip(strips, beat-start), l, -stripCentre*stepSeconds, stepSeconds)
+	}
+	if beat+1 < end {
+		return
+	}
+	b := &e.block
+	b.measureRhythm(e.timeline, start, end)
+	b.chooseLeads(e.strips)
+	b.align()
+	b.findFamilies()
+	b.cutWaves()
+	b.compareShapes()
+	b.compareAtria()
+	b.compareTiming()
+	b.addContext()
+	for i := range b.rows {
+		e.emit(start+i, b.rows[i][:])
+	}
+	e.done++
+}
+
+// edge returns the first beat of a block; all blocks are about as long.
+func (e *Extractor) edge(block int) int { return block * len(e.timeline.Beats) / e.blocks }
+
+func strip(strips []float32, i int) []float32 { return strips[i*stripLen : (i+1)*stripLen] }
+
+// A block is the working state for a run of beats. Its memory is reused.
+type block struct {
+	rows [][Dim]float32
+	// pre and post are the intervals around each beat, in seconds, and cycle
+	// the local length of a heart cycle, which ectopy hardly moves.
+	pre, post, cycle []float32
+	sampleSeconds    float32
+
+	leads  []*lead // the chosen ones
+	all    []lead
+	centre []float32 // of each QRS complex, in its strip
+
+	families []family
+	family   []int // of each beat
+	dominant int
+	// usual marks the beats that have the dominant shape.
+	usual []bool
+}
+
+// resize returns n zeros, in the memory of s if that is large enough.
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, n+1)
+	}
+	clear(s[:n])
+	return s[:n]
+}
