@@ -1,0 +1,144 @@
+package detect
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/keybeat/keybeat/pkg/internal/vec"
+)
+
+const (
+	// kin is the number of candidates on each side whose shapes are compared.
+	kin = 8
+	// outlinePoints is the length of the outline by which they are compared.
+	outlinePoints = 12
+	// far stands for the distance, in points, to a beat that is not there.
+	far = 10 * workHz
+)
+
+// judgeContexts gives each candidate its final verdict, from the rhythm of the
+// likely beats around it and from its likeness to them.
+func (d *detector) judgeContexts(all []candidate) {
+	likeness := d.compare(all)
+	var likely []candidate
+	for _, c := range all {
+		if c.shape > 0 {
+			likely = append(likely, c)
+		}
+	}
+	in := make([]float32, 0, ContextInputs)
+	for i := range all {
+		c := &all[i]
+		in = append(in[:0], confidence(c.shape), min(c.shape, 12)/6, c.size, c.usualSize, c.clarity, c.sharpness)
+		in = append(in, 2*likeness[i][0]-1, 2*likeness[i][1]-1)
+		in = appendRhythm(in, c, likely)
+		in = appendSide(in, all, likeness, i, -1)
+		in = appendSide(in, all, likeness, i, 1)
+		in = append(in, 1)
+		c.verdict = d.model.Context.Apply(d.scratch.context, in)[0]
+		if d.watch != nil {
+			d.watch.Context(d.sample(float64(c.at)), in, c.verdict)
+		}
+	}
+}
+
+// confidence maps log-odds to between -1 and 1.
+func confidence(verdict float32) float32 { return verdict / (vec.Abs(verdict) + 2) }
+
+// appendRhythm appends 21 inputs that place c among the likely beats.
+func appendRhythm(in []float32, c *candidate, likely []candidate) []float32 {
+	next := sort.Search(len(likely), func(i int) bool { return likely[i].at > c.at })
+	before, after := likely[:next], likely[next:]
+	if c.shape > 0 {
+		before = before[:next-1]
+	}
+	rr, spread := usualInterval(before[max(0, len(before)-6):], after[:min(6, len(after))])
+	var nearest [2]float32
+	for side, beats := range [2][]candidate{before, after} {
+		first, second := candidate{at: c.at + far}, candidate{at: c.at + 2*far}
+		for k, beat := range []*candidate{&first, &second}[:min(2, len(beats))] {
+			*beat = beats[[2]int{len(beats) - 1 - k, k}[side]]
+		}
+		gap, beyond := distance(*c, first), distance(first, second)
+		nearest[side] = gap
+		in = append(in, 2*share(gap, 0.4*workHz), 2*share(gap, rr), 2*share(gap, beyond), fit(gap, rr),
+			confidence(first.shape), c.size-first.size, c.sharpness-first.sharpness, fit(gap+beyond, rr))
+	}
+	across := nearest[0] + nearest[1]
+	return append(in, 3*share(across, 1.5*rr), fit(across, rr), fit(across, 2*rr), 2*share(rr, 0.7*workHz), share(spread, 0.08*rr))
+}
+
+func distance(a, b candidate) float32 { return float32(max(a.at-b.at, b.at-a.at)) }
+
+// fit is 1 for equal intervals, and a half for those that differ by a tenth.
+func fit(a, b float32) float32 { return b / (b + float32(10*vec.Abs(a-b))) }
+
+// usualInterval returns the median interval within two runs of beats, and the
+// distance between the quartiles.
+func usualInterval(before, after []candidate) (rr, spread float32) {
+	intervals := make([]int, 0, 12)
+	for _, run := range [2][]candidate{before, after} {
+		for i := 1; i < len(run); i++ {
+			intervals = append(intervals, run[i].at-run[i-1].at)
+		}
+	}
+	n := len(intervals)
+	if n == 0 {
+		return workHz, workHz
+	}
+	slices.Sort(intervals)
+	return float32(intervals[n/2]), float32(intervals[3*n/4] - intervals[n/4])
+}
+
+// appendSide appends 5 inputs about the candidates on one side of number i: the
+// nearest, which may be a rival, and how much the others look like a heart's.
+func appendSide(in []float32, all []candidate, likeness [][2]float32, i, direction int) []float32 {
+	gap, rival := float32(far), float32(-1)
+	if j := i + direction; j >= 0 && j < len(all) {
+		gap, rival = distance(all[i], all[j]), confidence(all[j].shape)
+	}
+	var sure, alike, clarity float32
+	count := float32(tiny)
+	for j := i + direction; j >= 0 && j < len(all) && count < kin-0.5 && distance(all[i], all[j]) < far; j += direction {
+		sure, alike, clarity, count = sure+confidence(all[j].shape), alike+likeness[j][0], clarity+all[j].clarity, count+1
+	}
+	return append(in, 2*share(gap, 0.3*workHz), rival, sure/count, float32(2*alike/count)-1, clarity/count)
+}
+
+// compare returns each candidate's two highest correlations with its kin,
+// leaving out those that are unlikely to be beats.
+func (d *detector) compare(all []candidate) [][2]float32 {
+	// Row k holds point k of every candidate's outline, so that one product
+	// correlates a candidate with all of its kin.
+	const group = 32
+	rows, stride := len(d.leads)*outlinePoints, len(all)+group
+	d.outlines = slices.Grow(d.outlines[:0], rows*stride)[:rows*stride]
+	clear(d.outlines)
+	for i, c := range all {
+		for n := range d.leads {
+			slope, power := d.leads[n].plane(middle)[c.at-outlinePoints+1:], float32(tiny*tiny)
+			for k := range outlinePoints {
+				power += float32(slope[2*k] * slope[2*k])
+			}
+			scale := 1 / vec.Sqrt(power)
+			for k := range outlinePoints {
+				d.outlines[(n*outlinePoints+k)*stride+kin+i] = scale * slope[2*k]
+			}
+		}
+	}
+	likeness, own := make([][2]float32, len(all)), make([]float32, rows)
+	var correlations [group]float32
+	for i, c := range all {
+		for k := range own {
+			own[k] = c.trust[k/outlinePoints] * d.outlines[k*stride+kin+i]
+		}
+		vec.Combine(correlations[:], d.outlines[i:], own, stride)
+		best := &likeness[i]
+		for j := max(0, i-kin); j < min(len(all), i+kin+1); j++ {
+			if r := correlations[j-i+kin]; r > best[1] && j != i && all[j].shape > 0 {
+				best[0], best[1] = max(r, best[0]), min(r, best[0])
+			}
+		}
+	}
+	return likeness
+}

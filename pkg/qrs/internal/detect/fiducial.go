@@ -1,0 +1,177 @@
+package detect
+
+import (
+	"slices"
+
+	"github.com/keybeat/keybeat/pkg/internal/vec"
+)
+
+const (
+	// span is the length of a template, in points.
+	span = 32
+	// slack is how many points a beat may shift to fit a template, and how far
+	// from a template's middle its peak may lie.
+	slack = 9
+	// A beat takes the most used template that it fits well, or else the one that
+	// it fits best, if it fits at all.
+	goodFit, leastFit = 0.9, 0.8
+	maxTemplates      = 8
+	// memory is the number of beats that a template averages.
+	memory = 32
+	// clearRatio is the height over the noise at which a lead shows a peak well.
+	clearRatio = 8
+	// overtake is how much larger another peak must grow to become the main one.
+	overtake = 1.4
+)
+
+// A template is the running mean of the beats of one shape. The largest peak of
+// a single beat may jump between R and S, or between leads; aligning the beat to
+// a template and taking the template's peak keeps the fiducial point steady.
+type template struct {
+	leads []templateLead
+	uses  float32 // fades, so that shapes no longer seen make room
+	// The main peak is at point peak of lead number lead, and has this sign.
+	lead, peak int
+	sign       float32
+}
+
+type templateLead struct {
+	signal, slope [span]float32
+	norm          float32 // of slope
+	beats         int
+}
+
+// fiducial returns the fractional point of a beat's main peak.
+func (d *detector) fiducial(c candidate) float64 {
+	chosen, best, shift, fraction := -1, float32(leastFit), 0, float32(0)
+	for i, t := range d.templates {
+		if r, s, f := d.align(t, c); r > best {
+			chosen, best, shift, fraction = i, r, s, f
+		}
+		if best >= goodFit {
+			break
+		}
+	}
+	if chosen < 0 {
+		chosen = min(len(d.templates), maxTemplates-1)
+		d.templates = append(d.templates[:chosen], &template{leads: make([]templateLead, len(d.leads)), lead: -1})
+	}
+	t := d.templates[chosen]
+	for _, other := range d.templates {
+		other.uses = float32(other.uses * 0.995)
+	}
+	for t.uses++; chosen > 0 && t.uses > d.templates[chosen-1].uses; chosen-- {
+		d.templates[chosen], d.templates[chosen-1] = d.templates[chosen-1], t
+	}
+	d.absorb(t, c, shift, fraction)
+	return float64(c.at+shift-span/2) + 0.5 + float64(fraction+t.mainPeak())
+}
+
+// align returns a beat's highest correlation with a template, and the shift, in
+// whole points and a fraction, at which it occurs.
+func (d *detector) align(t *template, c candidate) (correlation float32, shift int, fraction float32) {
+	var sum, products [span]float32 // for shifts from -span/2
+	for n, trust := range c.trust {
+		if trust == 0 || t.leads[n].beats == 0 {
+			continue
+		}
+		slope := d.leads[n].plane(middle)
+		vec.Combine(products[:], slope[c.at-span:], t.leads[n].slope[:], 1)
+		scale := trust / (float32(t.leads[n].norm*norm(slope[c.at-span/2:][:span])) + tiny*tiny)
+		for k := span/2 - slack - 1; k <= span/2+slack+1; k++ {
+			sum[k] += float32(scale * products[k])
+		}
+	}
+	best := span / 2
+	for k := span/2 - slack; k <= span/2+slack; k++ {
+		if sum[k] > sum[best] {
+			best = k
+		}
+	}
+	return sum[best], best - span/2, vertex(sum[best-1], sum[best], sum[best+1])
+}
+
+// absorb adds a beat to a template, in the leads that show it clearly.
+func (d *detector) absorb(t *template, c candidate, shift int, fraction float32) {
+	ratio := func(n int) float32 {
+		if l := &d.leads[n]; c.trust[n] > 0 {
+			return l.plane(envelope)[c.at] / l.level[c.at/cell].floor
+		}
+		return -1
+	}
+	var clearest float32
+	for n := range d.leads {
+		clearest = max(clearest, ratio(n))
+	}
+	start := c.at + shift - span/2
+	for n := range d.leads {
+		if ratio(n) < min(clearRatio, 0.7*clearest) {
+			continue
+		}
+		l, mean := &d.leads[n], &t.leads[n]
+		mean.beats = min(mean.beats+1, memory)
+		x := l.signal[start+apron-1:]
+		mix(&mean.signal, x, fraction, mean.beats)
+		mix(&mean.slope, l.plane(middle)[start-1:], fraction, mean.beats)
+		mean.norm = norm(mean.slope[:])
+	}
+}
+
+// mix moves a mean of count beats toward x[1:], read a fraction of a point later.
+func mix(mean *[span]float32, x []float32, fraction float32, count int) {
+	f, rate := fraction, 1/float32(count)
+	var pair [2 * span]float32
+	vec.Combine(pair[:span], x, []float32{f * (f - 1) / 2, (1 - f) * (1 + f), f * (f + 1) / 2}, 1)
+	copy(pair[span:], mean[:])
+	vec.Combine(mean[:], pair[:], []float32{rate, 1 - rate}, span)
+}
+
+// mainPeak returns the fractional point of the template's main peak: the largest
+// deflection in the first lead that usually shows it, as annotators place it.
+func (t *template) mainPeak() float32 {
+	most := 0
+	for n := range t.leads {
+		most = max(most, t.leads[n].beats)
+	}
+	lead := 0
+	for 2*t.leads[lead].beats < most {
+		lead++
+	}
+	x := t.leads[lead].signal[:]
+	base := (x[0] + x[1] + x[span-2] + x[span-1]) / 4
+	largest := span / 2
+	for k := span/2 - slack; k <= span/2+slack; k++ {
+		if vec.Abs(x[k]-base) > vec.Abs(x[largest]-base) {
+			largest = k
+		}
+	}
+	if lead != t.lead || vec.Abs(x[largest]-base) > overtake*t.sign*(x[t.peak]-base) {
+		t.lead, t.peak, t.sign = lead, largest, 1
+		if x[largest] < base {
+			t.sign = -1
+		}
+	}
+	for _, k := range [2]int{t.peak - 1, t.peak + 1} {
+		if k >= span/2-slack && k <= span/2+slack && t.sign*(x[k]-x[t.peak]) > 0 {
+			t.peak = k
+		}
+	}
+	return float32(t.peak) + vertex(t.sign*x[t.peak-1], t.sign*x[t.peak], t.sign*x[t.peak+1])
+}
+
+// vertex returns where a parabola through three values peaks, from the middle one.
+func vertex(left, centre, right float32) float32 {
+	bend := (centre - left) + (centre - right)
+	if !(bend > 0) {
+		return 0
+	}
+	return min(max((right-left)/bend/2, -1), 1)
+}
+
+func norm(x []float32) float32 {
+	var even, odd float32
+	for pair := range slices.Chunk(x, 2) {
+		even, odd = even+float32(pair[0]*pair[0]), odd+float32(pair[1]*pair[1])
+	}
+	return vec.Sqrt(even + odd)
+}

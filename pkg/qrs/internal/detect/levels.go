@@ -1,0 +1,116 @@
+package detect
+
+import (
+	"slices"
+
+	"github.com/keybeat/keybeat/pkg/internal/vec"
+)
+
+const (
+	// levelCells is the number of cells whose median height is a level.
+	levelCells = 5
+	// leastLevel, as a share of the usual height, keeps a silent pause from
+	// being magnified without limit.
+	leastLevel = 0.02
+	// roundingShare of a signal's magnitude is well above float32's rounding.
+	roundingShare = 4e-6
+	// tiny stands in for zero in a divisor. Its square is still a float32.
+	tiny = 1e-15
+)
+
+// A level describes a lead's envelope around one cell.
+type level struct {
+	// before and after are the heights of the complexes on each side. They are
+	// kept apart so that a change of gain spoils neither.
+	before, after float32
+	// floor is the height between the waves, which is that of the noise.
+	floor float32
+	// whole is false if a part of the cell is dead.
+	whole bool
+}
+
+func (v level) height() float32 { return min(v.before, v.after) }
+
+// levels holds the amplitudes against which a lead's candidates are measured.
+type levels struct {
+	level [cells]level
+	// usual is the height of the complexes over this block and the one before.
+	usual   float32
+	earlier []float32
+}
+
+// measure sets the lead's levels. Dead cells are passed over, so the signal on
+// one side of a gap sets the level on the other.
+func (l *lead) measure() {
+	var rank [cells]int // of each cell among the live ones
+	peaks, floors := make([]float32, 0, cells), make([]float32, 0, cells)
+	for c := range cells {
+		dead := l.dead[c*cell : (c+1)*cell]
+		l.level[c], rank[c] = level{before: tiny, after: tiny, floor: tiny, whole: !slices.Contains(dead, true)}, len(peaks)
+		if low, high, finite := vec.Range(l.plane(envelope)[c*cell : (c+1)*cell]); !finite {
+			l.discard(c)
+		} else if slices.Contains(dead, false) {
+			if !l.level[c].whole {
+				low = l.liveFloor(c, high)
+			}
+			peaks, floors = append(peaks, high), append(floors, low)
+		}
+	}
+	if len(peaks) == 0 {
+		return
+	}
+	// Two cells hold a beat at any rate from 30 a minute.
+	pairs := make([]float32, max(1, len(peaks)-1))
+	for i := range pairs {
+		pairs[i] = max(peaks[i], peaks[min(i+1, len(peaks)-1)])
+	}
+	l.usual = max(median(slices.Concat(l.earlier, pairs)), tiny)
+	l.earlier = pairs
+
+	width := min(levelCells, len(pairs))
+	medians := make([]float32, len(pairs)-width+1)
+	for i := range medians {
+		var window [levelCells]float32
+		medians[i] = median(append(window[:0], pairs[i:i+width]...))
+	}
+	for c, r := range rank {
+		v := &l.level[c]
+		least := max(leastLevel*l.usual, roundingShare*vec.Abs(l.signal[c*cell+apron]), tiny)
+		v.before, v.after = max(clamped(medians, r-width+1), least), max(clamped(medians, r-1), least)
+		v.floor = max(tiny, (clamped(floors, r-1)+2*clamped(floors, r)+clamped(floors, r+1))/4)
+	}
+}
+
+// liveFloor returns the least envelope among a cell's live points.
+func (l *lead) liveFloor(c int, floor float32) float32 {
+	for i := c * cell; i < (c+1)*cell; i++ {
+		if !l.dead[i] {
+			floor = min(floor, l.plane(envelope)[i])
+		}
+	}
+	return floor
+}
+
+// discard treats as dead a cell whose values are too large to square.
+func (l *lead) discard(c int) {
+	l.level[c].whole = false
+	for i := c * cell; i < (c+1)*cell; i++ {
+		l.dead[i] = true
+	}
+	for p := range planes {
+		clear(l.plane(p)[c*cell : (c+1)*cell])
+	}
+}
+
+// clamped returns x[i], or the nearest end of x.
+func clamped(x []float32, i int) float32 { return x[min(max(i, 0), len(x)-1)] }
+
+// median sorts x and returns its middle value.
+func median(x []float32) float32 {
+	slices.Sort(x)
+	return x[len(x)/2]
+}
+
+// share returns a/(a+b) for positive numbers, scaled to lie between -1 and 1.
+// It compares them as a logarithm would, and alike on every processor.
+func share(a, b float32) float32 { return (a - b) / (a + b + tiny) }

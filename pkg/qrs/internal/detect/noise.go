@@ -1,0 +1,162 @@
+package detect
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/pkg/qrs/internal/survey"
+)
+
+const (
+	// A beat's own waves lie within these times of it.
+	waveBeforeSeconds, waveAfterSeconds = 0.25, 0.45
+	// silenceSeconds is the least time without beats that may be a gap.
+	silenceSeconds = 2.0
+	// glimpse is the number of points that are judged noisy or quiet together.
+	glimpse = 32
+	// A lead could hide a beat if its envelope stays above this share of a beat's
+	// height, or if mains hum has grown by humGrowth to humShare of that height:
+	// the sign of a loose electrode.
+	noisyShare, humGrowth, humShare = 0.15, 4, 0.1
+	// humLagSeconds is half a period of mains hum, near enough for 50 and 60 Hz.
+	humLagSeconds = 0.009
+	// islandBeats is the most beats between two noise gaps that count as noise too.
+	islandBeats = 3
+)
+
+// A norms holds what one lead looks like while beats are found in it.
+type norms struct{ height, hum float32 }
+
+// A look is the judgement of one glimpse of a silence.
+type look struct {
+	sample int64
+	noisy  bool
+}
+
+// learnNorms measures the leads at a few of a block's beats. A block with hardly
+// any keeps the norms of the one before.
+func (d *detector) learnNorms(b *survey.Block, beats []candidate) {
+	const few = 9
+	if len(beats) == 0 || len(beats) < few && d.norms != nil {
+		return
+	}
+	if d.norms == nil {
+		d.norms = make([]norms, len(d.leads))
+	}
+	for n := range d.leads {
+		var heights, hums []float32
+		for i := 0; i < len(beats); i += len(beats)/(2*few) + 1 {
+			if at := beats[i].at; !d.leads[n].dead[at] {
+				heights, hums = append(heights, d.leads[n].plane(envelope)[at]), append(hums, d.hum(b, n, at+glimpse/2))
+			}
+		}
+		if len(heights) > 0 {
+			d.norms[n] = norms{median(heights), median(hums)}
+		}
+	}
+}
+
+// hum returns the mean size of what is fast in a glimpse of a raw lead.
+func (d *detector) hum(b *survey.Block, n, at int) float32 {
+	lag := max(1, int(math.Round(humLagSeconds*d.hz)))
+	x := b.Leads[n][d.sample(float64(at))-b.Origin : d.sample(float64(at+glimpse))-b.Origin]
+	var sum float32
+	for i := lag; i < len(x); i++ {
+		if step := vec.Abs(x[i] - x[i-lag]); vec.Finite(step) {
+			sum += step
+		}
+	}
+	return sum / float32(len(x))
+}
+
+// lookAtSilences judges the parts of a block's core that are far from any beat.
+func (d *detector) lookAtSilences(b *survey.Block, beats []candidate) {
+	first, last := d.point(b.Core.Start), d.point(b.Core.End)
+	from := -far
+	for i := 0; i <= len(beats); i++ {
+		to := points + far
+		if i < len(beats) {
+			to = beats[i].at
+		}
+		if to-from >= silenceSeconds*workHz {
+			end := min(last, to-waveBeforeSeconds*workHz-glimpse/2)
+			for at := max(first, from+waveAfterSeconds*workHz); at < end; at += glimpse {
+				d.looks = append(d.looks, look{d.sample(float64(at)), d.noisy(b, at)})
+			}
+		}
+		from = to
+	}
+}
+
+// noisy reports whether no lead would show a beat in the glimpse from a point.
+func (d *detector) noisy(b *survey.Block, at int) bool {
+	for n, usual := range d.norms {
+		l := &d.leads[n]
+		var window [glimpse]float32
+		copy(window[:], l.plane(envelope)[at:])
+		if l.dead[at+glimpse/2] || median(window[:]) >= noisyShare*usual.height {
+			continue
+		}
+		if d.hum(b, n, at) < max(humGrowth*usual.hum, humShare*usual.height) {
+			return false
+		}
+	}
+	return true
+}
+
+// addNoiseGaps turns into gaps the silences of which a third or more is noisy.
+// The others are pauses of the heart.
+func addNoiseGaps(t *ecg.Timeline, looks []look) {
+	before, after := int64(waveBeforeSeconds*t.Hz), int64(waveAfterSeconds*t.Hz)
+	var noise []ecg.Gap
+	judge := func(silence, gap ecg.Span) {
+		from := sort.Search(len(looks), func(i int) bool { return looks[i].sample >= silence.Start })
+		all, noisy := 0, 0
+		for ; from+all < len(looks) && looks[from+all].sample < silence.End; all++ {
+			if looks[from+all].noisy {
+				noisy++
+			}
+		}
+		long := t.Seconds(silence.End-silence.Start) >= silenceSeconds || len(t.Beats) == 0
+		if long && noisy > 0 && 3*noisy >= all {
+			noise = append(noise, ecg.Gap{Span: gap, Cause: survey.Noise})
+		}
+	}
+	beats, start := t.Beats, int64(0)
+	for _, dead := range append(slices.Clone(t.Gaps), ecg.Gap{Span: ecg.Span{Start: t.Samples}}) {
+		gapStart := start
+		for ; len(beats) > 0 && beats[0] < dead.Start; beats = beats[1:] {
+			judge(ecg.Span{Start: start, End: beats[0]}, ecg.Span{Start: gapStart, End: beats[0] - before})
+			start, gapStart = beats[0], beats[0]+after
+		}
+		judge(ecg.Span{Start: start, End: dead.Start}, ecg.Span{Start: gapStart, End: dead.Start})
+		start = dead.End
+	}
+	t.Gaps = append(t.Gaps, joinAcrossIslands(*t, noise)...)
+	slices.SortFunc(t.Gaps, func(a, b ecg.Gap) int { return cmp.Compare(a.Start, b.Start) })
+	dropBeatsInGaps(t)
+}
+
+// joinAcrossIslands joins noise gaps that only a few beats keep apart.
+func joinAcrossIslands(t ecg.Timeline, noise []ecg.Gap) []ecg.Gap {
+	var joined []ecg.Gap
+	for _, g := range noise {
+		if n := len(joined); n > 0 && !t.Broken(joined[n-1].End, g.Start) {
+			from, _ := t.Index(joined[n-1].End)
+			if to, _ := t.Index(g.Start); to-from <= islandBeats && t.Seconds(g.Start-joined[n-1].End) < 2*silenceSeconds {
+				joined[n-1].End = g.End
+				continue
+			}
+		}
+		joined = append(joined, g)
+	}
+	return joined
+}
+
+func dropBeatsInGaps(t *ecg.Timeline) {
+	t.Beats = slices.DeleteFunc(t.Beats, func(s int64) bool { return s >= t.Samples || t.Broken(s, s+1) })
+}

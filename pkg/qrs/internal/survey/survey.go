@@ -1,0 +1,117 @@
+// Package survey walks a recording in blocks and finds where its leads are
+// dead: missing, flat or clipped.
+package survey
+
+import (
+	"io"
+	"math"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/block"
+)
+
+// The causes of a gap.
+const (
+	Missing = "missing"
+	Flat    = "flat"
+	Clipped = "clipped"
+	Noise   = "noise"
+)
+
+const (
+	// BlockSeconds is the length of a block, and MarginSeconds what it shares
+	// with its neighbour on each side.
+	BlockSeconds, MarginSeconds = 120, 8
+	// BriefSeconds is the length below which a dropout cannot hide a beat.
+	BriefSeconds = 0.05
+)
+
+// A Block is a stretch of every lead.
+type Block struct {
+	// Leads holds Core and a margin on each side. Leads[l][0] is sample Origin.
+	Leads  [][]float32
+	Origin int64
+	Core   ecg.Span
+	// Dead lists for each lead, in order and as indices into it, the spans that
+	// hold no signal. What lies outside the recording is missing.
+	Dead [][]ecg.Gap
+}
+
+// Run reads r to its end and visits each block, whose memory it then reuses. It
+// returns the length and the gaps in which all leads are dead.
+func Run(r ecg.Reader, visit func(*Block)) (ecg.Timeline, error) {
+	hz := r.Recording().Hz
+	margin := int(math.Ceil(MarginSeconds * hz))
+	blocks := block.NewScanner(r, int(math.Ceil(BlockSeconds*hz)), margin)
+	b := Block{Leads: blocks.Leads, Dead: make([][]ecg.Gap, len(blocks.Leads))}
+	found := gapList{brief: int64(math.Ceil(BriefSeconds * hz))}
+	for {
+		if err := blocks.Next(); err == io.EOF {
+			found.dropBrief()
+			return ecg.Timeline{Hz: hz, Samples: blocks.Start, Gaps: found.gaps}, nil
+		} else if err != nil {
+			return ecg.Timeline{}, err
+		}
+		b.Origin, b.Core = blocks.Start-int64(margin), ecg.Span{Start: blocks.Start, End: blocks.Start + int64(blocks.Len)}
+		for l, x := range b.Leads {
+			b.Dead[l] = deadSpans(b.Dead[l][:0], x, hz)
+		}
+		common := b.Dead[0]
+		for _, dead := range b.Dead[1:] {
+			common = intersect(common, dead)
+		}
+		for _, g := range common {
+			g.Start, g.End = max(g.Start+b.Origin, b.Core.Start), min(g.End+b.Origin, b.Core.End)
+			if g.Start < g.End {
+				found.add(g, g.Start == b.Core.Start)
+			}
+		}
+		visit(&b)
+	}
+}
+
+// intersect returns the spans that are in both lists. A lead that is stuck says
+// more about the cause than one that is missing.
+func intersect(a, b []ecg.Gap) []ecg.Gap {
+	var both []ecg.Gap
+	for len(a) > 0 && len(b) > 0 {
+		g := ecg.Gap{Span: ecg.Span{Start: max(a[0].Start, b[0].Start), End: min(a[0].End, b[0].End)}, Cause: a[0].Cause}
+		if g.Cause == Missing {
+			g.Cause = b[0].Cause
+		}
+		if g.Start < g.End {
+			both = append(both, g)
+		}
+		if a[0].End < b[0].End {
+			a = a[1:]
+		} else {
+			b = b[1:]
+		}
+	}
+	return both
+}
+
+// A gapList joins gaps that touch and forgets brief ones.
+type gapList struct {
+	gaps  []ecg.Gap
+	brief int64
+}
+
+// add appends g. At the seam of two blocks, a stuck signal keeps the cause that
+// the first block gave it, which saw where the signal came from.
+func (l *gapList) add(g ecg.Gap, seam bool) {
+	if n := len(l.gaps); n > 0 && l.gaps[n-1].End == g.Start {
+		if last := &l.gaps[n-1]; last.Cause == g.Cause || seam && last.Cause != Missing && g.Cause != Missing {
+			last.End = g.End
+			return
+		}
+	}
+	l.dropBrief()
+	l.gaps = append(l.gaps, g)
+}
+
+func (l *gapList) dropBrief() {
+	if n := len(l.gaps); n > 0 && l.gaps[n-1].End-l.gaps[n-1].Start < l.brief {
+		l.gaps = l.gaps[:n-1]
+	}
+}
