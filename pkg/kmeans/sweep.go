@@ -1,14 +1,12 @@
-// Package kmeans is the exhaustive K-means sweep of Kiranyaz et al. (2011).
 package kmeans
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
@@ -20,7 +18,7 @@ type Options struct {
 	Ks []int
 	// Runs is the number of random starts for each K.
 	Runs int
-	// Alpha is the exponent of the validity index's penalty on K.
+	// Alpha, from 0 to 10, is the exponent of the validity index's penalty on K.
 	Alpha float64
 	// Seed and Frame, with K and the number of the run, decide each start.
 	// Frame names the set of points; pass 2 uses -1.
@@ -33,141 +31,143 @@ type Options struct {
 	Kernel Kernel
 }
 
-// A Result is the best run of a sweep.
-type Result struct {
-	// K is the number of clusters and Run the number of the run, from 0. If no
-	// run was kept, Run is -1 and all points form one cluster.
-	K, Run int
-	// Index is the validity index: the mean over the clusters of the mean
-	// squared distance to the centroid, times K to the power Alpha.
-	Index float64
-	// Keys holds, in rising order, each cluster's row nearest its centroid.
-	Keys []int
-}
-
-// Best returns the result with the least index, then the least K, then the
-// least Run. Given the results of all the parts of a sweep, in any order, it
-// returns that of the whole sweep.
-func Best(results ...Result) Result {
-	if len(results) == 0 {
-		return Result{Run: -1}
-	}
-	return slices.MinFunc(results, func(a, b Result) int {
-		return cmp.Or(cmp.Compare(a.rank(), b.rank()), cmp.Compare(a.Index, b.Index), cmp.Compare(a.K, b.K), cmp.Compare(a.Run, b.Run))
-	})
-}
-
-// rank puts runs before the one-cluster fallback, and that before no result.
-func (r Result) rank() int {
-	switch {
-	case r.K == 0:
-		return 2
-	case r.Run < 0:
-		return 1
-	}
-	return 0
-}
+const maxAlpha = 10
 
 // Sweep runs K-means to convergence from every start and returns the best run.
+// A start is K points of different value, drawn at random; a run in which a
+// cluster falls empty is discarded. There must be a point, and every value must
+// be finite.
+//
+// Sweep works on the calling goroutine, and any number may call it at once. If
+// ctx ends, it returns ctx's error after the current run of a small set of
+// points, or the current iteration of a large one.
 func Sweep(ctx context.Context, points ecg.Vectors, o Options) (Result, error) {
-	if points.Len() == 0 || len(o.Ks) == 0 || o.Runs < 1 || slices.Min(o.Ks) < 1 {
-		return Result{}, errors.New("kmeans: a sweep needs points, a K and a run")
+	if err := errors.Join(o.check(), checkPoints(points)); err != nil {
+		return Result{}, fmt.Errorf("k-means: %w", err)
 	}
-	var distinct []int
-	seen := map[string]bool{}
-	for i := range points.Len() {
-		var key []byte
-		for _, v := range points.Row(i) {
-			if v-v != 0 {
-				return Result{}, fmt.Errorf("kmeans: row %d holds %v", i, v)
+	kernel, err := defaultLoops()
+	if o.Kernel != "" {
+		kernel, err = o.Kernel.loops()
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	s := sweepers.Get().(*sweeper)
+	defer func() {
+		s.partition.points = ecg.Vectors{}
+		sweepers.Put(s)
+	}()
+	s.lloyd.loops = kernel
+	return s.sweep(ctx, points, o)
+}
+
+func (o Options) check() error {
+	switch {
+	case len(o.Ks) == 0 || slices.Min(o.Ks) < 1:
+		return fmt.Errorf("the values of K are %v: give one or more, each at least 1", o.Ks)
+	case o.Runs < 1:
+		return fmt.Errorf("the number of runs is %d: give at least 1", o.Runs)
+	case !(o.Alpha >= 0 && o.Alpha <= maxAlpha):
+		return fmt.Errorf("alpha is %v: give a value from 0 to %d", o.Alpha, maxAlpha)
+	case o.Parts < 0 || o.Part < 0 || o.Part >= max(o.Parts, 1):
+		return fmt.Errorf("there is no part %d of %d: parts count from 0", o.Part, o.Parts)
+	}
+	return nil
+}
+
+func checkPoints(points ecg.Vectors) error {
+	switch {
+	case points.Len() < 1:
+		return errors.New("there are no points")
+	case len(points.Data)%points.Dim != 0:
+		return fmt.Errorf("%d values do not make rows of %d", len(points.Data), points.Dim)
+	}
+	for i, x := range points.Data {
+		if !(x >= -math.MaxFloat32 && x <= math.MaxFloat32) {
+			return fmt.Errorf("feature %d of point %d, counting from 0, is %v: every value must be finite", i%points.Dim, i/points.Dim, x)
+		}
+	}
+	return nil
+}
+
+// A sweeper holds the memory of a sweep, for the next to use again.
+type sweeper struct {
+	urn       urn
+	lloyd     lloyd
+	wide      wide
+	partition partition
+}
+
+var sweepers = sync.Pool{New: func() any { return new(sweeper) }}
+
+func (s *sweeper) sweep(ctx context.Context, points ecg.Vectors, o Options) (Result, error) {
+	s.urn.fill(points)
+	ks := descending(o.Ks, len(s.urn.distinct))
+	onGrid := s.load(points, ks[0])
+	var best Result
+	turn, parts := 0, max(o.Parts, 1)
+	for _, k := range ks {
+		s.partition.reset(points, k)
+		if k <= onGrid {
+			s.lloyd.setK(k)
+		}
+		// The runs are dealt to the parts in turn.
+		for run := (o.Part - turn + parts) % parts; run < o.Runs; run += parts {
+			limit := math.Inf(1)
+			if best.K > 0 {
+				limit = best.Index / power(k, o.Alpha)
 			}
-			b := math.Float32bits(v + 0)
-			key = append(key, byte(b), byte(b>>8), byte(b>>16), byte(b>>24))
-		}
-		if !seen[string(key)] {
-			seen[string(key)] = true
-			distinct = append(distinct, i)
-		}
-	}
-	var ks []int
-	for _, k := range o.Ks {
-		ks = append(ks, min(k, len(distinct)))
-	}
-	slices.Sort(ks)
-	best := lloyd(points, []int{0})
-	best.Run = -1
-	turn := 0
-	for _, k := range slices.Compact(ks) {
-		for run := range o.Runs {
-			if turn++; o.Parts > 0 && turn%o.Parts != o.Part {
-				continue
+			if s.run(ctx, s.urn.draw(o.random(k, run), k), k <= onGrid, limit) {
+				best = Best(best, s.partition.result(run, o.Alpha))
 			}
 			if err := ctx.Err(); err != nil {
 				return Result{}, err
 			}
-			random := rand.New(rand.NewPCG(o.Seed^uint64(o.Frame)<<32, uint64(k)<<32|uint64(run)))
-			var starts []int
-			for len(starts) < k {
-				if s := distinct[random.IntN(len(distinct))]; !slices.Contains(starts, s) {
-					starts = append(starts, s)
-				}
-			}
-			r := lloyd(points, starts)
-			r.Run, r.Index = run, r.Index*math.Pow(float64(k), o.Alpha)
-			best = Best(best, r)
 		}
+		turn = (turn + o.Runs) % parts
+	}
+	if best.K == 0 {
+		s.partition.reset(points, 1)
+		clear(s.partition.clusters)
+		best = s.partition.result(-1, o.Alpha)
 	}
 	return best, nil
 }
 
-func lloyd(points ecg.Vectors, starts []int) Result {
-	n, k, dim := points.Len(), len(starts), points.Dim
-	centres := points.Select(starts)
-	sums := make([]float64, k*dim)
-	member, dist, size := make([]int, n), make([]float32, n), make([]int, k)
-	for i := range member {
-		member[i] = -1
+// descending returns the different values of ks, none above most. The largest
+// come first because they tend to win, so that few runs need measuring exactly.
+func descending(ks []int, most int) []int {
+	ks = slices.Clone(ks)
+	for i, k := range ks {
+		ks[i] = min(k, most)
 	}
-	for range 1000 {
-		moved := false
-		clear(sums)
-		clear(size)
-		for i := range n {
-			x, at := points.Row(i), 0
-			dist[i] = math.MaxFloat32
-			for c := range k {
-				var d float32
-				for j, v := range centres.Row(c)[:len(x)] {
-					d += float32((v - x[j]) * (v - x[j]))
-				}
-				if d < dist[i] {
-					dist[i], at = d, c
-				}
-			}
-			moved = moved || member[i] != at
-			member[i] = at
-			size[at]++
-			for j, v := range x {
-				sums[at*dim+j] += float64(v)
-			}
-		}
-		if slices.Contains(size, 0) {
-			return Result{}
-		}
-		if !moved {
-			break
-		}
-		for j, s := range sums {
-			centres.Data[j] = float32(s / float64(size[j/dim]))
-		}
+	slices.Sort(ks)
+	slices.Reverse(ks)
+	return slices.Compact(ks)
+}
+
+// load prepares the grid and returns the largest K, up to most, that it serves.
+func (s *sweeper) load(points ecg.Vectors, most int) int {
+	if len(s.urn.distinct) == 1 {
+		return 0
 	}
-	r := Result{K: k, Keys: slices.Repeat([]int{-1}, k)}
-	for i, c := range member {
-		r.Index += float64(dist[i]) / float64(size[c]*k)
-		if r.Keys[c] < 0 || dist[i] < dist[r.Keys[c]] {
-			r.Keys[c] = i
-		}
+	s.lloyd.grid.fit(points)
+	most = resolvable(points, &s.lloyd.grid, &s.urn, most)
+	if most > 0 {
+		s.lloyd.load(points, points.Len() <= maxTabled)
 	}
-	slices.Sort(r.Keys)
-	return r
+	return most
+}
+
+// run does one run. It reports false if that is discarded or its Qe is sure to
+// be above limit; otherwise it leaves the clusters in s.partition.
+func (s *sweeper) run(ctx context.Context, starts []int32, onGrid bool, limit float64) bool {
+	if !onGrid {
+		return s.wide.converge(ctx, &s.partition, starts)
+	}
+	if !s.lloyd.converge(ctx, starts) || s.lloyd.exceeds(limit) {
+		return false
+	}
+	s.lloyd.export(s.partition.clusters)
+	return true
 }

@@ -1,0 +1,62 @@
+//go:build !noasm
+
+package kmeans
+
+import "golang.org/x/sys/cpu"
+
+func vectorLoops() []*loops {
+	var found []*loops
+	x := &cpu.X86
+	if !x.HasAVX2 || !x.HasBMI1 || !x.HasBMI2 || !x.HasPOPCNT {
+		return nil
+	}
+	if x.HasAVX512F && x.HasAVX512BW && x.HasAVX512DQ && x.HasAVX512VL && x.HasAVX512VNNI {
+		found = append(found, &loops{AVX512, scoreAVX512, beginAVX512, assignAVX512, tallyAVX512, moveAVX512, centreAVX512, measureAVX512})
+	}
+	return append(found, &loops{AVX2, scoreAVX2, beginAVX2, assignAVX2, tallyAVX2, moveAVX2, centreAVX2, measureAVX2})
+}
+
+// The program in gen writes the bodies of these. Each equals its namesake in
+// loops.go.
+
+//go:noescape
+func scoreAVX512(s *state)
+
+//go:noescape
+func beginAVX512(s *state, table, starts []int32)
+
+//go:noescape
+func assignAVX512(s *state) int
+
+//go:noescape
+func tallyAVX512(s *state, points int)
+
+//go:noescape
+func moveAVX512(s *state, moves int) uint64
+
+//go:noescape
+func centreAVX512(s *state, changed uint64) int
+
+//go:noescape
+func measureAVX512(s *state) int32
+
+//go:noescape
+func scoreAVX2(s *state)
+
+//go:noescape
+func beginAVX2(s *state, table, starts []int32)
+
+//go:noescape
+func assignAVX2(s *state) int
+
+//go:noescape
+func tallyAVX2(s *state, points int)
+
+//go:noescape
+func moveAVX2(s *state, moves int) uint64
+
+//go:noescape
+func centreAVX2(s *state, changed uint64) int
+
+//go:noescape
+func measureAVX2(s *state) int32
