@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -30,12 +31,15 @@ const (
 	Radius = 6
 	// Runs is the number of random starts of k-medians.
 	Runs = 20
+	// medoidSample is the most beats of a cluster, evenly spread, among which
+	// its final medoid is sought.
+	medoidSample = 500
 )
 
 // Options are the method's parameters.
 type Options struct {
 	// Gamma is the warping cost a sample within which a representative stands
-	// for a beat.
+	// for a beat, as a share of the power of the record's median trace.
 	Gamma float64
 	// Energy is the paper's α: the share of the squared singular values to keep.
 	Energy float64
@@ -51,8 +55,8 @@ type Result struct {
 	Vectors ecg.Vectors
 	// Columns names the columns of Vectors.
 	Columns []string
-	// Representatives are the beats that preclustering kept, and Medoids the
-	// ones among them that stand for the clusters. Both rise; neither is empty.
+	// Medoids are the beats that stand for the clusters. Representatives are
+	// those and the beats that preclustering kept. Both rise; neither is empty.
 	Representatives, Medoids []int
 	// Warnings say where the options could not be followed.
 	Warnings []string
@@ -72,28 +76,29 @@ func New(t ecg.Timeline, o Options) *Extractor {
 
 // Add takes the cleaned signal around a beat.
 func (e *Extractor) Add(beat int, w dsp.Window) {
-	Trace(e.traces.Row(beat), realign.Beat(w, e.timeline, beat))
+	realign.Trace.Resample(e.traces.Row(beat), realign.Beat(w, e.timeline, beat))
 }
 
-// Finish clusters the beats, all of which must have been added.
+// Finish clusters the beats, all of which must have been added. Call it once.
 func (e *Extractor) Finish(ctx context.Context) (Result, error) {
+	Scale(e.traces)
 	gamma := cmp.Or(e.options.Gamma, DefaultGamma)
 	kept, used, err := Precluster(ctx, e.traces, gamma)
 	if err != nil {
 		return Result{}, err
 	}
 	r, err := Cluster(ctx, e.traces, kept, e.options)
+	if err != nil {
+		return Result{}, err
+	}
 	if used > gamma {
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
 			"more than %d beats differ at --gamma %g, so it was raised to %.3g", maxRepresentatives, gamma, used))
 	}
-	return r, err
-}
-
-// Trace fills dst with a whole beat's trace segmentation, normalised.
-func Trace(dst, beat []float32) {
-	realign.Trace.Resample(dst, beat)
-	realign.Normalise(dst)
+	if err := r.recentre(ctx); err != nil {
+		return Result{}, err
+	}
+	return r, nil
 }
 
 // Cluster makes steps 2 to 8 of the paper's algorithm, on the traces that
@@ -114,21 +119,47 @@ func Cluster(ctx context.Context, traces ecg.Vectors, kept []int, o Options) (Re
 	if o.Budget > 0 {
 		k = min(k, o.Budget)
 	}
-	z := r.Vectors.Select(kept)
-	clusters, err := kmedians.Cluster(ctx, len(kept),
-		func(i, j int) float32 { return distance(z.Row(i), z.Row(j)) },
-		kmedians.Options{K: k, Runs: Runs, Seed: o.Seed})
-	if err != nil {
-		return Result{}, err
+	r.Medoids, err = r.medoids(ctx, kept, kmedians.Options{K: k, Runs: Runs, Seed: o.Seed})
+	return r, err
+}
+
+// medoids runs k-medians on some of the reduced beats.
+func (r *Result) medoids(ctx context.Context, beats []int, o kmedians.Options) ([]int, error) {
+	z := r.Vectors.Select(beats)
+	clusters, err := kmedians.Cluster(ctx, len(beats), func(i, j int) float32 { return distance(z.Row(i), z.Row(j)) }, o)
+	for i, m := range clusters.Medoids {
+		clusters.Medoids[i] = beats[m]
 	}
-	for _, m := range clusters.Medoids {
-		r.Medoids = append(r.Medoids, kept[m])
+	return clusters.Medoids, err
+}
+
+// recentre replaces each medoid with that of all the beats in its cluster.
+// Preclustering keeps one of a thousand like beats and every odd one, so the
+// medoid of the representatives is often an odd beat, whose label would then
+// spread to the thousand.
+func (r *Result) recentre(ctx context.Context) error {
+	members := make([][]int, len(r.Medoids))
+	for beat, c := range r.Assign() {
+		members[c] = append(members[c], beat)
 	}
-	return r, nil
+	for c, beats := range members {
+		sample := make([]int, min(len(beats), medoidSample))
+		for i := range sample {
+			sample[i] = beats[i*len(beats)/len(sample)]
+		}
+		medoid, err := r.medoids(ctx, sample, kmedians.Options{K: 1, Runs: 1})
+		if err != nil {
+			return err
+		}
+		r.Medoids[c] = medoid[0]
+	}
+	slices.Sort(r.Medoids)
+	r.Representatives = slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.Representatives, r.Medoids))))
+	return nil
 }
 
 // Assign returns each beat's cluster, as an index into Medoids.
-func (r Result) Assign() []int {
+func (r *Result) Assign() []int {
 	clusters := make([]int, r.Vectors.Len())
 	for beat := range clusters {
 		least := float32(math.Inf(1))

@@ -14,7 +14,6 @@ import (
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/dtw"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/realign"
 )
 
 func extract(t *testing.T, r ecg.Reader, timeline ecg.Timeline, o Options) *Extractor {
@@ -55,17 +54,18 @@ func noise(beats int) ecg.Vectors {
 	for i := range traces.Data {
 		traces.Data[i] = float32(rng.NormFloat64())
 	}
-	for i := range beats {
-		realign.Normalise(traces.Row(i))
-	}
 	return traces
 }
 
 func TestVentricularBeatsGetTheirOwnClusters(t *testing.T) {
 	spec, e := typical(t, Options{Budget: 50})
 	r := finish(t, e)
-	if diff := cmp.Diff(r, finish(t, e)); diff != "" {
-		t.Errorf("a second run differs: %s", diff)
+	_, louder := typical(t, Options{Budget: 50})
+	for i := range louder.traces.Data {
+		louder.traces.Data[i] *= 1024
+	}
+	if diff := cmp.Diff(r, finish(t, louder)); diff != "" {
+		t.Errorf("a second run, at another gain, differs: %s", diff)
 	}
 	ventricular, wrong := 0, 0
 	for beat, m := range r.Assign() {
@@ -84,7 +84,8 @@ func TestVentricularBeatsGetTheirOwnClusters(t *testing.T) {
 
 func TestPreclusterGivesWhatPlainWarpingGives(t *testing.T) {
 	_, e := typical(t, Options{})
-	for _, gamma := range []float64{0.005, 0.02, 0.1} {
+	Scale(e.traces)
+	for _, gamma := range []float64{0.002, 0.02, 0.1} {
 		var want []int
 		for beat := range e.traces.Len() {
 			if !slices.ContainsFunc(want, func(k int) bool {
@@ -154,9 +155,26 @@ func TestRecordsWithOneShapeHaveOneCluster(t *testing.T) {
 	} {
 		reader := ecg.NewReader(ecg.Recording{Hz: 100, Leads: make([]ecg.Lead, 1)}, [][]float32{c.signal})
 		r := finish(t, extract(t, reader, ecg.Timeline{Hz: 100, Beats: c.beats}, Options{Budget: 50}))
-		if len(r.Representatives) != 1 || r.Vectors.Dim != 1 {
+		if len(r.Medoids) != 1 || r.Vectors.Dim != 1 {
 			t.Errorf("%s: %+v", name, r)
 		}
+	}
+}
+
+func TestTheMasterIsACommonBeat(t *testing.T) {
+	// Three odd beats outnumber the one representative of the six common ones.
+	traces := ecg.Vectors{Dim: 1, Data: []float32{2, 3, 4, 1, 1, 1, 1, 1, 1}}
+	r := finish(t, &Extractor{timeline: ecg.Timeline{Beats: make([]int64, 9)}, traces: traces})
+	if len(r.Medoids) != 1 || r.Medoids[0] < 3 {
+		t.Errorf("medoids %v, want a common beat", r.Medoids)
+	}
+}
+
+func TestAHugeArtefactIsClipped(t *testing.T) {
+	_, e := typical(t, Options{})
+	e.traces.Row(7)[3], e.traces.Row(9)[3] = math.MaxFloat32, float32(math.Inf(-1))
+	if r := finish(t, e); len(r.Medoids) < 2 {
+		t.Errorf("medoids %v", r.Medoids)
 	}
 }
 

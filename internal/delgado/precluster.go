@@ -2,6 +2,7 @@ package delgado
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/dtw"
@@ -11,6 +12,33 @@ import (
 // maxRepresentatives bounds the time of preclustering and the memory of
 // k-medians (64 MiB), both of which grow with its square.
 const maxRepresentatives = 4096
+
+// maxAmplitude clips scaled traces, so that an artefact of any size leaves
+// sums of squares finite.
+const maxAmplitude = 100
+
+// Scale divides all traces by one number, so that the median of their powers is
+// 1. Gamma then means the same at any gain, and beats still differ by amplitude.
+func Scale(traces ecg.Vectors) {
+	var powers []float64
+	for beat := range traces.Len() {
+		sum := 0.0
+		for _, v := range traces.Row(beat) {
+			sum += float64(v) * float64(v)
+		}
+		if sum > 0 && !math.IsInf(sum, 1) {
+			powers = append(powers, sum/float64(traces.Dim))
+		}
+	}
+	gain := 1.0
+	if len(powers) > 0 {
+		slices.Sort(powers)
+		gain /= math.Sqrt(powers[len(powers)/2])
+	}
+	for i, v := range traces.Data {
+		traces.Data[i] = float32(min(max(float64(v)*gain, -maxAmplitude), maxAmplitude))
+	}
+}
 
 // Precluster goes through the traces in order and keeps each one whose warping
 // cost a sample, to every trace kept before, exceeds gamma. It returns their

@@ -31,7 +31,7 @@ func (m Method) Shape(beat []float32, hz float64) []float32 {
 	for range levels {
 		x = approximate(x)
 	}
-	Normalise(x)
+	normalise(x)
 	return x
 }
 
@@ -55,9 +55,9 @@ func approximate(x []float32) []float32 {
 	return out
 }
 
-// Normalise shifts and scales x to zero mean and unit variance. A series that
+// normalise shifts and scales x to zero mean and unit variance. A series that
 // is constant but for rounding, or not finite, becomes zeros.
-func Normalise(x []float32) {
+func normalise(x []float32) {
 	var mean, variance float64
 	for _, v := range x {
 		mean += float64(v)
