@@ -76,7 +76,9 @@ func New(t ecg.Timeline, o Options) *Extractor {
 
 // Add takes the cleaned signal around a beat.
 func (e *Extractor) Add(beat int, w dsp.Window) {
-	realign.Trace.Resample(e.traces.Row(beat), realign.Beat(w, e.timeline, beat))
+	rr := realign.Around(e.timeline, beat)
+	rr.BeforeSeconds = rr.AfterSeconds // The paper measures both ends by the interval after.
+	realign.Trace.Resample(e.traces.Row(beat), rr.Cut(w))
 }
 
 // Finish clusters the beats, all of which must have been added. Call it once.

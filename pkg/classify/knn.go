@@ -11,8 +11,8 @@ import (
 var knnVotes = [...]float32{0.34, 0.33, 0.33}
 
 // A KNN suggests a class for each beat of one record from the three most
-// similar beats of a Library (de Lannoy et al., 2009). It sees the shape of the
-// first lead and not the timing, so it seldom tells S from N.
+// similar beats of a Library (de Lannoy et al., 2009). It sees only the first
+// lead, and timing only by where the peak falls, so it misses most S beats.
 type KNN struct {
 	library     *Library
 	timeline    ecg.Timeline
@@ -31,7 +31,7 @@ func NewKNN(library *Library, t ecg.Timeline) *KNN {
 
 // Add classifies a beat from the cleaned signal around it.
 func (k *KNN) Add(beat int, w dsp.Window) {
-	shape := k.library.method.Shape(realign.Beat(w, k.timeline, beat), w.Hz)
+	shape := k.library.method.Shape(realign.Around(k.timeline, beat).Cut(w), w.Hz)
 	var votes ecg.Suggestion
 	for rank, n := range k.searcher.Nearest(shape, len(knnVotes), nil) {
 		votes[k.library.classes[n.Index]-ecg.N] += knnVotes[rank]

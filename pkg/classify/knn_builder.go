@@ -53,7 +53,7 @@ func (b *LibraryBuilder) Add(w dsp.Window, t ecg.Timeline, beat int, label ecg.L
 	if !isBeatClass(label.Class()) {
 		return
 	}
-	values := quantiseShape(b.options.Method.Shape(realign.Beat(w, t, beat), w.Hz))
+	values := quantiseShape(b.options.Method.Shape(realign.Around(t, beat).Cut(w), w.Hz))
 	if slices.Min(values) < slices.Max(values) {
 		b.pools[label.Class()-ecg.N].add(values, b.options.Beats)
 	}
@@ -77,13 +77,14 @@ func (b *LibraryBuilder) Library() (*Library, error) {
 }
 
 // apportion shares the library's places among the classes, by highest averages.
-// A class's weight is the square root of its count, so that the rare ones have
-// a voice and the common ones keep their variety.
+// A class's weight is its count to the power 3/4, so that the rare ones have a
+// voice and the common ones keep their variety.
 func (b *LibraryBuilder) apportion() (places [5]int) {
 	for range b.options.Beats {
 		next, claim := -1, 0.0
 		for i, p := range b.pools {
-			if c := math.Sqrt(float64(p.offered)) / float64(2*places[i]+1); c > claim && places[i] < len(p.drawn) {
+			root := math.Sqrt(float64(p.offered))
+			if c := root * math.Sqrt(root) / float64(2*places[i]+1); c > claim && places[i] < len(p.drawn) {
 				next, claim = i, c
 			}
 		}

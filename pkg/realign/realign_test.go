@@ -26,7 +26,7 @@ func tabulate(n int, f func(i float64) float64) []float32 {
 	return x
 }
 
-func TestBeatSpansAnInterval(t *testing.T) {
+func TestCutFollowsTheIntervals(t *testing.T) {
 	// Each sample holds its distance from the beat.
 	w := dsp.Window{Hz: 100, Centre: 200, Leads: [][]float32{tabulate(401, func(i float64) float64 { return i - 200 })}}
 	gaps := []ecg.Gap{{Span: ecg.Span{Start: 200, End: 300}}}
@@ -36,14 +36,14 @@ func TestBeatSpansAnInterval(t *testing.T) {
 		beat        int
 		first, last float32
 	}{
-		"the next interval": {[]int64{0, 100, 160}, nil, 1, -15, 45},
-		"the last beat":     {[]int64{0, 100}, nil, 1, -25, 75},
-		"before a gap":      {[]int64{0, 100, 320}, gaps, 1, -25, 75},
-		"alone":             {[]int64{100, 320}, gaps, 0, -20, 60},
-		"a pause":           {[]int64{0, 1000}, nil, 0, -67, 200},
-		"a double mark":     {[]int64{0, 1}, nil, 0, -5, 15},
+		"between two":   {[]int64{0, 100, 160}, nil, 1, -25, 45},
+		"the last beat": {[]int64{0, 100}, nil, 1, -25, 75},
+		"before a gap":  {[]int64{0, 100, 320}, gaps, 1, -25, 75},
+		"alone":         {[]int64{100, 320}, gaps, 0, -20, 60},
+		"a pause":       {[]int64{0, 1000}, nil, 0, -67, 200},
+		"a double mark": {[]int64{0, 1}, nil, 0, -5, 15},
 	} {
-		x := Beat(w, ecg.Timeline{Hz: 100, Beats: c.beats, Gaps: c.gaps}, c.beat)
+		x := Around(ecg.Timeline{Hz: 100, Beats: c.beats, Gaps: c.gaps}, c.beat).Cut(w)
 		if x[0] != c.first || x[len(x)-1] != c.last {
 			t.Errorf("%s: from %v to %v, want %v to %v", name, x[0], x[len(x)-1], c.first, c.last)
 		}
