@@ -62,9 +62,9 @@ func (r *Reader) ChannelHz(channel int) float64 {
 }
 
 // Select restricts the reader to these channels of the record, counted from 0,
-// in this order. It must come before the first Read.
+// in this order, and takes it back to the first sample.
 func (r *Reader) Select(channels []int) error {
-	if err := source.CheckSelection(channels, len(r.channels), r.block.Leads != nil); err != nil {
+	if err := source.CheckSelection(channels, len(r.channels)); err != nil {
 		return fmt.Errorf("%s: %w", r.header.path, err)
 	}
 	perFrame, stored := 0, false
@@ -76,7 +76,8 @@ func (r *Reader) Select(channels []int) error {
 		return fmt.Errorf("%s: no signal file holds %s; put the record's files beside the header", r.header.path, r.channels[channels[0]].Name)
 	}
 	r.selected, r.perFrame = slices.Clone(channels), perFrame
-	return nil
+	r.block, r.part, r.at = source.Block{}, 0, 0
+	return r.closeStreams()
 }
 
 func (p part) has(channel int) bool {

@@ -37,10 +37,7 @@ func CheckChannels(n int64) error {
 }
 
 // CheckSelection checks the argument of a reader's Select method.
-func CheckSelection(channels []int, have int, started bool) error {
-	if started {
-		return errors.New("channels must be selected before the first Read")
-	}
+func CheckSelection(channels []int, have int) error {
 	if len(channels) == 0 {
 		return errors.New("no channel is selected")
 	}

@@ -1,0 +1,130 @@
+package archive
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/wfdb"
+)
+
+// ErrNoAnnotations is the error for a recording without the annotation file
+// that was asked for.
+var ErrNoAnnotations = errors.New("no annotation file with beats")
+
+// usualExtensions are those that "auto" tries, the most trusted first.
+var usualExtensions = []string{"atr", "ann", "qrsc", "ecg", "qrs"}
+
+// maxAnnotationBytes is ten times what thirty days of beats take.
+const maxAnnotationBytes = 256 << 20
+
+// Beats returns the beats in a recording's annotation file with the extension
+// ext, as samples at hz that rise strictly, and the path of that file. For ext
+// "auto" it takes the first usual file that holds beats. The error matches
+// ErrNoAnnotations if there is no such file.
+func Beats(fsys fs.FS, path, ext string, hz float64) (beats []ecg.Beat, file string, err error) {
+	annotations, file, err := annotationsOf(fsys, path, ext, hz)
+	if err != nil {
+		return nil, "", err
+	}
+	beats = slices.DeleteFunc(wfdb.Beats(annotations), func(b ecg.Beat) bool { return b.Sample < 0 })
+	return slices.CompactFunc(beats, func(a, b ecg.Beat) bool { return a.Sample == b.Sample }), file, nil
+}
+
+// Flutter returns the episodes of ventricular flutter or fibrillation, from
+// '[' to ']', in the file that Beats reads. One without an end lasts for ever.
+func Flutter(fsys fs.FS, path, ext string, hz float64) ([]ecg.Span, error) {
+	annotations, _, err := annotationsOf(fsys, path, ext, hz)
+	const forever = math.MaxInt64 / 2
+	var spans []ecg.Span
+	for _, a := range annotations {
+		open := len(spans) > 0 && spans[len(spans)-1].End == forever
+		if symbol := a.Code.Symbol(); symbol == '[' && !open {
+			spans = append(spans, ecg.Span{Start: a.Sample, End: forever})
+		} else if symbol == ']' && open {
+			spans[len(spans)-1].End = a.Sample + 1
+		}
+	}
+	return spans, err
+}
+
+func annotationsOf(fsys fs.FS, name, ext string, hz float64) ([]wfdb.Annotation, string, error) {
+	auto, extensions := ext == "auto", []string{strings.TrimPrefix(ext, ".")}
+	if auto {
+		extensions = usualExtensions
+	}
+	// Stored times count the frames of the WFDB record, if there is one.
+	header := &wfdb.Header{Hz: hz}
+	if file, err := sibling(fsys, name, "hea"); err != nil {
+		return nil, "", err
+	} else if h, err := wfdb.ReadHeader(fsys, cmp.Or(file, name)); file != "" && err == nil {
+		header = h
+	}
+	for _, ext := range extensions {
+		file, err := sibling(fsys, name, ext)
+		if err != nil {
+			return nil, "", err
+		}
+		if file == "" || file == name || slices.ContainsFunc(header.SignalFiles(), func(s string) bool { return fold(s) == fold(file) }) {
+			continue
+		}
+		if ok, _ := isRecording(fsys, file); ok && auto {
+			continue
+		}
+		annotations, err := readAnnotations(fsys, file, header, hz)
+		if err != nil {
+			return nil, "", fmt.Errorf("%w; copy the file again, or use --beats detect", about(file, err))
+		}
+		if slices.ContainsFunc(annotations, func(a wfdb.Annotation) bool { return ecg.Label(a.Code.Symbol()).Class() != ecg.Unknown }) {
+			return annotations, file, nil
+		}
+	}
+	return nil, "", fmt.Errorf("%s: %w (looked for .%s); put one beside the recording, or use --beats detect", name, ErrNoAnnotations, strings.Join(extensions, ", ."))
+}
+
+func readAnnotations(fsys fs.FS, file string, header *wfdb.Header, hz float64) ([]wfdb.Annotation, error) {
+	if info, err := fs.Stat(fsys, file); err != nil || info.Size() == 0 {
+		return nil, err
+	} else if info.Size() > maxAnnotationBytes {
+		return nil, fmt.Errorf("the annotation file is above the limit of %d MiB", maxAnnotationBytes>>20)
+	}
+	data, err := fs.ReadFile(fsys, file)
+	if err != nil {
+		return nil, err
+	}
+	return header.ReadAnnotations(bytes.NewReader(data), hz)
+}
+
+// sibling returns the file beside a recording that has its name and this
+// extension, or "". It tries the likely letter cases instead of listing the
+// folder, which would take quadratic time over an archive.
+func sibling(fsys fs.FS, name, ext string) (string, error) {
+	if ext == "" || strings.ContainsAny(ext, `/\`) {
+		return "", nil
+	}
+	dir, base := path.Split(name)
+	lower, upper := strings.ToLower, strings.ToUpper
+	tried := map[string]bool{}
+	for _, start := range []string{stem(base), base, lower(stem(base)), upper(stem(base))} {
+		for _, end := range []string{ext, upper(ext), lower(ext), upper(ext[:1]) + ext[1:]} {
+			file := dir + start + "." + end
+			if tried[file] {
+				continue
+			}
+			tried[file] = true
+			if info, err := fs.Stat(fsys, file); err == nil && info.Mode().IsRegular() {
+				return file, nil
+			} else if err != nil && !unreadable(err) && len(file) < 255 {
+				return "", about(file, err)
+			}
+		}
+	}
+	return "", nil
+}

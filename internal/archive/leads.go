@@ -1,0 +1,149 @@
+package archive
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// namedLeads finds the channels that --lead asks for. A name goes before a number.
+func namedLeads(channels []Channel, wanted []string) ([]int, error) {
+	var leads []int
+	for _, want := range wanted {
+		want = strings.TrimSpace(want)
+		c := -1
+		for _, same := range []func(name string) bool{
+			func(name string) bool { return name == want },
+			func(name string) bool { return strings.EqualFold(name, want) },
+			func(name string) bool {
+				return bareName(name) != "" && bareName(name) == bareName(want) && !isNumber(want)
+			},
+		} {
+			if c < 0 {
+				c = slices.IndexFunc(channels, func(c Channel) bool { return same(c.Name) })
+			}
+		}
+		if n, err := strconv.Atoi(want); c < 0 && err == nil && n < len(channels) {
+			c = n
+		}
+		if c < 0 {
+			return nil, fmt.Errorf("there is no lead %q; give --lead one of %s", want, listChannels(channels))
+		}
+		if !slices.Contains(leads, c) {
+			leads = append(leads, c)
+		}
+	}
+	return leads, nil
+}
+
+func isNumber(s string) bool { _, err := strconv.Atoi(s); return err == nil }
+
+func listChannels(channels []Channel) string {
+	const most = 24
+	var names []string
+	for i, c := range channels[:min(most, len(channels))] {
+		names = append(names, fmt.Sprintf("%d (%s)", i, c.Name))
+	}
+	if len(channels) > most {
+		names = append(names, "...")
+	}
+	return strings.Join(names, ", ")
+}
+
+// A verdict is what a channel's name, unit and rate say about it.
+type verdict int
+
+const (
+	notECG verdict = iota
+	maybeECG
+	namedECG
+)
+
+// minLeadHz is below the rate of any ECG, and above that of most trends.
+const minLeadHz = 50
+
+var (
+	ecgWord  = regexp.MustCompile(`ecg|ekg|electrocardio|elektrokardio`)
+	leadName = regexp.MustCompile(`^((ml|d)?(i|ii|iii)|av[rlf]|(m|mod)?v([1-9]r?)?|v[xyz]|(ml|mcl|cm|cc|cs|cb|d)[1-9]|mcl|es|as|ai)$`)
+	// derived matches what is computed from an ECG or stored beside it.
+	derived = regexp.MustCompile(`\b(hr|hrv|bpm|rr|rri|ibi|rate|heartrate|pulse|edr|quality|sqi|status|flags?|mark|markers?|events?|annotations?|labels?|peaks?|beats?|trigger|off|loff|leadoff|imp|impedance|batt|battery|time|timestamp|counter|index|resp|respiration|pace|pacer)\b`)
+	// otherSignal matches what is measured elsewhere on the body, or not on it.
+	otherSignal = regexp.MustCompile(`\b(e[emo]g|[lr]oc|eda|gsr|ppg|pleth|pcg|scg|bcg|sp ?o|sao|etco|co|[an]bp|nibp|bp|art|pap|cvp|icp|press|pressure|temp|temperature|thor|thorax|abd|abdo|abdomen|flow|airflow|nasal|snore|sound|audio|mic|chin|leg|pos|position|activity|steps|light|fp|[fcpo]z)\b|\b(acc|gyr|magn|breath)`)
+	wordBreak   = regexp.MustCompile(`([a-z])([A-Z])|[^A-Za-z]+`)
+	// plainUnits are those that leave open what was measured.
+	plainUnits = setOf("mv adu adc au a.u. nu lsb count counts raw bit bits unit units digital - ? n/a na none unknown")
+)
+
+// bareName reduces "ECG Lead V-1" to "v1".
+func bareName(name string) string {
+	name = strings.NewReplacer("ecg", "", "ekg", "", "lead", "").Replace(strings.ToLower(name))
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return r
+		}
+		return -1
+	}, name)
+}
+
+func judge(c Channel) verdict {
+	lower, bare := strings.ToLower(c.Name), bareName(c.Name)
+	words := strings.ToLower(wordBreak.ReplaceAllString(c.Name, "$1 $2"))
+	plain := c.Unit == "" || plainUnits[strings.ToLower(c.Unit)]
+	switch {
+	case c.Hz < minLeadHz || derived.MatchString(words):
+		return notECG
+	case ecgWord.MatchString(lower) && plain:
+		return namedECG
+	case ecgWord.MatchString(lower):
+		return maybeECG
+	case !plain || otherSignal.MatchString(words):
+		return notECG
+	case leadName.MatchString(bare), strings.HasPrefix(lower, "lead"):
+		return namedECG
+	}
+	return maybeECG
+}
+
+// pickLeads returns the channels that are named as ECG leads or, without any,
+// those that could be; of several, it drops those that do not look like one.
+func pickLeads(r channelReader, channels []Channel) (leads []int, notes []string, err error) {
+	byVerdict := map[verdict][]int{}
+	for i, c := range channels {
+		byVerdict[judge(c)] = append(byVerdict[judge(c)], i)
+	}
+	named, unnamed := byVerdict[namedECG], byVerdict[maybeECG]
+	if len(named)+len(unnamed) == 0 {
+		return nil, nil, fmt.Errorf("no channel is an ECG lead by its name, unit and rate (at least %d Hz); if one is, give --lead one of %s", minLeadHz, listChannels(channels))
+	}
+	candidates := named
+	if len(named) == 0 {
+		candidates = unnamed
+	}
+	if len(named)+len(unnamed) == 1 {
+		return candidates, nil, nil
+	}
+	if leads, err = lookLikeECG(r, candidates, len(named) > 0); err != nil {
+		return nil, nil, err
+	}
+	if len(leads) == 0 && len(named) > 0 && len(unnamed) > 0 {
+		// The named inputs were not connected, or the names are wrong.
+		if leads, err = lookLikeECG(r, unnamed, false); err != nil {
+			return nil, nil, err
+		}
+	}
+	if len(leads) == 0 {
+		if len(named) == 0 {
+			notes = append(notes, "no channel is named or shaped like an ECG lead, so all that could be one are used; choose with --lead")
+		}
+		return candidates, notes, nil
+	}
+	for _, c := range candidates {
+		if !slices.Contains(leads, c) {
+			notes = append(notes, fmt.Sprintf("channel %d (%s) shows no heartbeat and is left out; --lead overrides this", c, channels[c].Name))
+		}
+	}
+	return leads, notes, nil
+}
