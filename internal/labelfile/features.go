@@ -1,0 +1,74 @@
+package labelfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+// ReadFeatures reads a table with a "sample" column, in which every other
+// named column is a feature, and returns its rows in the file's order. Every
+// feature must be a finite number. An error starts with name.
+func ReadFeatures(r io.Reader, name string) (samples []int64, vectors ecg.Vectors, err error) {
+	if samples, vectors, err = readFeatures(r); err != nil {
+		return nil, ecg.Vectors{}, fmt.Errorf("%s: %w", name, err)
+	}
+	return samples, vectors, nil
+}
+
+func readFeatures(r io.Reader) (samples []int64, vectors ecg.Vectors, err error) {
+	t, err := openTable(r, "sample")
+	if err != nil {
+		return nil, vectors, err
+	}
+	var features []int
+	for i, name := range t.names {
+		// A column without a name is a spreadsheet's margin or a row number.
+		if name != "" && name != "sample" {
+			features = append(features, i)
+		}
+	}
+	if vectors.Dim = len(features); vectors.Dim == 0 {
+		return nil, vectors, t.atLine(errors.New(`no feature column stands beside "sample"; 'keybeat features' writes such a table`))
+	}
+	notations := make([]delimited.Notation, len(t.names))
+	ahead, _ := t.Peek()
+	for _, row := range ahead {
+		for i, cell := range row.Cells[:min(len(row.Cells), len(notations))] {
+			notations[i].Observe(cell)
+		}
+	}
+
+	var column sampleColumn
+	for {
+		cells, err := t.next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, vectors, err
+		}
+		for len(cells) > len(t.names) && len(cells[len(cells)-1]) == 0 {
+			cells = cells[:len(cells)-1]
+		}
+		if len(cells) > len(t.names) || len(cells) <= features[len(features)-1] {
+			return nil, vectors, t.atLine(t.widthError(cells))
+		}
+		for _, i := range features {
+			v, ok := notations[i].Parse(cells[i])
+			if !ok || math.Abs(v) > math.MaxFloat32 {
+				return nil, vectors, t.atLine(fmt.Errorf("feature %q is %.40q, which is not a finite number; correct it or remove the row", t.names[i], delimited.Text(cells[i])))
+			}
+			vectors.Data = append(vectors.Data, float32(v))
+		}
+		column.add(t.Line(), t.cell(cells, "sample"))
+	}
+	if vectors.Len() == 0 {
+		return nil, vectors, errors.New("the table has a header but no rows")
+	}
+	samples, err = column.parse()
+	return samples, vectors, err
+}

@@ -1,0 +1,130 @@
+package delimited
+
+import (
+	"bytes"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// A Notation is how one column writes its numbers. Most numbers speak for
+// themselves; only one like "1,234" needs the rest of its column, which tells
+// a decimal mark from a thousands separator. The zero Notation takes it for a
+// decimal mark.
+type Notation struct {
+	decimal, grouping byte
+	largeIntegers     bool
+}
+
+// Observe learns from one cell of the column.
+func (n *Notation) Observe(cell []byte) {
+	text := plain(cell)
+	if text == "" || doubtful.MatchString(text) {
+		return
+	}
+	v, ok := Notation{}.Parse(cell)
+	if !ok {
+		return
+	}
+	if m := grouped.FindStringSubmatch(text); m != nil && strings.ContainsAny(m[1][:1], ".,") && v == math.Trunc(v) && m[2] == "" && len(m[1]) > 4 {
+		n.grouping = m[1][0]
+	} else if i := strings.LastIndexAny(text, ".,"); i >= 0 {
+		n.decimal = text[i]
+	} else if math.Abs(v) >= 100 {
+		n.largeIntegers = true
+	}
+}
+
+// groups reports whether mark separates thousands in a doubtful number.
+func (n Notation) groups(mark byte) bool {
+	if n.decimal != 0 {
+		return mark != n.decimal
+	}
+	return mark == n.grouping || n.largeIntegers
+}
+
+var (
+	doubtful = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+	grouped  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((?:,\d{2,3})*,\d{3}|(?:\.\d{3})+|(?: \d{3})+|(?:'\d{3})+)([.,]\d*)?$`)
+	ordinary = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
+
+	typography = strings.NewReplacer("−", "-", "–", "-", "’", "'")
+	powers     = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19}
+)
+
+// plain undoes typographic signs, and the marks that make a spreadsheet keep a
+// number as text.
+func plain(cell []byte) string {
+	text := strings.TrimPrefix(typography.Replace(Text(cell)), "'")
+	if inner, ok := strings.CutPrefix(text, `="`); ok {
+		return strings.TrimSuffix(inner, `"`)
+	}
+	return text
+}
+
+// Parse reads a finite number.
+func (n Notation) Parse(cell []byte) (float64, bool) {
+	// Nearly every cell is a sign and a few digits around one mark.
+	digits := cell
+	negative := len(digits) > 0 && digits[0] == '-'
+	if negative {
+		digits = digits[1:]
+	}
+	var mantissa uint64
+	mark, i := -1, 0
+	for ; i < len(digits); i++ {
+		if c := digits[i]; c-'0' <= 9 {
+			mantissa = mantissa*10 + uint64(c-'0')
+		} else if (c == '.' || c == ',') && mark < 0 {
+			mark = i
+		} else {
+			break
+		}
+	}
+	if i == len(digits) && i > 0 && mark < i-1 && (i <= 16 || mark < 0 && i <= 19) && (mark < 0 || !n.groups(digits[mark])) {
+		v := float64(mantissa)
+		if mark >= 0 {
+			v /= powers[i-1-mark]
+		}
+		if negative {
+			v = -v
+		}
+		return v, true
+	}
+	if len(cell) == 0 {
+		return 0, false
+	}
+	// Next come exponents and long fractions, as programs print them.
+	if last := cell[len(cell)-1]; last-'0' <= 9 && (len(cell) > 8 || bytes.ContainsAny(cell, "eE")) && !bytes.ContainsAny(cell, "xX_") {
+		if v, err := strconv.ParseFloat(string(cell), 64); err == nil {
+			return v, true
+		}
+	}
+	return n.parseFormatted(plain(cell))
+}
+
+func (n Notation) parseFormatted(text string) (float64, bool) {
+	if m := grouped.FindStringSubmatch(text); m != nil && (m[2] == "" || m[2][0] != m[1][0]) && (!doubtful.MatchString(text) || n.groups(m[1][0])) {
+		text = strings.ReplaceAll(text, m[1][:1], "")
+	}
+	if !ordinary.MatchString(text) {
+		return 0, false
+	}
+	v, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	return v, err == nil
+}
+
+// Missing reports whether a cell is empty or one of the usual words for a
+// missing value, such as NaN, NA, null or a dash.
+func Missing(cell []byte) bool {
+	if len(cell) == 0 {
+		return true
+	}
+	switch strings.ToLower(Text(cell)) {
+	case "", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nat", "null", `\n`, "none", "nil", "missing",
+		"-", "--", "---", "–", "—", ".", "?", "inf", "-inf", "+inf", "infinity", "-infinity", "#num!", "#value!", "#div/0!":
+		return true
+	}
+	return false
+}

@@ -1,0 +1,120 @@
+package delimited
+
+import (
+	"bytes"
+	"regexp"
+)
+
+// none separates nothing, for a table of one column.
+const none = '\n'
+
+// moment matches dates and clock times.
+var moment = regexp.MustCompile(`^\[?(\d+[-/.](\d+|[A-Za-z]{3})[-/.]\d+[T ]*)?(\d+:\d[\d:]*([.,]\d+)?)?( ?[APap][Mm]| ?Z| ?UTC| ?[-+][\d:]+| \d+/\d+/\d+)?\]?$`)
+
+// detectSeparator picks the separator that leaves the most rows with nothing
+// but values, and failing that with the most values. It looks at the last rows
+// in sight, which are past any titles.
+func (r *Reader) detectSeparator() byte {
+	const judged = 200
+	lines, _ := r.peek(none)
+	var text []byte
+	for i, n := len(lines)-1, 0; i >= len(lines)/3 && n < judged; i-- {
+		if len(lines[i].Cells) > 0 {
+			text, n = append(append(text, lines[i].Raw...), '\n'), n+1
+		}
+	}
+	best, bestScore := byte(none), 0.0
+	for _, separator := range append(separators[:len(separators):len(separators)], none) {
+		rows, _ := (&Reader{err: ErrNotText, buf: text}).peek(separator)
+		score, split := 0.0, 0
+		for _, row := range rows {
+			values, filled := 0, 0
+			for _, cell := range row.Cells {
+				if !Missing(cell) {
+					filled++
+					if _, ok := (Notation{}).Parse(cell); ok || moment.Match(cell) {
+						values++
+					}
+				}
+			}
+			if score += float64(values) / float64(max(1, filled)); filled == 0 {
+				score++
+			}
+			if len(row.Cells) > 1 {
+				split++
+			}
+		}
+		// A later separator must be clearly better: cutting a text or a decimal
+		// comma in two also raises the share of values.
+		if (separator == none || 2*split > len(rows)) && score > bestScore*clearly(best, separator) {
+			best, bestScore = separator, score
+		}
+	}
+	if (best == ',' || best == none) && r.hasDecimalCommas() {
+		return none
+	}
+	if best == none && r.headedBy(',') {
+		return ','
+	}
+	return best
+}
+
+func clearly(best, challenger byte) float64 {
+	if best == ',' && challenger == space {
+		return 1.2
+	}
+	return 3
+}
+
+// headedBy reports whether a table whose rows mostly have one cell has more in
+// some of them and in its first line, as when empty last cells are left out.
+func (r *Reader) headedBy(separator byte) bool {
+	rows, _ := r.peek(separator)
+	for _, row := range rows[len(rows)/2:] {
+		if len(row.Cells) > 1 && len(row.Cells) <= len(rows[0].Cells) {
+			return true
+		}
+	}
+	return false
+}
+
+var commaNumber = regexp.MustCompile(`^[-+−]?(\d+)(?:,(\d+)(?:[eE][-+]?\d+)?)?$`)
+
+// hasDecimalCommas tells one column of numbers like "-0,095" from two columns
+// of integers like "512,498".
+func (r *Reader) hasDecimalCommas() bool {
+	rows, _ := r.peek(none)
+	var numbers, other, pairs, fractions, headerCommas int
+	digits := map[string]bool{}
+	for _, row := range rows {
+		if len(row.Cells) == 0 || Missing(row.Cells[0]) {
+			continue
+		}
+		m := commaNumber.FindSubmatch(row.Cells[0])
+		switch {
+		case m == nil && numbers == 0:
+			headerCommas = bytes.Count(row.Raw, []byte(","))
+		case m == nil:
+			other++
+		case m[2] != nil:
+			pairs++
+			if len(m[2]) > 1 && m[2][0] == '0' || bytes.HasPrefix(m[0], []byte("-0,")) {
+				fractions++
+			}
+			digits[string(m[2])] = true
+			fallthrough
+		default:
+			numbers++
+		}
+	}
+	if pairs == 0 || other > numbers/50 {
+		return false
+	}
+	// No program writes an integer as "095" or "-0", or leaves out a column at
+	// random. Tenths show neither, but take all ten values and no others.
+	tenths := len(digits) >= 9
+	for d := range digits {
+		tenths = tenths && len(d) == 1
+	}
+	return fractions > 0 || headerCommas == 0 && (tenths || numbers-pairs > numbers/50)
+}
