@@ -1,9 +1,7 @@
 package classify
 
 import (
-	"bytes"
-	"encoding/json"
-	"errors"
+	_ "embed"
 	"fmt"
 	"math"
 
@@ -14,12 +12,10 @@ import (
 // MaxLibraryBeats is the most beats that a Library holds.
 const MaxLibraryBeats = 100000
 
-const (
-	libraryKind    = "knn"
-	libraryVersion = 1
-	// libraryScale turns the values of a shape into the whole numbers of a file.
-	libraryScale = 32
-)
+// libraryScale turns the values of a shape into the whole numbers of a file.
+const libraryScale = 32
+
+var libraryHead = modelHead{Kind: "knn", Version: 1}
 
 // A Library is the labelled beats that a KNN consults. It holds their shapes
 // and classes, and nothing that names a record or a time. It comes from a
@@ -44,8 +40,7 @@ func (l *Library) Count(class ecg.Class) int {
 
 // A libraryFile is a Library as JSON.
 type libraryFile struct {
-	Kind        string `json:"kind"`
-	Version     int    `json:"format_version"`
+	modelHead
 	Realignment string `json:"realignment"`
 	Credit      string `json:"credit,omitempty"`
 	// Classes has a letter for each of Shapes.
@@ -55,55 +50,34 @@ type libraryFile struct {
 
 // Encode returns the library's file: JSON, with a line for each beat.
 func (l *Library) Encode() ([]byte, error) {
-	f := libraryFile{Kind: libraryKind, Version: libraryVersion, Realignment: string(l.method), Credit: l.credit}
+	f := libraryFile{modelHead: libraryHead, Realignment: string(l.method), Credit: l.credit}
 	letters := make([]byte, len(l.classes))
 	for i, shape := range l.shapes {
 		letters[i] = byte(l.classes[i].Label())
 		f.Shapes = append(f.Shapes, quantiseShape(shape))
 	}
 	f.Classes = string(letters)
-	data, err := json.Marshal(f)
-	if err != nil {
-		return nil, err
-	}
-	// The shapes come last, and the credit before them may hold brackets too.
-	at := bytes.LastIndex(data, []byte("[[")) + 1
-	return fmt.Appendf(nil, "%s%s\n", data[:at], bytes.ReplaceAll(data[at:], []byte("["), []byte("\n["))), nil
+	return encodeModel(f)
 }
 
 // ParseLibrary reads what Encode wrote, in this release or an earlier one.
-func ParseLibrary(data []byte) (*Library, error) {
-	data = bytes.TrimPrefix(data, []byte("\ufeff"))
-	// The head goes first, since a newer version may give the rest other types.
-	var head struct {
-		Kind    string `json:"kind"`
-		Version int    `json:"format_version"`
-	}
-	if err := json.Unmarshal(data, &head); err != nil {
-		return nil, damagedLibrary(err)
-	}
-	switch {
-	case head.Kind != libraryKind:
-		return nil, fmt.Errorf("not a beat library: its kind is %q, not %q; build one with keybeat train", head.Kind, libraryKind)
-	case head.Version > libraryVersion:
-		return nil, fmt.Errorf("the beat library has format version %d, and this release reads up to %d: upgrade Keybeat", head.Version, libraryVersion)
-	case head.Version < 1:
-		return nil, damagedLibrary(errors.New("it states no format version"))
-	}
+func ParseLibrary(data []byte) (l *Library, err error) {
 	var f libraryFile
-	if err := json.Unmarshal(data, &f); err != nil {
-		return nil, damagedLibrary(err)
-	}
-	l, err := f.library()
-	if err != nil {
-		return nil, damagedLibrary(err)
-	}
-	return l, nil
+	err = decodeModel(data, libraryHead, &f, func() error {
+		l, err = f.library()
+		return err
+	})
+	return l, err
 }
 
-func damagedLibrary(cause error) error {
-	return fmt.Errorf("the beat library is damaged: %w; copy it again or rebuild it with keybeat train", cause)
-}
+//go:embed models/knn.json
+var libraryJSON []byte
+
+var defaultLibrary = embedded(libraryJSON, ParseLibrary)
+
+// DefaultLibrary returns the embedded library, drawn from DS1 of the MIT-BIH
+// Arrhythmia Database and realigned by linear interpolation.
+func DefaultLibrary() *Library { return defaultLibrary() }
 
 func (f libraryFile) library() (*Library, error) {
 	method, err := realign.ParseMethod(f.Realignment)
