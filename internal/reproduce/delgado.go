@@ -38,7 +38,8 @@ var (
 type tracePool struct {
 	traces ecg.Vectors
 	// types index delgadoTypes.
-	types []int
+	types    []int
+	patients []string
 	// kept are the rows that preclustering keeps.
 	kept []int
 }
@@ -83,6 +84,7 @@ func newTracePool(ctx context.Context, dataDir string, method realign.Method) (*
 			method.Resample(trace, intervalAfter(rr).Cut(w))
 			p.traces.Data = append(p.traces.Data, trace...)
 			p.types = append(p.types, strings.IndexByte(delgadoTypes, beats[i].symbol))
+			p.patients = append(p.patients, beats[i].patient)
 		}
 	})
 	if err != nil {

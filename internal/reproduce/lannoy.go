@@ -114,30 +114,42 @@ func printPatients(w io.Writer, calls map[wholeBeat]tally) {
 	printTable(w, "Table 2 for LI, patient by patient", []string{"Type", "Record: % right"}, rows)
 }
 
-// printReadings repeats the tables for LI, changing one open choice at a time.
+// printReadings repeats the tables for two methods, changing one open choice
+// at a time.
 func printReadings(ctx context.Context, w io.Writer, records []wholeRecord) error {
-	row := func(name string, rates func(t int) []float64) []string {
-		cells := []string{name}
+	const li, ts = 0, 3 // in lannoyMethods
+	var rows [][]string
+	add := func(m int, name string, rates func(t int) []float64) {
+		row := []string{lannoyMethods[m].name + ", " + name}
 		for t := range lannoyTables {
-			cells = append(cells, strings.Trim(fmt.Sprintf("%.0f", rates(t)), "[]"))
+			row = append(row, strings.Trim(fmt.Sprintf("%.0f", rates(t)), "[]"))
 		}
-		return cells
+		rows = append(rows, row)
 	}
-	rows := [][]string{row("The paper", func(t int) []float64 { return lannoyTables[t].paper[0] })}
-	for _, reading := range []lannoyReading{
-		{name: "Ours"},
-		{name: "The signal as recorded, unfiltered", unfiltered: true},
-		{name: "Cut by the interval after the beat alone", intervals: intervalAfter},
-		{name: "Cut by the interval before the beat alone", intervals: intervalBefore},
-		{name: "N drawn from only five patients", normalPatients: 5},
+	for _, r := range []struct {
+		method  int
+		name    string
+		reading lannoyReading
+	}{
+		{li, "ours", lannoyReading{}},
+		{li, "unfiltered signal", lannoyReading{unfiltered: true}},
+		{li, "cut by the interval after alone", lannoyReading{intervals: intervalAfter}},
+		{li, "cut by the interval before alone", lannoyReading{intervals: intervalBefore}},
+		{li, "N drawn from five patients", lannoyReading{normalPatients: 5}},
+		{ts, "ours", lannoyReading{}},
+		{ts, "unfiltered signal", lannoyReading{unfiltered: true}},
+		{ts, "8 values a beat for 32", lannoyReading{coarse: true}},
 	} {
-		s, err := newLannoyStudy(ctx, records, reading)
+		if r.name == "ours" {
+			add(r.method, "the paper", func(t int) []float64 { return lannoyTables[t].paper[r.method] })
+		}
+		s, err := newLannoyStudy(ctx, records, r.reading)
 		if err != nil {
 			return err
 		}
-		rows = append(rows, row(reading.name, func(t int) []float64 { return lannoyTables[t].rates(s.classify(t, realign.Linear)) }))
+		add(r.method, r.name, func(t int) []float64 { return lannoyTables[t].rates(s.classify(t, lannoyMethods[r.method].method)) })
 	}
-	printTable(w, "LI under other readings of the paper, % right",
+	printTable(w, "Other readings of the paper, % right",
 		[]string{"Reading", "Table 1: N L R V P", "Table 2: N L R V P", "Table 3: N+L+R V P"}, rows)
 	return nil
 }

@@ -20,24 +20,26 @@ const (
 // A lannoyReading is a way to read what the paper leaves open. The zero value
 // is the product's.
 type lannoyReading struct {
-	name       string
 	unfiltered bool
 	// intervals changes the intervals by which a beat is cut.
 	intervals func(realign.Intervals) realign.Intervals
 	// normalPatients limits the patients from whom a draw takes N beats.
 	normalPatients int
+	// coarse keeps a quarter of each shape's values.
+	coarse bool
 }
 
 // A lannoyStudy holds the draws of each table and the signals of their beats.
 type lannoyStudy struct {
-	beats []wholeBeat
+	reading lannoyReading
+	beats   []wholeBeat
 	// draws and signals name beats by their place in beats.
 	draws   [len(lannoyTables)][lannoyDraws][]int
 	signals map[int][]float32
 }
 
 func newLannoyStudy(ctx context.Context, records []wholeRecord, reading lannoyReading) (*lannoyStudy, error) {
-	s := &lannoyStudy{beats: listBeats(records), signals: map[int][]float32{}}
+	s := &lannoyStudy{reading: reading, beats: listBeats(records), signals: map[int][]float32{}}
 	drawn := make([]bool, len(s.beats))
 	for t, table := range lannoyTables {
 		for d := range lannoyDraws {
@@ -90,6 +92,14 @@ func (r lannoyReading) draw(beats []wholeBeat, symbols string, n int, rng *rand.
 	return append(fair, rest...)[:min(n, len(fair)+len(rest))]
 }
 
+func averageFours(x []float32) []float32 {
+	means := make([]float32, (len(x)+3)/4)
+	for i, v := range x {
+		means[i/4] += v / 4
+	}
+	return means
+}
+
 type tally struct{ right, all int }
 
 // classify calls each beat of a table's draws by its three nearest among the
@@ -100,6 +110,9 @@ func (s *lannoyStudy) classify(t int, method realign.Method) map[wholeBeat]tally
 		shapes, beats := make([][]float32, len(draw)), make([]wholeBeat, len(draw))
 		for i, beat := range draw {
 			shapes[i], beats[i] = method.Shape(s.signals[beat], mitdbHz), s.beats[beat]
+			if s.reading.coarse {
+				shapes[i] = averageFours(shapes[i])
+			}
 		}
 		searcher := method.NewSearcher(shapes)
 		for i, b := range beats {
