@@ -1,0 +1,188 @@
+package result
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/trace"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/labels"
+)
+
+// ErrReplaced means that the record was run or collected again after its
+// folder was opened. No label is lost; open the folder again.
+var ErrReplaced = errors.New("the result was replaced while it was open")
+
+// A Folder is an open result folder. It is safe for concurrent use, and other
+// processes may use the folder at the same time.
+type Folder struct {
+	Dir string
+	// Meta is result.json as it was when the folder was opened.
+	Meta Meta
+	// Record is the analysis, which must not be changed.
+	labels.Record
+
+	traceFile *os.File
+	trace     *trace.File
+
+	mu      sync.Mutex // guards log and answers
+	log     labelLog
+	answers answers
+
+	// Asking and spreading each have a propagator, so that the next question
+	// never waits for the artifacts.
+	asking, spreading sync.Mutex
+	asker, spreader   func() labels.Propagator
+	labelling         *Labelling // guarded by spreading
+}
+
+// Open reads the folder of one record. It writes nothing.
+func Open(dir string) (*Folder, error) {
+	meta, err := ReadMeta(dir)
+	if err != nil {
+		return nil, err
+	}
+	f := &Folder{Dir: dir, Meta: meta}
+	if f.Record, err = loadRecord(dir, meta); err != nil {
+		return nil, err
+	}
+	if err := f.loadLog(); err != nil {
+		return nil, err
+	}
+	propagator := func() labels.Propagator { return pipeline.Propagator(f.Record, meta.Options) }
+	f.asker, f.spreader = sync.OnceValue(propagator), sync.OnceValue(propagator)
+
+	file := filepath.Join(dir, TraceFile)
+	var size int64
+	if f.traceFile, size, err = openSized(file); err != nil {
+		return nil, damaged(file, err)
+	}
+	if f.trace, err = trace.Open(f.traceFile, size); err != nil {
+		return nil, errors.Join(damaged(file, err), f.Close())
+	}
+	return f, nil
+}
+
+// Close releases the signal. It publishes nothing.
+func (f *Folder) Close() error { return f.traceFile.Close() }
+
+// Trace returns the signal, which can be read until the folder is closed.
+func (f *Folder) Trace() *trace.File { return f.trace }
+
+// Refresh takes in the labels that other processes have saved. It returns
+// ErrReplaced if the analysis on disk is no longer the one in f.
+func (f *Folder) Refresh() error {
+	if _, err := f.published(); err != nil {
+		return err
+	}
+	return f.loadLog()
+}
+
+// published returns result.json as it is now.
+func (f *Folder) published() (Meta, error) {
+	meta, err := ReadMeta(f.Dir)
+	if err == nil && meta.Checksums != f.Meta.Checksums {
+		err = fmt.Errorf("%s: %w", f.Dir, ErrReplaced)
+	}
+	return meta, err
+}
+
+func (f *Folder) loadLog() error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	log, err := readLog(f.Dir)
+	if err == nil {
+		f.log, f.answers = log, replay(log, f.Timeline)
+	}
+	return err
+}
+
+func (f *Folder) current() (labelLog, answers) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.log, f.answers
+}
+
+// Answers returns the expert's standing labels, oldest first. The slice is shared.
+func (f *Folder) Answers() []labels.Answer {
+	_, a := f.current()
+	return a.list
+}
+
+// History returns the whole log, oldest first. The slice is shared.
+func (f *Folder) History() []Entry {
+	log, _ := f.current()
+	return log.entries
+}
+
+// Check returns an error if a change names no beat or no label.
+func (f *Folder) Check(c Change) error {
+	if _, ok := f.Timeline.Index(c.Sample); !ok {
+		near, _ := nearestBeat(f.Timeline, c.Sample)
+		return fmt.Errorf("record %s has no beat at sample %d (the nearest is at %d): use a sample from its %s or %s",
+			f.Meta.Record, c.Sample, f.Timeline.Beats[near], MastersFile, BeatsFile)
+	}
+	if c.Label != 0 && c.Label.Class() == ecg.Unknown {
+		return fmt.Errorf("unknown label %q", c.Label)
+	}
+	return nil
+}
+
+// Append saves all of the changes or none, and returns once they are on disk.
+// It leaves out those that change nothing, and returns how many it saved. The
+// artifacts show them after Publish.
+func (f *Folder) Append(who string, changes []Change) (int, error) {
+	for _, c := range changes {
+		if err := f.Check(c); err != nil {
+			return 0, err
+		}
+	}
+	entry := Entry{Time: time.Now().UTC().Truncate(time.Millisecond), Who: who}
+	err := locked(filepath.Join(f.Dir, logLockFile), func() error {
+		if err := f.Refresh(); err != nil {
+			return err
+		}
+		log, a := f.current()
+		given := labelsByBeat(a.list)
+		for _, c := range changes {
+			if beat, _ := f.Timeline.Index(c.Sample); given[beat] != c.Label {
+				given[beat] = c.Label
+				entry.Changes = append(entry.Changes, c)
+			}
+		}
+		if len(entry.Changes) == 0 {
+			return nil
+		}
+		if err := appendLog(f.Dir, log, entry); err != nil {
+			return fmt.Errorf("the labels were not saved: %w", err)
+		}
+		return f.loadLog()
+	})
+	if err != nil {
+		return 0, err
+	}
+	return len(entry.Changes), nil
+}
+
+// Next returns the n unlabelled beats most worth labelling, the best first.
+func (f *Folder) Next(n int) []labels.Question {
+	f.asking.Lock()
+	defer f.asking.Unlock()
+	return f.asker().Next(f.Answers(), n)
+}
+
+// Labelling spreads the labels saved so far. It returns the same pointer for
+// as long as they stay the same.
+func (f *Folder) Labelling() *Labelling {
+	f.spreading.Lock()
+	defer f.spreading.Unlock()
+	if _, a := f.current(); f.labelling == nil || !f.labelling.from.equal(a) {
+		f.labelling = newLabelling(f.Record, f.spreader(), a)
+	}
+	return f.labelling
+}
