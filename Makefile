@@ -1,9 +1,14 @@
-# Each file in make/ holds the targets of one topic.
+# The targets of other topics, such as benchmarks and generators, are in make/.
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 LDFLAGS := -s -w -X github.com/keybeat/keybeat/internal/version.release=$(VERSION)
 export CGO_ENABLED := 0
+# The public recordings that some tests and all benchmarks read: see docs/development.md.
+KEYBEAT_DATA ?= $(abspath ../shared/data)
+export KEYBEAT_DATA
+# Property tests are seeded; another seed explores other cases.
+export RAPID_SEED ?= 1
 
-.PHONY: build install test generate clean
+.PHONY: build install demo test lint generate clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
@@ -11,13 +16,23 @@ build:
 install:
 	go install -ldflags '$(LDFLAGS)' ./cmd/...
 
+demo:
+	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/keybeat
+	bin/keybeat demo --out demo
+
 test:
 	go test -timeout 15m ./...
 
-# Topics add their generators as prerequisites.
+bin/golangci-lint: tools/lint/go.mod
+	go -C tools/lint build -o $(abspath $@) github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+lint: bin/golangci-lint
+	bin/golangci-lint run ./...
+
+# Each topic adds its generator as a prerequisite.
 generate:
 
 clean:
-	rm -rf bin dist demo
+	rm -rf bin dist
 
 include $(wildcard make/*.mk)

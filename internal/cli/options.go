@@ -71,3 +71,8 @@ func (o *optionFlags) resolve() (pipeline.Options, []byte, error) {
 	options.ModelSHA256 = fmt.Sprintf("%x", sha256.Sum256(model))
 	return options, model, nil
 }
+
+// addWorkersFlag adds --workers, which changes no result.
+func addWorkersFlag(cmd *cobra.Command) *uint16 {
+	return cmd.Flags().Uint16("workers", 0, "`number` of tasks to run at once (0: one a core)")
+}

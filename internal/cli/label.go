@@ -1,0 +1,99 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"os/user"
+
+	"github.com/spf13/cobra"
+
+	"github.com/keybeat/keybeat/internal/labelfile"
+	"github.com/keybeat/keybeat/internal/result"
+)
+
+func init() { register(newLabelCommand) }
+
+func newLabelCommand() *cobra.Command {
+	var reviewer string
+	cmd := &cobra.Command{
+		Use:     "label DIR/RECORD FILE.csv",
+		GroupID: groupLocal,
+		Short:   "Take an expert's labels, spread them and rewrite the artifacts",
+		Long: `Label reads the columns sample and label of FILE.csv ("-" for standard input),
+such as a filled-in masters.csv. Labels are N, S, V, F, Q, X for an artefact,
+or MIT-BIH symbols; rows with an empty label are passed over. A later label
+for a beat replaces the earlier one. If any row is wrong, none is applied.`,
+		Example: `  keybeat next results/208 -n 10 > round.csv
+  $EDITOR round.csv
+  keybeat label results/208 round.csv`,
+		Args: cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error { return runLabel(cmd, args[0], args[1], reviewer) },
+	}
+	cmd.Flags().StringVar(&reviewer, "reviewer", "", "`name` to keep with the labels (default: the user's login)")
+	return cmd
+}
+
+func runLabel(cmd *cobra.Command, dir, file, reviewer string) error {
+	folder, err := result.Open(dir)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+
+	in, name, err := openInput(cmd, file)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	rows, err := labelfile.Read(in, name)
+	if err != nil {
+		return fmt.Errorf("%w; no label was applied", err)
+	}
+	changes := make([]result.Change, len(rows))
+	for i, row := range rows {
+		changes[i] = result.Change{Sample: row.Sample, Label: row.Label}
+		if err := folder.Check(changes[i]); err != nil {
+			return fmt.Errorf("%s: line %d: %w; no label was applied", name, row.Line, err)
+		}
+	}
+	if len(rows) == 0 {
+		cmd.PrintErrf("warning: %s holds no label: fill in its label column\n", name)
+	}
+
+	saved, err := folder.Append(reviewerOrLogin(reviewer), changes)
+	if err != nil {
+		return err
+	}
+	if err := folder.Publish(); err != nil {
+		return fmt.Errorf("the labels are saved, but the artifacts are not rewritten: %w; run the command again", err)
+	}
+	l := folder.Labelling()
+	cmd.PrintErrf("%s: %d new, %d of a budget of %d labelled", folder.Meta.Record, saved, len(l.Given), folder.Meta.Options.Budget)
+	if !math.IsNaN(l.ErrorsLeft) {
+		cmd.PrintErrf("; about %.0f of %d beats may still be wrong", l.ErrorsLeft, len(l.Labels))
+	}
+	cmd.PrintErrln()
+	return nil
+}
+
+// openInput opens a file, or standard input for "-", and names it for messages.
+func openInput(cmd *cobra.Command, file string) (io.ReadCloser, string, error) {
+	if file == "-" {
+		return io.NopCloser(cmd.InOrStdin()), "standard input", nil
+	}
+	f, err := os.Open(file)
+	return f, file, err
+}
+
+// reviewerOrLogin returns the name under which labels are logged.
+func reviewerOrLogin(reviewer string) string {
+	if reviewer != "" {
+		return reviewer
+	}
+	if u, err := user.Current(); err == nil {
+		return u.Username
+	}
+	return "unknown"
+}
