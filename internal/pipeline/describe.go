@@ -61,7 +61,15 @@ func Describe(ctx context.Context, signal ecg.Reader, t ecg.Timeline, o Options,
 // extractor returns the method's features: add takes each beat, and finish
 // fills in the description.
 func extractor(rec ecg.Recording, t ecg.Timeline, o Options) (add func(int, dsp.Window), finish func(context.Context, *Description) error) {
-	if o.Method == Delgado {
+	switch o.Method {
+	case Kiranyaz:
+		e := features.NewKiranyaz(t)
+		return e.Add, func(_ context.Context, d *Description) error {
+			d.Vectors, d.Columns = e.Vectors(), e.Names()
+			d.SweepDim = d.Vectors.Dim
+			return nil
+		}
+	case Delgado:
 		e := delgado.New(t, delgado.Options{Gamma: o.Gamma, Energy: o.Energy, Budget: o.Budget, Seed: o.Seed})
 		return e.Add, func(ctx context.Context, d *Description) error {
 			r, err := e.Finish(ctx)
@@ -71,10 +79,9 @@ func extractor(rec ecg.Recording, t ecg.Timeline, o Options) (add func(int, dsp.
 			return err
 		}
 	}
-	e := features.NewKiranyaz(t)
+	e := features.NewAdaptive(rec, t)
 	return e.Add, func(_ context.Context, d *Description) error {
-		d.Vectors, d.Columns = e.Vectors(), e.Names()
-		d.SweepDim = d.Vectors.Dim
+		d.Vectors, d.Columns, d.SweepDim = e.Vectors(), e.Names(), e.SweepDim()
 		return nil
 	}
 }

@@ -52,7 +52,7 @@ type Options struct {
 // Defaults returns the options of a command line without flags.
 func Defaults() Options {
 	return Options{
-		Method: Kiranyaz, Budget: 50, Beats: Auto, Suggest: Auto,
+		Method: Adaptive, Budget: 50, Beats: Auto, Suggest: Auto,
 		Seed: 1, Frame: frames.DefaultSize, KMin: 2, KMax: 25, Runs: 100,
 	}
 }
@@ -70,7 +70,7 @@ var extension = regexp.MustCompile(`^[A-Za-z0-9_-]{1,32}$`)
 // Validate returns an error that names the first flag with an unusable value.
 func (o Options) Validate() error {
 	for _, err := range []error{
-		oneOf("method", o.Method, Kiranyaz, Delgado),
+		oneOf("method", o.Method, Adaptive, Kiranyaz, Delgado),
 		oneOf("suggest", o.Suggest, Auto, Chazal, KNN, None),
 		within("budget", o.Budget, 1, maxBudget),
 		within("frame", o.Frame, 2, maxFrame),

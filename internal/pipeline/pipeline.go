@@ -63,8 +63,12 @@ func SweepKeys(ctx context.Context, points ecg.Vectors, part, parts int, o Optio
 	})
 }
 
-// MasterKs returns the values of K that pass 2 tries.
+// MasterKs returns the values of K that pass 2 tries. The paper's method asks
+// all its questions at once; the adaptive one keeps most of the budget for later rounds.
 func MasterKs(o Options) []int {
+	if o.Method == Adaptive {
+		return kmeans.Ladder(o.KMin, labels.FirstRound(o.Budget))
+	}
 	return kmeans.Ladder(o.KMin, o.Budget)
 }
 
@@ -79,6 +83,9 @@ func MasterBeats(keys []int, shares ...kmeans.Result) []int {
 
 // Propagator returns what spreads the expert's labels and asks for more.
 func Propagator(r labels.Record, o Options) labels.Propagator {
+	if o.Method == Adaptive {
+		return labels.NewAdaptive(r)
+	}
 	return labels.NewNearest(r)
 }
 

@@ -91,7 +91,7 @@ func column(table string, n int) (cells []string) {
 	return cells[1:]
 }
 
-var methods = []string{pipeline.Kiranyaz, pipeline.Delgado}
+var methods = []string{pipeline.Adaptive, pipeline.Kiranyaz, pipeline.Delgado}
 
 func TestShardsGiveWhatOneGoroutineGives(t *testing.T) {
 	spec := synth.Typical(3, 800)
@@ -129,13 +129,13 @@ func TestShardsGiveWhatOneGoroutineGives(t *testing.T) {
 
 func TestReferenceLabelsDoNotReachTheResult(t *testing.T) {
 	spec := synth.Typical(4, 200)
-	task, dir := synthetic(t, spec, pipeline.Kiranyaz)
+	task, dir := synthetic(t, spec, pipeline.Adaptive)
 	beats, masters := runRecord(t, task)
 
 	for i := range spec.Beats {
 		spec.Beats[i].Label = 'Q'
 	}
-	_, scrambled := synthetic(t, spec, pipeline.Kiranyaz)
+	_, scrambled := synthetic(t, spec, pipeline.Adaptive)
 	if err := os.Rename(filepath.Join(scrambled, "r.atr"), filepath.Join(dir, "r.atr")); err != nil {
 		t.Fatal(err)
 	}
