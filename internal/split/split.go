@@ -17,3 +17,9 @@ func DS2() []string {
 
 // Paced returns the four records that belong to neither set.
 func Paced() []string { return strings.Fields("102 104 107 217") }
+
+// SVDB returns the 20 records of the MIT-BIH Supraventricular Arrhythmia
+// Database that are for tuning and training.
+func SVDB() []string {
+	return strings.Fields("800 804 808 812 823 827 841 845 849 853 857 861 865 869 873 877 881 885 889 893")
+}

@@ -57,10 +57,7 @@ func load(name string, model []byte) (starter, error) {
 		m, err := parse(model, classify.ParseChazal, classify.DefaultChazal)
 		return func(rec ecg.Recording, t ecg.Timeline) (Suggester, []string) { return m.NewClassifier(rec, t) }, err
 	case "knn":
-		if model == nil {
-			return nil, errors.New("--suggest knn needs a library of beats: build one with 'keybeat train --suggest knn' and pass it with --model")
-		}
-		library, err := classify.ParseLibrary(model)
+		library, err := parse(model, classify.ParseLibrary, classify.DefaultLibrary)
 		return func(_ ecg.Recording, t ecg.Timeline) (Suggester, []string) { return classify.NewKNN(library, t), nil }, err
 	}
 	return nil, fmt.Errorf("unknown classifier %q: use auto, chazal or knn", name)

@@ -38,9 +38,8 @@ func prepareChazal(ctx context.Context, records []Record, o Options) (fitter, er
 
 // prepareKNN reads the records anew for each library, which is drawn in
 // bounded memory and whatever the order of the beats.
-func prepareKNN(records []Record, o Options) (fitter, error) {
+func prepareKNN(records []Record, o Options) fitter {
 	o.Library.Credit = o.Credit
-	_, err := classify.NewLibraryBuilder(o.Library)
 	return func(ctx context.Context, chosen []int) ([]byte, error) {
 		builder, err := classify.NewLibraryBuilder(o.Library)
 		if err != nil {
@@ -64,7 +63,7 @@ func prepareKNN(records []Record, o Options) (fitter, error) {
 			return nil, err
 		}
 		return library.Encode()
-	}, err
+	}
 }
 
 func pick[T any](all []T, chosen []int) []T {

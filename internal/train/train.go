@@ -22,6 +22,8 @@ type Record struct {
 	Name string
 	// Beats rise strictly. One without a label counts for the rhythm only.
 	Beats []ecg.Beat
+	// Gaps are the unreadable stretches, where known.
+	Gaps []ecg.Gap
 	// Open returns the signal, not yet cleaned.
 	Open func() (ecg.Reader, error)
 }
@@ -51,7 +53,7 @@ func (r Record) cut(ctx context.Context, start func(ecg.Recording, ecg.Timeline)
 	}
 	defer reader.Close()
 	rec := reader.Recording()
-	t := ecg.Timeline{Hz: rec.Hz, Samples: rec.Samples, Beats: ecg.Samples(r.Beats)}
+	t := ecg.Timeline{Hz: rec.Hz, Samples: rec.Samples, Beats: ecg.Samples(r.Beats), Gaps: r.Gaps}
 	if n := len(t.Beats); n > 0 {
 		t.Samples = max(t.Samples, t.Beats[n-1]+1)
 	}

@@ -2,8 +2,8 @@ package train
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/keybeat/keybeat/internal/suggest"
 	"github.com/keybeat/keybeat/pkg/classify"
@@ -23,6 +23,20 @@ type Options struct {
 	Library       classify.LibraryOptions
 }
 
+// Validate returns an error that names the flag with an unusable value.
+func (o Options) Validate() error {
+	switch o.Kind {
+	case "auto", "chazal":
+		return nil
+	case "knn":
+		if _, err := classify.NewLibraryBuilder(o.Library); err != nil {
+			return fmt.Errorf("--realign or --library-beats: %w", err)
+		}
+		return nil
+	}
+	return fmt.Errorf("--suggest is %q: train one of auto, chazal, knn", o.Kind)
+}
+
 // A Trainer fits models to a list of records, or to parts of it.
 type Trainer struct {
 	kind    string
@@ -37,16 +51,17 @@ type fitter func(ctx context.Context, chosen []int) ([]byte, error)
 // New reads what several fits can share from the records.
 func New(ctx context.Context, records []Record, o Options) (*Trainer, error) {
 	t := &Trainer{kind: o.Kind, records: records, order: canonical(records)}
-	var err error
+	err := o.Validate()
+	if err != nil {
+		return nil, err
+	}
 	switch o.Kind {
 	case "auto":
 		t.fit, err = prepareAuto(ctx, records, o.Credit)
 	case "chazal":
 		t.fit, err = prepareChazal(ctx, records, o)
 	case "knn":
-		t.fit, err = prepareKNN(records, o)
-	default:
-		err = fmt.Errorf("cannot train %q: use auto, chazal or knn", o.Kind)
+		t.fit = prepareKNN(records, o)
 	}
 	return t, err
 }
@@ -54,19 +69,23 @@ func New(ctx context.Context, records []Record, o Options) (*Trainer, error) {
 // Fit returns the file of a model of all the records.
 func (t *Trainer) Fit(ctx context.Context) ([]byte, error) { return t.fit(ctx, t.order) }
 
-// OutOfFold deals the first held records into folds, at most one a record, and
-// returns for each of them the file of a model that has not seen its fold. The
-// other records are in every model.
-func (t *Trainer) OutOfFold(ctx context.Context, held, folds int) ([][]byte, error) {
-	dealt := slices.DeleteFunc(slices.Clone(t.order), func(i int) bool { return i >= held })
-	folds = min(folds, held)
-	models := make([][]byte, held)
+// OutOfFold deals the records into folds, at most one a record, and returns
+// for each record the file of a model that has not seen its fold.
+func (t *Trainer) OutOfFold(ctx context.Context, folds int) ([][]byte, error) {
+	if folds = min(folds, len(t.records)); folds < 2 {
+		return nil, errors.New("cross-validation needs at least two records and two folds")
+	}
+	models := make([][]byte, len(t.records))
 	for fold := range folds {
-		var out []int
-		for k := fold; k < held; k += folds {
-			out = append(out, dealt[k])
+		var in, out []int
+		for k, i := range t.order {
+			if k%folds == fold {
+				out = append(out, i)
+			} else {
+				in = append(in, i)
+			}
 		}
-		model, err := t.fit(ctx, slices.DeleteFunc(slices.Clone(t.order), func(i int) bool { return slices.Contains(out, i) }))
+		model, err := t.fit(ctx, in)
 		if err != nil {
 			return nil, fmt.Errorf("fold %d of %d: %w", fold+1, folds, err)
 		}
@@ -79,7 +98,7 @@ func (t *Trainer) OutOfFold(ctx context.Context, held, folds int) ([][]byte, err
 
 // CrossValidate scores each record with a model that has not seen its fold.
 func (t *Trainer) CrossValidate(ctx context.Context, folds int) ([]score.Confusion, error) {
-	models, err := t.OutOfFold(ctx, len(t.records), folds)
+	models, err := t.OutOfFold(ctx, folds)
 	if err != nil {
 		return nil, err
 	}

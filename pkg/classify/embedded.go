@@ -11,9 +11,12 @@ var (
 	autoJSON []byte
 	//go:embed models/chazal.json
 	chazalJSON []byte
+	//go:embed models/knn.json
+	libraryJSON []byte
 
-	defaultAuto   = embedded(autoJSON, ParseAuto)
-	defaultChazal = embedded(chazalJSON, ParseChazal)
+	defaultAuto    = embedded(autoJSON, ParseAuto)
+	defaultChazal  = embedded(chazalJSON, ParseChazal)
+	defaultLibrary = embedded(libraryJSON, ParseLibrary)
 )
 
 // DefaultAuto returns the embedded model, trained on DS1 of the MIT-BIH
@@ -23,6 +26,10 @@ func DefaultAuto() *Auto { return defaultAuto() }
 
 // DefaultChazal returns configuration IX, trained on DS1.
 func DefaultChazal() *Chazal { return defaultChazal() }
+
+// DefaultLibrary returns the embedded library, drawn from DS1 and realigned by
+// linear interpolation.
+func DefaultLibrary() *Library { return defaultLibrary() }
 
 func embedded[T any](data []byte, parse func([]byte) (*T, error)) func() *T {
 	return sync.OnceValue(func() *T {

@@ -1,7 +1,6 @@
 package classify
 
 import (
-	_ "embed"
 	"fmt"
 	"math"
 
@@ -69,15 +68,6 @@ func ParseLibrary(data []byte) (l *Library, err error) {
 	})
 	return l, err
 }
-
-//go:embed models/knn.json
-var libraryJSON []byte
-
-var defaultLibrary = embedded(libraryJSON, ParseLibrary)
-
-// DefaultLibrary returns the embedded library, drawn from DS1 of the MIT-BIH
-// Arrhythmia Database and realigned by linear interpolation.
-func DefaultLibrary() *Library { return defaultLibrary() }
 
 func (f libraryFile) library() (*Library, error) {
 	method, err := realign.ParseMethod(f.Realignment)
