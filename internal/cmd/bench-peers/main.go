@@ -1,0 +1,126 @@
+//go:build unix
+
+// Command bench-peers times the sweep on the day record's frames beside FAISS
+// and scikit-learn, and prints the table of docs/kernel.md.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/keybeat/keybeat/internal/dayrecord"
+	"github.com/keybeat/keybeat/internal/peers"
+	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/kmeans"
+)
+
+func main() {
+	frames := flag.Int("frames", 12, "frames to sweep, spread over the day")
+	flag.Parse()
+	log.SetFlags(0)
+	if *frames < 1 {
+		log.Fatal("-frames must be at least 1")
+	}
+	if err := run(context.Background(), *frames); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context, frames int) error {
+	dir, err := os.MkdirTemp("", "keybeat-peers")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	if err := dayrecord.Write(filepath.Join(refdata.Root(), "mitdb"), dir, "day", 1); err != nil {
+		return err
+	}
+	fmt.Println("| Features | Program | CPU ms a frame | Times FAISS | Best index ÷ scikit-learn's |\n|---|---|--:|--:|--:|")
+	for _, method := range slices.Compact([]string{pipeline.Kiranyaz, pipeline.Defaults().Method}) {
+		o := pipeline.Defaults()
+		o.Method, o.Suggest = method, pipeline.None
+		day, err := pipeline.Prepare(ctx, os.DirFS(dir), "day.hea", o, nil, nil)
+		if err != nil {
+			return err
+		}
+		points := pipeline.Leading(day.Vectors, day.SweepDim)
+		if err := compare(ctx, fmt.Sprintf("%s (%d)", method, points.Dim), peers.Sample(points, frames)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// compare prints a row for each peer and each kernel.
+func compare(ctx context.Context, features string, sample []ecg.Vectors) error {
+	faiss, err := peers.FAISS.Sweep(ctx, sample)
+	if err != nil {
+		return err
+	}
+	sklearn, err := peers.ScikitLearn.Sweep(ctx, sample)
+	if err != nil {
+		return err
+	}
+	row := func(program string, o peers.Outcome) {
+		index := ""
+		if o.Indexes[0] > 0 {
+			index = fmt.Sprintf("%.3f", meanRatio(o.Indexes, sklearn.Indexes))
+		}
+		fmt.Printf("| %s | %s | %.1f | %.1f | %s |\n", features, program, 1000*o.Seconds, faiss.Seconds/o.Seconds, index)
+	}
+	row(fmt.Sprintf("FAISS %s, %s", faiss.Version, faiss.BLAS), faiss)
+	row(fmt.Sprintf("scikit-learn %s, %s", sklearn.Version, sklearn.BLAS), sklearn)
+	for _, kernel := range kmeans.Kernels() {
+		ours, err := sweep(ctx, kernel, sample)
+		if err != nil {
+			return err
+		}
+		row("Keybeat, "+string(kernel), ours)
+	}
+	return nil
+}
+
+// sweep goes over the sample again and again until it has a second to measure.
+func sweep(ctx context.Context, kernel kmeans.Kernel, sample []ecg.Vectors) (peers.Outcome, error) {
+	o := pipeline.Defaults()
+	outcome := peers.Outcome{Indexes: make([]float64, len(sample))}
+	started, swept := cpuTime(), 0
+	for ; cpuTime()-started < time.Second; swept += len(sample) {
+		for i, frame := range sample {
+			best, err := kmeans.Sweep(ctx, frame, kmeans.Options{Ks: kmeans.Range(o.KMin, o.KMax), Runs: o.Runs, Seed: o.Seed, Frame: int64(i), Kernel: kernel})
+			if err != nil {
+				return outcome, err
+			}
+			outcome.Indexes[i] = best.Index
+		}
+	}
+	outcome.Seconds = (cpuTime() - started).Seconds() / float64(swept)
+	return outcome, nil
+}
+
+// cpuTime returns the user and system time of this process, which counts the
+// garbage collector's threads too.
+func cpuTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // fails only on a bad argument
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+// meanRatio returns the geometric mean of a over b.
+func meanRatio(a, b []float64) float64 {
+	var logs float64
+	for i := range a {
+		logs += math.Log(a[i] / b[i])
+	}
+	return math.Exp(logs / float64(len(a)))
+}
