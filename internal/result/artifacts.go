@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/report"
 	"github.com/keybeat/keybeat/internal/trace"
 	"github.com/keybeat/keybeat/internal/version"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -77,6 +78,7 @@ func writeArtifacts(sink Sink, meta Meta, r labels.Record, l *Labelling, signal 
 		{BeatsFile, func(w io.Writer) error { return writeBeatsCSV(w, r.Timeline, l) }},
 		{MastersFile, bytesWriter(mastersTable)},
 		{meta.annotationFile(), func(w io.Writer) error { return writeAnnotations(w, r.Timeline, l) }},
+		{ReportFile, func(w io.Writer) error { return report.Render(w, reportInput(meta, r, l, masters, analysis, signal)) }},
 		{MetaFile, func(w io.Writer) error {
 			e := json.NewEncoder(w)
 			e.SetIndent("", "  ")
@@ -110,4 +112,20 @@ func writeAnnotations(w io.Writer, t ecg.Timeline, l *Labelling) error {
 		all = append(all, wfdb.Annotation{Sample: sample, Code: wfdb.CodeOf(byte(l.Labels[i])), Aux: Suggested})
 	}
 	return wfdb.WriteAnnotations(w, all)
+}
+
+func reportInput(meta Meta, r labels.Record, l *Labelling, masters []Master, analysis *rhythm.Analysis, signal *trace.File) report.Input {
+	in := report.Input{
+		Record: meta.Record, Method: meta.Options.Method, Version: meta.ProgramVersion, Warnings: meta.AllWarnings(),
+		Timeline: r.Timeline, Trace: signal, Labels: l.Labels, Given: l.Given, ErrorsLeft: l.ErrorsLeft, Rhythm: analysis,
+	}
+	if meta.BeatsFrom != pipeline.Detect {
+		in.BeatsFrom = meta.BeatsFrom
+	}
+	for _, m := range masters {
+		if m.Beats > 0 {
+			in.Masters = append(in.Masters, report.Master{Beat: m.Beat, Beats: m.Beats})
+		}
+	}
+	return in
 }

@@ -27,7 +27,7 @@ func rowOf(dir, name string, sample int64) string {
 
 func TestLabelsReachEveryArtifact(t *testing.T) {
 	out, dir := installed(t)
-	for _, name := range []string{BeatsFile, "r.kb", MetaFile} {
+	for _, name := range []string{BeatsFile, "r.kb", MetaFile, ReportFile} {
 		if !strings.Contains(strings.ToLower(text(dir, name)), Suggested) {
 			t.Errorf("%s does not mark its suggestions", name)
 		}

@@ -15,7 +15,7 @@ import (
 
 // computedFiles lists what the pipeline writes, with result.json last.
 func computedFiles(m Meta) []string {
-	return []string{TraceFile, VectorsFile, AnalysisFile, BeatsFile, MastersFile, m.annotationFile(), MetaFile}
+	return []string{TraceFile, VectorsFile, AnalysisFile, BeatsFile, MastersFile, m.annotationFile(), ReportFile, MetaFile}
 }
 
 // Installed reports whether dir holds, whole and with its labels published,

@@ -86,3 +86,31 @@ func (a *Analysis) unreadable(s ecg.Span) (samples int64) {
 	}
 	return samples
 }
+
+// roundLengths are the lengths of period that a reader of a chart expects.
+var roundLengths = []time.Duration{
+	5 * time.Second, 10 * time.Second, 30 * time.Second, time.Minute, 2 * time.Minute, 5 * time.Minute,
+	10 * time.Minute, 30 * time.Minute, time.Hour, 2 * time.Hour, 3 * time.Hour, 6 * time.Hour, 12 * time.Hour,
+}
+
+// RoundLength returns the shortest round length, from 5 seconds to whole days,
+// that goes into the recording no more than most times. most must be positive.
+func (a *Analysis) RoundLength(most int) time.Duration {
+	least := a.Whole.Seconds / float64(most)
+	for _, length := range roundLengths {
+		if length.Seconds() >= least {
+			return length
+		}
+	}
+	const day = 24 * time.Hour
+	return time.Duration(math.Ceil(least/day.Seconds())) * day
+}
+
+// EctopyLength returns the period by which to chart ectopic beats: the hour,
+// or a shorter one if the recording lasts six hours or less.
+func (a *Analysis) EctopyLength() time.Duration {
+	if length := a.RoundLength(36); length <= 10*time.Minute {
+		return length
+	}
+	return time.Hour
+}
