@@ -10,7 +10,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"time"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -26,12 +25,11 @@ type Header struct {
 	// Frames is the stated length, or 0 if there is none.
 	Frames int64
 
-	path              string
-	signals           []signal
-	segments          []segment
-	start             time.Time
-	hasClock, hasDate bool
-	flaws             []string
+	path     string
+	signals  []signal
+	segments []segment
+	start    source.Start
+	flaws    []string
 }
 
 // A segment is a line of a multi-segment header.
@@ -134,21 +132,15 @@ func scanLines(data []byte, atEOF bool) (int, []byte, error) {
 	return bufio.ScanLines(data, atEOF)
 }
 
-// badField does not quote the field: a line that is out of place may be a note
-// about the patient.
-func badField(what string) error {
-	return fmt.Errorf("the %s is missing or malformed; correct the header", what)
-}
-
 // parseRecord reads the record line and returns how many lines must follow.
 func (h *Header) parseRecord(line string) (lines int, segmented bool, err error) {
 	fields := strings.Fields(withoutComment(line))
 	if len(fields) < 2 {
-		return 0, false, badField("number of signals")
+		return 0, false, source.Malformed("number of signals")
 	}
 	count, err := strconv.ParseInt(fields[1], 10, 64)
 	if err != nil || count < 0 {
-		return 0, false, badField("number of signals")
+		return 0, false, source.Malformed("number of signals")
 	}
 	if err := source.CheckChannels(count); err != nil {
 		return 0, false, err
@@ -156,13 +148,13 @@ func (h *Header) parseRecord(line string) (lines int, segmented bool, err error)
 	_, segments, segmented := strings.Cut(fields[0], "/")
 	if segmented {
 		if count, err = strconv.ParseInt(segments, 10, 64); err != nil || count < 1 || count > maxSegments {
-			return 0, false, badField(fmt.Sprintf("number of segments (1 to %d)", maxSegments))
+			return 0, false, source.Malformed(fmt.Sprintf("number of segments (1 to %d)", maxSegments))
 		}
 	}
 	if len(fields) > 2 {
 		rate, _, _ := strings.Cut(fields[2], "/")
 		if h.Hz, err = parseFloat(rate); err != nil {
-			return 0, false, badField("sampling rate")
+			return 0, false, source.Malformed("sampling rate")
 		}
 	} else {
 		h.flaws = append(h.flaws, "the header states no sampling rate, which in WFDB means 250 Hz")
@@ -173,7 +165,7 @@ func (h *Header) parseRecord(line string) (lines int, segmented bool, err error)
 	if len(fields) > 3 {
 		frames, err := parseFloat(fields[3])
 		if err != nil || frames < 0 {
-			return 0, false, badField("length")
+			return 0, false, source.Malformed("length")
 		}
 		if err := source.CheckLength(frames, h.Hz); err != nil {
 			return 0, false, err
@@ -198,39 +190,34 @@ var (
 // parseStart reads the time and date in either order.
 func (h *Header) parseStart(fields []string) {
 	number := func(digits string) int { n, _ := strconv.Atoi(digits); return n }
-	var clock time.Duration
 	for i, field := range fields[:min(2, len(fields))] {
 		understood, standard := false, false
 		if m := clockField.FindStringSubmatch(field); m != nil {
 			second, _ := strconv.ParseFloat(m[3], 64)
-			clock, h.hasClock = source.Clock(number(m[1]), number(m[2]), second)
-			understood, standard = h.hasClock, i == 0
+			understood, standard = h.start.SetClock(number(m[1]), number(m[2]), second), i == 0
 		} else if m := dateField.FindStringSubmatch(field); m != nil {
-			h.start, h.hasDate = source.Date(number(m[3]), number(m[2]), number(m[1]))
-			understood, standard = h.hasDate, i == 1
+			understood, standard = h.start.SetDate(number(m[3]), number(m[2]), number(m[1])), i == 1
 		} else if m := isoDateField.FindStringSubmatch(field); m != nil {
-			h.start, h.hasDate = source.Date(number(m[1]), number(m[2]), number(m[3]))
-			understood = h.hasDate
+			understood = h.start.SetDate(number(m[1]), number(m[2]), number(m[3]))
 		}
 		switch {
 		case strings.Trim(field, "0/") == "":
 		case !understood:
-			h.flaws = append(h.flaws, "the start time or date is malformed and is ignored")
+			h.flaws = append(h.flaws, source.OddStart)
 		case !standard:
 			h.flaws = append(h.flaws, "the start is not written as H:M:S D/M/YYYY, but was understood")
 		}
 	}
-	h.start = h.start.Add(clock)
 }
 
 func (h *Header) parseSegment(line string) error {
 	fields := strings.Fields(line)
 	if len(fields) < 2 {
-		return badField("segment's length")
+		return source.Malformed("segment's length")
 	}
 	frames, err := strconv.ParseInt(fields[1], 10, 64)
 	if err != nil || frames < 0 {
-		return badField("segment's length")
+		return source.Malformed("segment's length")
 	}
 	s := segment{frames: frames}
 	if fields[0] != noFile {

@@ -87,7 +87,7 @@ func (p part) has(channel int) bool {
 // Recording describes the selected channels.
 func (r *Reader) Recording() ecg.Recording {
 	h := r.header
-	rec := ecg.Recording{Format: "wfdb", Hz: h.Hz * float64(r.perFrame), Start: h.start, HasClock: h.hasClock, HasDate: h.hasDate}
+	rec := h.start.Recording("wfdb", h.Hz*float64(r.perFrame))
 	for _, p := range r.parts {
 		rec.Samples += p.frames * int64(r.perFrame)
 	}

@@ -111,7 +111,7 @@ var thousands = regexp.MustCompile(`^\d{1,3},\d{3}$`)
 func (s *signal) parseFormat(field string) error {
 	m := formatField.FindStringSubmatch(field)
 	if m == nil {
-		return badField("storage format")
+		return source.Malformed("storage format")
 	}
 	s.format, _ = strconv.Atoi(m[1])
 	if _, ok := storages[s.format]; !ok && s.format != 0 {
@@ -137,11 +137,11 @@ func (s *signal) parseFormat(field string) error {
 func (s *signal) parseGain(field string) (hasBaseline bool, err error) {
 	m := gainField.FindStringSubmatch(field)
 	if m == nil {
-		return false, badField("gain")
+		return false, source.Malformed("gain")
 	}
 	gain, err := parseFloat(m[1])
 	if err != nil {
-		return false, badField("gain")
+		return false, source.Malformed("gain")
 	}
 	if s.Calibrated = gain != 0; !s.Calibrated {
 		gain = 200
@@ -151,11 +151,11 @@ func (s *signal) parseGain(field string) (hasBaseline bool, err error) {
 		s.Unit, factor = source.Unit(source.Text(m[3]))
 	}
 	if s.scale = factor / gain; math.Abs(s.scale) > 1e18 {
-		return false, badField("gain")
+		return false, source.Malformed("gain")
 	}
 	if m[2] != "" {
 		if s.baseline, err = parseFloat(m[2]); err != nil || math.Abs(s.baseline) > 1e18 {
-			return false, badField("baseline")
+			return false, source.Malformed("baseline")
 		}
 	}
 	return m[2] != "", nil

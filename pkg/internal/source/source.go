@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
@@ -88,21 +87,4 @@ func Text(raw string) string {
 		b.WriteRune(r)
 	}
 	return strings.TrimSpace(b.String())
-}
-
-// Date returns midnight of a day, and whether that day exists.
-func Date(year, month, day int) (time.Time, bool) {
-	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	if year < 1800 || year > 9999 || t.Day() != day || int(t.Month()) != month {
-		return time.Time{}, false
-	}
-	return t, true
-}
-
-// Clock returns the time since midnight, and whether a clock can show it.
-func Clock(hour, minute int, second float64) (time.Duration, bool) {
-	if hour < 0 || hour > 23 || minute < 0 || minute > 59 || !(second >= 0 && second < 61) {
-		return 0, false
-	}
-	return time.Duration(hour*60+minute)*time.Minute + time.Duration(second*1e6+0.5)*time.Microsecond, true
 }
