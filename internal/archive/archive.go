@@ -66,10 +66,7 @@ func Inspect(fsys fs.FS, path string, o Options) (ecg.Reader, []Channel, error) 
 	if err != nil {
 		return nil, nil, err
 	}
-	var channels []Channel
-	for i, lead := range r.Recording().Leads {
-		channels = append(channels, Channel{Lead: lead, Hz: r.ChannelHz(i)})
-	}
+	channels := channelsOf(r)
 	var leads []int
 	var notes []string
 	if len(o.Leads) > 0 {
@@ -87,6 +84,14 @@ func Inspect(fsys fs.FS, path string, o Options) (ecg.Reader, []Channel, error) 
 		channels[c].Used = true
 	}
 	return noted{r, notes}, channels, nil
+}
+
+func channelsOf(r channelReader) []Channel {
+	var channels []Channel
+	for i, lead := range r.Recording().Leads {
+		channels = append(channels, Channel{Lead: lead, Hz: r.ChannelHz(i)})
+	}
+	return channels
 }
 
 // noted adds the warnings of lead picking to a reader's own.

@@ -12,12 +12,16 @@ import (
 	"strings"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/ishne"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 
 // ErrNoAnnotations is the error for a recording without the annotation file
 // that was asked for.
 var ErrNoAnnotations = errors.New("no annotation file with beats")
+
+// ErrBadAnnotations is the error for an annotation file that cannot be decoded.
+var ErrBadAnnotations = errors.New("not usable as annotations")
 
 // usualExtensions are those that "auto" tries, the most trusted first.
 var usualExtensions = []string{"atr", "ann", "qrsc", "ecg", "qrs"}
@@ -36,6 +40,36 @@ func Beats(fsys fs.FS, path, ext string, hz float64) (beats []ecg.Beat, file str
 	}
 	beats = slices.DeleteFunc(wfdb.Beats(annotations), func(b ecg.Beat) bool { return b.Sample < 0 })
 	return slices.CompactFunc(beats, func(a, b ecg.Beat) bool { return a.Sample == b.Sample }), file, nil
+}
+
+// Marks are the positions of a recording's annotated beats, without their
+// labels. With no File, the beats are to be detected.
+type Marks struct {
+	Samples  []int64
+	File     string
+	Warnings []string
+}
+
+// Marked applies the --beats flag: "detect", "auto" or an extension. With
+// "auto", a damaged annotation file costs a warning and not the record.
+func Marked(fsys fs.FS, name, choice string, hz float64) (Marks, error) {
+	if choice == "detect" {
+		return Marks{}, nil
+	}
+	beats, file, err := Beats(fsys, name, choice, hz)
+	switch {
+	case choice != "auto":
+	case errors.Is(err, ErrBadAnnotations):
+		// The warning must not depend on where the record is kept.
+		dir, _ := path.Split(name)
+		return Marks{Warnings: []string{"the beats are detected, because " + strings.TrimPrefix(err.Error(), dir)}}, nil
+	case errors.Is(err, ErrNoAnnotations), err == nil && len(beats) == 0:
+		return Marks{}, nil
+	}
+	if errors.Is(err, ErrBadAnnotations) {
+		err = fmt.Errorf("%w, or use --beats detect", err)
+	}
+	return Marks{Samples: ecg.Samples(beats), File: file}, err
 }
 
 // Flutter returns the episodes of ventricular flutter or fibrillation, from
@@ -80,7 +114,7 @@ func annotationsOf(fsys fs.FS, name, ext string, hz float64) ([]wfdb.Annotation,
 		}
 		annotations, err := readAnnotations(fsys, file, header, hz)
 		if err != nil {
-			return nil, "", fmt.Errorf("%w; copy the file again, or use --beats detect", about(file, err))
+			return nil, "", about(file, err)
 		}
 		if slices.ContainsFunc(annotations, func(a wfdb.Annotation) bool { return ecg.Label(a.Code.Symbol()).Class() != ecg.Unknown }) {
 			return annotations, file, nil
@@ -99,7 +133,20 @@ func readAnnotations(fsys fs.FS, file string, header *wfdb.Header, hz float64) (
 	if err != nil {
 		return nil, err
 	}
-	return header.ReadAnnotations(bytes.NewReader(data), hz)
+	var annotations []wfdb.Annotation
+	if ishne.IsAnnotations(data) {
+		var beats []ecg.Beat
+		beats, err = ishne.ReadBeats(bytes.NewReader(data), hz)
+		for _, b := range beats {
+			annotations = append(annotations, wfdb.Annotation{Sample: b.Sample, Code: wfdb.CodeOf(byte(b.Label))})
+		}
+	} else {
+		annotations, err = header.ReadAnnotations(bytes.NewReader(data), hz)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w; copy it again", ErrBadAnnotations, err)
+	}
+	return annotations, nil
 }
 
 // sibling returns the file beside a recording that has its name and this

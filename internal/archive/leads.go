@@ -69,7 +69,7 @@ var (
 	ecgWord  = regexp.MustCompile(`ecg|ekg|electrocardio|elektrokardio`)
 	leadName = regexp.MustCompile(`^((ml|d)?(i|ii|iii)|av[rlf]|(m|mod)?v([1-9]r?)?|v[xyz]|(ml|mcl|cm|cc|cs|cb|d)[1-9]|mcl|es|as|ai)$`)
 	// derived matches what is computed from an ECG or stored beside it.
-	derived = regexp.MustCompile(`\b(hr|hrv|bpm|rr|rri|ibi|rate|heartrate|pulse|edr|quality|sqi|status|flags?|mark|markers?|events?|annotations?|labels?|peaks?|beats?|trigger|off|loff|leadoff|imp|impedance|batt|battery|time|timestamp|counter|index|resp|respiration|pace|pacer)\b`)
+	derived = regexp.MustCompile(`\b(hr|hrv|bpm|rr|rri|nn|ibi|intervals?|rate|heartrate|pulse|edr|quality|sqi|status|flags?|mark|markers?|events?|annotations?|labels?|peaks?|beats?|trigger|off|loff|leadoff|imp|impedance|batt|battery|time|timestamp|counter|index|resp|respiration|pace|pacer)\b`)
 	// otherSignal matches what is measured elsewhere on the body, or not on it.
 	otherSignal = regexp.MustCompile(`\b(e[emo]g|[lr]oc|eda|gsr|ppg|pleth|pcg|scg|bcg|sp ?o|sao|etco|co|[an]bp|nibp|bp|art|pap|cvp|icp|press|pressure|temp|temperature|thor|thorax|abd|abdo|abdomen|flow|airflow|nasal|snore|sound|audio|mic|chin|leg|pos|position|activity|steps|light|fp|[fcpo]z)\b|\b(acc|gyr|magn|breath)`)
 	wordBreak   = regexp.MustCompile(`([a-z])([A-Z])|[^A-Za-z]+`)
@@ -112,10 +112,20 @@ func judge(c Channel) verdict {
 func pickLeads(r channelReader, channels []Channel) (leads []int, notes []string, err error) {
 	byVerdict := map[verdict][]int{}
 	for i, c := range channels {
-		byVerdict[judge(c)] = append(byVerdict[judge(c)], i)
+		v := judge(c)
+		if r.Recording().Format == "ishne" { // it holds nothing else
+			v = namedECG
+		}
+		byVerdict[v] = append(byVerdict[v], i)
 	}
 	named, unnamed := byVerdict[namedECG], byVerdict[maybeECG]
 	if len(named)+len(unnamed) == 0 {
+		// A lead that cannot be read has no rate, and its reader knows why.
+		for i, c := range channels {
+			if c.Hz == 0 && judge(Channel{Lead: c.Lead, Hz: minLeadHz}) == namedECG {
+				return nil, nil, r.Select([]int{i})
+			}
+		}
 		return nil, nil, fmt.Errorf("no channel is an ECG lead by its name, unit and rate (at least %d Hz); if one is, give --lead one of %s", minLeadHz, listChannels(channels))
 	}
 	candidates := named

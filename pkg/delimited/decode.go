@@ -26,16 +26,46 @@ import (
 // ErrNotText is the error for content that is not text.
 var ErrNotText = errors.New("not a text file")
 
+// ErrDamaged is the error at the point from which compressed text cannot be
+// read, although its file can.
+var ErrDamaged = errors.New("the gzip compression is cut short or damaged; copy the file again")
+
+// An unzipper tells the faults of a gzip stream from those of its source.
+type unzipper struct {
+	source watched
+	zip    *gzip.Reader
+}
+
+type watched struct {
+	io.Reader
+	failed bool
+}
+
+func (w *watched) Read(p []byte) (int, error) {
+	n, err := w.Reader.Read(p)
+	w.failed = w.failed || err != nil && !errors.Is(err, io.EOF)
+	return n, err
+}
+
+func (u *unzipper) Read(p []byte) (n int, err error) {
+	if u.zip == nil {
+		u.zip, err = gzip.NewReader(&u.source)
+	}
+	if err == nil {
+		n, err = u.zip.Read(p)
+	}
+	if err != nil && !errors.Is(err, io.EOF) && !u.source.failed {
+		err = ErrDamaged
+	}
+	return n, err
+}
+
 // decode undoes gzip, UTF-16 and UTF-32. Other encodings agree with ASCII on
 // digits and separators, so they are left for Text.
 func decode(r io.Reader) (io.Reader, error) {
 	in, head, err := peek(r)
 	if err == nil && bytes.HasPrefix(head, []byte("\x1f\x8b")) {
-		var unzipped io.Reader
-		if unzipped, err = gzip.NewReader(in); err != nil {
-			return nil, fmt.Errorf("%w: its gzip compression is damaged; copy it again", ErrNotText)
-		}
-		in, head, err = peek(unzipped)
+		in, head, err = peek(&unzipper{source: watched{Reader: in}})
 	}
 	if err != nil {
 		return nil, err

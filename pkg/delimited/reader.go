@@ -69,6 +69,10 @@ func (r *Reader) read(n int) {
 
 func wholeLines(text []byte) []byte { return text[:bytes.LastIndexAny(text, "\r\n")+1] }
 
+// Separator returns the byte between cells: a space stands for any run of
+// spaces and tabs, and a line feed for a table of one column.
+func (r *Reader) Separator() byte { return r.separator }
+
 // Line returns the number, from 1, of the line on which the last row began.
 func (r *Reader) Line() int { return r.line }
 

@@ -1,0 +1,87 @@
+package ecgtext
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/keybeat/keybeat/pkg/internal/source"
+)
+
+var (
+	wordBreak = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})|(\p{Ll})(\p{Lu}\p{Ll})|[^\pL]+`)
+
+	// These match the words of a name.
+	timeName  = regexp.MustCompile(`\b(times?|timestamps?|datetime|stamp|elapsed|clock|epoch|unix|utc|zeit|uhrzeit|zeitstempel|temps|heure|tiempo|tempo|hora|tijd|tid|czas|aika)\b|время|时间|時間|^(t|ts|s|ms|secs?|seconds?|sekunden|msecs?|millis|micros|(milli|micro|nano)seconds?)$`)
+	indexName = regexp.MustCompile(`^(sample (interval|no|nr|num|number|index|count|id)|samples?|index|idx|n|no|nr|row|count|counter|unnamed)$`)
+	dateName  = regexp.MustCompile(`^((recording|start) )?(date|day|datum|fecha|data)$`)
+	personal  = regexp.MustCompile(`\b(\pL*name|nom|nombre|nome|naam|patient\pL*|paciente|subject|participant|dob|born|\pL*birth\pL*|geb\pL*|naissance|nacimiento|mrn|id)\b`)
+	leadKey   = regexp.MustCompile(`^(lead|channel|signal|sensor|variable)( (name|id|no|number|type))?$`)
+
+	// These match a whole name, less its unit.
+	leadName   = regexp.MustCompile(`(?i)^(?:` + leadWord + `[\W_]*(?:(?:` + leadWord + `|` + plainWord + `|[a-z])[\W_]*)*|(?:` + plainWord + `[\W_]*)+` + leadWord + `[\W_\d]*)$`)
+	signalName = regexp.MustCompile(`(?i)^(?:(?:` + plainWord + `|hr|rr|rri|ibi|nn|bpm|heart|rate|interval|resp|pleth|ppg|abp|eeg|emg|eda|temp|acc|accel|gyro?)[\W_]*)+[a-z]?$|^[a-z]\d*$`)
+
+	bracketed = regexp.MustCompile(`^(.*?)\s*[(\[{]\s*(?:in )?([^()\[\]{}]*?)\s*[)\]}]$`)
+	suffixed  = regexp.MustCompile(`^(.+?)(?: in)?[\s_/,.:-]+([\pL]+)\.?$`)
+)
+
+const (
+	leadWord  = `(?:ecg|ekg|lead|ableitung|(?:ml)?i{1,3}|av[rlf]|v[1-9])`
+	plainWord = `(?:ch|chan|channel|kanal|canal|col|column|signal|sig|data|values?|wert|voltage|volts?|[muµμ]v|amplitude|amp|raw|adc|filtered|waveform|wave|\d+)`
+)
+
+// words returns a name in lower case, with one space between its words and
+// without its digits: "sensorTime_2" is "sensor time".
+func words(name string) string {
+	return strings.Join(strings.Fields(strings.ToLower(wordBreak.ReplaceAllString(name, "$1$3 $2$4"))), " ")
+}
+
+// secondsIn returns the length of a unit of time, or 0.
+func secondsIn(unit string) float64 {
+	switch strings.Trim(strings.ToLower(unit), ". ") {
+	case "s", "sec", "secs", "second", "seconds", "sek", "sekunden":
+		return 1
+	case "ms", "msec", "msecs", "millis", "millisecond", "milliseconds":
+		return 1e-3
+	case "us", "µs", "μs", "usec", "micros", "microsecond", "microseconds":
+		return 1e-6
+	case "ns", "nsec", "nanos", "nanosecond", "nanoseconds":
+		return 1e-9
+	case "min", "minute", "minutes":
+		return 60
+	case "h", "hour", "hours":
+		return 3600
+	}
+	return 0
+}
+
+func isVoltage(unit string) bool { converted, _ := source.Unit(unit); return converted == "mV" }
+
+var otherUnit = regexp.MustCompile(`(?i)^([hms:.,f]{5,}|[dmy/.-]{8,}.*|mmhg|cmh2o|bpm|%|m?g|m/s.*|°c|deg.*|ohms?|nu|a\.?u\.?|adu|adc|counts?|lsb|raw|hz)$`)
+
+func isUnit(text string) bool {
+	return isVoltage(text) || secondsIn(text) > 0 || otherUnit.MatchString(text)
+}
+
+// splitUnit cuts "ECG (mV)", "ecg_mv" or "ECG / mV" in two. A name that is
+// nothing but a unit is both.
+func splitUnit(cell string) (name, unit string) {
+	for _, form := range []*regexp.Regexp{bracketed, suffixed} {
+		// The V of "Lead V" is no unit.
+		if m := form.FindStringSubmatch(cell); m != nil && isUnit(m[2]) && (form == bracketed || len(m[2]) > 1 && !otherUnit.MatchString(m[2]) || m[2] == "s") {
+			return m[1], m[2]
+		}
+	}
+	if len(cell) > 1 && (isVoltage(cell) || secondsIn(cell) > 0) {
+		return cell, cell
+	}
+	return cell, ""
+}
+
+// recognised reports whether a name is surely that of a column, and so is no
+// title and no patient's.
+func recognised(name string) bool {
+	w := words(name)
+	return leadName.MatchString(name) || signalName.MatchString(name) || indexName.MatchString(w) ||
+		timeName.MatchString(w) && strings.Count(w, " ") < 3 && !strings.ContainsAny(name, ":=")
+}

@@ -1,0 +1,116 @@
+package ecgtext
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/keybeat/keybeat/pkg/delimited"
+)
+
+var rateColumn = regexp.MustCompile(`^(` + rateKey + `)( hz)?$`)
+
+// assignRoles sorts the columns into times, channels and the rest. Content
+// goes before names, which come in any language.
+func (l *layout) assignRoles() error {
+	const mostTimes = 4
+	interleaved := false
+	for i := range l.columns {
+		c := &l.columns[i]
+		w, isLead := words(c.name), leadName.MatchString(c.name) && !leadKey.MatchString(words(c.name))
+		timed := timeName.MatchString(w) || c.name == "" && secondsIn(c.unit) > 0
+		switch {
+		case personal.MatchString(w) && !isLead && !leadKey.MatchString(w) && (c.kind != numbers || !l.varies(i) || l.rises(c)):
+		case c.kind == dates:
+			if l.date == nil && (c.name == "" && i == 0 || dateName.MatchString(w)) {
+				l.date = c
+			}
+		case c.kind == stamps && (timed || l.varies(i) || i < 2), c.kind == numbers && len(l.columns) > 1 && !isLead && (timed || l.rises(c)):
+			if len(l.times) < mostTimes {
+				l.times = append(l.times, c)
+			}
+		case leadKey.MatchString(w) && l.cycles(i):
+			interleaved = true
+		case c.kind == numbers && rateColumn.MatchString(w) && !l.varies(i):
+			hz, _ := c.notation.Parse(cellAt(l.head[0], i))
+			l.meta.hz = cmp.Or(l.meta.hz, hz)
+		case c.kind == numbers, c.kind == empty && (c.name != "" || len(l.columns) == 1):
+			l.channels = append(l.channels, c)
+		}
+	}
+	if len(l.channels) == 1 && l.channels[0].name == "" {
+		l.channels[0].name = l.meta.lead
+	}
+	for _, c := range l.channels {
+		l.lead = l.lead || c.kind == numbers && leadName.MatchString(c.name)
+		c.name, c.unit = cmp.Or(c.name, fmt.Sprintf("column %d", c.at+1)), cmp.Or(c.unit, l.meta.unit)
+	}
+	const fewestRows = 200
+	switch {
+	case len(l.channels) == 0:
+		return fmt.Errorf("%w: it has no column of samples", ErrNotRecording)
+	case l.whole && len(l.head) < fewestRows && !l.lead && l.meta.hz == 0:
+		return fmt.Errorf(`%w: it has fewer than %d rows of numbers, and no column named as a lead or "ECG"`, ErrNotRecording, fewestRows)
+	case !l.lead && slices.ContainsFunc(l.times, l.listsEvents):
+		return fmt.Errorf("%w: its sample numbers skip, as in a list of beats", ErrNotRecording)
+	case interleaved:
+		return errors.New("the rows take turns between leads; save the table with one column a lead")
+	}
+	return nil
+}
+
+func (l *layout) varies(at int) bool {
+	return slices.ContainsFunc(l.head, func(cells [][]byte) bool { return !bytes.Equal(cellAt(cells, at), cellAt(l.head[0], at)) })
+}
+
+// cycles reports whether a column has few values and changes on nearly every row.
+func (l *layout) cycles(at int) bool {
+	const mostLeads = 16
+	values, changes := map[string]bool{}, 0
+	for i, cells := range l.head[1:] {
+		if values[delimited.Text(cellAt(cells, at))] = true; len(values) > mostLeads {
+			return false
+		}
+		if !bytes.Equal(cellAt(cells, at), cellAt(l.head[i], at)) {
+			changes++
+		}
+	}
+	return changes > len(l.head)*9/10 && changes > 2*mostLeads
+}
+
+// steps returns the differences between the numbers of a column.
+func (l *layout) steps(c *column) []float64 {
+	var values []float64
+	for _, cells := range l.head {
+		if v, ok := c.notation.Parse(cellAt(cells, c.at)); ok {
+			values = append(values, v)
+		}
+	}
+	return differences(values)
+}
+
+func count(values []float64, match func(float64) bool) (n int) {
+	for _, v := range values {
+		if match(v) {
+			n++
+		}
+	}
+	return n
+}
+
+// rises reports whether a column counts up as no heartbeat does. It may wrap
+// around now and then.
+func (l *layout) rises(c *column) bool {
+	steps := l.steps(c)
+	up, down := count(steps, func(d float64) bool { return d > 0 }), count(steps, func(d float64) bool { return d < 0 })
+	return up >= min(3, max(1, len(steps))) && up > 14*down
+}
+
+// listsEvents reports whether a column numbers samples but leaves most out.
+func (l *layout) listsEvents(c *column) bool {
+	steps := l.steps(c)
+	return indexName.MatchString(words(c.name)) && 2*count(steps, func(d float64) bool { return d > 10 }) > len(steps)
+}

@@ -1,0 +1,77 @@
+package ecgtext
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+
+	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/internal/source"
+)
+
+// rows gives the rows of a table from its first sample on.
+type rows struct {
+	*delimited.Reader
+	file   fs.File
+	layout *layout
+	cut    bool
+}
+
+func openRows(fsys fs.FS, name string) (*rows, error) {
+	f, _, err := source.Open(fsys, name)
+	if err != nil {
+		return nil, err
+	}
+	table, err := delimited.NewReader(f)
+	if errors.Is(err, delimited.ErrNotText) {
+		err = fmt.Errorf("%w: %w", ErrNotRecording, err)
+	}
+	if err != nil {
+		return nil, errors.Join(source.Cause(err), f.Close())
+	}
+	return &rows{Reader: table, file: f}, nil
+}
+
+// next passes over comments and repeats of the header.
+func (r *rows) next() ([][]byte, error) {
+	for {
+		cells, err := r.Next()
+		if err != nil {
+			if r.cut = errors.Is(err, delimited.ErrDamaged); r.cut {
+				err = io.EOF
+			}
+			return nil, source.Cause(err)
+		}
+		if r.Line() < r.layout.firstLine {
+			continue
+		}
+		if len(cells) == 0 || len(cells[0]) == 0 || cells[0][0] >= '-' && cells[0][0] <= '9' && cells[0][0] != '/' ||
+			!isComment(cells) && !bytes.Equal(cells[0], r.layout.header) {
+			return cells, nil
+		}
+	}
+}
+
+// untimed reports whether a row has samples but no time. Some devices time
+// only the first row of a packet.
+func (l *layout) untimed(cells [][]byte, time *column) bool {
+	if !delimited.Missing(cellAt(cells, time.at)) {
+		return false
+	}
+	for _, c := range l.channels {
+		if _, ok := c.notation.Parse(cellAt(cells, c.at)); ok {
+			return true
+		}
+	}
+	return false
+}
+
+// slipped reports whether a row's cells may not be in their columns.
+func (l *layout) slipped(cells [][]byte) bool {
+	if len(cells) > len(l.columns) {
+		return kindOf(cells[len(l.columns)]) == numbers
+	}
+	return l.spaced && len(cells) <= l.lastValue()
+}

@@ -1,0 +1,87 @@
+package ecgtext
+
+import (
+	"math"
+	"time"
+
+	"github.com/keybeat/keybeat/pkg/delimited"
+)
+
+// A timeReader turns the cells of a time column into one rising scale: seconds
+// for stamps, across midnights, and the column's own unit for numbers.
+type timeReader struct {
+	column, dateColumn *column
+
+	first, last stamp
+	started     bool
+	offset      float64 // the days and hours that have turned over
+}
+
+func (r *timeReader) read(cells [][]byte) (float64, bool) {
+	cell := cellAt(cells, r.column.at)
+	if r.column.kind != stamps {
+		return r.column.notation.Parse(cell)
+	}
+	s, ok := parseStamp(cell)
+	if !ok {
+		// A no-break space may stand before AM or PM.
+		if s, ok = parseStamp([]byte(delimited.Text(cell))); !ok {
+			return 0, false
+		}
+	}
+	if r.dateColumn != nil && s.date.year == 0 {
+		d, _ := parseStamp(cellAt(cells, r.dateColumn.at))
+		s.date = d.date
+	}
+	switch back := r.last.seconds - s.seconds; {
+	case !r.started:
+		r.first, r.started = s, true
+	case s.date != r.last.date && s.date.year != 0 && r.last.date.year != 0:
+		r.offset += secondsBetween(r.last.date, s.date)
+	case back < 60 || s.date.year != 0 && back < day/2-60:
+	case s.fields == 2 && back > 1800 && r.last.seconds < 3600:
+		r.offset += 3600 // a spreadsheet shows only minutes and seconds
+	case back > day/2-60 && back <= day/2 && r.last.seconds < day/2+3600:
+		r.offset += day / 2 // a clock of twelve hours without AM and PM
+	case back > day/2 && r.last.seconds < day+1:
+		r.offset += day
+	}
+	r.last = s
+	return r.offset + s.seconds - float64(s.zone), true
+}
+
+// secondsBetween takes the reading of two dates under which the second follows
+// the first most closely.
+func secondsBetween(from, to date) float64 {
+	best := math.Inf(1)
+	for _, a := range from.days() {
+		for _, b := range to.days() {
+			if d := b.Sub(a).Seconds(); math.IsInf(best, 1) || d > 0 && (d < best || best <= 0) {
+				best = d
+			}
+		}
+	}
+	if math.IsInf(best, 1) {
+		return day
+	}
+	return best
+}
+
+// spreadsheetEpoch is day 0 of spreadsheets, in days from that of Unix.
+const spreadsheetEpoch = -25569
+
+// epochUnit returns the unit of a number that is a time since 1970 of the years
+// 2001 to 2096, and that time; or 0. The step tells a spreadsheet's day numbers
+// from seconds.
+func epochUnit(value, step float64) (float64, time.Time) {
+	at := func(seconds float64) time.Time { return time.UnixMicro(int64(math.Round(seconds * 1e6))).UTC() }
+	for _, unit := range []float64{1, 1e-3, 1e-6, 1e-9} {
+		if seconds := value * unit; seconds >= 1e9 && seconds < 4e9 && plausible(1/(step*unit)) {
+			return unit, at(seconds)
+		}
+	}
+	if value > 36892 && value < 72000 && plausible(1/(step*day)) {
+		return day, at((value + spreadsheetEpoch) * day).Round(time.Millisecond)
+	}
+	return 0, time.Time{}
+}
