@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -45,14 +44,14 @@ func Prepare(ctx context.Context, fsys fs.FS, file string, o Options, model []by
 	}
 	defer signal.Close()
 	p.Recording = signal.Recording()
-	marked, annotations, err := markedBeats(fsys, file, o.Beats, p.Recording.Hz)
+	marks, err := archive.Marked(fsys, file, o.Beats, p.Recording.Hz)
 	if err != nil {
 		return p, err
 	}
-	if p.BeatsFrom = Detect; annotations != "" {
-		p.BeatsFrom = path.Base(annotations)
+	if p.BeatsFrom = Detect; marks.File != "" {
+		p.BeatsFrom = path.Base(marks.File)
 	}
-	t, warnings, err := Locate(ctx, copying(signal, signalCopy), marked)
+	t, warnings, err := Locate(ctx, copying(signal, signalCopy), marks.Samples)
 	if err != nil {
 		return p, naming(file, err)
 	}
@@ -66,23 +65,9 @@ func Prepare(ctx context.Context, fsys fs.FS, file string, o Options, model []by
 	if p.Description, err = Describe(ctx, again, t, o, model); err != nil {
 		return p, naming(file, err)
 	}
-	p.Warnings = slices.Concat(signal.Warnings(), warnings, p.Warnings)
-	p.Inputs, err = digestInputs(fsys, file, annotations)
+	p.Warnings = slices.Concat(signal.Warnings(), marks.Warnings, warnings, p.Warnings)
+	p.Inputs, err = digestInputs(fsys, file, marks.File)
 	return p, err
-}
-
-// markedBeats returns the positions in the annotation file that --beats
-// names, and that file; or neither, if the beats are to be detected. The
-// labels go no further than this function.
-func markedBeats(fsys fs.FS, file, choice string, hz float64) ([]int64, string, error) {
-	if choice == Detect {
-		return nil, "", nil
-	}
-	beats, annotations, err := archive.Beats(fsys, file, choice, hz)
-	if choice == Auto && (errors.Is(err, archive.ErrNoAnnotations) || err == nil && len(beats) == 0) {
-		return nil, "", nil
-	}
-	return ecg.Samples(beats), annotations, err
 }
 
 // naming puts the file's name before an error that lacks it.
