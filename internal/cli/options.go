@@ -31,14 +31,21 @@ func newOptionFlags(cmd *cobra.Command) *optionFlags {
 
 // newInputFlags adds those that decide a record's feature vectors.
 func newInputFlags(cmd *cobra.Command) *optionFlags {
-	o := &optionFlags{options: pipeline.Defaults()}
+	o := newReadFlags(cmd)
 	f, v := cmd.Flags(), &o.options
 	f.StringVar(&v.Method, "method", v.Method, "adaptive, kiranyaz or delgado")
+	f.Float64Var(&v.Gamma, "gamma", 0, "delgado: preclustering threshold (0: the default)")
+	f.Float64Var(&v.Energy, "energy", 0, "delgado: share of the singular values that chooses k (0: the default)")
+	return o
+}
+
+// newReadFlags adds those that decide how a record is read.
+func newReadFlags(cmd *cobra.Command) *optionFlags {
+	o := &optionFlags{options: pipeline.Defaults()}
+	f, v := cmd.Flags(), &o.options
 	f.StringVar(&v.Beats, "beats", v.Beats, "beat positions: auto (an annotation file if there is one), detect, or an annotation file's extension")
 	f.StringSliceVar(&v.Leads, "lead", nil, "leads to use, by name or number from 0 (default: every ECG lead)")
 	f.Float64Var(&v.Hz, "fs", 0, "sampling rate in `Hz`, for text files that do not state one")
-	f.Float64Var(&v.Gamma, "gamma", 0, "delgado: preclustering threshold (0: the default)")
-	f.Float64Var(&v.Energy, "energy", 0, "delgado: share of the singular values that chooses k (0: the default)")
 	return o
 }
 

@@ -1,0 +1,121 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/keybeat/keybeat/internal/archive"
+)
+
+func init() { register(newInfoCommand) }
+
+func newInfoCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "info PATH...",
+		GroupID: groupTools,
+		Short:   "Show how recordings are read",
+		Long: `Info reads each recording to its end as 'keybeat run' would, and shows its format,
+rate, length and start, the channels that are taken as ECG leads, its annotation
+file and its flaws. It never shows a patient's name or date of birth.`,
+		Example: "  keybeat info mitdb/100\n  keybeat info archive --json",
+		Args:    cobra.MinimumNArgs(1),
+	}
+	flags := newReadFlags(cmd)
+	asJSON := cmd.Flags().Bool("json", false, "print a JSON array with an object a record")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		options, _, err := flags.resolve()
+		if err != nil {
+			return err
+		}
+		records, err := archive.Resolve(args)
+		if err != nil {
+			return err
+		}
+		return runInfo(cmd.Context(), cmd.OutOrStdout(), records, archive.Options{Leads: options.Leads, Hz: options.Hz}, options.Beats, *asJSON)
+	}
+	return cmd
+}
+
+func runInfo(ctx context.Context, out io.Writer, records []archive.Local, o archive.Options, beats string, asJSON bool) error {
+	var surveys []archive.Survey
+	var failures []string
+	for i, record := range records {
+		s := record.Survey(ctx, o, beats)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if surveys = append(surveys, s); s.Error != "" {
+			failures = append(failures, s.Error)
+		}
+		if asJSON {
+			continue
+		}
+		if i > 0 {
+			fmt.Fprintln(out)
+		}
+		if err := printSurvey(out, s); err != nil {
+			return err
+		}
+	}
+	if asJSON {
+		encoder := json.NewEncoder(out)
+		encoder.SetIndent("", "  ")
+		if err := encoder.Encode(surveys); err != nil {
+			return err
+		}
+	}
+	if len(failures) > 0 {
+		return fmt.Errorf("%d of %d records cannot be read:\n  %s", len(failures), len(records), strings.Join(failures, "\n  "))
+	}
+	return nil
+}
+
+func printSurvey(out io.Writer, s archive.Survey) error {
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "%s\n  file\t%s\n", s.Record, s.File)
+	if s.Error == "" {
+		length := time.Duration(s.Seconds * float64(time.Second)).Round(time.Millisecond)
+		fmt.Fprintf(w, "  format\t%s\n  rate\t%g Hz\n  length\t%s (%d samples)\n", s.Format, s.Hz, length, s.Samples)
+		if start := strings.TrimSpace(s.StartDate + " " + s.StartTime); start != "" {
+			fmt.Fprintf(w, "  start\t%s\n", start)
+		}
+		if s.Annotations != "" {
+			fmt.Fprintf(w, "  beats\t%d in %s\n", s.Beats, s.Annotations)
+		} else {
+			fmt.Fprintf(w, "  beats\tto be detected\n")
+		}
+	}
+	for i, c := range s.Channels {
+		facts := []string{fmt.Sprintf("%g Hz", c.Hz)}
+		if c.Unit != "" {
+			facts = append(facts, c.Unit)
+		}
+		if !c.Calibrated {
+			facts = append(facts, "uncalibrated")
+		}
+		role := "channel"
+		if c.Used {
+			role = "lead"
+		} else {
+			facts = append(facts, "not used")
+		}
+		fmt.Fprintf(w, "  %s %d\t%s (%s)\n", role, i, c.Name, strings.Join(facts, ", "))
+	}
+	if s.Missing > 0 {
+		fmt.Fprintf(w, "  missing\t%d samples in every lead\n", s.Missing)
+	}
+	for _, warning := range s.Warnings {
+		fmt.Fprintf(w, "  warning\t%s\n", warning)
+	}
+	if s.Error != "" {
+		fmt.Fprintf(w, "  error\t%s\n", s.Error)
+	}
+	return w.Flush()
+}
