@@ -16,7 +16,7 @@ const (
 	// coarsen is the ratio of the two windows, and so of the two medians' rates.
 	coarsen = 3
 	// knotsPerBlock makes a block long beside its margins, yet small in the cache.
-	knotsPerBlock = 1024
+	knotsPerBlock = 2048
 )
 
 // A baseline estimates the wander of a low-passed signal by a 200 ms median of
@@ -44,9 +44,13 @@ func (b *baseline) spacing() int { return coarsen * b.step }
 func (b *baseline) margin() int { return (coarsen+1)*b.reach*b.step + b.step }
 
 // remove sets dst to x, less its margins, minus the baseline. The length of
-// dst is knotsPerBlock times the spacing.
-func (b *baseline) remove(dst, x []float32) {
+// dst is knotsPerBlock times the spacing. whole says that no sample is missing.
+func (b *baseline) remove(dst, x []float32, whole bool) {
 	spacing, width := b.spacing(), 2*b.reach+1
+	pick := pickPresent
+	if whole {
+		pick = pickEvery
+	}
 	pick(b.in, x[b.step:], b.step)
 	vec.Median(b.mid, b.in, width)
 	coarse := b.in[:len(b.knot)+width-1]
@@ -55,10 +59,17 @@ func (b *baseline) remove(dst, x []float32) {
 	vec.Detrend(dst, x[b.margin():], b.knot, spacing)
 }
 
-// pick copies every step-th sample. A missing one gives way to a close
+// pickEvery copies every step-th sample.
+func pickEvery(dst, x []float32, step int) {
+	for i := range dst {
+		dst[i] = x[i*step]
+	}
+}
+
+// pickPresent is pickEvery, except that a missing sample gives way to a close
 // successor or else to +Inf and -Inf in turn, which cancel in a median: so each
 // median is that of the samples present, and infinite if there are none.
-func pick(dst, x []float32, step int) {
+func pickPresent(dst, x []float32, step int) {
 	filler := float32(math.Inf(1))
 	for i := range dst {
 		v := x[i*step]

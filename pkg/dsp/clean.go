@@ -44,10 +44,11 @@ func (c *cleaner) Read(dst [][]float32) (int, error) {
 		}
 		for l, x := range c.blocks.Leads {
 			vec.Combine(c.smooth, x, c.taps, 1)
-			if _, _, finite := vec.Range(c.smooth); !finite {
+			_, _, whole := vec.Range(c.smooth)
+			if !whole {
 				mendEdges(c.smooth, x, c.taps[len(c.taps)/2:])
 			}
-			c.base.remove(c.out[l], c.smooth)
+			c.base.remove(c.out[l], c.smooth, whole)
 		}
 	}
 	n := 0

@@ -135,7 +135,7 @@ func (r trickle) Read(dst [][]float32) (int, error) {
 
 func TestCleanIgnoresChunksAndTakesAnyLength(t *testing.T) {
 	x := heart(t, 360, 60)
-	for _, n := range []int{0, 1, 2, 50, 9215, 9216, 9217, 9400, len(x)} {
+	for _, n := range []int{0, 1, 2, 50, 18431, 18432, 18433, 18600, len(x)} {
 		want := firstLead(t, Clean(oneLead(360, x[:n])))
 		got := firstLead(t, trickle{Clean(trickle{oneLead(360, x[:n]), 37, io.EOF}), 101, io.EOF})
 		if len(got) != n || !slices.Equal(got, want) {

@@ -27,7 +27,7 @@ func lowPass(hz float64) []float32 {
 		return []float32{float32(side), float32(1 - 2*side), float32(side)}
 	}
 	reach := max(3, int(math.Round(lowPassReachSeconds*hz)))
-	stop := min(2*math.Pi*stopHz/hz, corner+0.8*(math.Pi-corner))
+	stop := min(2*math.Pi*stopHz/hz, corner+float64(0.8*(math.Pi-corner)))
 
 	// A wider pass band raises the gain at the corner.
 	var series []float64

@@ -13,4 +13,4 @@ func modulusAVX2(_, _, _ []float32)                      { panic(noAssembly) }
 func squashAVX2([]float32, float32)                      { panic(noAssembly) }
 func rectifyAVX2([]float32)                              { panic(noAssembly) }
 func detrendAVX2(_, _, _ []float32, _ int)               { panic(noAssembly) }
-func medianAVX2(_, _, _ []float32, _ *[32]float32)       { panic(noAssembly) }
+func medianAVX2(_, _, _ []float32, _ *[4][32]float32)    { panic(noAssembly) }

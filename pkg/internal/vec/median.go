@@ -8,6 +8,10 @@ import (
 // maxMedianWidth is what four registers hold beside one sentinel.
 const maxMedianWidth = 4*lanes - 1
 
+// streams is the number of parts of a signal whose medians the assembly takes in
+// turn. Each step waits for the one before, so one part would leave it idle.
+const streams = 4
+
 // Median sets dst[i] to the median of x[i:i+width]. The width is odd and at
 // most 31, and x holds no NaN.
 func Median(dst, x []float32, width int) {
@@ -15,24 +19,33 @@ func Median(dst, x []float32, width int) {
 	var sorted [maxMedianWidth + 1]float32
 	pad := (maxMedianWidth - width) / 2
 	window := sorted[pad : pad+width]
-	copy(window, x)
-	slices.Sort(window)
-	dst[0], dst = window[width/2], dst[1:]
+	begin := func(at int) {
+		copy(window, x[at:])
+		slices.Sort(window)
+		dst[at] = window[width/2]
+	}
 
-	if useAVX2 && len(dst) > 0 {
+	done := 0
+	if part := len(dst) / streams; useAVX2 && part > 1 {
 		// Infinities at both ends put the median in the middle. Rank r goes to
 		// register r%4, so that a shift by one rank moves lanes in one register only.
-		var ranks [len(sorted)]float32
-		for r, v := range sorted {
-			if r < pad || r >= pad+width {
-				v = float32(math.Inf(r - pad))
+		var ranks [streams][len(sorted)]float32
+		for s := range ranks {
+			begin(s * part)
+			for r, v := range sorted {
+				if r < pad || r >= pad+width {
+					v = float32(math.Inf(r - pad))
+				}
+				ranks[s][r%4*lanes+r/4] = v
 			}
-			ranks[r%4*lanes+r/4] = v
 		}
-		medianAVX2(dst, x, x[width:], &ranks)
-		return
+		medianAVX2(dst[1:part], x, x[width:], &ranks)
+		if done = streams * part; done == len(dst) {
+			return
+		}
 	}
-	for i := range dst {
+	begin(done)
+	for i := done; i+1 < len(dst); i++ {
 		at, in := slices.Index(window, x[i]), x[i+width]
 		for ; at+1 < width && window[at+1] < in; at++ {
 			window[at] = window[at+1]
@@ -41,6 +54,6 @@ func Median(dst, x []float32, width int) {
 			window[at] = window[at-1]
 		}
 		window[at] = in
-		dst[i] = window[width/2]
+		dst[i+1] = window[width/2]
 	}
 }

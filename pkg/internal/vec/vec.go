@@ -61,9 +61,9 @@ const Phases = 64
 func Resample(dst, x, table []float32, at, step uint64) {
 	width := len(table) / Phases
 	x = x[:int((at+uint64(len(dst)-1)*step)>>32)+width]
-	if useAVX2 {
-		resampleAVX2(dst, x, table, width, at, step)
-		return
+	if n := vectorPart(len(dst), 4); n > 0 {
+		resampleAVX2(dst[:n], x, table, width, at, step)
+		dst, at = dst[n:], at+uint64(n)*step
 	}
 	for i := range dst {
 		from, taps := x[at>>32:], table[int(uint32(at)>>26)*width:]
@@ -71,7 +71,7 @@ func Resample(dst, x, table []float32, at, step uint64) {
 		for k := range width {
 			s[k%lanes] += float32(from[k] * taps[k])
 		}
-		dst[i] = ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
+		dst[i] = ((s[0] + s[4]) + (s[1] + s[5])) + ((s[2] + s[6]) + (s[3] + s[7]))
 		at += step
 	}
 }

@@ -26,4 +26,4 @@ func rectifyAVX2(x []float32)
 func detrendAVX2(dst []float32, x []float32, knots []float32, spacing int)
 
 //go:noescape
-func medianAVX2(dst []float32, leaving []float32, entering []float32, ranks *[32]float32)
+func medianAVX2(dst []float32, leaving []float32, entering []float32, ranks *[4][32]float32)

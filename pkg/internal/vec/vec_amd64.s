@@ -70,22 +70,81 @@ output:
 	LEAQ   (DX)(R11*4), R11
 	XORQ   R12, R12
 
-tap:
+tap0:
 	VMOVUPS      (R10)(R12*4), Y1
 	VMULPS       (R11)(R12*4), Y1, Y1
 	VADDPS       Y1, Y0, Y0
 	ADDQ         $0x08, R12
 	CMPQ         R12, BX
-	JL           tap
+	JL           tap0
 	VEXTRACTF128 $0x01, Y0, X1
-	VADDPS       X1, X0, X0
-	VMOVHLPS     X0, X0, X1
-	VADDPS       X1, X0, X0
-	VMOVSHDUP    X0, X1
-	VADDPS       X1, X0, X0
-	VMOVSS       X0, (AX)(R9*4)
+	VADDPS       X0, X1, X1
 	ADDQ         DI, SI
-	ADDQ         $0x01, R9
+	VXORPS       Y0, Y0, Y0
+	MOVQ         SI, R10
+	SHRQ         $0x20, R10
+	LEAQ         (CX)(R10*4), R10
+	MOVL         SI, R11
+	SHRQ         $0x1a, R11
+	IMULQ        BX, R11
+	LEAQ         (DX)(R11*4), R11
+	XORQ         R12, R12
+
+tap1:
+	VMOVUPS      (R10)(R12*4), Y2
+	VMULPS       (R11)(R12*4), Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	ADDQ         $0x08, R12
+	CMPQ         R12, BX
+	JL           tap1
+	VEXTRACTF128 $0x01, Y0, X2
+	VADDPS       X0, X2, X2
+	ADDQ         DI, SI
+	VXORPS       Y0, Y0, Y0
+	MOVQ         SI, R10
+	SHRQ         $0x20, R10
+	LEAQ         (CX)(R10*4), R10
+	MOVL         SI, R11
+	SHRQ         $0x1a, R11
+	IMULQ        BX, R11
+	LEAQ         (DX)(R11*4), R11
+	XORQ         R12, R12
+
+tap2:
+	VMOVUPS      (R10)(R12*4), Y3
+	VMULPS       (R11)(R12*4), Y3, Y3
+	VADDPS       Y3, Y0, Y0
+	ADDQ         $0x08, R12
+	CMPQ         R12, BX
+	JL           tap2
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPS       X0, X3, X3
+	ADDQ         DI, SI
+	VXORPS       Y0, Y0, Y0
+	MOVQ         SI, R10
+	SHRQ         $0x20, R10
+	LEAQ         (CX)(R10*4), R10
+	MOVL         SI, R11
+	SHRQ         $0x1a, R11
+	IMULQ        BX, R11
+	LEAQ         (DX)(R11*4), R11
+	XORQ         R12, R12
+
+tap3:
+	VMOVUPS      (R10)(R12*4), Y4
+	VMULPS       (R11)(R12*4), Y4, Y4
+	VADDPS       Y4, Y0, Y0
+	ADDQ         $0x08, R12
+	CMPQ         R12, BX
+	JL           tap3
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDPS       X0, X4, X4
+	ADDQ         DI, SI
+	VHADDPS      X2, X1, X1
+	VHADDPS      X4, X3, X3
+	VHADDPS      X3, X1, X1
+	VMOVUPS      X1, (AX)(R9*4)
+	ADDQ         $0x04, R9
 	CMPQ         R9, R8
 	JL           output
 	VZEROUPPER
@@ -262,51 +321,159 @@ GLOBL laneNumbers<>(SB), RODATA|NOPTR, $32
 DATA eight<>+0(SB)/4, $(8.0)
 GLOBL eight<>(SB), RODATA|NOPTR, $4
 
-// func medianAVX2(dst []float32, leaving []float32, entering []float32, ranks *[32]float32)
+// func medianAVX2(dst []float32, leaving []float32, entering []float32, ranks *[4][32]float32)
 // Requires: AVX, AVX2
 TEXT ·medianAVX2(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         leaving_base+24(FP), CX
 	MOVQ         entering_base+48(FP), DX
-	MOVQ         ranks+72(FP), BX
-	VMOVUPS      (BX), Y0
-	VMOVUPS      32(BX), Y1
-	VMOVUPS      64(BX), Y2
-	VMOVUPS      96(BX), Y3
-	VMOVUPS      nextLane<>+0(SB), Y4
-	VMOVUPS      lastLane<>+0(SB), Y5
-	VBROADCASTSS infinity<>+0(SB), Y6
 	MOVQ         dst_len+8(FP), BX
-	XORQ         SI, SI
+	MOVQ         ranks+72(FP), SI
+	VMOVUPS      nextLane<>+0(SB), Y0
+	VMOVUPS      lastLane<>+0(SB), Y1
+	VBROADCASTSS infinity<>+0(SB), Y2
+	XORQ         DI, DI
 
 step:
-	VBROADCASTSS (CX)(SI*4), Y7
-	VPERMPS      Y0, Y4, Y8
-	VBLENDPS     $0x80, Y6, Y8, Y8
-	VCMPPS       $0x01, Y7, Y0, Y9
-	VBLENDVPS    Y9, Y0, Y1, Y9
-	VCMPPS       $0x01, Y7, Y1, Y10
-	VBLENDVPS    Y10, Y1, Y2, Y10
-	VCMPPS       $0x01, Y7, Y2, Y11
-	VBLENDVPS    Y11, Y2, Y3, Y11
-	VCMPPS       $0x01, Y7, Y3, Y7
-	VBLENDVPS    Y7, Y3, Y8, Y7
-	VBROADCASTSS (DX)(SI*4), Y3
-	VPERMPS      Y7, Y5, Y0
-	VBLENDPS     $0x01, Y3, Y0, Y0
-	VMAXPS       Y3, Y0, Y0
-	VMINPS       Y0, Y9, Y0
-	VMAXPS       Y3, Y9, Y1
-	VMINPS       Y1, Y10, Y1
-	VMAXPS       Y3, Y10, Y2
-	VMINPS       Y2, Y11, Y2
-	VMAXPS       Y3, Y11, Y3
-	VMINPS       Y3, Y7, Y3
+	MOVQ         DI, R8
+	VMOVUPS      (SI), Y3
+	VMOVUPS      32(SI), Y4
+	VMOVUPS      64(SI), Y5
+	VMOVUPS      96(SI), Y6
+	VBROADCASTSS (CX)(R8*4), Y7
+	VPERMPS      Y3, Y0, Y8
+	VBLENDPS     $0x80, Y2, Y8, Y8
+	VCMPPS       $0x01, Y7, Y3, Y9
+	VBLENDVPS    Y9, Y3, Y4, Y9
+	VCMPPS       $0x01, Y7, Y4, Y3
+	VBLENDVPS    Y3, Y4, Y5, Y3
+	VCMPPS       $0x01, Y7, Y5, Y4
+	VBLENDVPS    Y4, Y5, Y6, Y4
+	VCMPPS       $0x01, Y7, Y6, Y5
+	VBLENDVPS    Y5, Y6, Y8, Y5
+	VBROADCASTSS (DX)(R8*4), Y6
+	VPERMPS      Y5, Y1, Y7
+	VBLENDPS     $0x01, Y6, Y7, Y7
+	VMAXPS       Y6, Y7, Y7
+	VMINPS       Y7, Y9, Y7
+	VMOVUPS      Y7, (SI)
+	VMAXPS       Y6, Y9, Y7
+	VMINPS       Y7, Y3, Y7
+	VMOVUPS      Y7, 32(SI)
+	VMAXPS       Y6, Y3, Y3
+	VMINPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 64(SI)
+	VMAXPS       Y6, Y4, Y3
+	VMINPS       Y3, Y5, Y3
+	VMOVUPS      Y3, 96(SI)
 
 	// The median is rank 15.
-	VEXTRACTPS $0x03, X3, (AX)(SI*4)
-	ADDQ       $0x01, SI
-	CMPQ       SI, BX
+	VEXTRACTPS   $0x03, X3, (AX)(R8*4)
+	LEAQ         1(R8)(BX*1), R8
+	VMOVUPS      128(SI), Y3
+	VMOVUPS      160(SI), Y4
+	VMOVUPS      192(SI), Y5
+	VMOVUPS      224(SI), Y6
+	VBROADCASTSS (CX)(R8*4), Y7
+	VPERMPS      Y3, Y0, Y8
+	VBLENDPS     $0x80, Y2, Y8, Y8
+	VCMPPS       $0x01, Y7, Y3, Y9
+	VBLENDVPS    Y9, Y3, Y4, Y9
+	VCMPPS       $0x01, Y7, Y4, Y3
+	VBLENDVPS    Y3, Y4, Y5, Y3
+	VCMPPS       $0x01, Y7, Y5, Y4
+	VBLENDVPS    Y4, Y5, Y6, Y4
+	VCMPPS       $0x01, Y7, Y6, Y5
+	VBLENDVPS    Y5, Y6, Y8, Y5
+	VBROADCASTSS (DX)(R8*4), Y6
+	VPERMPS      Y5, Y1, Y7
+	VBLENDPS     $0x01, Y6, Y7, Y7
+	VMAXPS       Y6, Y7, Y7
+	VMINPS       Y7, Y9, Y7
+	VMOVUPS      Y7, 128(SI)
+	VMAXPS       Y6, Y9, Y7
+	VMINPS       Y7, Y3, Y7
+	VMOVUPS      Y7, 160(SI)
+	VMAXPS       Y6, Y3, Y3
+	VMINPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 192(SI)
+	VMAXPS       Y6, Y4, Y3
+	VMINPS       Y3, Y5, Y3
+	VMOVUPS      Y3, 224(SI)
+
+	// The median is rank 15.
+	VEXTRACTPS   $0x03, X3, (AX)(R8*4)
+	LEAQ         1(R8)(BX*1), R8
+	VMOVUPS      256(SI), Y3
+	VMOVUPS      288(SI), Y4
+	VMOVUPS      320(SI), Y5
+	VMOVUPS      352(SI), Y6
+	VBROADCASTSS (CX)(R8*4), Y7
+	VPERMPS      Y3, Y0, Y8
+	VBLENDPS     $0x80, Y2, Y8, Y8
+	VCMPPS       $0x01, Y7, Y3, Y9
+	VBLENDVPS    Y9, Y3, Y4, Y9
+	VCMPPS       $0x01, Y7, Y4, Y3
+	VBLENDVPS    Y3, Y4, Y5, Y3
+	VCMPPS       $0x01, Y7, Y5, Y4
+	VBLENDVPS    Y4, Y5, Y6, Y4
+	VCMPPS       $0x01, Y7, Y6, Y5
+	VBLENDVPS    Y5, Y6, Y8, Y5
+	VBROADCASTSS (DX)(R8*4), Y6
+	VPERMPS      Y5, Y1, Y7
+	VBLENDPS     $0x01, Y6, Y7, Y7
+	VMAXPS       Y6, Y7, Y7
+	VMINPS       Y7, Y9, Y7
+	VMOVUPS      Y7, 256(SI)
+	VMAXPS       Y6, Y9, Y7
+	VMINPS       Y7, Y3, Y7
+	VMOVUPS      Y7, 288(SI)
+	VMAXPS       Y6, Y3, Y3
+	VMINPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 320(SI)
+	VMAXPS       Y6, Y4, Y3
+	VMINPS       Y3, Y5, Y3
+	VMOVUPS      Y3, 352(SI)
+
+	// The median is rank 15.
+	VEXTRACTPS   $0x03, X3, (AX)(R8*4)
+	LEAQ         1(R8)(BX*1), R8
+	VMOVUPS      384(SI), Y3
+	VMOVUPS      416(SI), Y4
+	VMOVUPS      448(SI), Y5
+	VMOVUPS      480(SI), Y6
+	VBROADCASTSS (CX)(R8*4), Y7
+	VPERMPS      Y3, Y0, Y8
+	VBLENDPS     $0x80, Y2, Y8, Y8
+	VCMPPS       $0x01, Y7, Y3, Y9
+	VBLENDVPS    Y9, Y3, Y4, Y9
+	VCMPPS       $0x01, Y7, Y4, Y3
+	VBLENDVPS    Y3, Y4, Y5, Y3
+	VCMPPS       $0x01, Y7, Y5, Y4
+	VBLENDVPS    Y4, Y5, Y6, Y4
+	VCMPPS       $0x01, Y7, Y6, Y5
+	VBLENDVPS    Y5, Y6, Y8, Y5
+	VBROADCASTSS (DX)(R8*4), Y6
+	VPERMPS      Y5, Y1, Y7
+	VBLENDPS     $0x01, Y6, Y7, Y7
+	VMAXPS       Y6, Y7, Y7
+	VMINPS       Y7, Y9, Y7
+	VMOVUPS      Y7, 384(SI)
+	VMAXPS       Y6, Y9, Y7
+	VMINPS       Y7, Y3, Y7
+	VMOVUPS      Y7, 416(SI)
+	VMAXPS       Y6, Y3, Y3
+	VMINPS       Y3, Y4, Y3
+	VMOVUPS      Y3, 448(SI)
+	VMAXPS       Y6, Y4, Y3
+	VMINPS       Y3, Y5, Y3
+	VMOVUPS      Y3, 480(SI)
+
+	// The median is rank 15.
+	VEXTRACTPS $0x03, X3, (AX)(R8*4)
+	LEAQ       1(R8)(BX*1), R8
+	ADDQ       $0x01, DI
+	CMPQ       DI, BX
 	JL         step
 	VZEROUPPER
 	RET

@@ -3,6 +3,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -115,25 +117,35 @@ func combine() {
 	end()
 }
 
+// resample makes four outputs at a time, which share the folding of their lanes.
 func resample() {
 	function("resample", "func(dst, x, table []float32, width int, at, step uint64)")
 	dst, x, filters := base("dst"), base("x"), base("table")
 	width, position, step := Load(Param("width"), GP64()), GP64(), Load(Param("step"), GP64())
 	Load(Param("at"), position)
-	loop("output", length("dst"), 1, func(i Register) {
-		from, taps, sum := GP64(), GP64(), zero()
-		MOVQ(position, from)
-		SHRQ(U8(32), from)
-		LEAQ(at(x, from), from)
-		MOVL(position.As32(), taps.As32())
-		SHRQ(U8(26), taps)
-		IMULQ(width, taps)
-		LEAQ(at(filters, taps), taps)
-		loop("tap", width, 8, func(k Register) {
-			VADDPS(apply(VMULPS, at(taps, k), load(at(from, k))), sum, sum)
-		})
-		VMOVSS(reduce(VADDPS, sum), at(dst, i))
-		ADDQ(step, position)
+	loop("output", length("dst"), 4, func(i Register) {
+		var halves [4]VecVirtual
+		for j := range halves {
+			from, taps, sum := GP64(), GP64(), zero()
+			MOVQ(position, from)
+			SHRQ(U8(32), from)
+			LEAQ(at(x, from), from)
+			MOVL(position.As32(), taps.As32())
+			SHRQ(U8(26), taps)
+			IMULQ(width, taps)
+			LEAQ(at(filters, taps), taps)
+			loop(fmt.Sprint("tap", j), width, 8, func(k Register) {
+				VADDPS(apply(VMULPS, at(taps, k), load(at(from, k))), sum, sum)
+			})
+			halves[j] = XMM()
+			VEXTRACTF128(U8(1), sum, halves[j])
+			VADDPS(sum.AsX(), halves[j], halves[j])
+			ADDQ(step, position)
+		}
+		VHADDPS(halves[1], halves[0], halves[0])
+		VHADDPS(halves[3], halves[2], halves[2])
+		VHADDPS(halves[2], halves[0], halves[0])
+		VMOVUPS(halves[0], at(dst, i))
 	})
 	end()
 }
@@ -209,45 +221,6 @@ func detrend() {
 		})
 		LEAQ(at(x, spacing), x)
 		LEAQ(at(dst, spacing), dst)
-	})
-	end()
-}
-
-// median keeps the window sorted, rank r in lane r/4 of register r%4. A step
-// removes one value and inserts another, without a branch:
-//
-//	kept[r] = rank[r] < out ? rank[r] : rank[r+1]
-//	rank[r] = min(kept[r], max(kept[r-1], in))
-func median() {
-	function("median", "func(dst, leaving, entering []float32, ranks *[32]float32)")
-	dst, leaving, entering := base("dst"), base("leaving"), base("entering")
-	initial := Load(Param("ranks"), GP64())
-	var rank, kept [4]VecVirtual
-	for r := range rank {
-		rank[r] = load(Mem{Base: initial, Disp: 32 * r})
-	}
-	nextLane := table("nextLane", U32(1), U32(2), U32(3), U32(4), U32(5), U32(6), U32(7), U32(7))
-	lastLane := table("lastLane", U32(0), U32(0), U32(1), U32(2), U32(3), U32(4), U32(5), U32(6))
-	top := broadcast(ConstData("infinity", U32(0x7f800000)))
-	const lessThan = U8(1)
-	loop("step", length("dst"), 1, func(i Register) {
-		out := broadcast(at(leaving, i))
-		above := [4]VecVirtual{rank[1], rank[2], rank[3], YMM()}
-		VPERMPS(rank[0], nextLane, above[3])
-		VBLENDPS(U8(0x80), top, above[3], above[3])
-		for r := range kept {
-			kept[r] = apply(VCMPPS, lessThan, out, rank[r])
-			VBLENDVPS(kept[r], rank[r], above[r], kept[r])
-		}
-		in := broadcast(at(entering, i))
-		below := [4]VecVirtual{YMM(), kept[0], kept[1], kept[2]}
-		VPERMPS(kept[3], lastLane, below[0])
-		VBLENDPS(U8(1), in, below[0], below[0])
-		for r := range rank {
-			VMINPS(apply(VMAXPS, in, below[r]), kept[r], rank[r])
-		}
-		Comment("The median is rank 15.")
-		VEXTRACTPS(U8(3), rank[3].AsX(), at(dst, i))
 	})
 	end()
 }
