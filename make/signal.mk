@@ -1,13 +1,24 @@
-.PHONY: generate-vec detector-model bench-signal
+.PHONY: generate-vec detector-model detector-accuracy test-signal-portable bench-signal
 
 generate: generate-vec
 
 generate-vec:
 	go run -C pkg/internal/vec/gen . -pkg vec -out ../vec_amd64.s -stubs ../vec_amd64.go
 
-# Needs the reference data. Takes about a minute.
+# Needs the reference data. Takes about a minute of one core.
 detector-model:
 	go run ./pkg/qrs/internal/train -out pkg/qrs/internal/detect/model.txt
 
+# Prints the table of docs/detection.md, and fails if a target is missed.
+detector-accuracy:
+	KEYBEAT_REQUIRE_ALL=1 go test -count 1 -v -run '^TestAccuracy$$' ./pkg/qrs
+
+# The same bits without assembly and on arm64, where no multiply-add may be
+# fused. Needs qemu-user.
+test-signal-portable:
+	go test -tags noasm ./pkg/internal/vec ./pkg/qrs/internal/detect
+	! GOARCH=arm64 go build -gcflags=-S ./pkg/qrs/internal/detect ./pkg/qrs/internal/survey ./pkg/qrs/internal/mlp ./pkg/dsp ./pkg/internal/vec 2>&1 | grep -E 'FN?M(ADD|SUB)'
+	GOARCH=arm64 go test -exec qemu-aarch64 -run SameBits ./pkg/qrs/internal/detect
+
 bench-signal:
-	go test -run '^$$' -bench . -cpu 1 ./pkg/dsp ./pkg/qrs
+	KEYBEAT_REQUIRE_ALL=1 go test -run '^$$' -bench . -benchtime 1x -cpu 1 ./pkg/qrs

@@ -20,7 +20,7 @@ const (
 // likely beats around it and from its likeness to them.
 func (d *detector) judgeContexts(all []candidate) {
 	likeness := d.compare(all)
-	var likely []candidate
+	likely := make([]candidate, 0, len(all))
 	for _, c := range all {
 		if c.shape > 0 {
 			likely = append(likely, c)

@@ -23,9 +23,11 @@ func Run(r ecg.Reader, model Model, watch Watcher) (ecg.Timeline, error) {
 	if err != nil {
 		return ecg.Timeline{}, err
 	}
-	t.Beats = d.beats
+	if len(d.doubted) < len(d.beats) { // without one sure beat there is no heart
+		t.Beats = d.beats
+	}
 	dropBeatsInGaps(&t)
-	addNoiseGaps(&t, d.looks)
+	addNoiseGaps(&t, d.looks, d.doubted)
 	return t, nil
 }
 
@@ -56,6 +58,9 @@ func (d *detector) keep(core ecg.Span, beats []candidate) {
 		sample := max(0, d.sample(d.fiducial(c)))
 		if n := len(d.beats); n == 0 || float64(sample-d.beats[n-1]) >= d.step*refractory/2 {
 			d.beats = append(d.beats, sample)
+			if !c.sure() {
+				d.doubted = append(d.doubted, sample)
+			}
 		}
 	}
 }
@@ -68,6 +73,7 @@ type detector struct {
 
 	// What outlasts a block.
 	beats     []int64
+	doubted   []int64     // those of the beats that are less than sure
 	free      int64       // the first point after the last beat's refractory time
 	templates []*template // the most used first
 	norms     []norms     // for each lead, or nil before the first beat

@@ -13,15 +13,18 @@ const (
 	// from a template's middle its peak may lie.
 	slack = 9
 	// A beat takes the most used template that it fits well, or else the one that
-	// it fits best, if it fits at all.
-	goodFit, leastFit = 0.9, 0.8
-	maxTemplates      = 8
+	// it fits best. If it fits none, it starts a new one, which takes over the main
+	// peak of a template that is still akin.
+	goodFit, leastFit, kinFit = 0.9, 0.8, 0.65
+	maxTemplates              = 8
 	// memory is the number of beats that a template averages.
 	memory = 32
 	// clearRatio is the height over the noise at which a lead shows a peak well.
 	clearRatio = 8
-	// overtake is how much larger another peak must grow to become the main one.
-	overtake = 1.4
+	// overtake is how much larger another peak must grow to become the main one:
+	// much, because each change splits the beats of one shape in two. It takes
+	// less while a template has fewer than settledBeats.
+	overtake, overtakeEarly, settledBeats = 4, 1.4, 4
 )
 
 // A template is the running mean of the beats of one shape. The largest peak of
@@ -30,9 +33,14 @@ const (
 type template struct {
 	leads []templateLead
 	uses  float32 // fades, so that shapes no longer seen make room
-	// The main peak is at point peak of lead number lead, and has this sign.
+	anchor
+}
+
+// An anchor is a main peak: at point peak of lead number lead, with this sign.
+type anchor struct {
 	lead, peak int
 	sign       float32
+	settled    bool
 }
 
 type templateLead struct {
@@ -43,7 +51,7 @@ type templateLead struct {
 
 // fiducial returns the fractional point of a beat's main peak.
 func (d *detector) fiducial(c candidate) float64 {
-	chosen, best, shift, fraction := -1, float32(leastFit), 0, float32(0)
+	chosen, best, shift, fraction := -1, float32(kinFit), 0, float32(0)
 	for i, t := range d.templates {
 		if r, s, f := d.align(t, c); r > best {
 			chosen, best, shift, fraction = i, r, s, f
@@ -52,9 +60,13 @@ func (d *detector) fiducial(c candidate) float64 {
 			break
 		}
 	}
-	if chosen < 0 {
+	if best < leastFit {
+		fresh := &template{leads: make([]templateLead, len(d.leads)), anchor: anchor{lead: -1}}
+		if chosen >= 0 {
+			fresh.anchor = d.templates[chosen].anchor
+		}
 		chosen = min(len(d.templates), maxTemplates-1)
-		d.templates = append(d.templates[:chosen], &template{leads: make([]templateLead, len(d.leads)), lead: -1})
+		d.templates = append(d.templates[:chosen], fresh)
 	}
 	t := d.templates[chosen]
 	for _, other := range d.templates {
@@ -138,14 +150,18 @@ func (t *template) mainPeak() float32 {
 		lead++
 	}
 	x := t.leads[lead].signal[:]
-	base := (x[0] + x[1] + x[span-2] + x[span-1]) / 4
+	base := float32((x[0] + x[1] + x[span-2] + x[span-1]) / 4)
 	largest := span / 2
 	for k := span/2 - slack; k <= span/2+slack; k++ {
 		if vec.Abs(x[k]-base) > vec.Abs(x[largest]-base) {
 			largest = k
 		}
 	}
-	if lead != t.lead || vec.Abs(x[largest]-base) > overtake*t.sign*(x[t.peak]-base) {
+	margin := float32(overtakeEarly)
+	if t.settled = t.settled || most >= settledBeats; t.settled {
+		margin = overtake
+	}
+	if lead != t.lead || vec.Abs(x[largest]-base) > margin*t.sign*(x[t.peak]-base) {
 		t.lead, t.peak, t.sign = lead, largest, 1
 		if x[largest] < base {
 			t.sign = -1
@@ -156,7 +172,7 @@ func (t *template) mainPeak() float32 {
 			t.peak = k
 		}
 	}
-	return float32(t.peak) + vertex(t.sign*x[t.peak-1], t.sign*x[t.peak], t.sign*x[t.peak+1])
+	return float32(t.peak) + vertex(float32(t.sign*x[t.peak-1]), float32(t.sign*x[t.peak]), float32(t.sign*x[t.peak+1]))
 }
 
 // vertex returns where a parabola through three values peaks, from the middle one.

@@ -44,7 +44,7 @@ func newGrid(hz float64) grid {
 	for phase := range vec.Phases {
 		sum := 0.0
 		for k := range taps {
-			t := math.Abs(float64(k-g.reach)-float64(phase)/vec.Phases) / knot
+			t := math.Abs(float64(k-g.reach)-float64(float64(phase)/vec.Phases)) / knot
 			outer, inner := max(0, 2-t), max(0, 1-t)
 			taps[k] = float64(outer*outer*outer) - float64(4*inner*inner*inner)
 			sum += taps[k]

@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"math"
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -63,7 +64,7 @@ func (d *detector) load(b *survey.Block, n int) {
 	if len(b.Dead[n]) > 0 {
 		d.bridged = append(d.bridged[:0], x...)
 		x = d.bridged
-		bridge(x, b.Dead[n])
+		bridge(x, b.Dead[n], max(1, int(math.Round(2*humLagSeconds*d.hz))))
 	}
 	for _, g := range b.Dead[n] {
 		if float64(g.End-g.Start) >= survey.BriefSeconds*d.hz {
@@ -82,26 +83,40 @@ func (d *detector) load(b *survey.Block, n int) {
 }
 
 // bridge draws a straight line across each dead span, so that its edges look
-// like no beat.
-func bridge(x []float32, dead []ecg.Gap) {
+// like no beat. Its ends are means over a period of mains hum, which would
+// otherwise leave a step. Brief dropouts are joined sample to sample.
+func bridge(x []float32, dead []ecg.Gap, period int) {
 	for i := 0; i < len(dead); i++ {
 		start := int(dead[i].Start)
 		for i+1 < len(dead) && dead[i+1].Start == dead[i].End {
 			i++
 		}
 		end := int(dead[i].End)
-		var from, to float32
-		switch {
-		case start > 0 && end < len(x):
-			from, to = x[start-1], x[end]
-		case start > 0:
-			from, to = x[start-1], x[start-1]
-		case end < len(x):
-			from, to = x[end], x[end]
+		reach, live := period, len(x)
+		if end-start < period {
+			reach = 1
 		}
+		if i+1 < len(dead) {
+			live = int(dead[i+1].Start)
+		}
+		before, after := x[max(0, start-reach):start], x[end:min(live, end+reach)]
+		if len(before) == 0 {
+			before = after
+		} else if len(after) == 0 {
+			after = before
+		}
+		from, to := average(before), average(after)
 		slope := (to - from) / float32(end-start+1)
 		for j := range x[start:end] {
 			x[start+j] = from + float32(slope*float32(j+1))
 		}
 	}
+}
+
+// average returns the mean of x, or 0 if it is empty.
+func average(x []float32) (mean float32) {
+	for i, v := range x {
+		mean += (v - mean) / float32(i+1)
+	}
+	return mean
 }

@@ -45,11 +45,11 @@ func (l *lead) measure() {
 	var rank [cells]int // of each cell among the live ones
 	peaks, floors := make([]float32, 0, cells), make([]float32, 0, cells)
 	for c := range cells {
-		dead := l.dead[c*cell : (c+1)*cell]
-		l.level[c], rank[c] = level{before: tiny, after: tiny, floor: tiny, whole: !slices.Contains(dead, true)}, len(peaks)
+		dead := [cell]bool(l.dead[c*cell:])
+		l.level[c], rank[c] = level{before: tiny, after: tiny, floor: tiny, whole: dead == [cell]bool{}}, len(peaks)
 		if low, high, finite := vec.Range(l.plane(envelope)[c*cell : (c+1)*cell]); !finite {
 			l.discard(c)
-		} else if slices.Contains(dead, false) {
+		} else if slices.Contains(dead[:], false) {
 			if !l.level[c].whole {
 				low = l.liveFloor(c, high)
 			}
@@ -77,7 +77,9 @@ func (l *lead) measure() {
 		v := &l.level[c]
 		least := max(leastLevel*l.usual, roundingShare*vec.Abs(l.signal[c*cell+apron]), tiny)
 		v.before, v.after = max(clamped(medians, r-width+1), least), max(clamped(medians, r-1), least)
-		v.floor = max(tiny, (clamped(floors, r-1)+2*clamped(floors, r)+clamped(floors, r+1))/4)
+		// The cap keeps loud noise from raising the floor of the clean cell beside it.
+		own := clamped(floors, r)
+		v.floor = max(tiny, min(2*own, (clamped(floors, r-1)+own+own+clamped(floors, r+1))/4))
 	}
 }
 
@@ -113,4 +115,7 @@ func median(x []float32) float32 {
 
 // share returns a/(a+b) for positive numbers, scaled to lie between -1 and 1.
 // It compares them as a logarithm would, and alike on every processor.
-func share(a, b float32) float32 { return (a - b) / (a + b + tiny) }
+func share(a, b float32) float32 {
+	a, b = float32(a), float32(b) // a caller's product must not fuse with these sums
+	return (a - b) / (a + b + tiny)
+}

@@ -1,10 +1,8 @@
 package detect
 
 import (
-	"cmp"
 	"math"
 	"slices"
-	"sort"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
@@ -24,24 +22,22 @@ const (
 	noisyShare, humGrowth, humShare = 0.15, 4, 0.1
 	// humLagSeconds is half a period of mains hum, near enough for 50 and 60 Hz.
 	humLagSeconds = 0.009
-	// islandBeats is the most beats between two noise gaps that count as noise too.
-	islandBeats = 3
 )
 
 // A norms holds what one lead looks like while beats are found in it.
 type norms struct{ height, hum float32 }
 
-// A look is the judgement of one glimpse of a silence.
+// A look is the judgement of a run of glimpses of a silence.
 type look struct {
-	sample int64
-	noisy  bool
+	ecg.Span
+	noisy bool
 }
 
 // learnNorms measures the leads at a few of a block's beats. A block with hardly
 // any keeps the norms of the one before.
 func (d *detector) learnNorms(b *survey.Block, beats []candidate) {
 	const few = 9
-	if len(beats) == 0 || len(beats) < few && d.norms != nil {
+	if !slices.ContainsFunc(beats, candidate.sure) || len(beats) < few && d.norms != nil {
 		return
 	}
 	if d.norms == nil {
@@ -85,10 +81,19 @@ func (d *detector) lookAtSilences(b *survey.Block, beats []candidate) {
 		if to-from >= silenceSeconds*workHz {
 			end := min(last, to-waveBeforeSeconds*workHz-glimpse/2)
 			for at := max(first, from+waveAfterSeconds*workHz); at < end; at += glimpse {
-				d.looks = append(d.looks, look{d.sample(float64(at)), d.noisy(b, at)})
+				d.note(look{ecg.Span{Start: d.sample(float64(at)), End: d.sample(float64(min(at+glimpse, last)))}, d.noisy(b, at)})
 			}
 		}
 		from = to
+	}
+}
+
+// note joins a look to the one before if it can, so that days of noise take no memory.
+func (d *detector) note(l look) {
+	if n := len(d.looks); n > 0 && d.looks[n-1].End == l.Start && d.looks[n-1].noisy == l.noisy {
+		d.looks[n-1].End = l.End
+	} else {
+		d.looks = append(d.looks, l)
 	}
 }
 
@@ -106,57 +111,4 @@ func (d *detector) noisy(b *survey.Block, at int) bool {
 		}
 	}
 	return true
-}
-
-// addNoiseGaps turns into gaps the silences of which a third or more is noisy.
-// The others are pauses of the heart.
-func addNoiseGaps(t *ecg.Timeline, looks []look) {
-	before, after := int64(waveBeforeSeconds*t.Hz), int64(waveAfterSeconds*t.Hz)
-	var noise []ecg.Gap
-	judge := func(silence, gap ecg.Span) {
-		from := sort.Search(len(looks), func(i int) bool { return looks[i].sample >= silence.Start })
-		all, noisy := 0, 0
-		for ; from+all < len(looks) && looks[from+all].sample < silence.End; all++ {
-			if looks[from+all].noisy {
-				noisy++
-			}
-		}
-		long := t.Seconds(silence.End-silence.Start) >= silenceSeconds || len(t.Beats) == 0
-		if long && noisy > 0 && 3*noisy >= all {
-			noise = append(noise, ecg.Gap{Span: gap, Cause: survey.Noise})
-		}
-	}
-	beats, start := t.Beats, int64(0)
-	for _, dead := range append(slices.Clone(t.Gaps), ecg.Gap{Span: ecg.Span{Start: t.Samples}}) {
-		gapStart := start
-		for ; len(beats) > 0 && beats[0] < dead.Start; beats = beats[1:] {
-			judge(ecg.Span{Start: start, End: beats[0]}, ecg.Span{Start: gapStart, End: beats[0] - before})
-			start, gapStart = beats[0], beats[0]+after
-		}
-		judge(ecg.Span{Start: start, End: dead.Start}, ecg.Span{Start: gapStart, End: dead.Start})
-		start = dead.End
-	}
-	t.Gaps = append(t.Gaps, joinAcrossIslands(*t, noise)...)
-	slices.SortFunc(t.Gaps, func(a, b ecg.Gap) int { return cmp.Compare(a.Start, b.Start) })
-	dropBeatsInGaps(t)
-}
-
-// joinAcrossIslands joins noise gaps that only a few beats keep apart.
-func joinAcrossIslands(t ecg.Timeline, noise []ecg.Gap) []ecg.Gap {
-	var joined []ecg.Gap
-	for _, g := range noise {
-		if n := len(joined); n > 0 && !t.Broken(joined[n-1].End, g.Start) {
-			from, _ := t.Index(joined[n-1].End)
-			if to, _ := t.Index(g.Start); to-from <= islandBeats && t.Seconds(g.Start-joined[n-1].End) < 2*silenceSeconds {
-				joined[n-1].End = g.End
-				continue
-			}
-		}
-		joined = append(joined, g)
-	}
-	return joined
-}
-
-func dropBeatsInGaps(t *ecg.Timeline) {
-	t.Beats = slices.DeleteFunc(t.Beats, func(s int64) bool { return s >= t.Samples || t.Broken(s, s+1) })
 }

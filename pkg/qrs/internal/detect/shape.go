@@ -9,26 +9,20 @@ import (
 const (
 	signedInputs = 72 // wavelet values, whose sign follows the lead's polarity
 	waveInputs   = 88 // those and envelope values; measurements follow
+	probeReach   = 80 // points from a candidate to its farthest probe
 	// doubtful is the verdict on shape below which context cannot save a candidate.
 	doubtful = -4
+	// featureless is the clarity of a candidate a fifth above the floor. Below it
+	// lies the ripple that steady hum leaves in the envelope.
+	featureless = (1.2 - 8) / (1.2 + 8)
 	// refractory is the least number of points between two beats: 175 ms.
 	refractory = 21
 )
 
-// probes lists where in a lead's transform, relative to a candidate, the wave
-// inputs lie: closely within the complex, and sparsely out to its neighbours.
-var probes = func() (at [waveInputs]int) {
-	for k := range 24 {
-		at[k] = fine*points + k - 12
-		at[24+k] = middle*points + 3*(k-12)
-		at[48+k] = coarse*points + 5*(k-12)
-	}
-	for k := range 8 {
-		at[signedInputs+2*k] = envelope*points - 10*(k+1)
-		at[signedInputs+2*k+1] = envelope*points + 10*(k+1)
-	}
-	return at
-}()
+// around returns the part of a plane that the probes of a point read.
+func (l *lead) around(plane, at int) *[2*probeReach + 1]float32 {
+	return (*[2*probeReach + 1]float32)(l.transform[plane*points+at-probeReach:])
+}
 
 // describe fills the Lead net's inputs for a point. They depend on neither the
 // lead's gain nor its polarity.
@@ -38,11 +32,13 @@ func (l *lead) describe(in *[ShapeInputs]float32, at int) {
 	if slope[at-3]+slope[at-2] < slope[at+2]+slope[at+3] {
 		sign = -1
 	}
-	for k, offset := range probes[:signedInputs] {
-		in[k] = sign * l.transform[at+offset]
+	// The probes lie closely within the complex, and sparsely out to its neighbours.
+	near, wide, slow, beside := l.around(fine, at), l.around(middle, at), l.around(coarse, at), l.around(envelope, at)
+	for k := range 24 {
+		in[k], in[24+k], in[48+k] = sign*near[probeReach-12+k], sign*wide[probeReach-36+3*k], sign*slow[probeReach-60+5*k]
 	}
-	for k := signedInputs; k < waveInputs; k++ {
-		in[k] = l.transform[at+probes[k]]
+	for k := range 8 {
+		in[signedInputs+2*k], in[signedInputs+2*k+1] = beside[probeReach-10-10*k], beside[probeReach+10+10*k]
 	}
 	vec.Squash(in[:waveInputs], height+float32(0.25*v.height()))
 	*(*[ShapeInputs - waveInputs]float32)(in[waveInputs:]) = [...]float32{
@@ -71,7 +67,9 @@ func (d *detector) judgeShapes(all []candidate) []candidate {
 		if !d.judgeShape(&c) || c.shape < doubtful {
 			continue
 		}
-		d.summarise(&c)
+		if d.summarise(&c); c.clarity < featureless {
+			continue
+		}
 		if n := len(kept); n == 0 || c.at-kept[n-1].at >= refractory {
 			kept = append(kept, c)
 		} else if c.shape > kept[n-1].shape {

@@ -38,12 +38,19 @@ func draw(records []reference.Record, rng *rand.Rand) reference.Record {
 	}
 	if d.chance(0.25) {
 		r.Leads = r.Leads[d.IntN(2):][:1]
+	} else if d.chance(0.2) {
+		d.addLeads(&r)
+	}
+	if d.chance(0.15) {
+		d.record(r)
 	}
 	if d.chance(0.35) {
 		d.disturb(r)
 	}
-	if d.chance(0.12) {
+	if d.chance(0.25) {
 		d.silence(&r)
+	} else if len(r.Leads) > 1 && d.chance(0.15) {
+		d.unplug(r)
 	}
 	if d.chance(0.1) {
 		d.changeGain(r)
@@ -86,6 +93,33 @@ func (d dice) turn(leads [][]float32) {
 	}
 }
 
+// addLeads adds one or two mixtures of the first two leads.
+func (d dice) addLeads(r *reference.Record) {
+	for range 1 + d.IntN(2) {
+		s, c := math.Sincos(d.between(0, math.Pi))
+		x := make([]float32, len(r.Leads[0]))
+		for i := range x {
+			x[i] = float32(c)*r.Leads[0][i] + float32(s)*r.Leads[1][i]
+		}
+		r.Leads = append(r.Leads, x)
+	}
+}
+
+// record passes the leads through a poorer recorder, such as a patch or a chest
+// strap: one with a narrow band, and perhaps too small a range.
+func (d dice) record(r reference.Record) {
+	smooth, drift := pole(d.scale(15, 100), r.Hz), pole(d.scale(0.3, 5), r.Hz)
+	limit := d.scale(0.25, 3)
+	for _, x := range r.Leads {
+		fast, slow, rail := float64(x[0]), float64(x[0]), limit*height(r, x)
+		for i, v := range x {
+			fast += smooth * (float64(v) - fast)
+			slow += drift * (fast - slow)
+			x[i] = float32(min(max(fast-slow, -rail), rail))
+		}
+	}
+}
+
 // stretch picks a random part of an excerpt.
 func (d dice) stretch(r reference.Record, leastSeconds, mostSeconds float64) (start, end int) {
 	n := len(r.Leads[0])
@@ -106,96 +140,4 @@ func height(r reference.Record, x []float32) float64 {
 	}
 	slices.Sort(heights)
 	return float64(heights[len(heights)/2])
-}
-
-// disturb adds bursts of noise: mild in all leads, or up to overwhelming in one of two.
-func (d dice) disturb(r reference.Record) {
-	heights := make([]float64, len(r.Leads))
-	for n, x := range r.Leads {
-		heights[n] = height(r, x)
-	}
-	victim := d.IntN(len(r.Leads))
-	for range 1 + d.IntN(5) {
-		start, end := d.stretch(r, 0.5, 60)
-		if len(r.Leads) > 1 && d.chance(0.5) {
-			d.noise(r.Leads[victim][start:end], r.Hz, heights[victim]*d.scale(0.05, 2))
-			continue
-		}
-		size, seed, shared := d.scale(0.02, 0.2), d.Uint64(), d.chance(0.5)
-		for n, x := range r.Leads {
-			if !shared {
-				seed++
-			}
-			dice{rand.New(rand.NewPCG(seed, 0))}.noise(x[start:end], r.Hz, size*heights[n]*d.between(0.4, 1.2))
-		}
-	}
-}
-
-// silence removes the heart from a stretch, and leaves anything from a quiet
-// baseline to loud noise.
-func (d dice) silence(r *reference.Record) {
-	start, end := d.stretch(*r, 2, 200)
-	for _, b := range r.Beats { // cut no complex in two
-		if at, reach := int(b.Sample), int(0.15*r.Hz); at > start-reach && at < start+reach {
-			start = min(at+reach, end)
-		} else if at > end-reach && at < end+reach {
-			end = max(at-reach, start)
-		}
-	}
-	size, kind := d.scale(0.002, 2), d.Uint64()
-	for _, x := range r.Leads {
-		amplitude := size * height(*r, x)
-		from, to := x[max(start-1, 0)], x[min(end, len(x)-1)]
-		for i := range x[start:end] {
-			x[start+i] = from + (to-from)*float32(i)/float32(end-start)
-		}
-		d.hiss(x[start:end], r.Hz, 0.002*amplitude/size, 1, 60)
-		if kind%2 == 0 {
-			d.hiss(x[start:end], r.Hz, amplitude, d.scale(0.05, 5), d.scale(1, 500))
-		} else {
-			d.noise(x[start:end], r.Hz, amplitude)
-		}
-	}
-	dropBeats(r, start, end)
-}
-
-func dropBeats(r *reference.Record, start, end int) {
-	r.Beats = slices.DeleteFunc(r.Beats, func(b ecg.Beat) bool { return int(b.Sample) >= start && int(b.Sample) < end })
-}
-
-func (d dice) changeGain(r reference.Record) {
-	start, end := d.stretch(r, 4, 60)
-	gain := float32(d.scale(0.05, 20))
-	for _, x := range r.Leads[d.IntN(len(r.Leads)):] {
-		for i, base := start, x[start]; i < end; i++ {
-			x[i] = base + gain*(x[i]-base)
-		}
-	}
-}
-
-func (d dice) hum(r reference.Record) {
-	start, end := d.stretch(r, 10, 300)
-	step := 2 * math.Pi * float64(50+10*d.IntN(2)) / r.Hz
-	for _, x := range r.Leads {
-		size := d.scale(0.05, 2) * height(r, x)
-		for i := start; i < end; i++ {
-			x[i] += float32(size * math.Sin(step*float64(i)))
-		}
-	}
-}
-
-// lose makes stretches of one lead or of all missing.
-func (d dice) lose(r *reference.Record) {
-	for range 1 + d.IntN(6) {
-		start, end := d.stretch(*r, 0.2, 20)
-		first := d.IntN(len(r.Leads))
-		for _, x := range r.Leads[first:] {
-			for i := start; i < end; i++ {
-				x[i] = float32(math.NaN())
-			}
-		}
-		if first == 0 {
-			dropBeats(r, start, end)
-		}
-	}
 }

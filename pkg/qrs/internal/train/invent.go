@@ -20,23 +20,30 @@ func (d dice) invent() reference.Record {
 	r.Leads = ecg.NewBuffer(2, int(excerptSeconds*r.Hz))
 	rr := d.scale(0.23, 2.4)
 	qt := min(d.between(0.22, 0.34)*math.Sqrt(rr), 0.42)
-	usual, ectopic := d.complex(d.chance(0.3), qt), d.complex(d.chance(0.8), qt)
+	wide := d.chance(0.3)
+	usual, ectopic := d.complex(wide, qt), d.complex(d.chance(0.8), qt)
 	p := bump{-d.between(0.12, 0.24) * min(1, 0.4+rr), d.between(0.016, 0.032), d.heights(d.scale(0.04, 0.28))}
 	if rr > 0.45 && d.chance(0.3) {
-		usual = d.paced(qt)
+		usual, wide = append(d.complex(true, qt), d.spike(d.between(0.04, 0.09), r.Hz)), true
+	}
+	if rr > 0.45 && d.chance(0.2) {
+		usual, wide = append(usual, d.spike(d.between(0.17, 0.32), r.Hz)), true // a paced atrium
 	}
 	blocked, irregular, ectopy := d.chance(0.15), d.scale(0.005, 0.25), max(0, d.between(-0.2, 0.4))
 	pauses, fast := max(0, d.between(-0.03, 0.03)), 0
 
 	for t := d.between(0.05, 1); t < excerptSeconds-0.05; {
-		waves, next := usual, rr*math.Exp(irregular*d.NormFloat64())
+		waves, next, label := usual, rr*math.Exp(irregular*d.NormFloat64()), ecg.Label('N')
+		if wide || fast > 0 {
+			label = 'Q' // more than a P wave comes before its peak
+		}
 		if fast > 0 {
 			waves, fast = ectopic, fast-1
 		} else if !blocked {
 			add(r, t, 1, p)
 		}
 		add(r, t, 1+0.06*d.NormFloat64(), waves...)
-		r.Beats = append(r.Beats, ecg.Beat{Sample: int64(t * r.Hz), Label: 'N'})
+		r.Beats = append(r.Beats, ecg.Beat{Sample: int64(t * r.Hz), Label: label})
 		if fast == 0 && d.chance(ectopy) {
 			fast = int(d.scale(1, 2.5) * math.Pow(d.scale(1, 3), 2*d.Float64()))
 		}
@@ -80,13 +87,9 @@ func (d dice) complex(wide bool, qt float64) []bump {
 	return append(waves, t)
 }
 
-// paced draws a wide complex after a pacing spike, and perhaps an atrial spike.
-func (d dice) paced(qt float64) []bump {
-	waves := append(d.complex(true, qt), bump{-d.between(0.04, 0.09), d.between(0.001, 0.004), d.heights(d.scale(0.3, 5))})
-	if d.chance(0.4) {
-		waves = append(waves, bump{-d.between(0.2, 0.3), d.between(0.001, 0.003), d.heights(d.scale(0.3, 3))})
-	}
-	return waves
+// spike draws a pacing pulse, which a recorder widens to about a sample.
+func (d dice) spike(secondsEarly, hz float64) bump {
+	return bump{-secondsEarly, max(d.between(0.001, 0.003), d.between(0.2, 0.55)/hz), d.heights(d.scale(0.3, 4))}
 }
 
 func add(r reference.Record, seconds, gain float64, waves ...bump) {

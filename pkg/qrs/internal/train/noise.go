@@ -16,7 +16,7 @@ func (d dice) noise(x []float32, hz, size float64) {
 
 // hiss adds noise between two frequencies, steady or waxing and waning.
 func (d dice) hiss(x []float32, hz, size, lowHz, highHz float64) {
-	smooth, drift := 1-math.Exp(-2*math.Pi*highHz/hz), 1-math.Exp(-2*math.Pi*lowHz/hz)
+	smooth, drift := pole(highHz, hz), pole(lowHz, hz)
 	depth, hold := max(0, d.between(-0.6, 1)), int(d.scale(0.15, 2)*hz)
 	noise := make([]float32, len(x))
 	var first, second, slow, power float64
@@ -35,6 +35,17 @@ func (d dice) hiss(x []float32, hz, size, lowHz, highHz float64) {
 	scale := float32(size / math.Sqrt(power/float64(len(x))))
 	for i, v := range noise {
 		x[i] += scale * v
+	}
+}
+
+// pole returns the share of each new sample that a one-pole low-pass takes in.
+func pole(cornerHz, hz float64) float64 { return 1 - math.Exp(-2*math.Pi*cornerHz/hz) }
+
+// mains adds hum of 50 or 60 Hz.
+func (d dice) mains(x []float32, hz, size float64) {
+	step, phase := 2*math.Pi*float64(50+10*d.IntN(2))/hz, d.between(0, 2*math.Pi)
+	for i := range x {
+		x[i] += float32(size * math.Sin(phase+step*float64(i)))
 	}
 }
 

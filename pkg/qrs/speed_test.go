@@ -1,0 +1,137 @@
+//go:build unix
+
+package qrs_test
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/keybeat/keybeat/internal/dayrecord"
+	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/pkg/dsp"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/qrs"
+	"github.com/keybeat/keybeat/pkg/qrs/internal/reference"
+	"github.com/keybeat/keybeat/pkg/wfdb"
+)
+
+func must(b *testing.B, err error) {
+	b.Helper()
+	if err != nil {
+		b.Fatal(err)
+	}
+}
+
+// cpuSeconds returns the user and system time that the process spends in f.
+func cpuSeconds(b *testing.B, f func()) float64 {
+	var before, after syscall.Rusage
+	must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &before))
+	f()
+	must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &after))
+	return time.Duration(after.Utime.Nano() + after.Stime.Nano() - before.Utime.Nano() - before.Stime.Nano()).Seconds()
+}
+
+// days writes the day record, n times over, and returns what opens it.
+func days(b *testing.B, n int) func() ecg.Reader {
+	dir := b.TempDir()
+	must(b, dayrecord.Write(refdata.Dir(b, "mitdb"), dir, "day", n))
+	return func() ecg.Reader {
+		r, err := wfdb.Open(os.DirFS(dir), "day.hea")
+		must(b, err)
+		b.Cleanup(func() { must(b, r.Close()) })
+		return r
+	}
+}
+
+func drain(b *testing.B, r ecg.Reader) {
+	buf := ecg.NewBuffer(len(r.Recording().Leads), 1<<15)
+	for {
+		_, err := r.Read(buf)
+		if err == io.EOF {
+			return
+		}
+		must(b, err)
+	}
+}
+
+// BenchmarkDay compares the CPU time of the signal stages with that of pass 1,
+// on the day record with the default options. As in the pipeline, the record is
+// read twice: once to detect and once to filter.
+func BenchmarkDay(b *testing.B) {
+	open, o := days(b, 1), pipeline.Defaults()
+	o.Suggest = pipeline.None
+	found, err := qrs.Detect(open())
+	must(b, err)
+	described, err := pipeline.Describe(b.Context(), open(), found, o, nil)
+	must(b, err)
+	points := pipeline.Leading(described.Vectors, described.SweepDim)
+
+	var detecting, filtering, sweeping float64
+	for b.Loop() {
+		detecting += cpuSeconds(b, func() { _, err = qrs.Detect(open()) })
+		must(b, err)
+		filtering += cpuSeconds(b, func() { drain(b, dsp.Clean(open())) })
+		sweeping += cpuSeconds(b, func() { _, _, err = pipeline.KeyBeats(b.Context(), points, 0, o) })
+		must(b, err)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(detecting/float64(b.N), "read+detect-s")
+	b.ReportMetric(filtering/float64(b.N), "read+filter-s")
+	b.ReportMetric(sweeping/float64(b.N), "pass1-s")
+	b.ReportMetric((detecting+filtering)/sweeping, "signal/pass1")
+}
+
+// weighed notes the largest live heap at every 256th read.
+type weighed struct {
+	ecg.Reader
+	reads int
+	peak  uint64
+}
+
+func (r *weighed) Read(dst [][]float32) (int, error) {
+	if r.reads++; r.reads%256 == 0 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		r.peak = max(r.peak, stats.HeapAlloc)
+	}
+	return r.Reader.Read(dst)
+}
+
+// BenchmarkTenDays reports the memory that detecting and filtering hold.
+func BenchmarkTenDays(b *testing.B) {
+	open := days(b, 10)
+	for b.Loop() {
+		filtering, detecting := weighed{Reader: open()}, weighed{Reader: open()}
+		drain(b, dsp.Clean(&filtering))
+		_, err := qrs.Detect(&detecting)
+		must(b, err)
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(float64(filtering.peak)/1e6, "filter-MB")
+		b.ReportMetric(float64(detecting.peak)/1e6, "detect-MB")
+	}
+}
+
+// BenchmarkNoHeart shows that an hour costs the same in a short and a long recording.
+func BenchmarkNoHeart(b *testing.B) {
+	for _, f := range []fault{deadSignals[0], deadSignals[2], noises[0], noises[4]} {
+		for _, hours := range []int{1, 8} {
+			b.Run(fmt.Sprintf("%v/%dh", f, hours), func(b *testing.B) {
+				r := reference.Record{Hz: 360, Leads: ecg.NewBuffer(2, hours*3600*360)}
+				alterAll(r.Leads, r.Hz, f.signal(1))
+				total := 0.0
+				for b.Loop() {
+					total += cpuSeconds(b, func() { detect(b, r) })
+				}
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(1000*total/float64(b.N*hours), "ms/hour")
+			})
+		}
+	}
+}
