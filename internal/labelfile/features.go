@@ -1,6 +1,7 @@
 package labelfile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -11,7 +12,7 @@ import (
 )
 
 // ReadFeatures reads a table with a "sample" column, in which every other
-// named column is a feature, and returns its rows in the file's order. Every
+// named column of numbers is a feature, and returns its rows in the file's order. Every
 // feature must be a finite number. An error starts with name.
 func ReadFeatures(r io.Reader, name string) (samples []int64, vectors ecg.Vectors, err error) {
 	if samples, vectors, err = readFeatures(r); err != nil {
@@ -25,22 +26,9 @@ func readFeatures(r io.Reader) (samples []int64, vectors ecg.Vectors, err error)
 	if err != nil {
 		return nil, vectors, err
 	}
-	var features []int
-	for i, name := range t.names {
-		// A column without a name is a spreadsheet's margin or a row number.
-		if name != "" && name != "sample" {
-			features = append(features, i)
-		}
-	}
+	features, notations := t.featureColumns()
 	if vectors.Dim = len(features); vectors.Dim == 0 {
 		return nil, vectors, t.atLine(errors.New(`no feature column stands beside "sample"; 'keybeat features' writes such a table`))
-	}
-	notations := make([]delimited.Notation, len(t.names))
-	ahead, _ := t.Peek()
-	for _, row := range ahead {
-		for i, cell := range row.Cells[:min(len(row.Cells), len(notations))] {
-			notations[i].Observe(cell)
-		}
 	}
 
 	var column sampleColumn
@@ -71,4 +59,26 @@ func readFeatures(r io.Reader) (samples []int64, vectors ecg.Vectors, err error)
 	}
 	samples, err = column.parse()
 	return samples, vectors, err
+}
+
+// featureColumns also learns how each column writes its numbers.
+func (t *table) featureColumns() (features []int, notations []delimited.Notation) {
+	notations = make([]delimited.Notation, len(t.names))
+	ahead, _ := t.Peek()
+	for i, name := range t.names {
+		numbers, words := false, false
+		for _, row := range ahead {
+			if i < len(row.Cells) {
+				notations[i].Observe(row.Cells[i])
+				numbers = numbers || bytes.ContainsAny(row.Cells[i], "0123456789")
+				words = words || !delimited.Missing(row.Cells[i])
+			}
+		}
+		// A column without a name is a spreadsheet's margin or a row number, and
+		// one of words alone holds remarks.
+		if name != "" && name != "sample" && (numbers || !words) {
+			features = append(features, i)
+		}
+	}
+	return features, notations
 }

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // A Notation is how one column writes its numbers. Most numbers speak for
@@ -56,7 +58,13 @@ var (
 // plain undoes typographic signs, and the marks that make a spreadsheet keep a
 // number as text.
 func plain(cell []byte) string {
-	text := strings.TrimPrefix(typography.Replace(Text(cell)), "'")
+	text := strings.TrimPrefix(typography.Replace(width.Fold.String(Text(cell))), "'")
+	// Accountants' formats write a negative number as (1.5) or 1.5-.
+	if n := len(text); n > 2 && text[0] == '(' && text[n-1] == ')' {
+		return "-" + text[1:n-1]
+	} else if n > 1 && text[n-1] == '-' {
+		return "-" + text[:n-1]
+	}
 	if inner, ok := strings.CutPrefix(text, `="`); ok {
 		return strings.TrimSuffix(inner, `"`)
 	}

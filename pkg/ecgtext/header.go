@@ -17,6 +17,7 @@ var (
 	// trailer matches a word that belongs to the name before it.
 	trailer  = regexp.MustCompile(`^([(\[].*|#|\d+)$`)
 	interval = regexp.MustCompile(`^(\d*[.,]?\d+(?:[eE]-\d+)?) ?(\pL+)$`)
+	keyed    = regexp.MustCompile(`=|:( |$)`)
 	ruled    = regexp.MustCompile(`^[-=_*#+|:;, \t]*$`)
 )
 
@@ -25,6 +26,7 @@ var (
 func (l *layout) readHeader(above []delimited.Row, separator byte, warnings *source.Warnings) error {
 	const reach = 6 // rows of units, gains and such may come between
 	var units []string
+	passed := 0 // the line of a row of numbers below the header
 	for _, row := range slices.Backward(above[max(0, len(above)-reach):]) {
 		if ruled.Match(row.Raw) {
 			continue
@@ -34,7 +36,16 @@ func (l *layout) readHeader(above []delimited.Row, separator byte, warnings *sou
 			units = cells
 			continue
 		}
+		if len(l.columns) == 1 && len(cells) == 1 {
+			// Of "ECG of Jane Doe (mV)", only the first word and the unit are safe.
+			if name, unit := splitUnit(cells[0]); !recognised(name) && ecgWord.MatchString(words(name)) {
+				cells[0] = strings.TrimSuffix("ECG ("+unit+")", " ()")
+			}
+		}
 		if !l.areNames(cells) {
+			if len(cells) == len(l.columns) && bytes.ContainsAny(row.Raw, "0123456789") && !isComment(row.Cells) {
+				passed = row.Line
+			}
 			continue
 		}
 		if needed := l.lastValue() + 1; len(cells) < needed {
@@ -47,7 +58,9 @@ func (l *layout) readHeader(above []delimited.Row, separator byte, warnings *sou
 			warnings.Addf("line %d: the header has fewer columns than the rows, and is ignored", row.Line)
 			break
 		}
-		l.header = row.Cells[0]
+		if l.header = row.Cells[0]; passed > 0 {
+			warnings.Addf("line %d: a row between the header and the samples is passed over", passed)
+		}
 		for at, cell := range cells {
 			if at == len(l.columns) {
 				l.columns = append(l.columns, column{at: at})
@@ -81,7 +94,7 @@ func (l *layout) lastValue() int {
 func (l *layout) headerCells(row delimited.Row) []string {
 	var cells []string
 	for _, cell := range row.Cells[:filled(row.Cells)] {
-		cells = append(cells, delimited.Text(cell))
+		cells = append(cells, strings.Trim(delimited.Text(cell), "'"))
 	}
 	if cells[0] = strings.TrimLeft(cells[0], "#%/ "); cells[0] == "" && l.spaced && len(cells) > len(l.columns) {
 		cells = cells[1:]
@@ -128,7 +141,7 @@ func (l *layout) areUnits(cells []string) bool {
 		units[i] = strings.Trim(cell, "()[] ")
 		if isUnit(units[i]) {
 			known++
-		} else if name, _ := splitUnit(cell); leadName.MatchString(name) || i == 0 && len(cell) > 1 && !interval.MatchString(units[i]) && !strings.HasPrefix(words(cell), "unit") && !delimited.Missing([]byte(cell)) {
+		} else if name, _ := splitUnit(cell); recognised(name) && !interval.MatchString(units[i]) || kindOf([]byte(cell)) == numbers {
 			return false
 		}
 	}
@@ -144,17 +157,21 @@ func (l *layout) areUnits(cells []string) bool {
 func (l *layout) areNames(cells []string) bool {
 	known := 0
 	for at, cell := range cells {
-		name, _ := splitUnit(cell)
+		name, unit := splitUnit(cell)
 		switch k := kindOf([]byte(cell)); {
 		case k == stamps || k == dates || k == numbers && len(cell) > 2:
 			return false
 		case k == numbers:
 		case recognised(name):
 			known++
+		case keyed.MatchString(name):
+			return false
 		case at < len(l.columns) && l.columns[at].kind != texts && personal.MatchString(words(name)) && l.varies(at) && !l.rises(&l.columns[at]):
 			return false
-		case at == 0 && (strings.HasSuffix(cell, ":") || len(l.columns) == 1):
+		case len(l.columns) == 1:
 			return false
+		case isVoltage(unit) || ecgWord.MatchString(words(name)) && !strings.Contains(name, " of "):
+			known++
 		}
 	}
 	// A single column has a single name; "Lead,Lead I" is metadata.

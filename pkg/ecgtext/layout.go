@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
@@ -131,6 +132,8 @@ func spread[T any](list []T, n int) []T {
 	return some
 }
 
+var voltage = regexp.MustCompile(`^[-+]?[\d.,]+ ?[muµμ]?V$`)
+
 // findColumns takes the width of the table and the kinds of its columns from
 // the later rows, which are past any titles.
 func (l *layout) findColumns(rows []delimited.Row) error {
@@ -164,6 +167,9 @@ func (l *layout) findColumns(rows []delimited.Row) error {
 		}
 		if c.kind == numbers {
 			valueColumns++
+		}
+		if c.kind == texts && len(body) > 100 && voltage.Match(cellAt(body[len(body)/2], at)) {
+			return fmt.Errorf("column %d has a unit in each cell; move the unit to the header", at+1)
 		}
 		l.columns = append(l.columns, c)
 	}
@@ -211,16 +217,31 @@ func (l *layout) findFirstRow(rows []delimited.Row) int {
 		if next := rows[i+1:]; len(next) > 2*settled && slices.ContainsFunc(next[:settled], isText) && !l.headed(rows[:i]) {
 			continue
 		}
-		// The recording may begin with missing samples.
-		for ; i > 0; i-- {
-			above := rows[i-1].Cells
-			if ok, valued := l.fits(above); !ok || valued || len(above) != len(l.columns) || filled(above) == 0 && !l.headed(rows[:i]) {
-				break
-			}
-		}
-		return i
+		return l.firstMissing(rows, i)
 	}
 	return len(rows)
+}
+
+// firstMissing returns where the missing samples begin that come before the
+// first good row.
+func (l *layout) firstMissing(rows []delimited.Row, good int) int {
+	i := good
+	for ; i > 0; i-- {
+		above := rows[i-1].Cells
+		ok, valued := l.fits(above)
+		timed := len(l.columns) > 1 && l.columns[0].kind != texts && isValue(above[0]) && kindOf(above[0]) == l.columns[0].kind
+		// A word such as "off" on row after row is a device's mark of a loose lead.
+		repeated := i > 1 && bytes.Equal(rows[i-1].Raw, rows[i-2].Raw) || i < good && bytes.Equal(rows[i-1].Raw, rows[i].Raw)
+		if len(above) != len(l.columns) || valued || isComment(above) || filled(above) == 0 && !l.headed(rows[:i]) ||
+			!ok && !(timed && i > 1 && filled(above) > 1) && !repeated {
+			break
+		}
+	}
+	// A single row of dashes is one of units.
+	if i == good-1 && len(bytes.Trim(rows[i].Raw, "-,;\t \"")) == 0 && filled(rows[i].Cells) > 0 {
+		return good
+	}
+	return i
 }
 
 func isValue(cell []byte) bool { k := kindOf(cell); return k != empty && k != texts }

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/keybeat/keybeat/pkg/internal/source"
 )
 
@@ -15,11 +17,12 @@ var (
 	indexName = regexp.MustCompile(`^(sample (interval|no|nr|num|number|index|count|id)|samples?|index|idx|n|no|nr|row|count|counter|unnamed)$`)
 	dateName  = regexp.MustCompile(`^((recording|start) )?(date|day|datum|fecha|data)$`)
 	personal  = regexp.MustCompile(`\b(\pL*name|nom|nombre|nome|naam|patient\pL*|paciente|subject|participant|dob|born|\pL*birth\pL*|geb\pL*|naissance|nacimiento|mrn|id)\b`)
+	ecgWord   = regexp.MustCompile(`\b(ecg|ekg)\b`)
 	leadKey   = regexp.MustCompile(`^(lead|channel|signal|sensor|variable)( (name|id|no|number|type))?$`)
 
 	// These match a whole name, less its unit.
-	leadName   = regexp.MustCompile(`(?i)^(?:` + leadWord + `[\W_]*(?:(?:` + leadWord + `|` + plainWord + `|[a-z])[\W_]*)*|(?:` + plainWord + `[\W_]*)+` + leadWord + `[\W_\d]*)$`)
-	signalName = regexp.MustCompile(`(?i)^(?:(?:` + plainWord + `|hr|rr|rri|ibi|nn|bpm|heart|rate|interval|resp|pleth|ppg|abp|eeg|emg|eda|temp|acc|accel|gyro?)[\W_]*)+[a-z]?$|^[a-z]\d*$`)
+	leadName   = regexp.MustCompile(`(?i)^(?:` + leadWord + `[^\pL\d]*(?:(?:` + leadWord + `|` + plainWord + `)[^\pL\d]*)*[a-z]?|(?:` + plainWord + `[^\pL\d]*)+` + leadWord + `\PL*)$`)
+	signalName = regexp.MustCompile(`(?i)^(?:(?:` + plainWord + `|hr|rr|rri|ibi|nn|bpm|heart|rate|interval|resp|pleth|ppg|abp|eeg|emg|eda|temp|acc|accel|gyro?)[^\pL\d]*)+[a-z]?$|^[a-z]\d*$`)
 
 	bracketed = regexp.MustCompile(`^(.*?)\s*[(\[{]\s*(?:in )?([^()\[\]{}]*?)\s*[)\]}]$`)
 	suffixed  = regexp.MustCompile(`^(.+?)(?: in)?[\s_/,.:-]+([\pL]+)\.?$`)
@@ -57,7 +60,7 @@ func secondsIn(unit string) float64 {
 
 func isVoltage(unit string) bool { converted, _ := source.Unit(unit); return converted == "mV" }
 
-var otherUnit = regexp.MustCompile(`(?i)^([hms:.,f]{5,}|[dmy/.-]{8,}.*|mmhg|cmh2o|bpm|%|m?g|m/s.*|°c|deg.*|ohms?|nu|a\.?u\.?|adu|adc|counts?|lsb|raw|hz)$`)
+var otherUnit = regexp.MustCompile(`(?i)^([hmsfdy:.,/ -]{5,}|mmhg|cmh2o|bpm|%|m?g|m/s.*|°c|deg.*|ohms?|nu|a\.?u\.?|adu|adc|counts?|lsb|raw|hz)$`)
 
 func isUnit(text string) bool {
 	return isVoltage(text) || secondsIn(text) > 0 || otherUnit.MatchString(text)
@@ -66,10 +69,11 @@ func isUnit(text string) bool {
 // splitUnit cuts "ECG (mV)", "ecg_mv" or "ECG / mV" in two. A name that is
 // nothing but a unit is both.
 func splitUnit(cell string) (name, unit string) {
+	cell = width.Fold.String(cell)
 	for _, form := range []*regexp.Regexp{bracketed, suffixed} {
 		// The V of "Lead V" is no unit.
-		if m := form.FindStringSubmatch(cell); m != nil && isUnit(m[2]) && (form == bracketed || len(m[2]) > 1 && !otherUnit.MatchString(m[2]) || m[2] == "s") {
-			return m[1], m[2]
+		if m := form.FindStringSubmatch(cell); m != nil && isUnit(strings.ReplaceAll(m[2], " ", "")) && (form == bracketed || len(m[2]) > 1 && !otherUnit.MatchString(m[2]) || m[2] == "s") {
+			return m[1], strings.ReplaceAll(m[2], " ", "")
 		}
 	}
 	if len(cell) > 1 && (isVoltage(cell) || secondsIn(cell) > 0) {
@@ -82,6 +86,6 @@ func splitUnit(cell string) (name, unit string) {
 // title and no patient's.
 func recognised(name string) bool {
 	w := words(name)
-	return leadName.MatchString(name) || signalName.MatchString(name) || indexName.MatchString(w) ||
-		timeName.MatchString(w) && strings.Count(w, " ") < 3 && !strings.ContainsAny(name, ":=")
+	return !strings.ContainsAny(name, ":=,;") && (leadName.MatchString(name) || signalName.MatchString(name) ||
+		indexName.MatchString(w) || timeName.MatchString(w) && strings.Count(w, " ") < 3)
 }

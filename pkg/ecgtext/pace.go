@@ -54,6 +54,9 @@ func quantum(positive []float64) float64 {
 	return 0
 }
 
+// stall is how long a computer may stop and then catch up, losing nothing.
+const stall = 0.1
+
 // measurePace finds the rate of rows with these times. Times are of three
 // sorts: a sample clock, perhaps rounded; one time for a second or a packet of
 // rows; or the moments at which a computer received the rows.
@@ -68,6 +71,13 @@ func measurePace(times []float64) pace {
 	}
 	q, usual := quantum(slices.Compact(slices.Clone(positive))), forward[len(forward)/2]
 	early, _ := slices.BinarySearch(forward, usual-max(1.01*q, usual/4))
+	// Rows that arrive in bursts spend most of their time in the pauses between.
+	firstPause, _ := slices.BinarySearch(forward, 3*usual)
+	if pauses := forward[firstPause:]; usual > 0 && len(pauses) >= max(5, len(forward)/2000) {
+		if pause := pauses[len(pauses)/2]; pause < 2 && pause*float64(len(pauses)) > usual*float64(firstPause) {
+			return fit(times, max(3*pause, stall), false)
+		}
+	}
 	if usual > 0 && early <= len(forward)/1000 {
 		p := fit(times, usual+max(1.01*q, usual/2), false)
 		// Steps of 1 and 2 ms are a rate below 1000 Hz if they alternate
@@ -83,8 +93,6 @@ func measurePace(times []float64) pace {
 		return p
 	}
 
-	// A computer stalls for a while and then catches up, losing nothing.
-	const stall = 0.1
 	n := len(positive)
 	median, long := positive[n/2], positive[n-1-max(n/200, min(2, n/4))]
 	longest := max(3*long, stall)

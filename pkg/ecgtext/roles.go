@@ -45,7 +45,7 @@ func (l *layout) assignRoles() error {
 		l.channels[0].name = l.meta.lead
 	}
 	for _, c := range l.channels {
-		l.lead = l.lead || c.kind == numbers && leadName.MatchString(c.name)
+		l.lead = l.lead || c.kind == numbers && (leadName.MatchString(c.name) || ecgWord.MatchString(words(c.name)))
 		c.name, c.unit = cmp.Or(c.name, fmt.Sprintf("column %d", c.at+1)), cmp.Or(c.unit, l.meta.unit)
 	}
 	const fewestRows = 200

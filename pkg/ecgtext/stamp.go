@@ -219,6 +219,7 @@ func parseStamp(cell []byte) (s stamp, ok bool) {
 	if len(c) > 0 {
 		c.suffix(&s)
 		c.skip(']')
+		c.skip('\'')
 	}
 	s.seconds += float64(elapsedDays * day)
 	return s, len(c) == 0

@@ -232,6 +232,10 @@ func (h *Header) parseSegment(line string) error {
 // beside resolves a file name from the header.
 func (h *Header) beside(name string) (string, error) {
 	name = path.Clean(strings.ReplaceAll(name, `\`, "/"))
+	// A full path is that of the machine that wrote the record.
+	if path.IsAbs(name) || len(name) > 2 && name[1:3] == ":/" {
+		name = path.Base(name)
+	}
 	if !fs.ValidPath(name) || name == "." || name == "-" || strings.Contains(name, ":") {
 		return "", errors.New("the file that it names is not in the record's folder; put the file beside the header and name it without a path")
 	}

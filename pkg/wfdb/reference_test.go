@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	rt "github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/refdata"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/wfdb"
@@ -30,17 +31,10 @@ type expected struct {
 	}
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func loadExpected(t *testing.T) (fs.FS, expected) {
 	fsys := os.DirFS(refdata.Dir(t, "formats/wfdb"))
 	var e expected
-	if err := json.Unmarshal(must(fs.ReadFile(fsys, "expected.json")), &e); err != nil {
+	if err := json.Unmarshal(rt.Must(fs.ReadFile(fsys, "expected.json")), &e); err != nil {
 		t.Fatal(err)
 	}
 	return fsys, e
@@ -50,16 +44,16 @@ func TestSignalsMatchWFDBPython(t *testing.T) {
 	fsys, e := loadExpected(t)
 	for name, channels := range e.Signals {
 		t.Run(name, func(t *testing.T) {
-			together := must(ecg.ReadAll(must(wfdb.Open(fsys, name+".hea"))))
+			together := rt.Must(ecg.ReadAll(rt.Must(wfdb.Open(fsys, name+".hea"))))
 			if len(together) != len(channels) {
 				t.Fatalf("%d channels, want %d", len(together), len(channels))
 			}
 			for c, want := range channels {
-				r := must(wfdb.Open(fsys, name+".hea"))
+				r := rt.Must(wfdb.Open(fsys, name+".hea"))
 				if err := r.Select([]int{c}); err != nil {
 					t.Fatal(err)
 				}
-				rec, samples := r.Recording(), must(ecg.ReadAll(r))[0]
+				rec, samples := r.Recording(), rt.Must(ecg.ReadAll(r))[0]
 				if lead := rec.Leads[0]; lead.Name != want.Name || lead.Unit != want.Units || rec.Hz != want.Hz || r.ChannelHz(c) != want.Hz ||
 					rec.Samples != int64(want.Samples) || len(samples) != want.Samples {
 					t.Fatalf("got %+v and %d samples, want %+v", rec, len(samples), want)
@@ -96,7 +90,7 @@ func TestSignalsMatchWFDBPython(t *testing.T) {
 func TestAnnotationsMatchWFDBPython(t *testing.T) {
 	fsys, e := loadExpected(t)
 	for name, want := range e.Annotations {
-		got := must(wfdb.ReadAnnotations(bytes.NewReader(must(fs.ReadFile(fsys, name))), 0))
+		got := rt.Must(wfdb.ReadAnnotations(bytes.NewReader(rt.Must(fs.ReadFile(fsys, name))), 0))
 		if len(got) != want.Count || got[len(got)-1].Sample != want.Last {
 			t.Fatalf("%s: %d annotations, want %+v", name, len(got), want)
 		}
@@ -111,29 +105,15 @@ func TestAnnotationsMatchWFDBPython(t *testing.T) {
 func TestArrhythmiaDatabase(t *testing.T) {
 	fsys := os.DirFS(refdata.Dir(t, "mitdb"))
 	beats := 0
-	for _, header := range must(fs.Glob(fsys, "*.hea")) {
-		file := must(fs.ReadFile(fsys, header[:3]+".atr"))
-		beats += len(must(wfdb.ReadBeats(bytes.NewReader(file), 360)))
-		r := must(wfdb.Open(fsys, header))
-		if n := drain(t, r); n != 650000 || len(r.Warnings()) > 0 {
+	for _, header := range rt.Must(fs.Glob(fsys, "*.hea")) {
+		file := rt.Must(fs.ReadFile(fsys, header[:3]+".atr"))
+		beats += len(rt.Must(wfdb.ReadBeats(bytes.NewReader(file), 360)))
+		r := rt.Must(wfdb.Open(fsys, header))
+		if n := rt.Must(rt.Drain(t, r, 1e6)); n != 650000 || len(r.Warnings()) > 0 {
 			t.Errorf("%s: %d samples, warnings %q", header, n, r.Warnings())
 		}
 	}
 	if beats != 109494 {
 		t.Errorf("%d beats, want 109494", beats)
-	}
-}
-
-func drain(t testing.TB, r ecg.Reader) (samples int64) {
-	defer r.Close()
-	buf := ecg.NewBuffer(len(r.Recording().Leads), 4096)
-	for {
-		n, err := r.Read(buf)
-		if samples += int64(n); err != nil {
-			if n != 0 || err.Error() != "EOF" {
-				t.Fatal(err)
-			}
-			return samples
-		}
 	}
 }
