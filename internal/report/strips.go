@@ -82,6 +82,8 @@ func (p page) Strips() ([]strip, error) {
 		}
 		rows := newLanes(leads, 45)
 		d := p.draw(event.Name, e, rows, pulseMM, stripMM)
+		at := func(sample int64) float64 { return pulseMM + float64(p.Timeline.Seconds(sample-start)*mmPerSecond) }
+		d.path("span", "M%.1f %gH%.1f", at(event.First)-1.5, marksMM-0.3, min(at(event.Last)+1.5, stripMM))
 		for l, lead := range leads {
 			if lead.Calibrated {
 				d.path("pulse", "M1 %gh1.5v%gh5v%gh1.5", rows.baselines[l], -rows.gain, rows.gain)
@@ -120,34 +122,17 @@ func (p page) draw(description string, e excerpt.Excerpt, rows lanes, left, righ
 	for l, baseline := range rows.baselines {
 		d.curve("ecg", e.Leads[l], left, t.Seconds(int64(e.Step))*mmPerSecond, baseline, rows.gain)
 	}
-	first, _ := t.Index(e.Start)
-	for i := first; i < len(t.Beats) && x(t.Beats[i]) < right-1; i++ {
-		at := x(t.Beats[i])
+	span := ecg.Span{Start: e.Start, End: e.Start + p.signal.Samples((right-left-1)/mmPerSecond)}
+	for _, m := range excerpt.Marks(t, span, func(beat int) ecg.Label { return p.Labels[beat] }) {
+		at := x(m.Sample)
 		if at > 1 {
-			d.text("mark "+p.Labels[i].Class().String(), at, 3.3, cmp.Or(p.Labels[i].String(), "•"))
+			d.text("mark "+m.Label.Class().String(), at, 3.3, cmp.Or(m.Label.String(), "•"))
 		}
-		if before := p.beatBefore(i); before >= 0 {
-			if from := max(x(t.Beats[before]), left); at-from > 7 && (before >= first || at-from > 12) {
-				d.text("rr", (from+at)/2, 3.2, fixed(0, 1000*t.Seconds(t.Beats[i]-t.Beats[before])))
-			}
+		if from := max(x(m.Sample-m.RR), left); at-from > 7.5 {
+			d.text("rr", (from+at)/2, 3.2, fixed(0, 1000*t.Seconds(m.RR)))
 		}
 	}
 	return d
-}
-
-// beatBefore returns the beat at which the RR interval that ends at beat i starts, or -1.
-func (p page) beatBefore(i int) int {
-	if p.Labels[i].Class() == ecg.X {
-		return -1
-	}
-	before := i - 1
-	for before >= 0 && p.Labels[before].Class() == ecg.X {
-		before--
-	}
-	if before >= 0 && p.Timeline.Broken(p.Timeline.Beats[before], p.Timeline.Beats[i]) {
-		return -1
-	}
-	return before
 }
 
 // A gallery shows the masters.
@@ -161,7 +146,7 @@ type gallery struct {
 // Gallery draws the masters by class, those that stand for most beats first.
 func (p page) Gallery() (gallery, error) {
 	leads := p.signal.Leads[:min(shapeLeads, len(p.signal.Leads))]
-	rows := newLanes(leads, 35)
+	rows := newLanes(leads, 22)
 	masters := slices.SortedStableFunc(slices.Values(p.Masters), func(a, b Master) int { return cmp.Compare(b.Beats, a.Beats) })
 	masters = masters[:min(len(masters), maxShapes)]
 	slices.SortStableFunc(masters, func(a, b Master) int { return cmp.Compare(p.Labels[a.Beat].Class(), p.Labels[b.Beat].Class()) })

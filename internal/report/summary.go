@@ -153,20 +153,24 @@ const listedEpisodes = 5
 // Episodes returns a list for each kind that occurs.
 func (p page) Episodes() (lists []episodeList) {
 	a := p.Rhythm
-	add := func(title string, episodes []rhythm.Episode, length func(rhythm.Episode) string) {
+	add := func(title string, episodes []rhythm.Episode) {
 		list := episodeList{Title: title, Total: len(episodes)}
 		for _, e := range longest(episodes)[:min(len(episodes), listedEpisodes)] {
-			list.Rows = append(list.Rows, episodeRow{p.Time(e.First), length(e), count(e.Beats), fixed(0, e.BPM)})
+			row := episodeRow{Start: p.Time(e.First), Length: p.interval(e)}
+			if e.Beats > 2 { // a pause has no rate
+				row.Length, row.Beats, row.Rate = p.length(e), count(e.Beats), fixed(0, e.BPM)
+			}
+			list.Rows = append(list.Rows, row)
 		}
 		if list.Total > 0 {
 			lists = append(lists, list)
 		}
 	}
-	add("Pauses", a.Pauses, p.interval)
-	add("Ventricular runs", a.Ventricular.Runs, p.length)
-	add("Supraventricular runs", a.Supraventricular.Runs, p.length)
-	add("Tachycardia", a.Tachycardia, p.length)
-	add("Bradycardia", a.Bradycardia, p.length)
+	add("Pauses", a.Pauses)
+	add("Ventricular runs", a.Ventricular.Runs)
+	add("Supraventricular runs", a.Supraventricular.Runs)
+	add("Tachycardia", a.Tachycardia)
+	add("Bradycardia", a.Bradycardia)
 	return lists
 }
 
@@ -193,7 +197,7 @@ type hour struct {
 // Hours returns the hourly table, with the whole recording as its last row.
 func (p page) Hours() (rows []hour) {
 	for _, h := range append(slices.Clone(p.Rhythm.Hours), p.Rhythm.Whole) {
-		cells := []string{fixed(0, h.AnalysedSeconds/60), count(h.Beats), fixed(0, h.MinBPM), fixed(0, h.MeanBPM), fixed(0, h.MaxBPM), count(h.Pauses)}
+		cells := []string{count(int(h.AnalysedSeconds/60 + 0.5)), count(h.Beats), fixed(0, h.MinBPM), fixed(0, h.MeanBPM), fixed(0, h.MaxBPM), count(h.Pauses)}
 		if p.Classified() {
 			for _, n := range []int{h.ByClass[ecg.V], h.VCouplets, h.VRuns, h.ByClass[ecg.S], h.SCouplets, h.SRuns, h.ByClass[ecg.F], h.ByClass[ecg.Q]} {
 				cells = append(cells, count(n))
