@@ -21,6 +21,15 @@ func (f *Folder) Stale() bool {
 	return err == nil && stale(f.Dir, meta)
 }
 
+// Unpublished is Stale for a folder that is not open. It is quick if the folder has no labels.
+func Unpublished(dir string) bool {
+	if _, err := os.Stat(filepath.Join(dir, LogFile)); err != nil {
+		return false
+	}
+	meta, err := ReadMeta(dir)
+	return err == nil && stale(dir, meta)
+}
+
 func stale(dir string, meta Meta) bool {
 	var size int64
 	if info, err := os.Stat(filepath.Join(dir, LogFile)); err == nil {
