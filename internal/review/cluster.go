@@ -1,0 +1,149 @@
+package review
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/keybeat/keybeat/internal/excerpt"
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+const (
+	// steppedMembers can be visited from each end of a cluster.
+	steppedMembers = 50
+	// overlaidMembers are drawn on a card, from before their P wave to after their T.
+	overlaidMembers             = 16
+	beforeSeconds, afterSeconds = 0.3, 0.5
+)
+
+// A cluster is the beats nearer to one beat than to any other master or
+// labelled beat: those that its label says most about.
+type cluster struct {
+	// Size counts the beat itself; the lists leave it out.
+	Size     int     `json:"size"`
+	Nearest  []int64 `json:"nearest"`
+	Farthest []int64 `json:"farthest"`
+	// Overlay spans the cluster from its nearest member to its farthest. Each
+	// wave starts relative to its beat.
+	Overlay []wave `json:"overlay"`
+}
+
+func (r *record) cluster(req request) (any, error) {
+	sample, err := req.integer("sample", 0, r.Timeline.Samples)
+	if err != nil {
+		return nil, err
+	}
+	beat, ok := r.Timeline.Index(sample)
+	if !ok {
+		return nil, refuse("there is no beat at sample %d", sample)
+	}
+	centres := slices.Clone(r.Masters)
+	for _, a := range r.Answers() {
+		centres = append(centres, a.Beat)
+	}
+	members := r.samples(r.clusters.members(beat, centres))
+	steps := min(len(members), steppedMembers)
+	c := cluster{Size: len(members) + 1, Nearest: members[:steps], Farthest: slices.Clone(members[len(members)-steps:]), Overlay: []wave{}}
+	slices.Reverse(c.Farthest)
+	for _, member := range excerpt.Spaced(members, overlaidMembers) {
+		e, err := r.signal.Filtered(member-r.signal.Samples(beforeSeconds), member+r.signal.Samples(afterSeconds))
+		if err != nil {
+			return nil, err
+		}
+		e.Start -= member
+		c.Overlay = append(c.Overlay, newWave(e, cardLeads))
+	}
+	return c, nil
+}
+
+// clusters remembers each beat's nearest centre, so that a new label or a new
+// card costs one pass over the beats.
+type clusters struct {
+	vectors ecg.Vectors
+
+	mu      sync.Mutex
+	centres map[int]bool
+	nearest []neighbour
+}
+
+type neighbour struct {
+	beat     int
+	distance float32
+}
+
+var nobody = neighbour{-1, math.MaxFloat32}
+
+// members returns the beats that would be nearest to beat if it were among
+// the centres, the nearest first and without beat itself.
+func (c *clusters) members(beat int, centres []int) []int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.update(centres)
+	var found []neighbour
+	row, isCentre := c.vectors.Row(beat), c.centres[beat]
+	for i, n := range c.nearest {
+		if !isCentre {
+			n = nearer(n, beat, row, c.vectors.Row(i))
+		}
+		if n.beat == beat && i != beat {
+			found = append(found, neighbour{i, n.distance})
+		}
+	}
+	slices.SortFunc(found, func(a, b neighbour) int { return cmp.Or(cmp.Compare(a.distance, b.distance), a.beat-b.beat) })
+	beats := make([]int, len(found))
+	for i, n := range found {
+		beats[i] = n.beat
+	}
+	return beats
+}
+
+func (c *clusters) update(centres []int) {
+	if c.nearest == nil {
+		c.nearest = slices.Repeat([]neighbour{nobody}, c.vectors.Len())
+	}
+	wanted := make(map[int]bool, len(centres))
+	var added []int
+	for _, centre := range centres {
+		if !wanted[centre] && !c.centres[centre] {
+			added = append(added, centre)
+		}
+		wanted[centre] = true
+	}
+	withdrawn := len(c.centres)+len(added) > len(wanted)
+	c.centres = wanted
+	for i := 0; i < len(c.nearest) && (withdrawn || len(added) > 0); i++ {
+		n, candidates := c.nearest[i], added
+		if withdrawn && !wanted[n.beat] {
+			n, candidates = nobody, centres
+		}
+		for _, centre := range candidates {
+			n = nearer(n, centre, c.vectors.Row(centre), c.vectors.Row(i))
+		}
+		c.nearest[i] = n
+	}
+}
+
+// nearer returns the centre with that row if it is nearer to a point than n is, or else n.
+func nearer(n neighbour, centre int, row, point []float32) neighbour {
+	if d := distance(row, point); d < n.distance {
+		return neighbour{centre, d}
+	}
+	return n
+}
+
+// distance is squared. It orders what is shown and reaches no result, so it
+// need not round alike on all processors.
+func distance(a, b []float32) float32 {
+	var even, odd float32 // two sums, so that one need not wait for the other
+	b = b[:len(a)]
+	for i := 1; i < len(a); i += 2 {
+		x, y := a[i-1]-b[i-1], a[i]-b[i]
+		even, odd = even+x*x, odd+y*y
+	}
+	if last := len(a) - 1; last%2 == 0 {
+		even += (a[last] - b[last]) * (a[last] - b[last])
+	}
+	return even + odd
+}

@@ -1,0 +1,94 @@
+package review
+
+import (
+	"math"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/rhythm"
+)
+
+const (
+	trendPoints = 1000
+	// The Poincaré plot is counted in square cells, so that its size does not
+	// grow with the recording. Longer intervals are put at the edge.
+	cellMs, longestMs = 10, 2400
+)
+
+// An overview is the whole recording under one spread.
+type overview struct {
+	Spread int `json:"spread"`
+	// Source is what the classes rest on, as in result.json.
+	Source     string          `json:"source"`
+	Given      int             `json:"given"`
+	ErrorsLeft figure          `json:"errorsLeft"`
+	Headline   rhythm.Headline `json:"headline"`
+	Trend      []period        `json:"trend"`
+	// Ectopy is in periods of EctopySeconds, which follow the clock.
+	Ectopy        []period   `json:"ectopy"`
+	EctopySeconds float64    `json:"ectopySeconds"`
+	Unreadable    []ecg.Gap  `json:"unreadable"`
+	Events        []event    `json:"events"`
+	Poincare      []poincare `json:"poincare"`
+}
+
+type period struct {
+	ecg.Span
+	Min  figure `json:"min"`
+	Mean figure `json:"mean"`
+	Max  figure `json:"max"`
+	V    int    `json:"V"`
+	S    int    `json:"S"`
+}
+
+type event struct {
+	Name  string `json:"name"`
+	First int64  `json:"first"`
+	Last  int64  `json:"last"`
+	Beats int    `json:"beats"`
+	BPM   figure `json:"bpm"`
+}
+
+// A poincare is a cell of the plot: the intervals before and after in
+// milliseconds, the ecg.Class, the number of beats and the sample of the first.
+type poincare [5]int64
+
+func (r *record) overview(request) (any, error) {
+	latest := r.latest()
+	a := latest.rhythm
+	o := overview{
+		Spread: latest.revision, Source: latest.State, Given: len(latest.Given), ErrorsLeft: figure(latest.ErrorsLeft), Headline: a.Headline,
+		Trend:  periods(a.Periods(a.RoundLength(trendPoints), 0)),
+		Ectopy: periods(a.Periods(a.EctopyLength(), rhythm.Clock(r.Trace().Recording()))), EctopySeconds: a.EctopyLength().Seconds(),
+		Unreadable: append([]ecg.Gap{}, r.Timeline.Gaps...), Events: []event{}, Poincare: plot(a),
+	}
+	for _, e := range a.Obscured {
+		o.Unreadable = append(o.Unreadable, ecg.Gap{Span: ecg.Span{Start: e.First, End: e.Last}, Cause: "artefact"})
+	}
+	for _, e := range a.Events() {
+		o.Events = append(o.Events, event{e.Name, e.First, e.Last, e.Beats, figure(e.BPM)})
+	}
+	return o, nil
+}
+
+func periods(all []rhythm.Period) []period {
+	out := make([]period, len(all))
+	for i, p := range all {
+		out[i] = period{p.Span, figure(p.MinBPM), figure(p.MeanBPM), figure(p.MaxBPM), p.ByClass[ecg.V], p.ByClass[ecg.S]}
+	}
+	return out
+}
+
+func plot(a *rhythm.Analysis) []poincare {
+	cell := func(seconds float64) int64 { return min(int64(math.Round(seconds*1000/cellMs))*cellMs, longestMs) }
+	cells, index := []poincare{}, map[int64]int{}
+	for turn := range a.Turns() {
+		c := poincare{cell(turn.BeforeSeconds), cell(turn.AfterSeconds), int64(turn.Label.Class()), 1, turn.Sample}
+		key := c[0]<<32 | c[1]<<8 | c[2]
+		if i, ok := index[key]; ok {
+			cells[i][3]++
+		} else {
+			index[key], cells = len(cells), append(cells, c)
+		}
+	}
+	return cells
+}

@@ -1,0 +1,91 @@
+package review
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/labels"
+)
+
+const (
+	maxQuestions = 64
+	// A card shows so many leads, for so long on each side of its beat.
+	cardLeads   = 3
+	cardSeconds = 2.3
+)
+
+// A card carries its own signal, so that the page can hold some in reserve
+// and show the next without waiting for the server.
+type card struct {
+	Sample int64  `json:"sample"`
+	Guess  string `json:"guess"`
+	Strip  strip  `json:"strip"`
+}
+
+// questions returns n cards to follow the open ones, which are on the screen
+// or have a label on its way.
+func (r *record) questions(req request) (any, error) {
+	n, err := req.integer("n", 1, maxQuestions)
+	if err != nil {
+		return nil, err
+	}
+	var open []int
+	for text := range strings.FieldsSeq(req.FormValue("open")) {
+		sample, err := strconv.ParseInt(text, 10, 64)
+		if beat, ok := r.Timeline.Index(sample); ok && err == nil && len(open) < maxQuestions {
+			open = append(open, beat)
+		}
+	}
+	if err := r.refresh(); err != nil {
+		return nil, err
+	}
+	cards := []card{}
+	reach := r.signal.Samples(cardSeconds)
+	for _, q := range following(r.Next(int(n)+len(open)), open, r.Vectors) {
+		if len(cards) == int(n) {
+			break
+		}
+		c := card{Sample: r.Timeline.Beats[q.Beat], Guess: r.guess(q).String()}
+		if c.Strip, err = r.cut(r.signal.Filtered, ecg.Span{Start: c.Sample - reach, End: c.Sample + reach}, cardLeads); err != nil {
+			return nil, err
+		}
+		cards = append(cards, c)
+	}
+	return cards, nil
+}
+
+// following takes the open beats out of the questions. The propagator knows
+// nothing of them, and may now ask about a near twin of one, whose answer would
+// tell nothing new: so an open beat that is not asked about sends the question
+// most like it to the back.
+func following(questions []labels.Question, open []int, v ecg.Vectors) []labels.Question {
+	var unasked []int
+	for _, beat := range open {
+		if i := slices.IndexFunc(questions, func(q labels.Question) bool { return q.Beat == beat }); i >= 0 {
+			questions = slices.Delete(questions, i, i+1)
+		} else {
+			unasked = append(unasked, beat)
+		}
+	}
+	for _, beat := range unasked[:min(len(unasked), len(questions))] {
+		twin := slices.MinFunc(questions, func(a, b labels.Question) int {
+			return cmp.Compare(distance(v.Row(a.Beat), v.Row(beat)), distance(v.Row(b.Beat), v.Row(beat)))
+		})
+		questions = append(slices.DeleteFunc(questions, func(q labels.Question) bool { return q == twin }), twin)
+	}
+	return questions
+}
+
+// guess prefers the model's class for a master, as masters.csv does: a master
+// is asked about because it is unlike the beats whose labels it has taken.
+func (r *record) guess(q labels.Question) ecg.Label {
+	if _, master := slices.BinarySearch(r.Masters, q.Beat); master && r.Suggestions != nil {
+		if class, _ := r.Suggestions[q.Beat].Best(); class != q.Guess.Class() {
+			return class.Label()
+		}
+	}
+	return q.Guess
+}

@@ -1,0 +1,78 @@
+// Requests to the server, and the addresses of the pages.
+
+const here = new URL(location.href);
+let token = here.searchParams.get('token') ?? '';
+
+/** The record that this page shows, or null on the worklist. */
+export const recordName = here.searchParams.get('record');
+
+// A restarted server has a new token. The tab in which its address is opened
+// passes that on, so that older tabs can save the labels they still hold.
+const tabs = new BroadcastChannel('token');
+tabs.onmessage = (/** @type {MessageEvent} */ event) => {
+  token = String(event.data);
+  here.searchParams.set('token', token);
+  history.replaceState(null, '', here);
+};
+tabs.postMessage(token);
+
+/** A Refusal is an answer that asking again will not change. */
+export class Refusal extends Error {}
+
+/**
+ * @param {string} path
+ * @param {Record<string, string | number | boolean>} [parameters]
+ */
+export function address(path, parameters = {}) {
+  const query = new URLSearchParams({ token });
+  for (const [name, value] of Object.entries(parameters)) query.set(name, String(value));
+  return `${path}?${query}`;
+}
+
+/**
+ * @param {string} route
+ * @param {Record<string, string | number | boolean>} [parameters]
+ * @param {RequestInit} [options]
+ */
+async function call(route, parameters = {}, options = {}) {
+  const response = await fetch(address(`/api/${route}`, { record: recordName ?? '', ...parameters }), options).catch(() => {
+    throw new Error('The server does not answer. If it has stopped, run “keybeat review” again and open its address in a new tab.');
+  });
+  if (!response.ok) throw new (response.status === 400 ? Refusal : Error)((await response.text()).trim());
+  return JSON.parse(await response.text(), (key, value) => (key === 'leads' && typeof value[0] === 'string' ? value.map(floats) : value));
+}
+
+/** @param {string} base64 */
+function floats(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new Float32Array(bytes.buffer);
+}
+
+/** @type {() => Promise<import('./types.js').Worklist>} */
+export const worklist = () => call('worklist');
+
+/** @type {() => Promise<import('./types.js').Description>} */
+export const describe = () => call('record');
+
+/** @type {(known: number) => Promise<import('./types.js').State>} */
+export const state = (known) => call('state', { known });
+
+/** @type {(recording: string, changes: import('./types.js').Change[]) => Promise<import('./types.js').State>} */
+export const save = (recording, changes) => call('labels', { recording }, { method: 'POST', body: JSON.stringify(changes), keepalive: true });
+
+/** @type {(n: number, open: number[]) => Promise<import('./types.js').Card[]>} */
+export const questions = (n, open) => call('questions', { n, open: open.join(' ') });
+
+/** @type {(sample: number) => Promise<import('./types.js').Cluster>} */
+export const cluster = (sample) => call('cluster', { sample });
+
+/** @type {(start: number, end: number, raw: boolean) => Promise<import('./types.js').Strip>} */
+export const strip = (start, end, raw) => call('strip', { start, end, raw });
+
+/** @type {(from: number, classes: string, back: boolean) => Promise<number | null>} */
+export const find = (from, classes, back) => call('find', { from, classes, back });
+
+/** @type {() => Promise<import('./types.js').Overview>} */
+export const overview = () => call('overview');

@@ -1,0 +1,91 @@
+// What all drawings share. Coordinates are CSS pixels.
+
+import { colour } from './theme.js';
+
+/** @typedef {CanvasRenderingContext2D} Context */
+/** @typedef {{ctx: Context, width: number, height: number}} Surface */
+
+/**
+ * Clears a canvas and gives it a pixel for each of the screen's.
+ * @param {HTMLCanvasElement} canvas
+ * @returns {Surface}
+ */
+export function surface(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  const ctx = /** @type {Context} */ (canvas.getContext('2d'));
+  const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
+  if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+  ctx.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  ctx.clearRect(0, 0, width, height);
+  return { ctx, width, height };
+}
+
+/**
+ * Fills a rectangle of whole screen pixels, at least one each way, so that rules are sharp.
+ * @type {(ctx: Context, ink: string, x: number, y: number, width: number, height: number) => void}
+ */
+export function box(ctx, ink, x, y, width, height) {
+  const snap = (/** @type {number} */ v) => Math.round(v * devicePixelRatio) / devicePixelRatio;
+  const pixel = 1 / devicePixelRatio;
+  ctx.fillStyle = colour(ink);
+  ctx.fillRect(snap(x), snap(y), Math.max(snap(x + width) - snap(x), pixel), Math.max(snap(y + height) - snap(y), pixel));
+}
+
+/**
+ * @param {Context} ctx
+ * @param {string} text
+ * @param {number} x
+ * @param {number} y of its middle
+ * @param {{ink?: string, align?: CanvasTextAlign, font?: string}} style
+ */
+export function write(ctx, text, x, y, { ink = 'muted', align = 'center', font = '11px' } = {}) {
+  ctx.font = `${font} "Segoe UI", Helvetica, Arial, sans-serif`;
+  ctx.fillStyle = colour(ink);
+  ctx.textAlign = align;
+  ctx.textBaseline = 'middle';
+  ctx.fillText(text, x, y);
+}
+
+/**
+ * Draws a line through points, broken wherever y is NaN.
+ * @param {Context} ctx
+ * @param {{ink: string, width: number}} pen
+ * @param {number} n
+ * @param {(i: number) => number} x
+ * @param {(i: number) => number} y
+ */
+export function line(ctx, pen, n, x, y) {
+  ctx.beginPath();
+  for (let i = 0, down = false; i < n; i++) {
+    const height = y(i);
+    if (down) ctx.lineTo(x(i), height); // the canvas ignores NaN
+    else ctx.moveTo(x(i), height);
+    down = !Number.isNaN(height);
+  }
+  ctx.strokeStyle = colour(pen.ink);
+  ctx.lineWidth = pen.width;
+  ctx.lineJoin = 'round';
+  ctx.stroke();
+}
+
+/**
+ * Hatches an unreadable stretch.
+ * @type {(ctx: Context, x: number, y: number, width: number, height: number) => void}
+ */
+export function hatch(ctx, x, y, width, height) {
+  box(ctx, 'gap', x, y, width, height);
+  if (width < 4) return;
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(x, y, width, height);
+  ctx.clip();
+  ctx.beginPath();
+  for (let at = x - height; at < x + width; at += 8) {
+    ctx.moveTo(at, y + height);
+    ctx.lineTo(at + height, y);
+  }
+  ctx.strokeStyle = colour('gap');
+  ctx.lineWidth = 1;
+  ctx.stroke();
+  ctx.restore();
+}

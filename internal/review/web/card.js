@@ -1,0 +1,122 @@
+// One card: a beat on ECG paper over the members of its cluster.
+
+import { box, surface, write } from './canvas.js';
+import { element } from './dom.js';
+import { plural } from './format.js';
+import { heightInMM, MM_PER_SECOND, Paper, STANDARD_GAIN } from './paper.js';
+import { badge, nameOf } from './symbols.js';
+
+/**
+ * @typedef {import('./types.js').Lead} Lead
+ *
+ * @typedef {object} Face what a card shows
+ * @property {string} title
+ * @property {import('./types.js').Card} card
+ * @property {import('./types.js').Cluster | undefined} cluster
+ * @property {string} given the expert's label, or ''
+ * @property {boolean} saved
+ */
+
+const LEADS = 3;
+const MARKS_PIXELS = 22;
+/** A card's signal lasts no longer. */
+const LONGEST_SECONDS = 4;
+
+/**
+ * The intervals around a beat, and how early it is against the median of those nearby.
+ * @type {(card: import('./types.js').Card, clock: import('./format.js').Clock) => string}
+ */
+function rrContext({ sample, strip: { marks } }, clock) {
+  const before = marks.find((mark) => mark.sample === sample)?.rr ?? 0;
+  const after = marks.find((mark) => mark.rr && mark.sample - mark.rr === sample)?.rr ?? 0;
+  const nearby = marks.filter((mark) => mark.rr && Math.abs(mark.sample - sample) < 8 * clock.hz).map((mark) => mark.rr).sort((a, b) => a - b);
+  const early = before && nearby.length ? Math.round(100 * (1 - before / nearby[nearby.length >> 1])) : 0;
+  const timing = Math.abs(early) >= 10 ? ` · ${Math.abs(early)}% ${early > 0 ? 'early' : 'late'}` : '';
+  return `RR ${clock.milliseconds(before)} → ${clock.milliseconds(after)} ms${timing}`;
+}
+
+/**
+ * The leads, with room for this beat too.
+ * @type {(record: {hz: number, leads: Lead[]}, card: import('./types.js').Card) => Lead[]}
+ */
+function enclosing({ hz, leads }, { sample, strip: { wave } }) {
+  const [from, to] = [-0.15, 0.4].map((seconds) => Math.max(0, (sample + seconds * hz - wave.start) / wave.step));
+  return leads.map((lead, l) => {
+    const values = wave.leads[l].slice(from, to).filter(Number.isFinite);
+    return { ...lead, low: Math.min(lead.low, ...values), high: Math.max(lead.high, ...values) };
+  });
+}
+
+/** @param {Face} face */
+function verdict({ given, saved, card: { guess } }) {
+  if (given) return [badge(given), element('b', '', nameOf(given)), element('span', saved ? 'saved' : 'muted', saved ? '✓ Saved' : 'Saving…')];
+  if (guess) return [element('span', 'muted', 'Suggested'), badge(guess), element('b', '', nameOf(guess))];
+  return [element('span', 'muted', 'No suggestion')];
+}
+
+export class CardView {
+  /**
+   * @param {HTMLElement} root
+   * @param {import('./types.js').Description} record
+   * @param {import('./format.js').Clock} clock
+   */
+  constructor(root, record, clock) {
+    this.root = root;
+    this.record = { hz: record.hz, leads: record.leads.slice(0, LEADS) };
+    this.clock = clock;
+    this.head = element('header', '');
+    this.canvas = element('canvas', '');
+    this.foot = element('footer', '');
+    this.placeholder = element('div', 'placeholder');
+    /** @type {unknown[]} All that the drawing depends on, to spare drawing it again. */
+    this.drawn = [];
+    root.append(this.head, element('div', 'sheet', this.canvas), this.foot, this.placeholder);
+  }
+
+  /** @param {...(Node | string)} message stands in for a beat */
+  empty(...message) {
+    delete this.root.dataset.sample;
+    this.placeholder.replaceChildren(...message);
+  }
+
+  /**
+   * @param {Face} face
+   * @param {{mm: number, gain: number}} scale
+   */
+  show(face, { mm, gain }) {
+    const { card, cluster } = face;
+    this.root.dataset.sample = String(card.sample);
+    this.head.replaceChildren(element('b', '', face.title), element('span', 'muted', this.clock.time(card.sample)));
+    this.foot.replaceChildren(
+      element('div', 'verdict', ...verdict(face)),
+      element('div', '', element('span', '', rrContext(card, this.clock)), element('span', 'size', cluster ? plural(cluster.size, 'beat') : '')),
+    );
+    const inputs = [card.strip, card.sample, cluster, mm, gain, this.canvas.clientWidth, this.canvas.clientHeight];
+    if (inputs.every((input, i) => input === this.drawn[i])) return;
+    this.drawn = inputs;
+
+    const sheet = surface(this.canvas);
+    const x = 0.56 * sheet.width; // more before the beat than after: the P wave and the coupling interval decide
+    const leads = enclosing(this.record, card);
+    // A beat too tall for the card is drawn at a lower gain, which the card states, and never cut off.
+    while (gain > 2.5 && heightInMM(leads, gain) * mm > 1.1 * (sheet.height - MARKS_PIXELS)) gain /= 2;
+    const paper = new Paper(sheet, { ...this.record, leads }, { mm, gain, sample: card.sample, x, top: MARKS_PIXELS });
+    paper.grid(card.sample);
+    paper.gaps(card.strip.gaps);
+    for (const member of cluster?.overlay ?? []) paper.trace(member, { ink: 'member', width: 1 }, card.sample);
+    paper.trace(card.strip.wave, { ink: 'trace', width: 1.5 });
+    sheet.ctx.clearRect(0, 0, sheet.width, MARKS_PIXELS);
+    paper.intervals(sheet.ctx, card.strip.marks, this.clock, 0);
+    for (const mark of card.strip.marks) box(sheet.ctx, 'muted', paper.x(mark.sample), MARKS_PIXELS - 6, 0, 6);
+    write(sheet.ctx, '▼', x, 13, { ink: 'accent', font: '15px' });
+    const caption = `${leads.map((lead) => lead.name).join(', ')} · ${leads.every((lead) => lead.calibrated) ? `${gain} mm/mV` : 'uncalibrated'}`;
+    write(sheet.ctx, caption, 5, sheet.height - 8, { align: 'left', font: '10px' });
+  }
+
+  /** The pixels to a millimetre at which the leads fill this card. */
+  fit() {
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const showing = (/** @type {number} */ seconds) => width / (seconds * MM_PER_SECOND);
+    return Math.max(showing(LONGEST_SECONDS), Math.min((height - MARKS_PIXELS) / (heightInMM(this.record.leads, STANDARD_GAIN) + 4), showing(2.4)));
+  }
+}

@@ -1,0 +1,77 @@
+// The row of cards: the beat just labelled, the beat that a key would label,
+// and those that come next.
+
+import * as api from './api.js';
+import { CardView } from './card.js';
+import { button, byId, element, oneAtATime } from './dom.js';
+import { plural } from './format.js';
+import { notifyFailure } from './notices.js';
+
+/** @typedef {import('./types.js').Card} Card */
+
+const KEPT_CLUSTERS = 24;
+
+export class Cards {
+  /** @param {import('./station.js').Station} station */
+  constructor(station) {
+    this.station = station;
+    this.views = [...byId('cards').children].map((root) => new CardView(/** @type {HTMLElement} */ (root), station.record, station.clock));
+    /** @type {Map<number, import('./types.js').Cluster>} */
+    this.clusters = new Map();
+    /** @type {number[]} The beats whose clusters are on view, the most urgent first. */
+    this.wanted = [];
+    // One request at a time leaves the browser's few connections free for labels.
+    this.loadClusters = oneAtATime(async () => {
+      const sample = this.wanted.find((beat) => !this.clusters.has(beat));
+      if (sample !== undefined) await this.cluster(sample).then(() => this.draw(), notifyFailure);
+    });
+    for (const { root } of this.views) {
+      root.onclick = () => root.dataset.sample && root.id !== 'card' && station.run(() => station.inspect(Number(root.dataset.sample)));
+    }
+    addEventListener('themechange', () => this.views.forEach((view) => (view.drawn = [])));
+  }
+
+  /** @param {number} sample */
+  async cluster(sample) {
+    const cluster = this.clusters.get(sample) ?? (await api.cluster(sample));
+    this.clusters.set(sample, cluster);
+    if (this.clusters.size > KEPT_CLUSTERS) this.clusters.delete([...this.clusters.keys()][0]);
+    return cluster;
+  }
+
+  draw() {
+    if (byId('cards').hidden) return;
+    const { deck, ledger, strip, browsing, member, undos } = this.station;
+    const [last, main, ...next] = this.views;
+    const scale = { gain: strip.gain, mm: main.fit() };
+    this.wanted = [];
+    /** @type {(view: CardView, title: string, card: Card | undefined, master?: number) => void} */
+    const show = (view, title, card, master = card?.sample) => {
+      if (!card || master === undefined) return view.empty();
+      this.wanted.push(master);
+      return view.show({ title, card, cluster: this.clusters.get(master), given: ledger.labelOf(card.sample), saved: ledger.isSaved(card.sample) }, scale);
+    };
+
+    const target = this.station.target();
+    if (!target) main.empty(...this.#whyEmpty());
+    else if (!browsing) show(main, `Beat ${ledger.labels.size + 1} of ${deck.limit}`, target);
+    else show(main, member?.title ?? 'Selected beat', target, member?.master);
+    main.root.classList.toggle('browsing', browsing);
+    const waiting = deck.open.slice(browsing ? 0 : 1);
+    next.forEach((view, i) => show(view, i === 0 ? 'Next' : 'Then', waiting[i]));
+    show(last, 'Last labelled', undos.at(-1)?.card);
+    if (!undos.length) last.empty(element('p', '', 'Label the outlined beat with N, S, V, F, Q or X.'), element('p', '', 'The thin traces behind it are members of its cluster.'));
+    this.loadClusters();
+  }
+
+  #whyEmpty() {
+    const { station, station: { deck, ledger } } = this;
+    if (station.browsing) return ['No beat in view'];
+    if (deck.room > 0 && !deck.exhausted) return ['Choosing the next beat…'];
+    return [
+      element('h2', '', deck.room > 0 ? 'No more beats to ask about' : '✓ The budget is reached'),
+      element('p', '', `${plural(ledger.labels.size, 'label')} given. Check the whole recording, or open the report.`),
+      button('', () => station.run(() => station.askMore()), element('kbd', '', 'C'), 'Continue labelling'),
+    ];
+  }
+}

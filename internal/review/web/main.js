@@ -1,0 +1,36 @@
+// Opens the worklist, or the record that the address names.
+
+import * as api from './api.js';
+import { byId } from './dom.js';
+import { bindKeys } from './keys.js';
+import { notifyFailure } from './notices.js';
+import { Station } from './station.js';
+import { startTheme } from './theme.js';
+import { showWorklist } from './worklist.js';
+
+async function start() {
+  startTheme();
+  byId('home').onclick = () => location.assign(api.address('/'));
+  // A button that a click left focused would take the next Enter for itself.
+  addEventListener('mousedown', (event) => {
+    if (event.target instanceof Element && event.target.closest('button')) event.preventDefault();
+  });
+  // A page that the browser kept for its back button would show old labels.
+  addEventListener('pageshow', (event) => event.persisted && location.reload());
+
+  if (api.recordName === null) {
+    const list = await api.worklist();
+    if (list.only) location.replace(api.address('/', { record: list.only }));
+    else showWorklist(list);
+    return;
+  }
+  document.title = `${api.recordName} · Keybeat`;
+  byId('title').textContent = api.recordName;
+  const record = await api.describe();
+  document.body.className = 'reading';
+  const station = new Station(record);
+  bindKeys(station);
+  await station.start();
+}
+
+start().catch(notifyFailure);

@@ -1,0 +1,118 @@
+// ECG paper: the grid, the leads' lanes and the traces.
+
+import { box, hatch, line, write } from './canvas.js';
+
+/** @typedef {import('./types.js').Lead} Lead */
+
+export const MM_PER_SECOND = 25;
+export const STANDARD_GAIN = 10;
+const EDGE_MM = 2;
+
+/**
+ * The millimetres that a lead needs above and below its baseline.
+ * @type {(lead: Lead, gain: number) => [number, number]}
+ */
+function reach(lead, gain) {
+  return [Math.min(Math.max(lead.high, 0.6), 5) * gain + 1.5, Math.min(Math.max(-lead.low, 0.3), 5) * gain + 1.5];
+}
+
+/** @type {(leads: Lead[], gain: number) => number} */
+export function heightInMM(leads, gain) {
+  return leads.flatMap((lead) => reach(lead, gain)).reduce((a, b) => a + b);
+}
+
+/**
+ * Places the leads on paper of some height, all in millimetres. Where room is
+ * short the lanes overlap, so that no peak is cut off at the top or the bottom.
+ * @type {(leads: Lead[], gain: number, height: number) => number[]}
+ */
+function baselines(leads, gain, height) {
+  const reaches = leads.map((lead) => reach(lead, gain));
+  const spare = height - heightInMM(leads, gain);
+  const edge = leads.length === 1 ? spare / 2 : Math.max(spare / (leads.length + 1), EDGE_MM);
+  const between = (spare - 2 * edge) / (leads.length - 1);
+  let y = edge;
+  return reaches.map(([above, below]) => {
+    const baseline = y + above;
+    y = baseline + below + between;
+    return baseline;
+  });
+}
+
+export class Paper {
+  /**
+   * @param {import('./canvas.js').Surface} surface
+   * @param {{leads: Lead[], hz: number}} record
+   * @param {{mm: number, gain: number, sample: number, x: number, top: number}} scale
+   *   mm is in pixels, gain in mm/mV; sample is drawn at x; the paper starts at top
+   */
+  constructor(surface, { leads, hz }, scale) {
+    this.surface = surface;
+    this.leads = leads;
+    this.scale = scale;
+    this.pixelsPerSample = (scale.mm * MM_PER_SECOND) / hz;
+    this.baselines = baselines(leads, scale.gain, (surface.height - scale.top) / scale.mm).map((y) => scale.top + y * scale.mm);
+  }
+
+  /** @param {number} sample */
+  x(sample) {
+    return this.scale.x + (sample - this.scale.sample) * this.pixelsPerSample;
+  }
+
+  /** @param {number} x */
+  sampleAt(x) {
+    return this.scale.sample + (x - this.scale.x) / this.pixelsPerSample;
+  }
+
+  /** @param {number} sample lies on a bold line */
+  grid(sample) {
+    const { ctx, width, height } = this.surface;
+    const { mm, top } = this.scale;
+    box(ctx, 'paper', 0, top, width, height - top);
+    for (const [ink, pitch] of /** @type {const} */ ([['grid-fine', mm], ['grid-bold', 5 * mm]])) {
+      for (let x = this.x(sample) % pitch; x < width; x += pitch) box(ctx, ink, x, top, 0, height - top);
+      for (let y = top; y < height; y += pitch) box(ctx, ink, 0, y, width, 0);
+    }
+  }
+
+  /** @param {import('./types.js').Gap[]} gaps */
+  gaps(gaps) {
+    const { ctx, width, height } = this.surface;
+    const { top } = this.scale;
+    for (const gap of gaps) {
+      const [from, to] = [Math.max(this.x(gap.start), 0), Math.min(this.x(gap.end), width)];
+      if (from < to) hatch(ctx, from, top, to - from, height - top);
+      if (to - from > 130) write(ctx, `Unreadable: ${gap.cause}`, (from + to) / 2, top + 12, { ink: 'text', font: 'bold 12px' });
+    }
+  }
+
+  /**
+   * @param {import('./types.js').Wave} wave
+   * @param {{ink: string, width: number}} pen
+   * @param {number} [shift] in samples
+   */
+  trace(wave, pen, shift = 0) {
+    const start = wave.start + shift;
+    const first = Math.max(0, Math.floor((this.sampleAt(0) - start) / wave.step));
+    const end = Math.min(wave.leads[0].length, Math.ceil((this.sampleAt(this.surface.width) - start) / wave.step) + 1);
+    const pixelsPerMillivolt = this.scale.gain * this.scale.mm;
+    this.baselines.forEach((baseline, l) => {
+      const x = (/** @type {number} */ i) => this.x(start + (first + i) * wave.step);
+      line(this.surface.ctx, pen, end - first, x, (i) => baseline - wave.leads[l][first + i] * pixelsPerMillivolt);
+    });
+  }
+
+  /**
+   * Writes each RR interval between its beats.
+   * @param {import('./canvas.js').Context} ctx
+   * @param {import('./types.js').Mark[]} marks
+   * @param {import('./format.js').Clock} clock
+   * @param {number} left edge of the room for them
+   */
+  intervals(ctx, marks, clock, left) {
+    for (const { sample, rr } of marks) {
+      const [from, to] = [Math.max(this.x(sample - rr), left), Math.min(this.x(sample), this.surface.width)];
+      if (to - from > 36) write(ctx, clock.milliseconds(rr), (from + to) / 2, 12);
+    }
+  }
+}

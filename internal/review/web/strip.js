@@ -1,0 +1,134 @@
+// The ten-second strip, which scrolls through the recording.
+
+import * as api from './api.js';
+import { box, line, surface, write } from './canvas.js';
+import { byId, canvasById, setText } from './dom.js';
+import { classOf } from './symbols.js';
+import { heightInMM, MM_PER_SECOND, Paper, STANDARD_GAIN } from './paper.js';
+
+const SECONDS = 10;
+/** So much more is loaded on each side, for scrolling and for the selected beat's card. */
+const MARGIN_SECONDS = 5;
+/** The room on the left for lead names and the calibration pulse. */
+const GUTTER_MM = 11;
+
+export class Strip {
+  /**
+   * @param {import('./types.js').Description} record
+   * @param {import('./format.js').Clock} clock
+   * @param {import('./ledger.js').Ledger} ledger
+   */
+  constructor(record, clock, ledger) {
+    this.record = record;
+    this.clock = clock;
+    this.ledger = ledger;
+    this.length = SECONDS * record.hz;
+    this.start = 0;
+    this.gain = STANDARD_GAIN;
+    this.raw = false;
+    /** @type {import('./types.js').Strip | undefined} */
+    this.data = undefined;
+    /** @type {Paper | undefined} As last drawn. */
+    this.paper = undefined;
+    /** @type {{from: number, to: number, raw: boolean, spread: number, done: Promise<void>} | undefined} The last request. */
+    this.request = undefined;
+  }
+
+  get middle() {
+    return this.start + this.length / 2;
+  }
+
+  /** @type {(sample: number, edgeSeconds?: number) => boolean} */
+  shows(sample, edgeSeconds = 0) {
+    return Math.abs(sample - this.middle) <= this.length / 2 - edgeSeconds * this.record.hz;
+  }
+
+  /** @param {number} sample returns the beat in view that is nearest to it */
+  beatNear(sample) {
+    const inView = (this.data?.marks ?? []).map((mark) => mark.sample).filter((beat) => this.shows(beat));
+    return inView.sort((a, b) => Math.abs(a - sample) - Math.abs(b - sample)).at(0);
+  }
+
+  /** @param {number} sample is put in the middle, as far as the ends of the recording allow */
+  centre(sample) {
+    this.start = Math.round(Math.max(0, Math.min(sample - this.length / 2, this.record.samples - this.length)));
+  }
+
+  /** Resolves once data covers what is in view, with the latest labels, or once the view has moved on. */
+  load() {
+    const { start, length, raw, record: { hz } } = this;
+    const { spread } = this.ledger.state;
+    const last = this.request;
+    const cardSamples = 2.3 * hz;
+    if (last?.raw === raw && last.spread === spread && last.from <= start - cardSamples && last.to >= start + length + cardSamples) return last.done;
+
+    const [from, to] = [start - MARGIN_SECONDS * hz, start + length + MARGIN_SECONDS * hz].map(Math.round);
+    /** @type {Promise<void>} */
+    const done = api.strip(from, to, raw).then((data) => {
+      if (this.request?.done !== done) return this.request?.done;
+      this.data = data;
+      return undefined;
+    }, (error) => {
+      if (this.request?.done === done) this.request = undefined;
+      throw error;
+    });
+    this.request = { from, to, raw, spread, done };
+    return done;
+  }
+
+  /** @param {number | undefined} selected */
+  draw(selected) {
+    const { record, gain, data } = this;
+    const canvas = canvasById('traces');
+    const mm = canvas.clientWidth / (SECONDS * MM_PER_SECOND + GUTTER_MM);
+    // Lanes may overlap a little; beyond that the leads scroll.
+    canvas.style.height = `${Math.max(byId('leads').clientHeight, Math.floor(0.85 * heightInMM(record.leads, gain) * mm))}px`;
+    const traces = surface(canvas);
+    const paper = new Paper(traces, record, { mm, gain, sample: this.start, x: GUTTER_MM * mm, top: 0 });
+    this.paper = paper;
+    paper.grid(0);
+    if (selected !== undefined) box(traces.ctx, 'selection', paper.x(selected) - 3 * mm, 0, 6 * mm, traces.height);
+    if (data) {
+      paper.gaps(data.gaps);
+      paper.trace(data.wave, { ink: 'trace', width: 1.25 });
+    }
+    this.#drawGutter(paper);
+    this.#drawMarks(paper, selected);
+
+    const unknown = record.leads.filter((lead) => !lead.calibrated);
+    const amplitude = unknown.length === record.leads.length ? 'uncalibrated: amplitudes are relative' : `${gain} mm/mV`;
+    const except = unknown.length % record.leads.length ? ` (uncalibrated: ${unknown.map((lead) => lead.name).join(', ')})` : '';
+    setText('scale', `${MM_PER_SECOND} mm/s · ${amplitude}${except}`);
+    setText('filter-state', this.raw ? 'Unfiltered' : '0.3 Hz filter');
+    setText('span', `${this.clock.time(this.start)} – ${this.clock.time(this.start + this.length)}`);
+  }
+
+  /** @param {Paper} paper */
+  #drawGutter({ surface: { ctx, height }, scale: { mm, gain }, baselines }) {
+    box(ctx, 'panel', 0, 0, GUTTER_MM * mm, height);
+    this.record.leads.forEach((lead, l) => {
+      const [xs, ups] = [[1.5, 3, 3, 8, 8, 9.5], [0, 0, 1, 1, 0, 0]];
+      if (lead.calibrated) line(ctx, { ink: 'muted', width: 1.25 }, xs.length, (i) => xs[i] * mm, (i) => baselines[l] - ups[i] * gain * mm);
+      write(ctx, lead.name, 4, Math.min(baselines[l] + 10, height - 8), { ink: 'text', align: 'left', font: 'bold 11px' });
+    });
+  }
+
+  /**
+   * @param {Paper} paper
+   * @param {number | undefined} selected
+   */
+  #drawMarks(paper, selected) {
+    const { ctx, height } = surface(canvasById('marks'));
+    const marks = this.data?.marks ?? [];
+    paper.intervals(ctx, marks, this.clock, paper.scale.x);
+    write(ctx, 'RR ms', 4, 12, { align: 'left' });
+    for (const mark of marks.filter(({ sample }) => this.shows(sample))) {
+      const [x, given] = [paper.x(mark.sample), this.ledger.labelOf(mark.sample)];
+      const label = given || mark.label;
+      // The expert's own labels are in a filled box, and the selected beat has a bar.
+      if (given) box(ctx, classOf(label), x - 8, 3, 16, 17);
+      write(ctx, label || '•', x, 12, { ink: given ? 'panel' : classOf(label) || 'muted', font: 'bold 13px' });
+      if (mark.sample === selected) box(ctx, 'accent', x - 3 * paper.scale.mm, height - 3, 6 * paper.scale.mm, 3);
+    }
+  }
+}

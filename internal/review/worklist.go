@@ -1,0 +1,66 @@
+package review
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/keybeat/keybeat/internal/result"
+)
+
+type worklist struct {
+	Dir string `json:"dir"`
+	// Only names the record if the folder is that of one.
+	Only string     `json:"only"`
+	Rows []workItem `json:"rows"`
+}
+
+// A workItem holds cells of summary.csv; an empty one is undefined.
+type workItem struct {
+	Record     string `json:"record"`
+	Status     string `json:"status"`
+	Note       string `json:"note"`
+	Seconds    string `json:"seconds"`
+	Beats      string `json:"beats"`
+	VPercent   string `json:"vPercent"`
+	SPercent   string `json:"sPercent"`
+	Source     string `json:"source"`
+	Labels     string `json:"labels"`
+	ErrorsLeft string `json:"errorsLeft"`
+}
+
+// worklist takes the records from summary.csv, which is one file however many
+// there are and alone knows of failures, and adds the folders that it lacks.
+func (s *Server) worklist() (worklist, error) {
+	d := s.desk
+	d.publish()
+	rows := map[string]result.SummaryRow{}
+	summary, _ := result.ReadSummary(d.root) // without it, the folders tell
+	for _, row := range summary {
+		rows[row["record"]] = row
+	}
+	names, err := d.names()
+	if err != nil && len(rows) == 0 {
+		return worklist{}, err
+	}
+	for _, name := range names {
+		if rows[name] != nil {
+			continue
+		}
+		if meta, err := result.ReadMeta(d.dir(name)); err != nil {
+			rows[name] = result.SummaryRow{"status": result.Failed, "cause": err.Error()}
+		} else {
+			rows[name] = meta.Summary()
+		}
+	}
+
+	list := worklist{Dir: d.root, Only: d.only, Rows: make([]workItem, 0, len(rows))}
+	for _, name := range slices.Sorted(maps.Keys(rows)) {
+		row := rows[name]
+		list.Rows = append(list.Rows, workItem{
+			Record: name, Status: row["status"], Note: row["cause"] + row["warnings"],
+			Seconds: row["duration_s"], Beats: row["beats"], VPercent: row["v_burden_pct"], SPercent: row["s_burden_pct"],
+			Source: row["label_source"], Labels: row["expert_labels"], ErrorsLeft: row["errors_left"],
+		})
+	}
+	return list, nil
+}
