@@ -40,16 +40,16 @@ func prepareAuto(ctx context.Context, records []Record, credit string) (fitter, 
 
 // autoExamples draws examples from every view of a record, in one pass.
 func autoExamples(ctx context.Context, r Record, most int) (examples []classify.AutoExample, err error) {
-	random, classes := rand.New(rand.NewChaCha8(r.digest())), r.classes()
+	random := dice{rand.New(rand.NewChaCha8(r.digest()))}
 	err = r.cut(ctx, func(rec ecg.Recording, t ecg.Timeline) (func(int, dsp.Window), error) {
-		views := newViews(t, classes, len(rec.Leads), random)
+		views := viewer{t, r.classes(), len(rec.Leads), random}.views()
 		for _, v := range views {
 			var counts, seen [ecg.X + 1]int
-			for _, beat := range v.beats {
-				counts[classes[beat]]++
+			for _, class := range v.classes {
+				counts[class]++
 			}
-			v.start(func(beat int, features []float32) {
-				class := classes[beat]
+			v.start(len(rec.Leads), func(k int, features []float32) {
+				class := v.classes[k]
 				n, kept := int64(counts[class]), int64(min(counts[class], most))
 				seen[class]++
 				if at := int64(seen[class]); isBeat(class) && at*kept/n > (at-1)*kept/n {
@@ -74,4 +74,6 @@ func classWeight(class ecg.Class, n int64) float64 {
 	return root * math.Sqrt(root) * classBoost[class]
 }
 
-var classBoost = [ecg.X + 1]float64{ecg.N: 1, ecg.S: 0.7, ecg.V: 0.7, ecg.F: 0.4, ecg.Q: 0.4}
+// classBoost sets the balance of sensitivity and predictivity, as found by
+// cross-validation.
+var classBoost = [ecg.X + 1]float64{ecg.N: 1, ecg.S: 0.7, ecg.V: 0.45, ecg.F: 0.5, ecg.Q: 0.4}

@@ -20,27 +20,33 @@ func AutoFeatures(t ecg.Timeline, leads int, emit func(beat int, features []floa
 	return relative.New(t, leads, emit).Add
 }
 
-// An Auto is a small neural network that classifies beats by AutoFeatures. It
-// is safe for concurrent use.
-type Auto struct{ file autoFile }
+// An Auto is a few small neural networks that classify beats by AutoFeatures.
+// It is safe for concurrent use.
+type Auto struct {
+	file     autoFile
+	networks []network.Predictor
+}
 
 type autoFile struct {
 	modelHead
-	Credit  string           `json:"credit,omitempty"`
-	Network *network.Network `json:"network"`
+	Credit   string            `json:"credit,omitempty"`
+	Networks []network.Network `json:"networks"`
 }
 
-// pacedBelief is the probability of Q for a beat that keeps a pacemaker's time.
-const pacedBelief = 0.75
+// plainlyNormal is the first network's probability of N from which the others
+// are not asked. That spares most beats of most records.
+const plainlyNormal = 0.98
 
 // Classify returns the probability of each class for one beat's features.
 func (m *Auto) Classify(features []float32) (s ecg.Suggestion) {
-	m.file.Network.Predict(s[:], features)
-	if features[relative.Paced] != 0 {
-		for i := range s {
-			s[i] = float32(s[i] * (1 - pacedBelief))
+	asked := 0
+	for asked < len(m.networks) && (asked != 1 || s[0] < plainlyNormal) {
+		var own ecg.Suggestion
+		m.networks[asked].Predict(own[:], features)
+		asked++
+		for i, p := range own {
+			s[i] += (p - s[i]) / float32(asked)
 		}
-		s[ecg.Q-ecg.N] += pacedBelief
 	}
 	return s
 }
@@ -50,16 +56,29 @@ func (m *Auto) Encode() ([]byte, error) { return encodeModel(m.file) }
 
 // ParseAuto reads what Encode wrote, in this release or an earlier one.
 func ParseAuto(data []byte) (*Auto, error) {
-	m := &Auto{autoFile{}}
-	if err := decodeModel(data, autoHead, &m.file, func() error {
-		if m.file.Network == nil {
-			return errors.New("it has no network")
+	var file autoFile
+	if err := decodeModel(data, autoHead, &file, func() error {
+		if n := len(file.Networks); n == 0 || n > mostNetworks {
+			return fmt.Errorf("it has %d networks, not 1 to %d", n, mostNetworks)
 		}
-		return m.file.Network.Check(relative.Paced, len(ecg.Suggestion{}))
+		for _, net := range file.Networks {
+			if err := net.Check(relative.Dim, len(ecg.Suggestion{})); err != nil {
+				return err
+			}
+		}
+		return nil
 	}); err != nil {
 		return nil, err
 	}
-	return m, nil
+	return newAuto(file), nil
+}
+
+func newAuto(file autoFile) *Auto {
+	m := &Auto{file: file}
+	for _, net := range file.Networks {
+		m.networks = append(m.networks, net.Predictor())
+	}
+	return m
 }
 
 // An AutoExample is a labelled beat to learn from.
@@ -71,7 +90,11 @@ type AutoExample struct {
 	Weight float64
 }
 
-var autoPlan = network.Plan{Widths: []int{32, 16, len(ecg.Suggestion{})}, Steps: 6000, Rate: 0.005, Decay: 0.1, Noise: 0.3, Seed: 1}
+// Networks that start from different weights err on different patients, so a
+// model averages several. The noise keeps them from learning the patients.
+const autoNetworks, mostNetworks = 5, 64
+
+var autoPlan = network.Plan{Widths: []int{32, 16, len(ecg.Suggestion{})}, Steps: 8000, Rate: 0.005, Decay: 0.1, Noise: 0.5, Seed: 1}
 
 // FitAuto trains a model, in a few seconds however many the examples. The same
 // examples in the same order give the same model on every processor. The credit
@@ -89,20 +112,26 @@ func FitAuto(examples []AutoExample, credit string) (*Auto, error) {
 	if !mixed {
 		return nil, errOneClass
 	}
-	net := network.Fit(inputs, relative.Paced, autoPlan)
-	shorten := func(rows ...[]float32) {
-		for _, row := range rows {
-			for i, v := range row {
-				row[i] = float32(significant(float64(v), 4))
-			}
+	file := autoFile{modelHead: autoHead, Credit: credit}
+	for plan := autoPlan; len(file.Networks) < autoNetworks; plan.Seed++ {
+		net := network.Fit(inputs, relative.Dim, plan)
+		shorten(net.Means, net.Scales)
+		for _, l := range net.Layers {
+			shorten(l.Weights...)
+			shorten(l.Biases)
+		}
+		file.Networks = append(file.Networks, *net)
+	}
+	return newAuto(file), nil
+}
+
+// shorten rounds away the digits that would only lengthen the file.
+func shorten(rows ...[]float32) {
+	for _, row := range rows {
+		for i, v := range row {
+			row[i] = float32(significant(float64(v), 4))
 		}
 	}
-	shorten(net.Means, net.Scales)
-	for _, l := range net.Layers {
-		shorten(l.Weights...)
-		shorten(l.Biases)
-	}
-	return &Auto{autoFile{autoHead, credit, net}}, nil
 }
 
 var errOneClass = errors.New("the beats are not of at least two classes: add records with labelled ectopic beats")

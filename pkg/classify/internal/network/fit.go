@@ -145,6 +145,34 @@ func (t *trainer) learn(e Example) {
 	}
 }
 
+// apply takes four outputs at a time, whose sums the processor overlaps.
+func (l *Layer) apply(dst, x []float32, rectify bool) {
+	o := 0
+	for ; o+4 <= len(dst); o += 4 {
+		w0, w1, w2, w3 := l.Weights[o][:len(x)], l.Weights[o+1][:len(x)], l.Weights[o+2][:len(x)], l.Weights[o+3][:len(x)]
+		s0, s1, s2, s3 := l.Biases[o], l.Biases[o+1], l.Biases[o+2], l.Biases[o+3]
+		for i, v := range x {
+			s0 += float32(w0[i] * v)
+			s1 += float32(w1[i] * v)
+			s2 += float32(w2[i] * v)
+			s3 += float32(w3[i] * v)
+		}
+		dst[o], dst[o+1], dst[o+2], dst[o+3] = s0, s1, s2, s3
+	}
+	for ; o < len(dst); o++ {
+		sum := l.Biases[o]
+		for i, w := range l.Weights[o][:len(x)] {
+			sum += float32(w * x[i])
+		}
+		dst[o] = sum
+	}
+	if rectify {
+		for o, v := range dst {
+			dst[o] = max(v, 0)
+		}
+	}
+}
+
 func addScaled(dst []float32, scale float32, x []float32) {
 	for i, v := range x[:len(dst)] {
 		dst[i] += float32(scale * v)

@@ -6,6 +6,8 @@ package network
 import (
 	"errors"
 	"math"
+
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // A Layer has a row of weights and a bias for each of its outputs.
@@ -37,7 +39,7 @@ const (
 func (n *Network) Check(inputs, outputs int) error {
 	ok := fits(n.Means, inputs) && fits(n.Scales, inputs) && len(n.Layers) <= maxLayers
 	for _, l := range n.Layers {
-		ok = ok && len(l.Weights) <= maxWidth && fits(l.Biases, len(l.Weights))
+		ok = ok && len(l.Weights) > 0 && len(l.Weights) <= maxWidth && fits(l.Biases, len(l.Weights))
 		for _, row := range l.Weights {
 			ok = ok && fits(row, inputs)
 		}
@@ -58,15 +60,40 @@ func fits(x []float32, n int) bool {
 	return len(x) == n
 }
 
+// A Predictor is a Network laid out for the vector kernels.
+type Predictor struct {
+	net Network
+	// columns holds, for each layer, the weights of each input, then the biases.
+	columns [][]float32
+}
+
+// Predictor prepares n, which must pass Check and not change afterwards.
+func (n *Network) Predictor() Predictor {
+	p := Predictor{net: *n}
+	for _, l := range n.Layers {
+		var columns []float32
+		for i := range l.Weights[0] {
+			for _, row := range l.Weights {
+				columns = append(columns, row[i])
+			}
+		}
+		p.columns = append(p.columns, append(columns, l.Biases...))
+	}
+	return p
+}
+
 // Predict sets dst to the probability of each class. It reads as many values
 // of x as the network has inputs.
-func (n *Network) Predict(dst, x []float32) {
-	var buffers [2][maxWidth]float32
-	in := buffers[0][:len(n.Means)]
-	n.standardise(in, x)
-	for k := range n.Layers {
-		out := buffers[(k+1)%2][:len(n.Layers[k].Biases)]
-		n.Layers[k].apply(out, in, k+1 < len(n.Layers))
+func (p *Predictor) Predict(dst, x []float32) {
+	var buffers [2][maxWidth + 1]float32
+	in := buffers[0][:len(p.net.Means)]
+	p.net.standardise(in, x)
+	for k, columns := range p.columns {
+		if k > 0 {
+			vec.Rectify(in)
+		}
+		out := buffers[(k+1)%2][:len(p.net.Layers[k].Biases)]
+		vec.Combine(out, columns, append(in, 1), len(out))
 		in = out
 	}
 	copy(dst, in)
@@ -85,34 +112,6 @@ func (n *Network) standardise(dst, x []float32) {
 			v = 0
 		}
 		dst[i] = v
-	}
-}
-
-// apply takes four outputs at a time, whose sums the processor overlaps.
-func (l *Layer) apply(dst, x []float32, rectify bool) {
-	o := 0
-	for ; o+4 <= len(dst); o += 4 {
-		w0, w1, w2, w3 := l.Weights[o][:len(x)], l.Weights[o+1][:len(x)], l.Weights[o+2][:len(x)], l.Weights[o+3][:len(x)]
-		s0, s1, s2, s3 := l.Biases[o], l.Biases[o+1], l.Biases[o+2], l.Biases[o+3]
-		for i, v := range x {
-			s0 += float32(w0[i] * v)
-			s1 += float32(w1[i] * v)
-			s2 += float32(w2[i] * v)
-			s3 += float32(w3[i] * v)
-		}
-		dst[o], dst[o+1], dst[o+2], dst[o+3] = s0, s1, s2, s3
-	}
-	for ; o < len(dst); o++ {
-		sum := l.Biases[o]
-		for i, w := range l.Weights[o][:len(x)] {
-			sum += float32(w * x[i])
-		}
-		dst[o] = sum
-	}
-	if rectify {
-		for o, v := range dst {
-			dst[o] = max(v, 0)
-		}
 	}
 }
 

@@ -59,26 +59,94 @@ func (b *block) compareAtria() {
 		})
 		weight[n] = 1 / level[n]
 	}
+	b.pWeight = weight
 	var peerMatch [peerBins]match
 	for bin := range peers {
 		for n := range b.leads {
 			peerMatch[bin].add(compare(peers[bin].p[n][:], late.p[n][:]), weight[n]/float32(len(b.leads)))
 		}
 	}
-	steady := make([]float32, len(b.rows))
+	steady, earlier := make([]float32, len(b.rows)), len(b.rows)-1
 	for i := range b.rows {
 		var own, step match
 		for n, l := range b.leads {
 			own.add(compare(l.waves[i].p[:], late.p[n][:]), weight[n]/float32(len(b.leads)))
-			step.add(compare(l.waves[i].p[:], l.waves[max(i-2, 0)].p[:]), weight[n])
+			step.add(compare(l.waves[i].p[:], l.waves[earlier].p[:]), weight[n])
 		}
 		row := &b.rows[i]
 		row[pLateLikeness], row[pLateSurprise] = own.likeness(), rootContrast(own.residual(), 4)
 		row[pPeersLikeness] = peerMatch[bins[i]].likeness()
 		row[pPeersResidual] = rootContrast(peerMatch[bins[i]].residual(), 1)
-		steady[i] = angle(step.likeness())
+		if steady[i] = angle(step.likeness()); b.usual[i] {
+			earlier = i
+		}
 	}
 	for i, v := range b.usualLevel(steady) {
 		b.rows[i][pSteadiness] = v
+	}
+}
+
+// pShifts are the delays, in samples, at which a P wave is looked for. A wider
+// complex moves its centre away from the P wave; a fusion moves it nearer.
+var pShifts = [...]int{-3, 3, 6, 9}
+
+// searchAtria looks for the usual P wave before the beats of other shapes.
+func (b *block) searchAtria() {
+	var usual meanP
+	for i := range b.rows {
+		if b.usual[i] && usual.beats < 256 {
+			usual.add(b, i)
+		}
+	}
+	for i := range b.rows {
+		likeness := func(shift int) float32 {
+			var m match
+			for n, l := range b.leads {
+				p := l.waves[i].p
+				if shift != 0 {
+					l.cutP(&p, i, int(b.centre[i]+0.5)-b.pEnd-shift)
+				}
+				m.add(compare(p[:], usual.p[n][:]), b.pWeight[n])
+			}
+			return (m.shared + m.shared) / (m.own + m.template + tiny)
+		}
+		row := &b.rows[i]
+		if row[pShiftedLikeness] = likeness(0); b.usual[i] {
+			usual.beats = 1 / followShare
+			usual.add(b, i)
+			continue
+		}
+		for _, shift := range pShifts {
+			if v := likeness(shift); v > row[pShiftedLikeness] {
+				row[pShiftedLikeness], row[pShift] = v, float32(shift)
+			}
+		}
+	}
+}
+
+// measureCoherence follows the P waves of the usual beats from both sides, in
+// the lead where they agree best.
+func (b *block) measureCoherence() {
+	const share = 1.0 / 8
+	for _, direction := range [...]int{1, -1} {
+		var mean meanP
+		var energy [usedLeads]float32
+		var best float32
+		for k := range b.rows {
+			i := k
+			if direction < 0 {
+				i = len(b.rows) - 1 - k
+			}
+			if b.usual[i] {
+				mean.beats, best = min(mean.beats+1, 1/share), 0
+				for n, l := range b.leads {
+					p := l.waves[i].p[:]
+					approach(mean.p[n][:], p, 1/mean.beats)
+					energy[n] += (dot(p, p) - energy[n]) / mean.beats
+					best = max(best, dot(mean.p[n][:], mean.p[n][:])/(energy[n]+tiny))
+				}
+			}
+			b.rows[i][pCoherence] += best / 2
+		}
 	}
 }

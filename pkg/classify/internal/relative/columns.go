@@ -18,6 +18,8 @@ const (
 	preToSlowWide
 	preToSlowBlock
 	cycleToWide
+	preToUsual
+	pairToUsual
 	preToSecond
 	// How the run of intervals as short as this one starts and ends.
 	runOnset
@@ -27,6 +29,8 @@ const (
 	// How even the rhythm is, and how early the beat is for such a rhythm.
 	unevenNear
 	unevenWide
+	disorderNear
+	disorderWide
 	surprise
 	surpriseStep
 
@@ -46,6 +50,8 @@ const (
 	tLikeness
 	tSize
 	tSurprise
+	tResidual
+	qrsLag
 	// The beat on its own.
 	ownWidth
 	ownBluntness
@@ -62,6 +68,16 @@ const (
 	pPeersLikeness
 	pPeersResidual
 	pSteadiness
+	// How much of the P waves nearby is left in their mean: little in fibrillation.
+	pCoherence
+	// The P wave against the dominant family's, at the delay that fits best.
+	pShiftedLikeness
+	pShift
+
+	// How well the QRS complex is a blend of the dominant one and another
+	// family's, as a fusion is, and that family's share of it.
+	blendFit
+	blendShare
 
 	// The beat's family: all beats of the block with its shape.
 	familyShare
@@ -72,6 +88,12 @@ const (
 	familyP
 	familyWidth
 	familyBluntness
+	familyLag
+	familyBlend
+	familyShiftedP
+	familyRuns
+	familyOnTime
+	familySteadiness
 
 	// The beats on each side.
 	previousResidual
@@ -81,8 +103,6 @@ const (
 	previousChange
 	nextChange
 
-	// Paced is 1 for a beat whose family keeps a pacemaker's time, else 0.
-	Paced
 	// Dim is the number of columns.
 	Dim
 )

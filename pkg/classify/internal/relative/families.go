@@ -9,7 +9,7 @@ const (
 	maxFamilies = 16
 	// Distances between QRS complexes: within kinship a beat joins a family,
 	// and within twins there is no need to look for a nearer one.
-	kinship, twins = 0.08, 0.025
+	kinship, twins = 0.04, 0.025
 )
 
 // A family is the beats of a block that have one QRS shape.
@@ -124,14 +124,21 @@ func (b *block) addContext() {
 	averaged := [...]struct{ to, from int }{
 		{familyDistance, qrsResidual}, {familyPre, preToCycle}, {familyPost, postToCycle},
 		{familyP, pLikeness}, {familyWidth, qrsWidth}, {familyBluntness, qrsBluntness},
+		{familyLag, qrsLag}, {familyBlend, blendFit}, {familyShiftedP, pShiftedLikeness},
+		{familyRuns, familyRuns}, {familyOnTime, familyOnTime},
 	}
 	sums := make([][len(averaged)]float32, len(b.families))
 	for i := range b.rows {
+		// These two columns hold the beat's own part until they are averaged.
+		if i > 0 && (b.family[i-1] == b.family[i] || b.usual[i-1] && b.usual[i]) {
+			b.rows[i][familyRuns] = 1
+		}
+		b.rows[i][familyOnTime] = abs(b.rows[i][preToCycle])
 		for c, a := range averaged {
 			sums[b.family[i]][c] += b.rows[i][a.from]
 		}
 	}
-	paced := b.pacedFamilies()
+	steadiness := b.steadiness()
 	for i := range b.rows {
 		row, k := &b.rows[i], b.family[i]
 		beats := float32(b.families[k].beats)
@@ -139,12 +146,31 @@ func (b *block) addContext() {
 			row[a.to] = sums[k][c] / beats
 		}
 		row[familyShare] = sqrt(beats / float32(len(b.rows)))
-		if paced[k] {
-			row[Paced] = 1
-		}
+		row[familySteadiness] = steadiness[k]
 		previous, next := &b.rows[max(i-1, 0)], &b.rows[min(i+1, len(b.rows)-1)]
 		row[previousResidual], row[nextResidual] = previous[qrsResidual], next[qrsResidual]
 		row[previousP], row[nextP] = previous[pLikeness], next[pLikeness]
 		row[nextChange] = next[previousChange]
 	}
+}
+
+// steadiness returns the share of each family's beats that come after the same
+// interval, as a pacemaker's do. A family of a few beats scores low.
+func (b *block) steadiness() []float32 {
+	const tolerance, doubt = 0.025, 20 // a tape's flutter; beats
+	intervals, shares := make([][]float32, len(b.families)), make([]float32, len(b.families))
+	for i, k := range b.family {
+		intervals[k] = append(intervals[k], b.pre[i])
+	}
+	for k, x := range intervals {
+		base, steady := quantile(len(x), 0.5, func(i int) float32 { return x[i] }), 0
+		slack := max(float32(tolerance*base), float32(1.5*b.sampleSeconds))
+		for _, v := range x {
+			if abs(v-base) <= slack {
+				steady++
+			}
+		}
+		shares[k] = float32(steady) / float32(len(x)+doubt)
+	}
+	return shares
 }

@@ -40,15 +40,14 @@ func (l *lead) rawQRS(i int) []float32 {
 	return strip(l.strips, i)[stripCentre-qrsBefore:][:qrsLen]
 }
 
-// change is the least difference between a beat and the two before it, which
-// is noise even in bigeminy.
-func (l *lead) change(i, n int) float32 {
-	x := l.rawQRS(i)
-	return min(distance(x, l.rawQRS((i+n-1)%n)), distance(x, l.rawQRS((i+2*n-2)%n))) * l.scale * l.scale
+// change is the least difference between a beat and the three before it, which
+// is noise even in trigeminy.
+func change(qrs func(i int) []float32, i, n int) float32 {
+	x := qrs(i)
+	return min(distance(x, qrs((i+n-1)%n)), distance(x, qrs((i+2*n-2)%n)), distance(x, qrs((i+3*n-3)%n)))
 }
 
-// chooseLeads keeps the cleanest leads and weighs them beat by beat, so that
-// one that is noisy or off for a while has little say.
+// chooseLeads keeps the cleanest leads, and gives them an equal say.
 func (b *block) chooseLeads(strips [][]float32) {
 	n := len(b.rows)
 	if b.all == nil {
@@ -62,7 +61,7 @@ func (b *block) chooseLeads(strips [][]float32) {
 		// The upper quantile serves a lead that is off for most of the block.
 		if typical := max(quantile(n, 0.5, energy), quantile(n, 0.9, energy)/16); typical > 0 {
 			l.scale = 1 / sqrt(typical)
-			l.quality = 1 / (noiseFloor + quantile(n, 0.5, func(i int) float32 { return l.change(i, n) }))
+			l.quality = 1 / (noiseFloor + quantile(n, 0.5, func(i int) float32 { return change(l.rawQRS, i, n) * l.scale * l.scale }))
 		}
 		b.leads = append(b.leads, l)
 	}
@@ -71,17 +70,29 @@ func (b *block) chooseLeads(strips [][]float32) {
 	for len(b.leads) > 1 && b.leads[len(b.leads)-1].quality == 0 {
 		b.leads = b.leads[:len(b.leads)-1]
 	}
-
-	total := make([]float32, n)
 	for _, l := range b.leads {
 		l.waves, l.weight = resize(l.waves, n), resize(l.weight, n)
 		for i := range n {
-			l.weight[i] = l.change(i, n)
+			l.weight[i] = 1
+		}
+	}
+}
+
+// weighLeads weighs the leads beat by beat, so that one that is noisy or off
+// for a while has little say. The complexes must be aligned, or the scatter of
+// the fiducial points would pass for noise.
+func (b *block) weighLeads() {
+	n := len(b.rows)
+	total := make([]float32, n)
+	for _, l := range b.leads {
+		qrs := func(i int) []float32 { return l.waves[i].qrs[:] }
+		for i := range n {
+			l.weight[i] = change(qrs, i, n)
 		}
 		l.noise = sliding(l.weight, 4, 0.5)
 		for i := range n {
 			l.noise[i] = or(l.noise[i], 0)
-			present := min(1, 16*dot(l.rawQRS(i), l.rawQRS(i))*l.scale*l.scale)
+			present := min(1, 16*dot(qrs(i), qrs(i)))
 			l.weight[i] = (present + tiny) / (noiseFloor + l.noise[i])
 			total[i] += l.weight[i]
 		}
@@ -152,7 +163,7 @@ func (b *block) cutWaves() {
 		}
 		steepness[n] = dot(slopes[n][:], slopes[n][:])
 	}
-	pEnd := min(int(float32(2*dominant.width)+3.5), maxPEnd)
+	b.pEnd = min(int(float32(2*dominant.width)+3.5), maxPEnd)
 	for i := range b.rows {
 		var along, total float32
 		for n, l := range b.leads {
@@ -164,17 +175,22 @@ func (b *block) cutWaves() {
 		at := int(b.centre[i] + 0.5)
 		for _, l := range b.leads {
 			x, w := strip(l.strips, i), &l.waves[i]
-			for k := range w.p {
-				j := at - pEnd - (pLen-k)*pStep + 1
-				w.p[k] = (x[j] + x[j+1]) * l.scale
-			}
-			detrend(&w.p)
+			l.cutP(&w.p, i, at-b.pEnd)
 			for k := range w.t {
 				j := at + tAfter + k*tStep
 				w.t[k] = (x[j] + x[j+2]) * l.scale
 			}
 		}
 	}
+}
+
+// cutP takes the stretch of a beat's strip that ends at end.
+func (l *lead) cutP(p *[pLen]float32, i, end int) {
+	x := strip(l.strips, i)[end-pLen*pStep+1:]
+	for k := range p {
+		p[k] = (x[k*pStep] + x[k*pStep+1]) * l.scale
+	}
+	detrend(p)
 }
 
 // detrend removes the best straight line, which is mostly baseline and the

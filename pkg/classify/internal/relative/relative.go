@@ -10,6 +10,8 @@
 package relative
 
 import (
+	"math"
+
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
@@ -26,8 +28,8 @@ const (
 	// A beat is kept as a strip of stripLen samples, stepSeconds apart, with
 	// its fiducial point at stripCentre.
 	stepSeconds = 0.008
-	stripCentre = 56
-	stripLen    = 120
+	stripCentre = 64
+	stripLen    = 128
 )
 
 // An Extractor turns the beats of one record into rows of Dim features.
@@ -35,6 +37,7 @@ type Extractor struct {
 	timeline ecg.Timeline
 	emit     func(beat int, row []float32)
 	strips   [][]float32 // for each lead, a strip a beat of the block
+	sampler  sampler
 	blocks   int
 	done     int // blocks emitted
 	block    block
@@ -51,8 +54,9 @@ func New(t ecg.Timeline, leads int, emit func(beat int, row []float32)) *Extract
 // Add takes the beats in order. Once it has the last, all have been emitted.
 func (e *Extractor) Add(beat int, w dsp.Window) {
 	start, end := e.edge(e.done), e.edge(e.done+1)
+	e.sampler.tune(w.Hz)
 	for l, strips := range e.strips {
-		w.Sample(strip(strips, beat-start), l, -stripCentre*stepSeconds, stepSeconds)
+		e.sampler.cut(strip(strips, beat-start), w.Leads[l], w.Centre)
 	}
 	if beat+1 < end {
 		return
@@ -61,10 +65,15 @@ func (e *Extractor) Add(beat int, w dsp.Window) {
 	b.measureRhythm(e.timeline, start, end)
 	b.chooseLeads(e.strips)
 	b.align()
+	b.weighLeads()
+	b.align()
 	b.findFamilies()
 	b.cutWaves()
 	b.compareShapes()
 	b.compareAtria()
+	b.searchAtria()
+	b.measureCoherence()
+	b.findBlends()
 	b.compareTiming()
 	b.addContext()
 	for i := range b.rows {
@@ -78,6 +87,32 @@ func (e *Extractor) edge(block int) int { return block * len(e.timeline.Beats) /
 
 func strip(strips []float32, i int) []float32 { return strips[i*stripLen : (i+1)*stripLen] }
 
+// A sampler cuts strips as dsp.Window.Sample would, but works out once for all
+// beats between which samples each point lies.
+type sampler struct {
+	hz        float64
+	offsets   [stripLen]int
+	fractions [stripLen]float32
+}
+
+func (s *sampler) tune(hz float64) {
+	if s.hz == hz {
+		return
+	}
+	s.hz = hz
+	for k := range s.offsets {
+		at := float64(float64(k-stripCentre) * stepSeconds * hz)
+		s.offsets[k], s.fractions[k] = int(math.Floor(at)), float32(at-math.Floor(at))
+	}
+}
+
+func (s *sampler) cut(dst, x []float32, centre int) {
+	for k, offset := range &s.offsets {
+		i := max(0, min(centre+offset, len(x)-2))
+		dst[k] = x[i] + float32(s.fractions[k]*(x[i+1]-x[i]))
+	}
+}
+
 // A block is the working state for a run of beats. Its memory is reused.
 type block struct {
 	rows [][Dim]float32
@@ -89,6 +124,9 @@ type block struct {
 	leads  []*lead // the chosen ones
 	all    []lead
 	centre []float32 // of each QRS complex, in its strip
+	pEnd   int       // how far before the centre the P wave is cut
+	// pWeight is each lead's share in describing P waves.
+	pWeight [usedLeads]float32
 
 	families []family
 	family   []int // of each beat

@@ -42,20 +42,30 @@ func (b *block) measureRhythm(t ecg.Timeline, start, end int) {
 // lengths, since any one of them is misled by a run that is long enough.
 func (b *block) compareTiming() {
 	n := len(b.rows)
-	steps := make([]float32, n)
+	steps, between, novelty := make([]float32, n), make([]float32, n), make([]float32, n)
 	for i := range steps {
-		steps[i] = absent
+		steps[i], between[i] = absent, absent
+		// Ectopy repeats its intervals within a few beats; fibrillation does not.
+		novelty[i] = 1
+		for _, back := range [...]int{1, 2, 3} {
+			novelty[i] = min(novelty[i], abs(contrast(b.pre[i], b.pre[(i+back*(n-1))%n])))
+		}
+		if i >= 1 && b.usual[i] && b.usual[i-1] {
+			between[i] = b.pre[i]
+		}
 		if i >= 2 && b.usual[i] && b.usual[i-1] && b.usual[i-2] {
 			steps[i] = abs(contrast(b.pre[i], b.pre[i-1]))
 		}
 	}
 	var (
-		median, slowNear = sliding(b.pre, 3, 0.5), sliding(b.pre, nearReach, 0.8)
-		wide, slowWide   = sliding(b.cycle, wideReach, 0.5), sliding(b.pre, wideReach, 0.85)
-		stepNear         = sliding(steps, 12, 0.4)
-		stepWide         = sliding(steps, wideReach, 0.3)
-		stepBlock        = quantile(n, 0.4, func(i int) float32 { return steps[i] })
-		slowBlock        = quantile(n, 0.85, func(i int) float32 { return b.pre[i] })
+		median, slowNear     = sliding(b.pre, 3, 0.5), sliding(b.pre, nearReach, 0.8)
+		wide, slowWide       = sliding(b.cycle, wideReach, 0.5), sliding(b.pre, wideReach, 0.85)
+		usual                = sliding(between, 6, 0.5)
+		novelNear, novelWide = sliding(novelty, 12, 0.5), sliding(novelty, 50, 0.5)
+		stepNear             = sliding(steps, 12, 0.4)
+		stepWide             = sliding(steps, wideReach, 0.3)
+		stepBlock            = quantile(n, 0.4, func(i int) float32 { return steps[i] })
+		slowBlock            = quantile(n, 0.85, func(i int) float32 { return b.pre[i] })
 	)
 	for i := range b.rows {
 		row, pre, post, cycle := &b.rows[i], b.pre[i], b.post[i], b.cycle[i]
@@ -68,6 +78,8 @@ func (b *block) compareTiming() {
 		row[preToSlowNear], row[preToSlowWide] = contrast(pre, or(slowNear[i], pre)), contrast(pre, or(slowWide[i], pre))
 		row[preToWide], row[cycleToWide] = contrast(pre, or(wide[i], pre)), contrast(cycle, or(wide[i], cycle))
 		row[preToSlowBlock], row[preToSecond] = contrast(pre, slowBlock), contrast(pre, 1)
+		sinus := or(usual[i], cycle)
+		row[preToUsual], row[pairToUsual] = contrast(pre, sinus), contrast(pre+post, sinus+sinus)
 		row[runOnset], row[runBefore] = b.runEdge(i, -1)
 		row[runOffset], row[runAfter] = b.runEdge(i, 1)
 		for c := preToCycle; c <= runOffset; c++ {
@@ -79,6 +91,7 @@ func (b *block) compareTiming() {
 		unevenFar := or(stepWide[i], stepBlock)
 		uneven := or(stepNear[i], unevenFar)
 		row[unevenNear], row[unevenWide] = squash(uneven, 0.03), squash(unevenFar, 0.03)
+		row[disorderNear], row[disorderWide] = squash(or(novelNear[i], 0), 0.02), squash(or(novelWide[i], 0), 0.02)
 		row[surprise] = squash(contrast(pre, cycle)/(uneven+0.005), 5)
 		row[surpriseStep] = squash(contrast(pre, near(b.pre, i-1))/(uneven+0.005), 5)
 	}

@@ -83,7 +83,7 @@ func (b *block) compareShapes() {
 		row := &b.rows[i]
 		row[qrsLikenessMost] = 2
 		var qrs, early, late, slope, t, p match
-		var width, usualWidth, area float32
+		var width, usualWidth, area, later float32
 		for k, l := range b.leads {
 			x, template, weight := &l.waves[i], &templates[k], l.weight[i]
 			first, second := compare(x.qrs[:qrsBefore], template.qrs[:]), compare(x.qrs[qrsBefore:], template.qrs[qrsBefore:])
@@ -99,6 +99,7 @@ func (b *block) compareShapes() {
 			slope.add(match{own: distance(x.qrs[1:], x.qrs[:]), template: distance(template.qrs[1:], template.qrs[:])}, weight)
 			width += float32(weight * spread(&x.qrs))
 			usualWidth += float32(weight * spread(&template.qrs))
+			later += float32(weight * (lag(&x.qrs) - lag(&template.qrs)))
 			area += float32(weight * sum(x.qrs[:]) * sum(x.t[:]))
 			if weight > 0.1 {
 				row[qrsLikenessLeast] = max(row[qrsLikenessLeast], angle(whole.likeness()))
@@ -118,6 +119,7 @@ func (b *block) compareShapes() {
 		row[qrsWidth], row[ownWidth] = contrast(width, usualWidth), width
 		row[qrsBluntness] = rootContrast(float32(qrs.own*slope.template), float32(qrs.template*slope.own))
 		row[ownBluntness] = rootContrast(qrs.own, float32(4*slope.own))
+		row[qrsLag], row[tResidual] = squash(later, 2), squash(sqrt(t.residual()/(qrs.template+tiny)), 0.7)
 		row[tLikeness], row[tSize] = t.likeness(), t.size()
 		row[discordance] = squash(area/(qrs.own+tiny), 4)
 		row[pLikeness], row[pSize], row[pProjection] = p.likeness(), p.size(), squash(p.shared/(p.template+tiny), 1)
@@ -161,4 +163,15 @@ func sum(x []float32) (total float32) {
 		total += v
 	}
 	return total
+}
+
+// lag is how far the mass of a QRS complex lies after its middle. Conducted
+// beats start fast and end slowly, even in block; ventricular ones start slowly.
+func lag(qrs *[qrsLen]float32) float32 {
+	var mass, moment float32
+	for k, v := range qrs {
+		mass += abs(v)
+		moment += float32(abs(v) * float32(k-qrsBefore))
+	}
+	return moment / (mass + tiny)
 }

@@ -1,0 +1,48 @@
+package suggest_test
+
+import (
+	"os"
+	"testing"
+
+	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/dayrecord"
+	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/suggest"
+	"github.com/keybeat/keybeat/pkg/dsp"
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+// BenchmarkDay measures each classifier on the day record, which is read and
+// filtered beforehand.
+func BenchmarkDay(b *testing.B) {
+	dir := b.TempDir()
+	check(b, dayrecord.Write(refdata.Dir(b, "mitdb"), dir, "day", 1))
+	signal, err := archive.Open(os.DirFS(dir), "day.hea", archive.Options{})
+	check(b, err)
+	defer signal.Close()
+	rec := signal.Recording()
+	beats, _, err := archive.Beats(os.DirFS(dir), "day.hea", "atr", rec.Hz)
+	check(b, err)
+	leads, err := ecg.ReadAll(dsp.Clean(signal))
+	check(b, err)
+	t := ecg.Timeline{Hz: rec.Hz, Samples: rec.Samples, Beats: ecg.Samples(beats)}
+
+	for _, name := range []string{"auto", "chazal", "knn"} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				s, _, err := suggest.New(name, nil, rec, t)
+				check(b, err)
+				check(b, dsp.Cut(ecg.NewReader(rec, leads), t.Beats, s.Add))
+				s.Suggestions()
+			}
+		})
+	}
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
