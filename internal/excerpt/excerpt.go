@@ -14,7 +14,7 @@ const (
 	// maxHz is the highest rate worth drawing: 20 points a millimetre at 25 mm/s.
 	maxHz = 512
 	// typicalMillivolts is the height that the beats of an uncalibrated lead are given.
-	typicalMillivolts = 1.5
+	typicalMillivolts = 2
 	// surveyedBeats bounds the reads that New makes.
 	surveyedBeats = 16
 )

@@ -36,14 +36,14 @@ function rrContext({ sample, strip: { marks } }, clock) {
 }
 
 /**
- * The leads, with room for this beat too.
+ * The leads, with the room that this beat and its neighbours need.
  * @type {(record: {hz: number, leads: Lead[]}, card: import('./types.js').Card) => Lead[]}
  */
 function enclosing({ hz, leads }, { sample, strip: { wave } }) {
-  const [from, to] = [-0.15, 0.4].map((seconds) => Math.max(0, (sample + seconds * hz - wave.start) / wave.step));
+  const [from, to] = [-0.8, 0.8].map((seconds) => Math.max(0, (sample + seconds * hz - wave.start) / wave.step));
   return leads.map((lead, l) => {
     const values = wave.leads[l].slice(from, to).filter(Number.isFinite);
-    return { ...lead, low: Math.min(lead.low, ...values), high: Math.max(lead.high, ...values) };
+    return { ...lead, low: Math.min(0, ...values), high: Math.max(0, ...values) };
   });
 }
 
@@ -99,7 +99,7 @@ export class CardView {
     const x = 0.56 * sheet.width; // more before the beat than after: the P wave and the coupling interval decide
     const leads = enclosing(this.record, card);
     // A beat too tall for the card is drawn at a lower gain, which the card states, and never cut off.
-    while (gain > 2.5 && heightInMM(leads, gain) * mm > 1.1 * (sheet.height - MARKS_PIXELS)) gain /= 2;
+    while (gain > 2.5 && heightInMM(leads, gain) * mm > 1.15 * (sheet.height - MARKS_PIXELS)) gain /= 2;
     const paper = new Paper(sheet, { ...this.record, leads }, { mm, gain, sample: card.sample, x, top: MARKS_PIXELS });
     paper.grid(card.sample);
     paper.gaps(card.strip.gaps);

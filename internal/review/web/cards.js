@@ -40,7 +40,7 @@ export class Cards {
   }
 
   draw() {
-    if (byId('cards').hidden) return;
+    if (this.station.pane !== 'cards') return;
     const { deck, ledger, strip, browsing, member, undos } = this.station;
     const [last, main, ...next] = this.views;
     const scale = { gain: strip.gain, mm: main.fit() };

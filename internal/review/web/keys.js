@@ -16,7 +16,11 @@ const dialog = (id) => /** @type {HTMLDialogElement} */ (byId(id));
 /** @type {(station: Station, key: string, label: string | null) => void} */
 const give = (station, key, label) => station.commands.addLabel(key, () => station.label(label));
 
-/** @type {(station: Station) => Binding[]} Letters are given as capitals, and work in either case. */
+/**
+ * Letters are given as capitals, and work in either case. Those that change the
+ * view lie away from the label keys, so that a slip of the finger is harmless.
+ * @type {(station: Station) => Binding[]}
+ */
 function bindings(station) {
   const { strip } = station;
   /** @type {(command: (key: string) => unknown) => (key: string) => void} */
@@ -24,7 +28,7 @@ function bindings(station) {
   return [
     { keys: Object.keys(CLASSES), shown: 'N S V F Q X', help: 'Label the selected beat, and move on', action: (key) => give(station, key, key) },
     { keys: ['Enter'], shown: 'Enter', help: 'Accept the suggestion', action: (key) => give(station, key, null) },
-    { keys: ['M'], shown: 'M', help: 'Label with a finer MIT-BIH symbol', action: () => dialog('symbols').showModal() },
+    { keys: ['L'], shown: 'L', help: 'Label with a finer MIT-BIH symbol', action: () => dialog('symbols').showModal() },
     { keys: ['U', 'Backspace', 'Control+Z'], shown: 'U', help: 'Undo; also Backspace and Ctrl+Z', action: queued(() => station.undo()) },
     { keys: ['Delete'], shown: 'Delete', help: 'Withdraw the selected beat’s label', action: (key) => give(station, key, '') },
     { keys: [' '], shown: 'Space', help: 'Skip this question', action: queued(() => station.skip()) },
@@ -41,10 +45,11 @@ function bindings(station) {
     { keys: ['Home', 'End'], shown: 'Home End', help: 'Go to the start or the end', action: queued((key) => station.goTo(key === 'Home' ? 0 : station.record.samples)) },
     { keys: ['-', '+', '='], shown: '− +', help: 'Halve or double the gain',
       action: queued((key) => station.setDisplay({ gain: GAINS[GAINS.indexOf(strip.gain) + (key === '-' ? -1 : 1)] ?? strip.gain })) },
-    { keys: ['B'], shown: 'B', help: 'Turn the strip’s baseline filter off or on', action: queued(() => station.setDisplay({ raw: !strip.raw })) },
-    { keys: ['O'], shown: 'O', help: 'Show the whole recording, or the cards', action: queued(() => (byId('overview').hidden ? station.showOverview() : station.resume())) },
+    { keys: ['H'], shown: 'H', help: 'Turn the strip’s high-pass filter off or on', action: queued(() => station.setDisplay({ raw: !strip.raw })) },
+    { keys: ['O'], shown: 'O', help: 'Show the whole recording, or the cards', action: queued(() => station.toggle('overview')) },
+    { keys: ['T'], shown: 'T', help: 'Give the strip the whole window, or not', action: queued(() => station.toggle('strip')) },
     { keys: ['P'], shown: 'P', help: 'Open the report', action: queued(() => leave(station, () => open(address('/report', { record: recordName ?? '' })))) },
-    { keys: ['W'], shown: 'W', help: 'Go to the worklist', action: queued(() => leave(station, () => location.assign(address('/')))) },
+    { keys: ['K'], shown: 'K', help: 'Go to the worklist', action: queued(() => leave(station, () => location.assign(address('/')))) },
     { keys: ['?'], shown: '?', help: 'Show these keys', action: () => dialog('help').showModal() },
   ];
 }
@@ -87,7 +92,6 @@ export function bindKeys(station) {
   });
 
   byId('classes').append(...Object.keys(CLASSES).map((label) => button('class-key', () => give(station, label, label), badge(label), nameOf(label))));
-  byId('overview-tab').onclick = () => station.run(() => station.showOverview());
   for (const b of document.querySelectorAll('button')) {
     const { key } = b.dataset;
     if (key) b.onclick = () => binding(key)?.action(key);

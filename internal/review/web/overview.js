@@ -21,7 +21,7 @@ export class OverviewPane {
     const { station, station: { overview } } = this;
     if (!overview) return;
     this.navigator.draw(overview);
-    if (byId('overview').hidden) {
+    if (station.pane !== 'overview') {
       this.drawn = undefined;
       return;
     }

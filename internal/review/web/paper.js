@@ -13,7 +13,7 @@ const EDGE_MM = 2;
  * @type {(lead: Lead, gain: number) => [number, number]}
  */
 function reach(lead, gain) {
-  return [Math.min(Math.max(lead.high, 0.6), 5) * gain + 1.5, Math.min(Math.max(-lead.low, 0.3), 5) * gain + 1.5];
+  return [Math.min(Math.max(lead.high, 0.9), 5) * gain + 1.5, Math.min(Math.max(-lead.low, 0.3), 5) * gain + 1.5];
 }
 
 /** @type {(leads: Lead[], gain: number) => number} */

@@ -38,6 +38,8 @@ export class Station {
     /** @type {import('./types.js').Overview | undefined} */
     this.overview = undefined;
 
+    /** @type {'cards' | 'overview' | 'strip'} */
+    this.pane = 'cards';
     /** While browsing, the selected beat is `browsed`; otherwise it is the present question. */
     this.browsing = false;
     /** @type {number | undefined} */
@@ -112,7 +114,7 @@ export class Station {
     this.ledger.give(card.sample, symbol);
     if (asked && symbol) this.deck.remove(card.sample);
     // The question may have been labelled on the way through its cluster.
-    if (asked && !byId('cards').hidden) this.resume();
+    if (asked && this.pane === 'cards') this.resume();
     else this.#drawAll();
     return true;
   }
@@ -148,11 +150,11 @@ export class Station {
     this.#follow();
   }
 
-  /** Shows the whole recording. The cards are hidden then, so no key moves on to one. */
-  showOverview() {
-    this.#showPane('overview');
-    const { selected } = this;
-    return selected === undefined ? this.goTo(this.strip.middle) : this.inspect(selected);
+  /** @param {'overview' | 'strip'} pane takes the place of the cards, so that no key moves on to one, or gives it back */
+  async toggle(pane) {
+    if (this.pane === pane) return this.resume();
+    this.#showPane(pane);
+    return this.selected === undefined ? this.goTo(this.strip.middle) : this.inspect(this.selected);
   }
 
   /**
@@ -215,16 +217,17 @@ export class Station {
     drawProgress(this);
     drawLabels(this);
     byId('resume').hidden = !this.browsing;
-    const inView = byId('cards').hidden ? [] : this.deck.open.slice(0, this.browsing ? 2 : undefined);
+    const inView = this.pane !== 'cards' ? [] : this.deck.open.slice(0, this.browsing ? 2 : undefined);
     painted().then(() => inView.forEach((card) => this.seen.add(card)));
   }
 
-  /** @param {'cards' | 'overview'} pane */
+  /** @param {Station['pane']} pane */
   #showPane(pane) {
-    for (const id of ['cards', 'overview']) {
-      byId(id).hidden = id !== pane;
-      byId(`${id}-tab`).setAttribute('aria-pressed', String(id === pane));
-    }
+    this.pane = pane;
+    for (const id of ['cards', 'overview']) byId(id).hidden = id !== pane;
+    for (const id of ['cards', 'overview', 'strip']) byId(`${id}-tab`).setAttribute('aria-pressed', String(id === pane));
+    byId('station').classList.toggle('tall', pane === 'strip');
+    this.overviewPane.draw();
   }
 
   /** Draws the cards, and brings the strip to the present question. */

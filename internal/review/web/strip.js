@@ -82,7 +82,8 @@ export class Strip {
     const canvas = canvasById('traces');
     const mm = canvas.clientWidth / (SECONDS * MM_PER_SECOND + GUTTER_MM);
     // Lanes may overlap a little; beyond that the leads scroll.
-    canvas.style.height = `${Math.max(byId('leads').clientHeight, Math.floor(0.85 * heightInMM(record.leads, gain) * mm))}px`;
+    const squeeze = record.leads.length > 3 ? 0.85 : 0.7;
+    canvas.style.height = `${Math.max(byId('leads').clientHeight, Math.floor(squeeze * heightInMM(record.leads, gain) * mm))}px`;
     const traces = surface(canvas);
     const paper = new Paper(traces, record, { mm, gain, sample: this.start, x: GUTTER_MM * mm, top: 0 });
     this.paper = paper;

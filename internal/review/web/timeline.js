@@ -102,11 +102,12 @@ export class Timeline {
    */
   #axes(ctx, overview, { top, bottom }, least, most) {
     let step = 1;
-    const steps = Math.max(1, Math.floor((bottom - top) / 20));
+    const steps = Math.max(4, (bottom - top) / 20);
     for (let i = 0; step * steps < most - least; i++) step *= [2, 2.5, 2][i % 3];
     const [low, high] = [Math.floor(least / step) * step, Math.ceil(most / step) * step];
     const y = (/** @type {number} */ value) => bottom - ((bottom - top) * (value - low)) / (high - low);
-    for (let value = low; value <= high; value += step) {
+    const crowded = y(low) - y(low + step) < 14;
+    for (let value = low; value <= high; value += crowded ? high - low : step) {
       box(ctx, 'line', LEFT, y(value), this.plotWidth, 0);
       write(ctx, count(value), LEFT - 6, y(value), { align: 'right', font: '10px' });
     }
