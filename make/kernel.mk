@@ -1,4 +1,4 @@
-.PHONY: generate-kernel test-arm64 bench-peers
+.PHONY: generate-kernel test-arm64 test-avx2 bench-peers
 
 generate: generate-kernel
 generate-kernel:
@@ -7,6 +7,10 @@ generate-kernel:
 # Needs qemu-user. The tests hold digests of results, so they show that arm64 gives the same bits.
 test-arm64:
 	GOARCH=arm64 go test -short -exec qemu-aarch64 ./pkg/kmeans
+
+# Needs qemu-user. On a processor with AVX-512, a stray instruction of that set in the AVX2 kernel would go unseen.
+test-avx2:
+	GOARCH=amd64 go test -short -run 'SameBits|Bounds' -exec 'qemu-x86_64 -cpu max,-avx512f' ./pkg/kmeans
 
 # Needs the reference data, python3-faiss and python3-sklearn.
 bench-peers:

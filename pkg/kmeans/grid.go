@@ -2,6 +2,7 @@ package kmeans
 
 import (
 	"math"
+	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
@@ -21,79 +22,100 @@ const (
 // A grid holds the points as 16-bit integers: centred on their mean, scaled
 // alike in every direction, and without the features that never vary.
 type grid struct {
-	n                 int // points
-	span              int // n, rounded up to whole stripes
-	dim, pairs, width int // as in state
-	scale             float64
-
+	n, dim, width int
+	scale         float64 // steps in one unit of the points as given
 	// rows has a row a point: its features, a 1 that counts it, then zeros.
-	rows []int16
-	// columns has 1+pairs runs of a stripe's length for each stripe: half of
-	// each point's squared length, then its features, negated, two to a word.
-	columns []int32
+	rows    []int16
+	squares []int32 // the squared length of each point
 
-	varying []int
-	mean    []float64
+	varying      []int
+	mean, weight []float64
 }
 
-// fit chooses the grid for points, which must not be all alike.
+// load puts points, which must not be all alike, on a grid that fits them.
+func (g *grid) load(points ecg.Vectors) {
+	g.fit(points)
+	g.rows, g.squares = resize(g.rows, g.n*g.width), resize(g.squares, g.n)
+	clear(g.rows)
+	for i := range g.n {
+		point, row := points.Row(i), g.row(int32(i))
+		var square int32
+		for j, column := range g.varying {
+			x := nearestInteger(float64((float64(point[column]) - g.mean[column]) * g.scale))
+			row[j] = int16(x)
+			square += x * x
+		}
+		g.rows[i*g.width+g.dim], g.squares[i] = 1, square
+	}
+}
+
 func (g *grid) fit(points ecg.Vectors) {
-	g.n = points.Len()
-	g.span = (g.n + stripe - 1) / stripe * stripe
-	g.varying, g.mean = g.varying[:0], g.mean[:0]
-	var heaviest float64
+	g.n, g.varying = points.Len(), g.varying[:0]
+	mean, weight := resize(g.mean, points.Dim), resize(g.weight, points.Dim)
+	clear(mean)
+	clear(weight)
+	for i := range g.n {
+		for j, x := range points.Row(i) {
+			mean[j] += float64(x)
+		}
+	}
 	for j, first := range points.Row(0) {
-		sum, varies := 0.0, false
-		for at := j; at < len(points.Data); at += points.Dim {
-			sum += float64(points.Data[at])
-			varies = varies || points.Data[at] != first
+		at := j
+		for at < len(points.Data) && points.Data[at] == first {
+			at += points.Dim
 		}
-		if !varies {
-			continue
+		if at < len(points.Data) {
+			g.varying, mean[j] = append(g.varying, j), mean[j]/float64(g.n)
+		} else {
+			mean[j] = float64(first)
 		}
-		mean, weight := sum/float64(g.n), 0.0
-		for at := j; at < len(points.Data); at += points.Dim {
-			weight += math.Abs(float64(points.Data[at]) - mean)
-		}
-		g.varying, g.mean, heaviest = append(g.varying, j), append(g.mean, mean), max(heaviest, weight)
 	}
 	var farthest float64
 	for i := range g.n {
-		row, square := points.Row(i), 0.0
-		for j, column := range g.varying {
-			d := float64(row[column]) - g.mean[j]
+		var square float64
+		for j, x := range points.Row(i) {
+			d := float64(x) - mean[j]
 			square += float64(d * d)
+			weight[j] += math.Abs(d)
 		}
 		farthest = max(farthest, square)
 	}
-	g.scale = min(gridRadius/math.Sqrt(farthest), gridSum/heaviest)
+	g.mean, g.weight = mean, weight
+	g.scale = min(gridRadius/math.Sqrt(farthest), gridSum/slices.Max(weight))
 	g.dim = len(g.varying)
-	g.pairs = (g.dim + 1) / 2
 	g.width = (g.dim + rowAlign) / rowAlign * rowAlign
 }
 
-// fill puts the points on the grid, in the given order. The last stripe is
-// made up with copies of the last point.
-func (g *grid) fill(points ecg.Vectors, order []int32) {
-	g.rows = resize(g.rows, g.span*g.width)
-	g.columns = resize(g.columns, g.span*(1+g.pairs))
-	clear(g.rows)
-	clear(g.columns)
-	for i := range g.span {
-		point, row := points.Row(int(order[min(i, g.n-1)])), g.rows[i*g.width:]
-		words := g.columns[i/stripe*(1+g.pairs)*stripe+i%stripe:]
-		var square int32
-		for j, column := range g.varying {
-			x := int32(math.RoundToEven((float64(point[column]) - g.mean[j]) * g.scale))
-			row[j] = int16(x)
-			words[(1+j/2)*stripe] |= -x & 0xffff << (j % 2 * 16)
-			square += x * x
+// row returns the features of point i.
+func (g *grid) row(i int32) []int16 { return g.rows[int(i)*g.width:][:g.dim] }
+
+// crowded reports whether two of the rows lie within a squared distance.
+func (g *grid) crowded(rows []int32, within int) bool {
+	for i, a := range rows {
+		for _, b := range rows[:i] {
+			if squaredSteps(g.row(a), g.row(b), int64(within)) < int64(within) {
+				return true
+			}
 		}
-		words[0] = square >> 1
-		row[g.dim] = 1
 	}
+	return false
+}
+
+// squaredSteps returns the squared distance from a to b, or any part of it
+// that reaches enough.
+func squaredSteps(a, b []int16, enough int64) int64 {
+	var square int64
+	for j := 0; j < len(a) && square < enough; j++ {
+		d := int64(a[j]) - int64(b[j])
+		square += d * d
+	}
+	return square
 }
 
 // rounding returns the farthest, in steps, that rounding takes a point or a
 // centroid, with room for the error of float32 in the latter.
 func (g *grid) rounding() float64 { return 0.51 * math.Sqrt(float64(g.dim)) }
+
+// nearestInteger rounds as the vector instructions do, halves to even. The sum
+// has no bits left for a fraction, and holds the integer in its lowest.
+func nearestInteger(x float64) int32 { return int32(math.Float64bits(x + 3<<51)) }

@@ -22,17 +22,19 @@ const kernelVariable = "KEYBEAT_KERNEL"
 
 // loops are a kernel's inner loops. The Go kernel's say what each must do.
 type loops struct {
-	name    Kernel
-	score   func(s *state)
-	begin   func(s *state, table, starts []int32)
-	assign  func(s *state) int
-	tally   func(s *state, points int)
-	move    func(s *state, moves int) uint64
-	centre  func(s *state, changed uint64) int
-	measure func(s *state) int32
+	name   Kernel
+	gather func(s *state)
+	score  func(s *state)
+	begin  func(s *state, table, starts []int32)
+	assign func(s *state) int
+	rank   func(s *state) int
+	expire func(s *state) int
+	tally  func(s *state, clusters []int32)
+	move   func(s *state, moves int) uint64
+	centre func(s *state, changed uint64) int
 }
 
-var supported = append(vectorLoops(), &loops{Go, scoreGo, beginGo, assignGo, tallyGo, moveGo, centreGo, measureGo})
+var supported = append(vectorLoops(), &loops{Go, gatherGo, scoreGo, beginGo, assignGo, rankGo, expireGo, tallyGo, moveGo, centreGo})
 
 // Kernels returns the kernels that this program can run on this processor,
 // fastest first.

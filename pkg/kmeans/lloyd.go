@@ -1,78 +1,99 @@
 package kmeans
 
-import (
-	"context"
-	"math"
+import "math"
 
-	"github.com/keybeat/keybeat/pkg/ecg"
-)
+// maxRounds ends a run that rounding has sent round a cycle. Runs on recordings
+// take tens of rounds, or a few hundred in pass 2.
+const maxRounds = 20000
 
-const (
-	// maxRounds ends a run that rounding has sent round a cycle, and discards
-	// it. Runs on recordings take tens of rounds, or a few hundred in pass 2.
-	maxRounds = 20000
-	// maxTabled is the most points for which a table of all their distances,
-	// and one of all their scores, stay in the cache.
-	maxTabled = 6 * stripe
+const everyCluster = math.MaxUint64
 
-	everyCluster = math.MaxUint64
-)
-
-// A lloyd does runs on the grid. Few points, such as a frame's, are all in view
-// at once; more are taken a stripe at a time, with bounds.
+// A lloyd is what the two ways of running on the grid share.
 type lloyd struct {
 	*loops
 	state
-	grid   grid
-	tabled bool
-	order  []int32 // the row at each place of the grid
-	all    []int32 // the least score of each place
-	table  []int32 // the scores for a centroid at each point, if tabled
-	shares []float64
-	bounds bounds
+	grid grid
 }
 
-// load puts points on the grid, which has been fitted to them.
-func (l *lloyd) load(points ecg.Vectors, tabled bool) {
-	g := &l.grid
-	l.tabled, l.order, l.all = tabled, count(l.order, g.n), resize(l.all, g.span)
-	if !tabled {
-		l.bounds.arrange(points, l.order)
+// A strategy is a way to find every point's nearest centroid on the grid. Both
+// find the same.
+type strategy interface {
+	// prepare readies it for runs on the grid, which has these distinct rows.
+	prepare(distinct []int32)
+	// crowded is grid.crowded, for distinct rows.
+	crowded(starts []int32, within int) bool
+	// start gives each point to the nearest of the starts.
+	start(starts []int32)
+	// reassign gives each point to its nearest centroid, after the stale ones
+	// have shifted. It returns the clusters that changed, as moveGo does.
+	reassign() uint64
+	// clusters returns a word for each row, with its cluster under the mask.
+	clusters() []int32
+	// spread returns the Qe of a converged run in squared steps, give or take
+	// the rounding of the centroids, or any part of it that is above enough.
+	spread(enough float64) float64
+}
+
+// A verdict is how a run ended.
+type verdict int
+
+const (
+	kept      verdict = iota
+	discarded         // a cluster fell empty, or the run cannot be the best
+	blurred           // the grid is too coarse for the run
+)
+
+// The grid serves a run if its starts are so many squared steps apart, and its
+// Qe is so many, for each value of the bits that a score loses to the mask.
+const (
+	leastApart  = 8
+	leastSpread = 64
+)
+
+// run does one run. It discards it if its Qe, taken from the points as given,
+// is sure to be above limit, or if stop returns true between two rounds.
+// Whether a run is blurred does not depend on limit.
+func (l *lloyd) run(s strategy, starts []int32, limit float64, stop func() bool) verdict {
+	grain := max(int(l.mask)+1, 32)
+	if s.crowded(starts, leastApart*grain) {
+		return blurred
 	}
-	g.fill(points, l.order)
-	if !tabled {
-		return
+	if v := l.converge(s, starts, stop); v != kept {
+		return v
 	}
-	l.view(0, g.span)
-	l.reserve(g, g.n, 0)
-	l.place(l.order)
-	l.table = resize(l.table, g.n*g.span)
-	scores := l.scores
-	l.scores, l.mask = l.table, 0
-	l.score(&l.state)
-	l.scores = scores
-}
-
-// view shows the kernels span places from first, the start of a stripe.
-func (l *lloyd) view(first, span int) {
-	g := &l.grid
-	l.rows, l.columns = g.rows[first*g.width:], g.columns[first*(1+g.pairs):]
-	l.least = l.all[first : first+span]
-}
-
-// setK prepares for runs with k clusters.
-func (l *lloyd) setK(k int) {
-	span := stripe
-	if l.tabled {
-		span = l.grid.span
+	// The root of Qe is a norm of the points' offsets from their centroids, so
+	// rounding both changes it by no more than it moves them.
+	root := math.Sqrt(limit)*l.grid.scale + 2*l.grid.rounding() + 2
+	fine := float64(leastSpread * grain)
+	switch spread := s.spread(max(root*root, fine)); {
+	case spread <= fine:
+		return blurred
+	case spread > root*root:
+		return discarded
 	}
-	l.reserve(&l.grid, k, span)
+	return kept
 }
 
-// place puts the centroids at the given places, and marks them all stale.
+func (l *lloyd) converge(s strategy, starts []int32, stop func() bool) verdict {
+	s.start(starts)
+	clear(l.sums)
+	l.tally(&l.state, s.clusters())
+	changed := uint64(everyCluster)
+	for round := range maxRounds {
+		if !l.recentre(changed) || round%16 == 15 && stop() {
+			return discarded
+		}
+		if changed = s.reassign(); changed == 0 {
+			return kept
+		}
+	}
+	return blurred
+}
+
+// place puts the centroids at the given rows, and marks them all stale.
 func (l *lloyd) place(starts []int32) {
 	for c, p := range starts {
-		for j, x := range l.grid.rows[int(p)*l.width:][:l.width] {
+		for j, x := range l.rows[int(p)*l.width:][:l.width] {
 			l.sums[c*l.width+j] = int32(x)
 		}
 	}
@@ -85,65 +106,11 @@ func (l *lloyd) recentre(changed uint64) bool {
 	return len(l.stale) > 0
 }
 
-// reassign gives the points in view, of which the first n are no padding, to
-// the nearest rival. It returns the clusters that changed, as moveGo does.
-func (l *lloyd) reassign(n int) uint64 {
-	moves := l.assign(&l.state)
-	for moves > 0 && int(l.moved[moves-1]) >= n {
-		moves--
+// below returns how many of the rising numbers are less than n.
+func below(rising []int32, n int) int {
+	i := len(rising)
+	for i > 0 && int(rising[i-1]) >= n {
+		i--
 	}
-	if moves == 0 {
-		return 0
-	}
-	return l.move(&l.state, moves)
-}
-
-// converge runs from the given rows and reports whether the run is to be kept.
-func (l *lloyd) converge(ctx context.Context, starts []int32) bool {
-	if !l.tabled {
-		return l.convergeBounded(ctx, starts)
-	}
-	clear(l.sums)
-	l.begin(&l.state, l.table, starts)
-	l.tally(&l.state, l.grid.n)
-	changed := uint64(everyCluster)
-	for range maxRounds {
-		if !l.recentre(changed) {
-			return false
-		}
-		l.score(&l.state)
-		if changed = l.reassign(l.grid.n); changed == 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// exceeds reports whether the converged run's mean squared distance, the Qe of
-// the index, is sure to be more than limit when taken from the points as given.
-// The root of Qe is a norm of the points' offsets from their centroids, so
-// rounding both changes it by no more than it moves them.
-func (l *lloyd) exceeds(limit float64) bool {
-	root := math.Sqrt(limit)*l.grid.scale + 2*l.grid.rounding() + 1
-	left := root * root / 2 * float64(l.k)
-	l.shares = resize(l.shares, l.k)
-	for c := range l.shares {
-		l.shares[c] = 1 / float64(l.size(c))
-	}
-	shares, mask := l.shares, l.mask
-	part := func(score int32) float64 { return float64(score&^mask) * shares[score&mask] }
-	// Four at a time, for speed; any that are left over would only add to the sum.
-	for s := l.all[:l.grid.n]; len(s) >= 4; s = s[4:] {
-		if left -= (part(s[0]) + part(s[1])) + (part(s[2]) + part(s[3])); left < 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// export writes each row's cluster.
-func (l *lloyd) export(clusters []int32) {
-	for p, row := range l.order {
-		clusters[row] = l.all[p] & l.mask
-	}
+	return i
 }

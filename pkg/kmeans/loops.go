@@ -3,42 +3,58 @@ package kmeans
 import (
 	"math"
 	"math/bits"
-	"slices"
 )
+
+// gatherGo brings s.points into view for scoreGo. Eight points at a time take
+// a row of s.packed for half their squared lengths, count included, and one for
+// each of their values. A word holds two points, so one product serves both.
+func gatherGo(s *state) {
+	depth := 1 + 2*s.pairs
+	s.packed = resize(s.packed, len(s.points)/8*depth)
+	for i := 0; i < len(s.points); i += 2 {
+		block, word := s.packed[i/8*depth:][:depth], i/2&3
+		a, b := s.rows[int(s.points[i])*s.width:][:s.dim+1], s.rows[int(s.points[i+1])*s.width:][:s.dim+1]
+		var squareA, squareB int64
+		for j := range a {
+			x, y := int64(a[j]), int64(b[j])
+			squareA, squareB = squareA+x*x, squareB+y*y
+			if j+1 < len(block) {
+				block[j+1][word] = x + y<<32
+			}
+		}
+		block[0][word] = squareA>>1 + squareB>>1<<32
+	}
+}
 
 // scoreGo fills the rows of s.scores that s.stale lists.
 func scoreGo(s *state) {
-	span := len(s.least)
-	for i := 0; i < len(s.stale); i += 2 {
-		// One 64-bit product serves two clusters, a in the low half and b in the high.
-		a, b := int(s.stale[i]), int(s.stale[min(i+1, len(s.stale)-1)])
-		s.both = resize(s.both, s.dim)
-		for j := range s.both {
-			s.both[j] = int64(s.centroids[a*s.width+j]) + int64(s.centroids[b*s.width+j])<<32
+	span, depth := len(s.least), 1+2*s.pairs
+	for _, c := range s.stale {
+		scores := s.scores[int(c)*span:][:span]
+		centroid := s.centroids[int(c)*s.width:][:depth-1]
+		for i := 0; i < span; i += 8 {
+			addProducts((*[8]int32)(scores[i:]), s.packed[i/8*depth:][:depth], centroid)
 		}
-		for p := 0; p < span; p += 4 {
-			halves := s.columns[p/stripe*(1+s.pairs)*stripe+p%stripe:]
-			for q, dots := range dot4(s.both, s.rows[p*s.width:], s.width) {
-				low := int32(dots)
-				high := int32((dots - int64(low)) >> 32)
-				s.scores[a*span+p+q] = (halves[q]+s.halves[a]-low)&^s.mask | int32(a)&s.mask
-				s.scores[b*span+p+q] = (halves[q]+s.halves[b]-high)&^s.mask | int32(b)&s.mask
-			}
+		half, mask := s.halves[c], s.mask
+		for i, score := range scores {
+			scores[i] = (score+half)&^mask | c&mask
 		}
 	}
 }
 
-// dot4 returns the dot products of v with the first four rows.
-func dot4(v []int64, rows []int16, width int) [4]int64 {
-	r0, r1, r2, r3 := rows[:len(v)], rows[width:][:len(v)], rows[2*width:][:len(v)], rows[3*width:][:len(v)]
-	var d0, d1, d2, d3 int64
+// addProducts gives each point of a packed block its half square plus its dot
+// product with v.
+func addProducts(dst *[8]int32, block [][4]int64, v []int16) {
+	d0, d1, d2, d3 := block[0][0], block[0][1], block[0][2], block[0][3]
+	block = block[1:][:len(v)]
 	for j, x := range v {
-		d0 += x * int64(r0[j])
-		d1 += x * int64(r1[j])
-		d2 += x * int64(r2[j])
-		d3 += x * int64(r3[j])
+		words, x := &block[j], int64(x)
+		d0, d1, d2, d3 = d0+x*words[0], d1+x*words[1], d2+x*words[2], d3+x*words[3]
 	}
-	return [4]int64{d0, d1, d2, d3}
+	// A negative low half has borrowed from the high one.
+	high := func(d int64) int32 { return int32((d + 1<<31) >> 32) }
+	dst[0], dst[1], dst[2], dst[3] = int32(d0), high(d0), int32(d1), high(d1)
+	dst[4], dst[5], dst[6], dst[7] = int32(d2), high(d2), int32(d3), high(d3)
 }
 
 // beginGo makes a run's first assignment. Row p of table holds the scores,
@@ -55,19 +71,23 @@ func beginGo(s *state, table, starts []int32) {
 	}
 }
 
-// assignGo gives each point to the nearest of s.rivals. It lists the points
-// that changed cluster in s.moved and returns their number.
+// assignGo gives each point in view its least score. It lists those that
+// changed cluster in s.moved and returns their number.
 func assignGo(s *state) int {
 	least := s.least
 	copy(s.was, least)
-	copy(least, s.scores[int(s.rivals[0])*len(least):])
-	for _, c := range s.rivals[1:] {
-		for i, score := range s.scores[int(c)*len(least):][:len(least)] {
+	copy(least, s.scores)
+	for c := 1; c < s.k; c++ {
+		for i, score := range s.scores[c*len(least):][:len(least)] {
 			least[i] = min(least[i], score)
 		}
 	}
+	return s.listMoved()
+}
+
+func (s *state) listMoved() int {
 	moves := 0
-	for i, score := range least {
+	for i, score := range s.least {
 		if (score^s.was[i])&s.mask != 0 {
 			s.moved[moves] = int32(i)
 			moves++
@@ -76,11 +96,47 @@ func assignGo(s *state) int {
 	return moves
 }
 
-// tallyGo adds the first points, one at least, to the sums of their clusters.
-func tallyGo(s *state, points int) {
-	for i, score := range s.least[:points] {
+// rankGo is assignGo for one stripe, with slacks in place of scores: it takes
+// the old from s.slacks and stores the new there. So a row that is in view
+// twice moves only once.
+func rankGo(s *state) int {
+	least, second := (*[stripe]int32)(s.least), (*[stripe]int32)(s.was)
+	for i := range stripe {
+		least[i], second[i] = math.MaxInt32, math.MaxInt32
+	}
+	for c := range s.k {
+		for i, score := range (*[stripe]int32)(s.scores[c*stripe:]) {
+			least[i], second[i] = min(least[i], score), min(second[i], max(least[i], score))
+		}
+	}
+	root := func(score int32) float32 { return float32(math.Sqrt(float64(float32(score)))) }
+	for i, p := range s.points {
+		// One blur on each side gives bounds on the true distances, and two more
+		// keep the scores in order. The 1 is for the rounding of the roots.
+		slack := int32(root(max(second[i]-s.blur(), 0))-root(least[i]+3*s.blur())) - 1
+		least[i] = max(min(slack, maxSlack), -1)<<slackShift | least[i]&s.mask
+		s.was[i], s.slacks[p] = s.slacks[p], least[i]
+	}
+	return s.listMoved()
+}
+
+// expireGo takes the drifts from the slacks. It lists the rows whose slack has
+// run out in s.due and returns their number.
+func expireGo(s *state) int {
+	due := 0
+	for i, slack := range s.slacks {
+		slack -= s.drifts[slack&31]
+		s.slacks[i], s.due[due] = slack, int32(i)
+		due += int(uint32(slack) >> 31)
+	}
+	return due
+}
+
+// tallyGo adds the first rows, one at least, to the sums of their clusters.
+func tallyGo(s *state, clusters []int32) {
+	for i, word := range clusters {
 		row := s.rows[i*s.width:][:s.dim+1]
-		sum := s.sums[int(score&s.mask)*s.width:][:len(row)]
+		sum := s.sums[int(word&s.mask)*s.width:][:len(row)]
 		for j, x := range row {
 			sum[j] += int32(x)
 		}
@@ -95,7 +151,7 @@ func moveGo(s *state, moves int) uint64 {
 	for _, i := range s.moved[:moves] {
 		a, b := int(s.was[i]&s.mask), int(s.least[i]&s.mask)
 		changed |= 1<<(a%64) | 1<<(b%64)
-		row := s.rows[int(i)*s.width:][:s.dim+1]
+		row := s.rows[int(s.points[i])*s.width:][:s.dim+1]
 		from, to := s.sums[a*s.width:][:len(row)], s.sums[b*s.width:][:len(row)]
 		for j, x := range row {
 			from[j] -= int32(x)
@@ -106,8 +162,8 @@ func moveGo(s *state, moves int) uint64 {
 }
 
 // centreGo updates the centroids of the clusters that changed, given as moveGo
-// returns them. It lists them in s.list and returns their
-// number, or 0 if one is empty.
+// returns them. It lists them in s.list and returns their number, or 0 if one
+// is empty.
 func centreGo(s *state, changed uint64) int {
 	stale := s.list[:0]
 	for ; changed != 0; changed &= changed - 1 {
@@ -115,11 +171,11 @@ func centreGo(s *state, changed uint64) int {
 			if s.size(c) == 0 {
 				return 0
 			}
-			share := 1 / float32(s.size(c))
+			share := -1 / float32(s.size(c))
 			var square int32
 			for j, sum := range s.sums[c*s.width:][:s.width] {
 				// The conversion keeps the product from being fused or widened.
-				x := int32(math.RoundToEven(float64(float32(float32(sum) * share))))
+				x := nearestInteger(float64(float32(float32(sum) * share)))
 				s.centroids[c*s.width+j] = int16(x)
 				square += x * x
 			}
@@ -128,19 +184,4 @@ func centreGo(s *state, changed uint64) int {
 		}
 	}
 	return len(stale)
-}
-
-// measureGo fills s.gaps, in the order of s.rivals, for one stripe in view. A
-// gap is 0 only for a cluster that holds a point. It returns the largest of
-// s.least.
-func measureGo(s *state) int32 {
-	least := s.least[:stripe]
-	for r, c := range s.rivals {
-		gap := int32(math.MaxInt32)
-		for i, score := range s.scores[int(c)*stripe:][:stripe] {
-			gap = min(gap, score-least[i])
-		}
-		s.gaps[r] = gap
-	}
-	return slices.Max(least)
 }

@@ -11,13 +11,16 @@ func vectorLoops() []*loops {
 		return nil
 	}
 	if x.HasAVX512F && x.HasAVX512BW && x.HasAVX512DQ && x.HasAVX512VL && x.HasAVX512VNNI {
-		found = append(found, &loops{AVX512, scoreAVX512, beginAVX512, assignAVX512, tallyAVX512, moveAVX512, centreAVX512, measureAVX512})
+		found = append(found, &loops{AVX512, gatherAVX512, scoreAVX512, beginAVX512, assignAVX512, rankAVX512, expireAVX512, tallyAVX512, moveAVX512, centreAVX512})
 	}
-	return append(found, &loops{AVX2, scoreAVX2, beginAVX2, assignAVX2, tallyAVX2, moveAVX2, centreAVX2, measureAVX2})
+	return append(found, &loops{AVX2, gatherAVX2, scoreAVX2, beginAVX2, assignAVX2, rankAVX2, expireAVX2, tallyAVX2, moveAVX2, centreAVX2})
 }
 
 // The program in gen writes the bodies of these. Each equals its namesake in
 // loops.go.
+
+//go:noescape
+func gatherAVX512(s *state)
 
 //go:noescape
 func scoreAVX512(s *state)
@@ -29,7 +32,13 @@ func beginAVX512(s *state, table, starts []int32)
 func assignAVX512(s *state) int
 
 //go:noescape
-func tallyAVX512(s *state, points int)
+func rankAVX512(s *state) int
+
+//go:noescape
+func expireAVX512(s *state) int
+
+//go:noescape
+func tallyAVX512(s *state, clusters []int32)
 
 //go:noescape
 func moveAVX512(s *state, moves int) uint64
@@ -38,7 +47,7 @@ func moveAVX512(s *state, moves int) uint64
 func centreAVX512(s *state, changed uint64) int
 
 //go:noescape
-func measureAVX512(s *state) int32
+func gatherAVX2(s *state)
 
 //go:noescape
 func scoreAVX2(s *state)
@@ -50,13 +59,16 @@ func beginAVX2(s *state, table, starts []int32)
 func assignAVX2(s *state) int
 
 //go:noescape
-func tallyAVX2(s *state, points int)
+func rankAVX2(s *state) int
+
+//go:noescape
+func expireAVX2(s *state) int
+
+//go:noescape
+func tallyAVX2(s *state, clusters []int32)
 
 //go:noescape
 func moveAVX2(s *state, moves int) uint64
 
 //go:noescape
 func centreAVX2(s *state, changed uint64) int
-
-//go:noescape
-func measureAVX2(s *state) int32

@@ -114,10 +114,10 @@ func (p *partition) result(run int, alpha float64) Result {
 	return r
 }
 
-func squaredDistance[T float32 | float64](a []float32, b []T) float64 {
+func squaredDistance[T float32 | float64](a []T, b []float64) float64 {
 	var sum float64
 	for j, y := range b[:len(a)] {
-		d := float64(a[j]) - float64(y)
+		d := float64(a[j]) - y
 		sum += float64(d * d) // the conversion forbids a fused multiply-add
 	}
 	return sum

@@ -1,7 +1,7 @@
 package kmeans
 
 import (
-	"cmp"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -38,15 +38,34 @@ func (o Options) random(k, run int) splitMix {
 // An urn deals rows that all differ in value.
 type urn struct {
 	distinct    []int32 // the first row of each value, rising
+	slots       []int32
 	drawn, from []int32
 }
 
+// fill finds the distinct rows with a hash table, in time linear in their number.
 func (u *urn) fill(points ecg.Vectors) {
-	compare := func(a, b int32) int { return slices.Compare(points.Row(int(a)), points.Row(int(b))) }
-	rows := count(u.distinct, points.Len())
-	slices.SortFunc(rows, func(a, b int32) int { return cmp.Or(compare(a, b), cmp.Compare(a, b)) })
-	u.distinct = slices.CompactFunc(rows, func(a, b int32) bool { return compare(a, b) == 0 })
-	slices.Sort(u.distinct)
+	const free = 0 // a slot that is taken holds a row's number plus one
+	u.slots, u.distinct = resize(u.slots, 2<<bits.Len(uint(points.Len()))), u.distinct[:0]
+	clear(u.slots)
+	for i := range points.Len() {
+		row := points.Row(i)
+		slot := hash(row).below(len(u.slots))
+		for u.slots[slot] != free && !slices.Equal(row, points.Row(int(u.slots[slot]-1))) {
+			slot = (slot + 1) % len(u.slots)
+		}
+		if u.slots[slot] == free {
+			u.slots[slot], u.distinct = int32(i+1), append(u.distinct, int32(i))
+		}
+	}
+}
+
+func hash(row []float32) *splitMix {
+	var h uint64
+	for _, x := range row {
+		// Adding zero turns -0 into 0, which it equals.
+		h = bits.RotateLeft64(h*0x9e3779b97f4a7c15, 32) ^ uint64(math.Float32bits(x+0))
+	}
+	return new(splitMix(h))
 }
 
 // draw returns k rows, which the next draw overwrites, and puts them back.

@@ -5,8 +5,14 @@ import (
 	"slices"
 )
 
-// stripe is the number of points that a kernel takes at a time, one a lane.
-const stripe = 160
+const (
+	// stripe is the number of points that a kernel takes at a time, one a lane.
+	stripe = 160
+	// slackShift is the number of low bits of a slack that hold its cluster.
+	slackShift = 16
+	// maxSlack is less than the longest drift, which therefore uses up any slack.
+	maxSlack, maxDrift = 1<<15 - 2, 1<<15 - 1
+)
 
 // A state is one run on the grid, laid out for the kernels.
 //
@@ -14,50 +20,73 @@ const stripe = 160
 // cluster's number written over its low bits. One integer minimum therefore
 // finds both the least distance and the cluster that has it.
 type state struct {
+	// The grid.
 	dim   int // features of a point
 	pairs int // dim / 2, rounded up
 	width int // length of a row of rows, sums and centroids
-
-	// The points in view, a whole number of stripes: see grid for the layouts.
-	rows    []int16
-	columns []int32
-	least   []int32 // each point's least score, which names its cluster
+	depth int // words of a point in columns
+	rows  []int16
 
 	// The clusters.
 	k         int
 	mask      int32   // the bits of a score that hold the cluster
 	sums      []int32 // the sum of the members' rows, which ends in their count
-	centroids []int16 // sums over the count, rounded
+	centroids []int16 // sums over the count, rounded and negated
 	halves    []int32 // half the squared length of each row of centroids
-	scores    []int32 // a row a cluster, a column a point in view
+	list      []int32 // room for k clusters
+	stale     []int32 // the clusters to score
 
-	every  []int32 // 0 to k-1
-	list   []int32 // room for k clusters
-	stale  []int32 // the clusters to score
-	rivals []int32 // the clusters to choose among
-	was    []int32 // least, before the latest assignment
-	moved  []int32 // the points whose cluster that assignment changed
-	gaps   []int32 // a rival's least lag behind a point's own cluster
-	both   []int64 // two centroids in one, for the Go kernel
+	// The points in view, a whole number of stripes.
+	points []int32 // their rows
+	scores []int32 // a row a cluster, a column a point
+	least  []int32 // each one's least score, or its slack; either names its cluster
+	was    []int32 // the same, before the latest assignment
+	moved  []int32 // the places of those whose cluster that assignment changed
+	// columns holds them for the vector kernels, in depth runs for each stripe:
+	// half of each point's squared length, then its row, two values to a word.
+	columns []int32
+	// packed holds them for the Go kernel: see gatherGo.
+	packed [][4]int64
+
+	// The bounds: see type bounded.
+	slacks []int32   // of every row, and of padding up to a whole stripe
+	drifts [32]int32 // what a round takes from a slack, by its cluster mod 32
+	due    []int32   // the rows whose slack has run out
 }
 
-// reserve makes room for k clusters and span points in view.
-func (s *state) reserve(g *grid, k, span int) {
-	s.dim, s.pairs, s.width = g.dim, g.pairs, g.width
+// reserve makes room for span points of g in view.
+func (s *state) reserve(g *grid, span int) {
+	s.dim, s.pairs, s.width, s.rows = g.dim, (g.dim+1)/2, g.width, g.rows
+	s.depth = 1 + (g.dim+8)/8*4
+	s.columns = resize(s.columns, span*s.depth)
+	s.least, s.was, s.moved = resize(s.least, span), resize(s.was, span), resize(s.moved, span)
+}
+
+// setK makes room for k clusters.
+func (s *state) setK(k int) {
 	s.k, s.mask = k, 1<<bits.Len(uint(k-1))-1
 	s.sums = resize(s.sums, k*s.width)
 	s.centroids = resize(s.centroids, k*s.width)
-	s.halves = resize(s.halves, k)
-	s.scores = resize(s.scores, k*span)
-	s.list, s.every = resize(s.list, k), count(s.every, k)
-	s.stale, s.rivals = s.list, s.every
-	s.was = resize(s.was, span)
-	s.moved = resize(s.moved, span)
-	s.gaps = resize(s.gaps, k)
+	s.halves, s.list = resize(s.halves, k), resize(s.list, k)
+	s.scores = resize(s.scores, k*len(s.least))
 }
 
 // size returns the number of points in cluster c.
 func (s *state) size(c int) int32 { return s.sums[c*s.width+s.dim] }
+
+// blur is more than a score can differ from half the true squared distance.
+func (s *state) blur() int32 { return s.mask + 3 }
+
+// wholeStripes returns n rounded up to a multiple of stripe.
+func wholeStripes(n int) int { return (n + stripe - 1) / stripe * stripe }
+
+// pad makes rows up to whole stripes with copies of the last.
+func pad(rows []int32) []int32 {
+	for last := rows[len(rows)-1]; len(rows)%stripe != 0; {
+		rows = append(rows, last)
+	}
+	return rows
+}
 
 // resize returns n elements of no particular value, in s's memory if they fit.
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

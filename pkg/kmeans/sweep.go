@@ -39,8 +39,7 @@ const maxAlpha = 10
 // be finite.
 //
 // Sweep works on the calling goroutine, and any number may call it at once. If
-// ctx ends, it returns ctx's error after the current run of a small set of
-// points, or the current iteration of a large one.
+// ctx ends, it returns ctx's error within a few iterations.
 func Sweep(ctx context.Context, points ecg.Vectors, o Options) (Result, error) {
 	if err := errors.Join(o.check(), checkPoints(points)); err != nil {
 		return Result{}, fmt.Errorf("k-means: %w", err)
@@ -94,30 +93,35 @@ func checkPoints(points ecg.Vectors) error {
 type sweeper struct {
 	urn       urn
 	lloyd     lloyd
+	tabled    tabled
+	bounded   bounded
 	wide      wide
 	partition partition
 }
 
-var sweepers = sync.Pool{New: func() any { return new(sweeper) }}
+var sweepers = sync.Pool{New: func() any { return newSweeper() }}
+
+func newSweeper() *sweeper {
+	s := new(sweeper)
+	s.tabled.lloyd, s.bounded.lloyd = &s.lloyd, &s.lloyd
+	return s
+}
 
 func (s *sweeper) sweep(ctx context.Context, points ecg.Vectors, o Options) (Result, error) {
-	s.urn.fill(points)
-	ks := descending(o.Ks, len(s.urn.distinct))
-	onGrid := s.load(points, ks[0])
+	strategy := s.load(points)
+	stop := func() bool { return ctx.Err() != nil }
 	var best Result
 	turn, parts := 0, max(o.Parts, 1)
-	for _, k := range ks {
+	for _, k := range descending(o.Ks, len(s.urn.distinct)) {
 		s.partition.reset(points, k)
-		if k <= onGrid {
-			s.lloyd.setK(k)
-		}
+		s.lloyd.setK(k)
 		// The runs are dealt to the parts in turn.
 		for run := (o.Part - turn + parts) % parts; run < o.Runs; run += parts {
 			limit := math.Inf(1)
 			if best.K > 0 {
 				limit = best.Index / power(k, o.Alpha)
 			}
-			if s.run(ctx, s.urn.draw(o.random(k, run), k), k <= onGrid, limit) {
+			if s.run(strategy, s.urn.draw(o.random(k, run), k), limit, stop) == kept {
 				best = Best(best, s.partition.result(run, o.Alpha))
 			}
 			if err := ctx.Err(); err != nil {
@@ -146,28 +150,35 @@ func descending(ks []int, most int) []int {
 	return slices.Compact(ks)
 }
 
-// load prepares the grid and returns the largest K, up to most, that it serves.
-func (s *sweeper) load(points ecg.Vectors, most int) int {
-	if len(s.urn.distinct) == 1 {
-		return 0
+// load returns the strategy for the points, or nil if no grid can hold them.
+func (s *sweeper) load(points ecg.Vectors) strategy {
+	s.urn.fill(points)
+	if len(s.urn.distinct) == 1 || points.Dim > maxGridDim {
+		return nil
 	}
-	s.lloyd.grid.fit(points)
-	most = resolvable(points, &s.lloyd.grid, &s.urn, most)
-	if most > 0 {
-		s.lloyd.load(points, points.Len() <= maxTabled)
+	s.lloyd.grid.load(points)
+	var chosen strategy = &s.bounded
+	if points.Len() <= maxTabled {
+		chosen = &s.tabled
 	}
-	return most
+	chosen.prepare(s.urn.distinct)
+	return chosen
 }
 
-// run does one run. It reports false if that is discarded or its Qe is sure to
-// be above limit; otherwise it leaves the clusters in s.partition.
-func (s *sweeper) run(ctx context.Context, starts []int32, onGrid bool, limit float64) bool {
-	if !onGrid {
-		return s.wide.converge(ctx, &s.partition, starts)
+// run does one run, on the grid if that is fine enough for it. If the run is
+// kept, s.partition has its clusters. See lloyd.run for limit and stop.
+func (s *sweeper) run(strategy strategy, starts []int32, limit float64, stop func() bool) verdict {
+	v := blurred
+	if strategy != nil && len(starts) <= 1<<slackShift {
+		v = s.lloyd.run(strategy, starts, limit, stop)
 	}
-	if !s.lloyd.converge(ctx, starts) || s.lloyd.exceeds(limit) {
-		return false
+	switch v {
+	case blurred:
+		return s.wide.run(&s.partition, starts, stop)
+	case kept:
+		for i, word := range strategy.clusters() {
+			s.partition.clusters[i] = word & s.lloyd.mask
+		}
 	}
-	s.lloyd.export(s.partition.clusters)
-	return true
+	return v
 }

@@ -1,95 +1,66 @@
 package kmeans
 
-import (
-	"context"
-	"slices"
-
-	"github.com/keybeat/keybeat/pkg/ecg"
-)
-
-// resolvable returns the largest K, up to most, for which the grid is fine
-// enough. It adds random starts one by one, until half of a sample of the
-// points are so near a start that rounding would decide their cluster.
-func resolvable(points ecg.Vectors, g *grid, u *urn, most int) int {
-	const sampleSize = 48
-	if g.dim > maxGridDim {
-		return 0
-	}
-	sample := slices.Clone(u.draw(1, min(sampleSize, len(u.distinct))))
-	nearest := slices.Repeat([]float64{gridRadius * gridRadius}, len(sample))
-	for i, start := range u.draw(2, most) {
-		// A score's low bits, about K steps squared, are lost to the cluster's number.
-		enough, blurred := float64(64*max(i+1, 32)), 0
-		for j, p := range sample {
-			if p != start {
-				nearest[j] = min(nearest[j], squaredDistance(points.Row(int(p)), points.Row(int(start)))*g.scale*g.scale)
-			}
-			if nearest[j] < enough {
-				blurred++
-			}
-		}
-		if 2*blurred > len(sample) {
-			return i
-		}
-	}
-	return most
-}
+import "math"
 
 // A wide run is Lloyd's algorithm in float64, for what the grid cannot resolve.
+// It keeps slacks as type bounded does.
 type wide struct {
-	distances []float64 // of each point to its centroid, squared
-	before    []float64 // the centroids of the previous round
-	all       []int32
-	shifted   []int32
-	isShifted []bool
+	slacks []float64 // of each point
+	before []float64 // the centroids of the previous round
+	steps  []float64
 }
 
-// converge runs from the given rows and leaves the outcome in p. It reports
-// whether the run is to be kept.
-func (w *wide) converge(ctx context.Context, p *partition, starts []int32) bool {
-	k := len(starts)
+// run leaves the outcome in p, and discards it if stop returns true between
+// two rounds.
+func (w *wide) run(p *partition, starts []int32, stop func() bool) verdict {
 	for c, start := range starts {
 		for j, x := range p.points.Row(int(start)) {
 			p.centroid(c)[j] = float64(x)
 		}
 	}
-	w.distances = resize(w.distances, len(p.clusters))
-	w.all, w.isShifted = count(w.all, k), resize(w.isShifted, k)
-	clear(p.clusters)
-	w.isShifted[0] = true
+	w.slacks, w.steps = resize(w.slacks, len(p.clusters)), resize(w.steps, len(starts))
+	for i := range p.clusters {
+		p.clusters[i], w.slacks[i] = p.rank(i)
+	}
 	for range maxRounds {
-		w.assign(p)
 		w.before = append(w.before[:0], p.centroids...)
-		if !p.centre() || ctx.Err() != nil {
-			return false
+		if !p.centre() || stop() {
+			break
 		}
-		w.shifted = w.shifted[:0]
-		for c := range k {
-			w.isShifted[c] = !slices.Equal(p.centroid(c), w.before[c*p.points.Dim:][:p.points.Dim])
-			if w.isShifted[c] {
-				w.shifted = append(w.shifted, int32(c))
-			}
-		}
-		if len(w.shifted) == 0 {
-			return true
+		if !w.reassign(p) {
+			return kept
 		}
 	}
-	return false
+	return discarded
 }
 
-// assign gives each point to its nearest centroid. One whose own centroid
-// stood still can be lost only to a centroid that shifted.
-func (w *wide) assign(p *partition) {
-	for i, own := range p.clusters {
-		point, rivals, least := p.points.Row(i), w.shifted, w.distances[i]
-		if w.isShifted[own] {
-			rivals, least = w.all, squaredDistance(point, p.centroid(int(own)))
-		}
-		for _, c := range rivals {
-			if d := squaredDistance(point, p.centroid(int(c))); d < least || d == least && c < own {
-				least, own = d, c
-			}
-		}
-		p.clusters[i], w.distances[i] = own, least
+// reassign reports whether a point changed cluster.
+func (w *wide) reassign(p *partition) (moved bool) {
+	var longest float64
+	for c := range w.steps {
+		w.steps[c] = math.Sqrt(squaredDistance(p.centroid(c), w.before[c*p.points.Dim:]))
+		longest = max(longest, w.steps[c])
 	}
+	for i, own := range p.clusters {
+		if w.slacks[i] -= w.steps[own] + longest; w.slacks[i] <= 0 {
+			p.clusters[i], w.slacks[i] = p.rank(i)
+			moved = moved || p.clusters[i] != own
+		}
+	}
+	return moved
+}
+
+// rank returns the first centroid that is nearest point i, and by how much.
+func (p *partition) rank(i int) (cluster int32, slack float64) {
+	// What is taken off the slack outweighs the rounding errors of a whole run.
+	const shortened = 1 - 1e-9
+	point, least, second := p.points.Row(i), math.Inf(1), math.Inf(1)
+	for c := range p.sizes {
+		if d := squaredDistance(point, p.centroid(c)); d < least {
+			cluster, least, second = int32(c), d, least
+		} else if d < second {
+			second = d
+		}
+	}
+	return cluster, float64(shortened*math.Sqrt(second)) - math.Sqrt(least)
 }

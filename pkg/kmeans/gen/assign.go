@@ -13,9 +13,7 @@ const minima = 10
 
 // most returns vectors that hold the largest int32.
 func most(v isa, n int) []reg.VecVirtual {
-	value := GP64()
-	MOVL(U32(math.MaxInt32), value.As32())
-	first, rest := v.spreadRegister(value), v.vectors(n-1)
+	first, rest := v.constant(math.MaxInt32), v.vectors(n-1)
 	for _, r := range rest {
 		v.copy(first, r)
 	}
@@ -46,16 +44,15 @@ func begin(v isa) {
 
 func assign(v isa) {
 	s := v.function("assign")
-	span, rivals := get(s.length("least")), get(s.base("rivals"))
-	scores, out, was := get(s.base("scores")), get(s.base("least")), get(s.base("was"))
+	span, scores, out, was := get(s.length("least")), get(s.base("scores")), get(s.base("least")), get(s.base("was"))
 	moved, mask := newList(v, s.base("moved")), v.spread(s.field("mask"))
 	loop("block", minima*v.lanes, span, func(reg.GPVirtual) {
-		least := most(v, minima)
-		loop("rival", 1, s.length("rivals"), func(r reg.GPVirtual) {
-			rival := row(scores, get32(at(rivals, r, 4)), span, 4)
+		least, rival := most(v, minima), get(scores)
+		loop("cluster", 1, s.field("k"), func(reg.GPVirtual) {
 			for i, l := range least {
 				VPMINSD(Mem{Base: rival, Disp: i * v.bytes()}, l, l)
 			}
+			LEAQ(at(rival, span, 4), rival)
 		})
 		for i, l := range least {
 			old := v.load(Mem{Base: out, Disp: i * v.bytes()})
@@ -90,63 +87,57 @@ func newList(v isa, base Mem) list {
 }
 
 // addChanged lists the lanes in which the masked bits of two vectors differ.
-// It stores a whole vector, but never past the place of the latest point, and
-// it changes old.
+// It changes old.
 func (l list) addChanged(old, now, mask reg.VecVirtual) {
-	points, bits := l.vector(), GP64()
 	if l.wide {
 		changed := K()
 		VPXORD(now, old, old)
 		VPTESTMD(mask, old, changed)
-		VPCOMPRESSD(l.next, changed, old)
-		KMOVW(changed, bits.As32())
-		points = old
-	} else {
-		VPXOR(now, old, old)
-		VPANDN(old, mask, points)
-		VPCMPEQD(points, old, old)
-		VMOVMSKPS(old, bits.As32())
-		VPMOVZXBD(at(l.table, bits, 8), points)
-		VPADDD(l.next, points, points)
-		XORL(U32(0xff), bits.As32())
+		l.addMasked(changed)
+		return
 	}
+	others, bits := l.vector(), GP64()
+	VPXOR(now, old, old)
+	VPANDN(old, mask, others)
+	VPCMPEQD(others, old, old)
+	VMOVMSKPS(old, bits.As32())
+	XORL(U32(0xff), bits.As32())
+	l.addBits(bits)
+}
+
+// addNegative lists the lanes of x that are below zero.
+func (l list) addNegative(x reg.VecVirtual) {
+	if l.wide {
+		negative := K()
+		VPMOVD2M(x, negative)
+		l.addMasked(negative)
+		return
+	}
+	bits := GP64()
+	VMOVMSKPS(x, bits.As32())
+	l.addBits(bits)
+}
+
+func (l list) addMasked(lanes reg.OpmaskVirtual) {
+	points, bits := l.vector(), GP64()
+	VMOVDQA32(l.next, points) // the compression would else wait for what the register held
+	VPCOMPRESSD(l.next, lanes, points)
+	KMOVW(lanes, bits.As32())
+	l.add(points, bits)
+}
+
+func (l list) addBits(bits reg.GPVirtual) {
+	points := l.vector()
+	VPMOVZXBD(at(l.table, bits, 8), points)
+	VPADDD(l.next, points, points)
+	l.add(points, bits)
+}
+
+// add keeps as many of points as bits are set. It stores the whole vector, but
+// never past the place of the latest point.
+func (l list) add(points reg.VecVirtual, bits reg.GPVirtual) {
 	l.copy(points, at(l.base, l.length, 4))
 	POPCNTL(bits.As32(), bits.As32())
 	ADDQ(bits, l.length)
 	VPADDD(l.step, l.next, l.next)
-}
-
-func measure(v isa) {
-	s := v.function("measure")
-	rivals, gaps, scores := get(s.base("rivals")), get(s.base("gaps")), get(s.base("scores"))
-	// AVX-512 has the registers to hold the stripe's least scores.
-	var least []Op
-	for base, offset := get(s.base("least")), 0; offset < stripeBytes; offset += v.bytes() {
-		if place := (Mem{Base: base, Disp: offset}); v.wide {
-			least = append(least, v.load(place))
-		} else {
-			least = append(least, place)
-		}
-	}
-	loop("rival", 1, s.length("rivals"), func(r reg.GPVirtual) {
-		rival := row(scores, get32(at(rivals, r, 4)), get(U32(stripe)), 4)
-		var chains [2]reg.VecVirtual // two, to hide the latency
-		for i, l := range least {
-			gap := v.load(Mem{Base: rival, Disp: i * v.bytes()})
-			VPSUBD(l, gap, gap)
-			if i < len(chains) {
-				chains[i] = gap
-			} else {
-				VPMINSD(gap, chains[i%2], chains[i%2])
-			}
-		}
-		VPMINSD(chains[1], chains[0], chains[0])
-		MOVL(fold(VPMINSD, chains[0]), at(gaps, r, 4))
-	})
-	largest := v.vector()
-	v.copy(least[0], largest)
-	for _, l := range least[1:] {
-		VPMAXSD(l, largest, largest)
-	}
-	finish(fold(VPMAXSD, largest))
 }

@@ -13,6 +13,8 @@ import (
 const (
 	stripe      = 160
 	stripeBytes = 4 * stripe
+	slackShift  = 16
+	maxSlack    = 1<<15 - 2
 )
 
 // An isa is an instruction set, with the operations in which the two differ.
@@ -20,9 +22,10 @@ type isa struct {
 	name   string
 	wide   bool // AVX-512
 	lanes  int  // 32-bit lanes in a vector
+	block  int  // vectors of points for which the registers hold two values each
 	vector func() reg.VecVirtual
 	// places holds lane numbers: for AVX-512 all of them, and for AVX2, at
-	// eight bytes for each 8-bit mask, those whose bit is clear.
+	// eight bytes for each 8-bit mask, those whose bit is set.
 	places Mem
 }
 
@@ -31,21 +34,21 @@ func newAVX512() isa {
 	for lane := range 16 {
 		DATA(4*lane, U32(lane))
 	}
-	return isa{"AVX512", true, 16, ZMM, places}
+	return isa{"AVX512", true, 16, 10, ZMM, places}
 }
 
 func newAVX2() isa {
-	places := GLOBL("clearLanes", RODATA|NOPTR)
+	places := GLOBL("setLanes", RODATA|NOPTR)
 	for mask := range 256 {
 		var lanes uint64
 		for lane := 7; lane >= 0; lane-- {
-			if mask>>lane&1 == 0 {
+			if mask>>lane&1 == 1 {
 				lanes = lanes<<8 | uint64(lane)
 			}
 		}
 		DATA(8*mask, U64(lanes))
 	}
-	return isa{"AVX2", false, 8, YMM, places}
+	return isa{"AVX2", false, 8, 5, YMM, places}
 }
 
 func (v isa) bytes() int { return 4 * v.lanes }
@@ -89,6 +92,13 @@ func (v isa) spreadRegister(from reg.GPVirtual) reg.VecVirtual {
 		VPBROADCASTD(to.AsX(), to)
 	}
 	return to
+}
+
+// constant returns a vector with x in every lane.
+func (v isa) constant(x int32) reg.VecVirtual {
+	word := GP64()
+	MOVL(U32(x), word.As32())
+	return v.spreadRegister(word)
 }
 
 // dot adds to each lane of sum the dot product of two pairs of int16.

@@ -18,13 +18,15 @@ func main() {
 	Package(".")
 	ConstraintExpr("!noasm")
 	for _, v := range []isa{newAVX512(), newAVX2()} {
+		gather(v)
 		score(v)
 		begin(v)
 		assign(v)
+		rank(v)
+		expire(v)
 		tally(v)
 		move(v)
 		centre(v)
-		measure(v)
 	}
 	Generate()
 }

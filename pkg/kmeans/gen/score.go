@@ -44,17 +44,10 @@ func scoreClusters(v isa, s state, stale reg.GPVirtual, clusters int) {
 			scores:   row(s.base("scores"), c, s.length("least"), 4),
 		}
 	}
-	// A block is as many vectors as the registers hold for two clusters.
-	block := 5
-	if v.wide {
-		block = 10
-	}
 	columns := get(s.base("columns"))
 	loop("stripe", stripe, s.length("least"), func(first reg.GPVirtual) {
-		var next reg.GPVirtual
-		for offset := 0; offset < stripeBytes; offset += block * v.bytes() {
-			next = get(columns)
-			scoreBlock(v, s, targets, Mem{Base: next, Disp: offset}, block)
+		for offset := 0; offset < stripeBytes; offset += v.block * v.bytes() {
+			scoreBlock(v, s, targets, Mem{Base: get(columns), Disp: offset})
 			mask := v.spread(s.field("mask"))
 			for _, t := range targets {
 				name := v.namer(mask, v.spread(t.number))
@@ -64,16 +57,15 @@ func scoreClusters(v isa, s state, stale reg.GPVirtual, clusters int) {
 				}
 			}
 		}
-		LEAQ(Mem{Base: next, Disp: stripeBytes}, columns)
+		nextStripe(s, columns)
 	})
 }
 
-// scoreBlock leaves the scores in the targets' sums, and the base of points at
-// the stripe's last run.
-func scoreBlock(v isa, s state, targets []target, points Mem, block int) {
+// scoreBlock leaves the scores in the targets' sums. It changes the base of points.
+func scoreBlock(v isa, s state, targets []target, points Mem) {
 	for i, t := range targets {
 		half := v.spread(at(get(s.base("halves")), get32(t.number), 4))
-		targets[i].sums = v.vectors(block)
+		targets[i].sums = v.vectors(v.block)
 		for b, sum := range targets[i].sums {
 			VPADDD(points.Offset(b*v.bytes()), half, sum)
 		}
@@ -84,11 +76,18 @@ func scoreBlock(v isa, s state, targets []target, points Mem, block int) {
 		for _, t := range targets {
 			centroids = append(centroids, v.spread(at(t.centroid, pair, 4)))
 		}
-		for b := range block {
+		for b := range v.block {
 			x := v.load(points.Offset(b * v.bytes()))
 			for i, t := range targets {
 				v.dot(x, centroids[i], t.sums[b])
 			}
 		}
 	})
+}
+
+// nextStripe advances a pointer into the columns by a stripe.
+func nextStripe(s state, columns reg.GPVirtual) {
+	size := GP64()
+	IMUL3Q(U32(stripeBytes), s.field("depth"), size)
+	ADDQ(size, columns)
 }

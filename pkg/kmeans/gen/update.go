@@ -15,51 +15,89 @@ func cluster(score Mem, mask reg.GPVirtual) reg.GPVirtual {
 	return c
 }
 
-// counted returns the length of a row's features and count.
-func counted(s state) reg.GPVirtual {
-	n := get(s.field("dim"))
-	INCQ(n)
-	return n
+// sections emits body for as many sections of a row, of up to four vectors, as
+// cover its features and count. So the loop over the points is the inner one.
+// Body gets the first value of its section.
+func sections(v isa, s state, body func(first reg.GPVirtual, vectors int)) {
+	const most = 4
+	first, top, done := zero(), newLabel("section"), newLabel("done")
+	Label(top)
+	for vectors := most; vectors > 0; vectors-- {
+		last, fewer := GP64(), newLabel("fewer")
+		LEAQ(Mem{Base: first, Disp: (vectors - 1) * v.lanes}, last)
+		CMPQ(last, s.field("dim"))
+		JG(LabelRef(fewer))
+		body(first, vectors)
+		if vectors == most {
+			ADDQ(U32(most*v.lanes), first)
+			JMP(LabelRef(top))
+		} else {
+			JMP(LabelRef(done))
+		}
+		Label(fewer)
+	}
+	Label(done)
+}
+
+// offset returns the address of element i of the slice at base.
+func offset(base Mem, i reg.GPVirtual, size uint8) reg.GPVirtual {
+	start := get(base)
+	LEAQ(at(start, i, size), start)
+	return start
+}
+
+// widen returns vector i of a row of int16, as int32.
+func widen(v isa, row Mem, i int) reg.VecVirtual {
+	x := v.vector()
+	VPMOVSXWD(row.Offset(i*v.bytes()/2), x)
+	return x
 }
 
 func tally(v isa) {
 	s := v.function("tally")
-	point, sums, least := get(s.base("rows")), get(s.base("sums")), get(s.base("least"))
-	width, used, mask := get(s.field("width")), counted(s), get32(s.field("mask"))
-	loop("point", 1, get(address(Param("points"))), func(i reg.GPVirtual) {
-		to := row(sums, cluster(at(least, i, 4), mask), width, 4)
-		loop("feature", v.lanes, used, func(j reg.GPVirtual) {
-			x := v.vector()
-			VPMOVSXWD(at(point, j, 2), x)
-			VPADDD(at(to, j, 4), x, x)
-			v.copy(x, at(to, j, 4))
+	clusters, n := get(address(Param("clusters").Base())), get(address(Param("clusters").Len()))
+	width, mask := get(s.field("width")), get32(s.field("mask"))
+	sections(v, s, func(first reg.GPVirtual, vectors int) {
+		point, sums := offset(s.base("rows"), first, 2), offset(s.base("sums"), first, 4)
+		loop("point", 1, n, func(i reg.GPVirtual) {
+			c := cluster(at(clusters, i, 4), mask)
+			IMULQ(width, c)
+			for j := range vectors {
+				x, sum := widen(v, Mem{Base: point}, j), at(sums, c, 4).Offset(j*v.bytes())
+				VPADDD(sum, x, x)
+				v.copy(x, sum)
+			}
+			LEAQ(at(point, width, 2), point)
 		})
-		LEAQ(at(point, width, 2), point)
 	})
 	finish()
 }
 
 func move(v isa) {
 	s := v.function("move")
-	sums, width, used, mask := get(s.base("sums")), get(s.field("width")), counted(s), get32(s.field("mask"))
-	changed := zero()
-	loop("move", 1, address(Param("moves")), func(m reg.GPVirtual) {
-		i := get32(at(get(s.base("moved")), m, 4))
-		var ends [2]reg.GPVirtual
-		for e, scores := range []string{"was", "least"} {
-			c := cluster(at(get(s.base(scores)), i, 4), mask)
-			BTSQ(c, changed)
-			ends[e] = row(sums, c, width, 4)
-		}
-		point := row(s.base("rows"), i, width, 2)
-		loop("feature", v.lanes, used, func(j reg.GPVirtual) {
-			x := v.vector()
-			VPMOVSXWD(at(point, j, 2), x)
-			from := v.load(at(ends[0], j, 4))
-			VPSUBD(x, from, from)
-			v.copy(from, at(ends[0], j, 4))
-			VPADDD(at(ends[1], j, 4), x, x)
-			v.copy(x, at(ends[1], j, 4))
+	changed, width := zero(), s.field("width")
+	sections(v, s, func(first reg.GPVirtual, vectors int) {
+		rows, sums := offset(s.base("rows"), first, 2), offset(s.base("sums"), first, 4)
+		mask := get32(s.field("mask"))
+		loop("move", 1, address(Param("moves")), func(m reg.GPVirtual) {
+			i := get32(at(get(s.base("moved")), m, 4))
+			var ends [2]Mem
+			for e, words := range []string{"was", "least"} {
+				c := cluster(at(get(s.base(words)), i, 4), mask)
+				BTSQ(c, changed)
+				IMULQ(width, c)
+				ends[e] = at(sums, c, 4)
+			}
+			p := get32(at(get(s.base("points")), i, 4))
+			IMULQ(width, p)
+			for j := range vectors {
+				from, to := ends[0].Offset(j*v.bytes()), ends[1].Offset(j*v.bytes())
+				x, rest := widen(v, at(rows, p, 2), j), v.load(from)
+				VPSUBD(x, rest, rest)
+				v.copy(rest, from)
+				VPADDD(to, x, x)
+				v.copy(x, to)
+			}
 		})
 	})
 	finish(changed)
@@ -68,7 +106,7 @@ func move(v isa) {
 func centre(v isa) {
 	s := v.function("centre")
 	changed, stale, listed := get(address(Param("changed"))), get(s.base("list")), zero()
-	one := v.spreadRegister(get(U32(math.Float32bits(1))))
+	minusOne := v.constant(int32(math.Float32bits(-1)))
 	c := GP64()
 	Label("bit")
 	TZCNTQ(changed, c)
@@ -83,7 +121,7 @@ func centre(v isa) {
 	JE(LabelRef("empty"))
 	share := v.spread(size)
 	VCVTDQ2PS(share, share)
-	VDIVPS(share, one, share)
+	VDIVPS(share, minusOne, share)
 	square := mean(v, s, row(s.base("centroids"), c, s.field("width"), 2), sum, share)
 	SHRL(U8(1), square)
 	MOVL(square, at(get(s.base("halves")), c, 4))
