@@ -72,7 +72,9 @@ var (
 	derived = regexp.MustCompile(`\b(hr|hrv|bpm|rr|rri|nn|ibi|intervals?|rate|heartrate|pulse|edr|quality|sqi|status|flags?|mark|markers?|events?|annotations?|labels?|peaks?|beats?|trigger|off|loff|leadoff|imp|impedance|batt|battery|time|timestamp|counter|index|resp|respiration|pace|pacer)\b`)
 	// otherSignal matches what is measured elsewhere on the body, or not on it.
 	otherSignal = regexp.MustCompile(`\b(e[emo]g|[lr]oc|eda|gsr|ppg|pleth|pcg|scg|bcg|sp ?o|sao|etco|co|[an]bp|nibp|bp|art|pap|cvp|icp|press|pressure|temp|temperature|thor|thorax|abd|abdo|abdomen|flow|airflow|nasal|snore|sound|audio|mic|chin|leg|pos|position|activity|steps|light|fp|[fcpo]z)\b|\b(acc|gyr|magn|breath)`)
-	wordBreak   = regexp.MustCompile(`([a-z])([A-Z])|[^A-Za-z]+`)
+	// scalp matches an EEG electrode against an ear, such as C3-A2.
+	scalp     = regexp.MustCompile(`^(fp|[fcpote])[\dz]\W*[am][12]$`)
+	wordBreak = regexp.MustCompile(`([a-z])([A-Z])|[^A-Za-z]+`)
 	// plainUnits are those that leave open what was measured.
 	plainUnits = setOf("mv adu adc au a.u. nu lsb count counts raw bit bits unit units digital - ? n/a na none unknown")
 )
@@ -91,7 +93,7 @@ func bareName(name string) string {
 func judge(c Channel) verdict {
 	lower, bare := strings.ToLower(c.Name), bareName(c.Name)
 	words := strings.ToLower(wordBreak.ReplaceAllString(c.Name, "$1 $2"))
-	plain := c.Unit == "" || plainUnits[strings.ToLower(c.Unit)]
+	plain := c.Unit == "" || plainUnits[strings.ToLower(c.Unit)] || strings.HasSuffix(c.Unit, "V")
 	switch {
 	case c.Hz < minLeadHz || derived.MatchString(words):
 		return notECG
@@ -99,7 +101,7 @@ func judge(c Channel) verdict {
 		return namedECG
 	case ecgWord.MatchString(lower):
 		return maybeECG
-	case !plain || otherSignal.MatchString(words):
+	case !plain || otherSignal.MatchString(words) || scalp.MatchString(lower):
 		return notECG
 	case leadName.MatchString(bare), strings.HasPrefix(lower, "lead"):
 		return namedECG

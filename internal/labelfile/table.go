@@ -73,7 +73,7 @@ func (t *table) next() ([][]byte, error) {
 		}
 		// A row of #s is what a spreadsheet shows for a number that does not fit.
 		first := delimited.Text(cells[0])
-		comment := strings.HasPrefix(first, "#") && !strings.HasPrefix(first, "###") && !spreadsheetError.MatchString(first)
+		comment := strings.HasPrefix(first, "```") || strings.HasPrefix(first, "#") && !strings.HasPrefix(first, "###") && !spreadsheetError.MatchString(first)
 		if !comment && columnName(t.cell(cells, "sample")) != "sample" {
 			return cells, nil
 		}

@@ -76,7 +76,7 @@ func (n Notation) Parse(cell []byte) (float64, bool) {
 	// Nearly every cell is a sign and a few digits around one mark.
 	digits := cell
 	negative := len(digits) > 0 && digits[0] == '-'
-	if negative {
+	if negative || len(digits) > 0 && digits[0] == '+' {
 		digits = digits[1:]
 	}
 	var mantissa uint64
@@ -100,12 +100,16 @@ func (n Notation) Parse(cell []byte) (float64, bool) {
 		}
 		return v, true
 	}
-	if len(cell) == 0 {
+	if len(cell) == 0 || (cell[len(cell)-1]|' ')-'a' < 26 { // NaN, or another word
 		return 0, false
 	}
 	// Next come exponents and long fractions, as programs print them.
 	if last := cell[len(cell)-1]; last-'0' <= 9 && (len(cell) > 8 || bytes.ContainsAny(cell, "eE")) && !bytes.ContainsAny(cell, "xX_") {
-		if v, err := strconv.ParseFloat(string(cell), 64); err == nil {
+		text := append(make([]byte, 0, 32), cell...)
+		if i := bytes.IndexByte(text, ','); i >= 0 {
+			text[i] = '.'
+		}
+		if v, err := strconv.ParseFloat(string(text), 64); err == nil {
 			return v, true
 		}
 	}

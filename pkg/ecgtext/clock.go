@@ -19,6 +19,7 @@ type clock struct {
 	// A mark is a recent time with its sample, against which the rate is checked.
 	mark       float64
 	markSample int64
+	astray     bool // the latest check failed
 
 	gaps, resets, shifts, disorder, drifts tally
 }
@@ -94,7 +95,9 @@ func (c *clock) advance(value float64, sample int64, line int) (int64, error) {
 func (c *clock) checkRate(elapsed float64, sample int64, line int) error {
 	hz := float64(sample-c.markSample) / elapsed
 	c.mark, c.markSample = c.last, sample
-	if !near(hz, c.hz, 0.25) {
+	// Once may be a link that catches up after a stall.
+	before := c.astray
+	if c.astray = !near(hz, c.hz, 0.25); c.astray && before {
 		return fmt.Errorf("line %d: the rate changes, to %.4g Hz against %.4g Hz overall; split the file where it does", line, hz, c.hz)
 	}
 	if !near(hz, c.hz, 0.01+c.longest/elapsed) {

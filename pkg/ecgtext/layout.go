@@ -66,6 +66,7 @@ type layout struct {
 	times    []*column // those that may tell the time
 	date     *column   // goes with a time that has none
 	lead     bool      // a channel is named as an ECG lead
+	listLike bool      // its rows look like items, not like the samples of a signal
 }
 
 func cellAt(cells [][]byte, at int) []byte {

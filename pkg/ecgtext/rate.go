@@ -116,6 +116,9 @@ func (r *Reader) findRate(given float64) error {
 	if best == nil && slow != nil && slow.hz < 1e3 && !r.layout.lead {
 		return fmt.Errorf("%w: its time column gives %.3g rows a second, too few for an ECG", ErrNotRecording, slow.hz)
 	}
+	if best == nil && meta.hz == 0 && r.layout.listLike {
+		return fmt.Errorf(`%w: it has no rate, no column named as a lead or "ECG", and rows that look like a list`, ErrNotRecording)
+	}
 	if best, err = r.reconcile(best, meta, given); err != nil {
 		return err
 	}

@@ -325,6 +325,8 @@ func TestRefusals(t *testing.T) {
 		"binary":   {other: true, text: strings.Repeat("\x01\x02\x03", 200), want: "not a text file"},
 		"workbook": {other: true, text: "PK\x03\x04", want: "save the table as CSV"},
 		"beats":    {other: true, text: rows("sample,rr,f1\n", 300, func(i int) string { return fmt.Sprint(77+290*i, ",0.8,", i%7) }), want: "list of beats"},
+		"people":   {other: true, text: rows("age,weight\n", 300, func(i int) string { return fmt.Sprint(i*i%61, ",", i*i*i%53) }), want: "look like a list"},
+		"summary":  {other: true, text: rows("record,status,beats\n", 300, func(i int) string { return fmt.Sprint("r", i, ",done,2000") }), want: "look like a list"},
 		"trend":    {other: true, text: rows("time (s),value\n", 300, func(i int) string { return fmt.Sprint(i, ",", 60+i%7) }), want: "too few for an ECG"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 
@@ -20,10 +21,11 @@ func (l *layout) assignRoles() error {
 	interleaved := false
 	for i := range l.columns {
 		c := &l.columns[i]
-		w, isLead := words(c.name), leadName.MatchString(c.name) && !leadKey.MatchString(words(c.name))
+		w := words(c.name)
+		isLead := leadName.MatchString(c.name) && !leadKey.MatchString(w)
 		timed := timeName.MatchString(w) || c.name == "" && secondsIn(c.unit) > 0
 		switch {
-		case personal.MatchString(w) && !isLead && !leadKey.MatchString(w) && (c.kind != numbers || !l.varies(i) || l.rises(c)):
+		case personal.MatchString(w) && !leadKey.MatchString(w) && (c.kind != numbers || !l.varies(i) || l.rises(c)):
 		case c.kind == dates:
 			if l.date == nil && (c.name == "" && i == 0 || dateName.MatchString(w)) {
 				l.date = c
@@ -45,9 +47,10 @@ func (l *layout) assignRoles() error {
 		l.channels[0].name = l.meta.lead
 	}
 	for _, c := range l.channels {
-		l.lead = l.lead || c.kind == numbers && (leadName.MatchString(c.name) || ecgWord.MatchString(words(c.name)))
+		l.lead = l.lead || c.kind == numbers && (leadName.MatchString(c.name) || ecgWord.MatchString(words(c.name))) && !personal.MatchString(words(c.name))
 		c.name, c.unit = cmp.Or(c.name, fmt.Sprintf("column %d", c.at+1)), cmp.Or(c.unit, l.meta.unit)
 	}
+	l.listLike = !l.lead && len(l.columns) > 1 && (slices.ContainsFunc(l.columns, l.describes) || !slices.ContainsFunc(l.channels, l.flows))
 	const fewestRows = 200
 	switch {
 	case len(l.channels) == 0:
@@ -81,15 +84,29 @@ func (l *layout) cycles(at int) bool {
 	return changes > len(l.head)*9/10 && changes > 2*mostLeads
 }
 
-// steps returns the differences between the numbers of a column.
-func (l *layout) steps(c *column) []float64 {
+// describes reports whether a column has text on most rows.
+func (l *layout) describes(c column) bool {
+	return c.kind == texts && len(cellAt(l.head[len(l.head)/2], c.at)) > 0 && len(cellAt(l.head[len(l.head)/3], c.at)) > 0
+}
+
+// flows reports whether each number of a column is close to the one before.
+func (l *layout) flows(c *column) bool {
+	values := l.numbers(c)
+	var near, far float64
+	for i := 1; i < len(values); i++ {
+		near, far = near+math.Abs(values[i]-values[i-1]), far+math.Abs(values[i]-values[(i+len(values)*3/7)%len(values)])
+	}
+	return near <= 0.75*far
+}
+
+func (l *layout) numbers(c *column) []float64 {
 	var values []float64
 	for _, cells := range l.head {
 		if v, ok := c.notation.Parse(cellAt(cells, c.at)); ok {
 			values = append(values, v)
 		}
 	}
-	return differences(values)
+	return values
 }
 
 func count(values []float64, match func(float64) bool) (n int) {
@@ -104,13 +121,13 @@ func count(values []float64, match func(float64) bool) (n int) {
 // rises reports whether a column counts up as no heartbeat does. It may wrap
 // around now and then.
 func (l *layout) rises(c *column) bool {
-	steps := l.steps(c)
+	steps := differences(l.numbers(c))
 	up, down := count(steps, func(d float64) bool { return d > 0 }), count(steps, func(d float64) bool { return d < 0 })
 	return up >= min(3, max(1, len(steps))) && up > 14*down
 }
 
 // listsEvents reports whether a column numbers samples but leaves most out.
 func (l *layout) listsEvents(c *column) bool {
-	steps := l.steps(c)
+	steps := differences(l.numbers(c))
 	return indexName.MatchString(words(c.name)) && 2*count(steps, func(d float64) bool { return d > 10 }) > len(steps)
 }
