@@ -1,0 +1,44 @@
+// Package keybeatv1 is the gRPC API of a Keybeat coordinator and the messages
+// that it stores. 'make generate' rebuilds it from the .proto files.
+package keybeatv1
+
+import (
+	"io/fs"
+	"strings"
+)
+
+// Sizes that both ends of a call must agree on.
+const (
+	// PartBytes is the size of the parts in which a file is uploaded, and so
+	// the most that an interrupted upload loses of it.
+	PartBytes = 16 << 20
+	// MaxMessageBytes is the largest message that a coordinator accepts.
+	MaxMessageBytes = 4 << 20
+	// ChunkBytes is how much of a file one message carries.
+	ChunkBytes = 256 << 10
+)
+
+// Word returns the state as users see it, such as "done".
+func (s State) Word() string { return word(s.String()) }
+
+// Word returns the stage as users see it, such as "sweep".
+func (s Stage) Word() string { return word(s.String()) }
+
+// Word returns the outcome as logs and metrics give it, such as "bad_input".
+func (o Outcome) Word() string { return word(o.String()) }
+
+func word(constant string) string {
+	_, name, _ := strings.Cut(constant, "_")
+	return strings.ToLower(name)
+}
+
+// Ended reports whether nothing more happens in this state without a retry.
+func (s State) Ended() bool {
+	return s == State_STATE_DONE || s == State_STATE_FAILED || s == State_STATE_CANCELLED
+}
+
+// ValidRecordName reports whether a record's folder of that name lies below the
+// output folder on every system, and is not hidden.
+func ValidRecordName(name string) bool {
+	return fs.ValidPath(name) && !strings.Contains("/"+name, "/.") && !strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r == '\\' || r == ':' })
+}
