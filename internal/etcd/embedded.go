@@ -1,0 +1,119 @@
+// Package etcd gives a client of an etcd cluster, or of a single member that
+// runs inside this process.
+package etcd
+
+import (
+	"context"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+	"go.etcd.io/etcd/client/pkg/v3/types"
+	clientv3 "go.etcd.io/etcd/client/v3"
+	"go.etcd.io/etcd/server/v3/config"
+	"go.etcd.io/etcd/server/v3/etcdserver"
+	"go.etcd.io/etcd/server/v3/etcdserver/api/v3client"
+	"go.etcd.io/etcd/server/v3/features"
+	"go.etcd.io/raft/v3/raftpb"
+	"go.uber.org/zap"
+)
+
+// Embedded is an etcd member inside this process. It has no listener: Client
+// reaches it by function calls.
+type Embedded struct {
+	Client *clientv3.Client
+	Server *etcdserver.EtcdServer
+	lock   *flock.Flock
+}
+
+// Durability says what the state must survive.
+type Durability bool
+
+const (
+	// Synced state survives a loss of power.
+	Synced Durability = true
+	// Unsynced state survives only the death of the process, and never waits for the disk.
+	Unsynced Durability = false
+)
+
+// Embed starts a member with its state in dir, and returns when it serves.
+func Embed(ctx context.Context, dir string, durability Durability) (*Embedded, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, err
+	}
+	// etcd would wait for its own lock for ever, and say nothing.
+	lock := flock.New(filepath.Join(dir, "lock"))
+	if free, err := lock.TryLock(); err != nil {
+		return nil, err
+	} else if !free {
+		return nil, fmt.Errorf("%s is in use by another coordinator; for two or more, use --etcd", dir)
+	}
+	server, err := newServer(dir, durability)
+	if err != nil {
+		_ = lock.Close() // the error above is the one to report
+		return nil, fmt.Errorf("opening the state in %s: %w", dir, err)
+	}
+	server.Start()
+	e := &Embedded{Client: v3client.New(server), Server: server, lock: lock}
+	if err := elect(ctx, server); err != nil {
+		e.Close()
+		return nil, err
+	}
+	return e, nil
+}
+
+// newServer builds the member directly: package embed always opens sockets.
+// The settings are etcd's defaults unless a comment says otherwise.
+func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer, err error) {
+	defer func() {
+		if damage := recover(); damage != nil { // how etcd reports damaged files
+			err = fmt.Errorf("it is damaged: %v", damage)
+		}
+	}()
+	const name = "keybeat"
+	unused := types.URLs{url.URL{Scheme: "http", Host: "localhost:0"}}
+	quiet := zap.NewNop()
+	return etcdserver.NewServer(config.ServerConfig{
+		Name: name, DataDir: dir, NewCluster: true, Logger: quiet,
+		ClientURLs: unused, PeerURLs: unused, InitialPeerURLsMap: types.URLsMap{name: unused}, InitialClusterToken: name,
+		TickMs: 100, ElectionTicks: 10, PreVote: true,
+		SnapshotCount: 2000, SnapshotCatchUpEntries: 100, // no follower needs the log, so keep little of it in memory
+		MaxSnapFiles: 2, MaxWALFiles: 2, BackendFreelistType: "hashmap",
+		QuotaBackendBytes: 2 << 30, MaxTxnOps: 128, MaxRequestBytes: 3 << 19,
+		AuthToken: "simple", BcryptCost: 10, TokenTTL: 300, MaxLearners: 1,
+		WarningApplyDuration: time.Minute, WarningUnaryRequestDuration: time.Minute, // nobody reads its log
+		V2Deprecation: config.V2DeprDefault, ServerFeatureGate: features.NewDefaultServerFeatureGate(name, quiet),
+		UnsafeNoFsync: durability == Unsynced,
+	})
+}
+
+// elect spares the only member an election timeout of up to a second, with the
+// message by which a leader hands over. Raft ignores it until the member has
+// applied its own membership, so it is repeated.
+func elect(ctx context.Context, server *etcdserver.EtcdServer) error {
+	self := uint64(server.MemberID())
+	for {
+		if server.Lead() != self {
+			if err := server.Process(ctx, &raftpb.Message{Type: raftpb.MsgTimeoutNow.Enum(), From: &self, To: &self}); err != nil {
+				return err
+			}
+		}
+		select {
+		case <-server.ReadyNotify():
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(time.Millisecond):
+		}
+	}
+}
+
+// Close stops the member.
+func (e *Embedded) Close() {
+	_ = e.Client.Close() // reports only that its context has ended
+	e.Server.Stop()
+	_ = e.lock.Close() // the lock ends with the process in any case
+}

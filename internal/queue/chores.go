@@ -1,0 +1,73 @@
+package queue
+
+import (
+	"context"
+
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
+)
+
+// A Chore is objects to delete: those of a job that is being deleted, or the
+// scratch of a record that is done. It is handed out in each term until done.
+type Chore struct {
+	job    *job
+	record *record // nil for the whole job
+}
+
+// Folder returns the job's folder in the store.
+func (c Chore) Folder() string { return c.job.Folder }
+
+// Record returns the record's number and the files to keep, if the chore is
+// about one record.
+func (c Chore) Record() (index uint32, keep []*pb.ResultFile, ok bool) {
+	if c.record == nil {
+		return 0, nil, false
+	}
+	return uint32(c.record.index), c.record.Files, true
+}
+
+func (q *Queue) addChore(c Chore) {
+	q.chores = append(q.chores, c)
+	signal(q.chored)
+}
+
+// NextChore waits for a chore whose reason is safely in etcd.
+func (q *Queue) NextChore(ctx context.Context) (Chore, error) {
+	for {
+		if err := q.await(ctx, q.chored); err != nil {
+			return Chore{}, err
+		}
+		var c Chore
+		err := q.do(ctx, func() error {
+			if len(q.chores) > 0 {
+				c, q.chores[0], q.chores = q.chores[0], Chore{}, q.chores[1:]
+			}
+			if len(q.chores) > 0 {
+				signal(q.chored)
+			}
+			return nil
+		})
+		if err != nil || c.job != nil {
+			return c, err
+		}
+	}
+}
+
+// ChoreDone removes the state that went with the objects.
+func (q *Queue) ChoreDone(c Chore) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	switch j, r := c.job, c.record; {
+	case r == nil:
+		// The job's own key goes last: until then the next leader would do this again.
+		q.deleteAll(j.shardKeys())
+		q.deleteAll(j.recordKeys())
+		q.deleteAll(j.key()) // ids have one length, so it is the prefix of no other
+		delete(q.jobs, j.Id)
+		j.announce()
+		q.Log.Info("job deleted", "job", j.Id)
+	case !j.Deleting:
+		r.Tidy = true
+		q.deleteAll(r.shardKeys())
+		q.put(r.key(), r.StoredRecord)
+	}
+}

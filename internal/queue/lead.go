@@ -1,0 +1,166 @@
+package queue
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
+	clientv3 "go.etcd.io/etcd/client/v3"
+	"go.etcd.io/etcd/client/v3/concurrency"
+)
+
+// Lead stands for election once. It calls standing when etcd has answered, and
+// if it wins, runs serve with the queue until ctx or the term ends, which ends
+// serve's context too. It returns why, having resigned.
+func Lead(ctx context.Context, c Config, standing func(), serve func(context.Context, *Queue)) error {
+	c = c.WithDefaults()
+	ctx, end := context.WithCancelCause(ctx)
+	defer end(nil)
+
+	lease, err := c.grant(ctx)
+	if err != nil {
+		return err
+	}
+	// Not Session.Close, whose context has ended by then.
+	defer c.revoke(ctx, lease.ID)
+	candidate, err := concurrency.NewSession(c.Etcd, concurrency.WithLease(lease.ID), concurrency.WithContext(ctx))
+	if err != nil {
+		return err
+	}
+	go func() {
+		<-candidate.Done()
+		end(errors.New("the coordinator's lease has run out"))
+	}()
+	standing()
+	election := concurrency.NewElection(candidate, c.Prefix+electionKey)
+	if err := campaign(ctx, election); err != nil {
+		return err
+	}
+
+	q := &Queue{
+		Config: c, leading: clientv3.Compare(clientv3.CreateRevision(election.Key()), "=", election.Rev()),
+		over: ctx.Done(), end: end, journalled: make(chan struct{}, 1), chored: make(chan struct{}, 1),
+		open: newBatch(), jobs: map[string]*job{}, runnable: map[*job]struct{}{}, sessions: map[int64]*session{},
+	}
+	revision, err := q.load(ctx)
+	if err != nil {
+		return err
+	}
+	var duties sync.WaitGroup
+	duties.Go(func() { end(q.commitJournal(ctx)) })
+	duties.Go(func() { end(q.watchLeases(ctx, revision)) })
+	duties.Go(func() { q.keepTime(ctx) })
+	duties.Go(func() { q.compact(ctx, revision) })
+	// Campaign can succeed on a lease that has expired; load's first write cannot.
+	if q.do(ctx, func() error { return nil }) == nil {
+		serve(ctx, q)
+	}
+	end(nil)
+	duties.Wait()
+	return context.Cause(ctx)
+}
+
+// campaign returns as soon as ctx ends. Election.Campaign would first resign,
+// and wait without limit for an etcd that is down.
+func campaign(ctx context.Context, election *concurrency.Election) error {
+	won := make(chan error, 1)
+	go func() { won <- election.Campaign(ctx, "") }()
+	select {
+	case err := <-won:
+		return err
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+func (c Config) grant(ctx context.Context) (*clientv3.LeaseGrantResponse, error) {
+	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
+	defer cancel()
+	lease, err := c.Etcd.Grant(ctx, c.ttlSeconds())
+	if err != nil {
+		return nil, fmt.Errorf("asking etcd for a lease: %w", err)
+	}
+	return lease, nil
+}
+
+// revoke ends a lease early, even if ctx is done. If that fails, it expires.
+func (c Config) revoke(ctx context.Context, lease clientv3.LeaseID) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	defer cancel()
+	_, _ = c.Etcd.Revoke(ctx, lease)
+}
+
+// ForgetLeaders spares a coordinator that is known to be the only one the wait
+// for its predecessor's lease.
+func (c Config) ForgetLeaders(ctx context.Context) error { return c.forget(ctx, electionKey+"/") }
+
+// ForgetWorkers does the same for workers that are known to be dead. It must
+// come before Lead.
+func (c Config) ForgetWorkers(ctx context.Context) error { return c.forget(ctx, workersPrefix) }
+
+func (c Config) forget(ctx context.Context, prefix string) error {
+	_, err := c.Etcd.Delete(ctx, c.WithDefaults().Prefix+prefix, clientv3.WithPrefix())
+	return err
+}
+
+// watchLeases ends the session of each worker whose key etcd deletes.
+func (q *Queue) watchLeases(ctx context.Context, loaded int64) error {
+	prefix := q.Prefix + workersPrefix
+	for changes := range q.Etcd.Watch(clientv3.WithRequireLeader(ctx), prefix, clientv3.WithPrefix(), clientv3.WithFilterPut(), clientv3.WithRev(loaded+1), clientv3.WithProgressNotify()) {
+		if err := changes.Err(); err != nil {
+			return fmt.Errorf("watching the workers' leases: %w", err)
+		}
+		q.mu.Lock()
+		for _, event := range changes.Events {
+			id, _ := strconv.ParseInt(strings.TrimPrefix(string(event.Kv.Key), prefix), 16, 64) // 0 is no session
+			q.expire(id)
+		}
+		q.dispatch()
+		q.mu.Unlock()
+	}
+	return errors.New("etcd closed the watch on the workers' leases")
+}
+
+// every calls do at each interval until ctx ends.
+func every(ctx context.Context, interval time.Duration, do func(now time.Time)) {
+	for tick := time.Tick(interval); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case now := <-tick:
+			do(now)
+		}
+	}
+}
+
+// keepTime enforces deadlines and samples progress.
+func (q *Queue) keepTime(ctx context.Context) {
+	every(ctx, min(time.Second, q.TaskTimeout), func(now time.Time) {
+		q.mu.Lock()
+		defer q.mu.Unlock()
+		q.endOverdue(now)
+		for _, j := range q.jobs {
+			j.pace.sample(now, j.progress)
+		}
+		q.dispatch()
+	})
+}
+
+// compact drops the history that is older than one interval.
+func (q *Queue) compact(ctx context.Context, revision int64) {
+	every(ctx, q.CompactEvery, func(time.Time) {
+		ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
+		defer cancel()
+		if _, err := q.Etcd.Compact(ctx, revision); err != nil && !errors.Is(err, rpctypes.ErrCompacted) {
+			q.Log.Warn("cannot compact etcd", "error", err)
+		}
+		if now, err := q.Etcd.Get(ctx, q.Prefix+clusterKey); err == nil {
+			revision = now.Header.Revision
+		}
+	})
+}

@@ -1,0 +1,242 @@
+package queue
+
+import (
+	"container/heap"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
+)
+
+const (
+	uploading = pb.State_STATE_UPLOADING
+	pending   = pb.State_STATE_PENDING
+	running   = pb.State_STATE_RUNNING
+	done      = pb.State_STATE_DONE
+	failed    = pb.State_STATE_FAILED
+	cancelled = pb.State_STATE_CANCELLED
+)
+
+// Each of job, record and shard embeds what is stored. The rest is derived.
+type job struct {
+	*pb.StoredJob
+	tally
+	records []*record
+	ready   readyShards
+	turn    uint64 // when it last got a worker
+	pace    pace
+	// ended lists records as they become done or fail; changed is closed and
+	// replaced each time, and when the job ends or goes.
+	ended   []*record
+	changed chan struct{}
+	parts   map[digest]int64 // the size of each part to upload, until it starts
+}
+
+type record struct {
+	*pb.StoredRecord
+	tally
+	job    *job
+	index  int
+	state  pb.State
+	stage  pb.Stage
+	stages [pb.Stage_STAGE_FINISH + 1][]*shard
+}
+
+type shard struct {
+	*pb.StoredShard
+	record *record
+	stage  pb.Stage
+	index  int
+	place  int // in job.ready, counted from 1; 0 if it is not there
+	// backoff will bring the shard back when its wait is over.
+	backoff *time.Timer
+}
+
+// A tally is one record's share of its job's figures, or the sum of them.
+type tally struct {
+	recordsIn, shardsIn [cancelled + 1]int // by state
+	attempts            int
+	progress            float64 // in records
+}
+
+func (t *tally) add(other tally, sign int) {
+	for state := range t.recordsIn {
+		t.recordsIn[state] += sign * other.recordsIn[state]
+		t.shardsIn[state] += sign * other.shardsIn[state]
+	}
+	t.attempts += sign * other.attempts
+	t.progress += float64(sign) * other.progress
+}
+
+func randomName() string { return fmt.Sprintf("%08x", rand.Uint32()) }
+
+func newJob(stored *pb.StoredJob) *job { return &job{StoredJob: stored, changed: make(chan struct{})} }
+
+func (j *job) add(stored *pb.StoredRecord) *record {
+	r := &record{StoredRecord: stored, job: j, index: len(j.records)}
+	j.records = append(j.records, r)
+	return r
+}
+
+func (j *job) announce() {
+	close(j.changed)
+	j.changed = make(chan struct{})
+}
+
+func (j *job) state() pb.State {
+	switch {
+	case j.recordsIn[cancelled] > 0:
+		return cancelled
+	case j.Started == nil:
+		return uploading
+	case j.recordsIn[pending]+j.recordsIn[running] > 0:
+		return running
+	case j.recordsIn[failed] > 0:
+		return failed
+	}
+	return done
+}
+
+// shardsOf returns the shards of a stage: none until prepare has planned it.
+func (r *record) shardsOf(stage pb.Stage) []*shard {
+	if r.stages[stage] != nil {
+		return r.stages[stage]
+	}
+	n := uint32(1)
+	if stage != pb.Stage_STAGE_PREPARE && r.prepare().State != done {
+		return nil
+	} else if stage == pb.Stage_STAGE_SWEEP {
+		n = r.prepare().Plan.GetSweep()
+	} else if stage == pb.Stage_STAGE_MASTERS {
+		n = r.prepare().Plan.GetMasters()
+	}
+	for i := range int(n) {
+		r.stages[stage] = append(r.stages[stage], &shard{StoredShard: &pb.StoredShard{State: pending}, record: r, stage: stage, index: i})
+	}
+	return r.stages[stage]
+}
+
+func (r *record) prepare() *shard { return r.shardsOf(pb.Stage_STAGE_PREPARE)[0] }
+
+// derive works out the record's stage, state and tally from its shards.
+func (r *record) derive() {
+	r.tally, r.stage = tally{}, pb.Stage_STAGE_UNSPECIFIED
+	if r.Done {
+		r.state, r.stage, r.progress = done, pb.Stage_STAGE_FINISH, 1
+		r.recordsIn[done], r.shardsIn[done], r.attempts = 1, int(r.Shards), int(r.Attempts)
+		return
+	}
+	total := 0
+	for stage := pb.Stage_STAGE_PREPARE; stage <= pb.Stage_STAGE_FINISH; stage++ {
+		for _, s := range r.shardsOf(stage) {
+			if s.State != done && r.stage == pb.Stage_STAGE_UNSPECIFIED {
+				r.stage = stage
+			}
+			r.shardsIn[s.State]++
+			r.attempts += int(s.Attempts)
+			total++
+		}
+	}
+	r.state, r.progress = pending, float64(r.shardsIn[done])/float64(total)
+	switch {
+	case r.shardsIn[failed] > 0:
+		r.state, r.progress = failed, 1
+	case r.job.Cancelled:
+		r.state = cancelled
+	case r.shardsIn[running]+r.shardsIn[done] > 0:
+		r.state = running
+	}
+	if r.state.Ended() {
+		r.shardsIn[cancelled], r.shardsIn[pending] = r.shardsIn[pending], 0
+	}
+	r.recordsIn[r.state] = 1
+}
+
+// advance brings all that is derived into line with a record's stored state.
+// It follows every change, and is safe to repeat.
+func (q *Queue) advance(r *record) {
+	j, before := r.job, r.state
+	j.tally.add(r.tally, -1)
+	r.derive()
+	j.tally.add(r.tally, +1)
+
+	for _, s := range r.stages[r.stage] {
+		j.ready.set(s, s.State == pending && j.Started != nil && !r.state.Ended() && !q.backingOff(s))
+	}
+	if delete(q.runnable, j); len(j.ready) > 0 {
+		q.runnable[j] = struct{}{}
+	}
+	if r.state == before || !r.state.Ended() {
+		return
+	}
+	if r.state != cancelled {
+		j.ended = append(j.ended, r)
+	}
+	if j.Ended == nil && j.recordsIn[done]+j.recordsIn[failed]+j.recordsIn[cancelled] == len(j.records) {
+		j.Ended = timestamppb.Now()
+		q.put(j.key(), j.StoredJob)
+		q.Log.Info("job ended", "job", j.Id, "state", j.state().Word(), "done", j.recordsIn[done], "failed", j.recordsIn[failed])
+	}
+	j.announce()
+}
+
+// backingOff reports whether a pending shard must wait, and if so sees to it
+// that its record advances afterwards.
+func (q *Queue) backingOff(s *shard) bool {
+	if s.Due == nil || !s.Due.AsTime().After(time.Now()) {
+		return false
+	}
+	if s.backoff == nil {
+		s.backoff = time.AfterFunc(time.Until(s.Due.AsTime()), func() {
+			q.mu.Lock()
+			defer q.mu.Unlock()
+			s.backoff = nil
+			q.advance(s.record)
+			q.dispatch()
+		})
+	}
+	return true
+}
+
+func (r *record) allShards() []*shard { return slices.Concat(r.stages[:]...) }
+
+// readyShards is a heap with the earliest record first, so that records finish
+// one after another and few have scratch objects at any time.
+type readyShards []*shard
+
+func (h *readyShards) set(s *shard, ready bool) {
+	if ready && s.place == 0 {
+		heap.Push(h, s)
+	} else if !ready && s.place != 0 {
+		heap.Remove(h, s.place-1)
+	}
+}
+
+func (h *readyShards) Len() int { return len(*h) }
+
+func (h *readyShards) Less(i, j int) bool {
+	a, b := (*h)[i], (*h)[j]
+	return a.record.index < b.record.index || a.record == b.record && a.index < b.index
+}
+
+func (h *readyShards) Swap(i, j int) {
+	all := *h
+	all[i], all[j] = all[j], all[i]
+	all[i].place, all[j].place = i+1, j+1
+}
+
+func (h *readyShards) Push(s any) {
+	*h = append(*h, s.(*shard))
+	s.(*shard).place = len(*h)
+}
+
+func (h *readyShards) Pop() any {
+	last := len(*h) - 1
+	s := (*h)[last]
+	(*h)[last], *h, s.place = nil, (*h)[:last], 0
+	return s
+}
