@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/local"
+	"github.com/keybeat/keybeat/internal/program"
+	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/pkg/kmeans"
+)
+
+func init() { register(newRunCommand) }
+
+func newRunCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "run PATH... --out DIR",
+		GroupID: groupLocal,
+		Short:   "Find the master key-beats of records or folders, on this machine",
+		Long: `Run writes DIR/RECORD for each recording, and DIR/summary.csv with a row for each.
+A record that cannot be read fails alone, with its cause in summary.csv.
+
+The same command resumes a run that was stopped or killed. It does again only the
+records whose files or options have changed, and keeps all expert labels.`,
+		Example: "  keybeat run mitdb --out results\n  keybeat run mitdb/208 --method kiranyaz --budget 25 --out results",
+		Args:    cobra.MinimumNArgs(1),
+	}
+	out, flags, workers := addOutFlag(cmd), newOptionFlags(cmd), addWorkersFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		config := local.Config{Out: *out, Workers: int(*workers), Progress: cmd.ErrOrStderr()}
+		if config.Out == "" {
+			return errNoOut
+		}
+		if config.Options, config.Model, err = flags.resolve(); err != nil {
+			return err
+		}
+		if _, err := kmeans.DefaultKernel(); err != nil {
+			return err
+		}
+		if config.Records, err = archive.Resolve(args); err != nil {
+			return err
+		}
+		rows, err := local.Run(cmd.Context(), config)
+		if err != nil && cmd.Context().Err() != nil {
+			return errors.New("stopped; the same command resumes the run")
+		} else if err != nil {
+			return err
+		}
+		return reportRows(cmd, *out, rows)
+	}
+	return cmd
+}
+
+var errNoOut = program.Usage(errors.New("--out is required: name the folder for the results"))
+
+func addOutFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("out", "", "`folder` for the results")
+}
+
+// reportRows tells what became of the records in out, and returns an error if
+// any failed or was cancelled.
+func reportRows(cmd *cobra.Command, out string, rows []result.Row) error {
+	count := map[string]int{}
+	for _, row := range rows {
+		switch count[row.Status]++; row.Status {
+		case result.Failed:
+			cmd.PrintErrf("failed: %s: %s\n", row.Record, row.Cause)
+		case result.Done:
+			meta, _ := result.ReadMeta(filepath.Join(out, filepath.FromSlash(row.Record))) // summary.csv has told of any error
+			for _, warning := range meta.AllWarnings() {
+				cmd.PrintErrf("warning: %s: %s\n", row.Record, warning)
+			}
+		}
+	}
+	summary := filepath.Join(out, result.SummaryFile)
+	cmd.PrintErrf("%d of %d records done; see %s\n", count[result.Done], len(rows), summary)
+	if n := count[result.Pending]; n > 0 {
+		cmd.PrintErrf("%d are not finished yet: collect again later, or give --wait\n", n)
+	}
+	return unsuccessful(count[result.Failed], count[result.Cancelled], len(rows))
+}
+
+// unsuccessful returns the error for records that will not be done.
+func unsuccessful(failed, cancelled, all int) error {
+	switch {
+	case cancelled > 0:
+		return fmt.Errorf("%d of %d records were cancelled, and %d failed", cancelled, all, failed)
+	case failed > 0:
+		return fmt.Errorf("%d of %d records failed", failed, all)
+	}
+	return nil
+}

@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/client"
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
+)
+
+func init() { register(newSubmitCommand) }
+
+func newSubmitCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "submit PATH|URL... --coordinator ADDR",
+		Short: "Give records or folders to a cluster, and print the job's id",
+		Long: `Submit uploads local paths. A file:// or s3:// URL is read by the cluster itself,
+and must lie below one of the coordinator's --allow-root.
+
+The same files and options always give the same job, so the command is safe to
+repeat, and takes up an interrupted upload where it stopped.`,
+		Example: "  job=$(keybeat submit mitdb --coordinator 127.0.0.1:7070)\n  keybeat submit s3://holters/2026 --coordinator 127.0.0.1:7070 --wait",
+		Args:    cobra.MinimumNArgs(1),
+	}
+	flags := newOptionFlags(cmd)
+	wait := cmd.Flags().Bool("wait", false, "wait until the job ends")
+	requestID := cmd.Flags().String("request-id", "", "any `text`, to get a new job for the same files and options")
+	return remoteCommand(cmd, func(r remote, args []string) (err error) {
+		s := client.Submission{RequestID: *requestID, Progress: r.ErrOrStderr()}
+		if s.Options, s.Model, err = flags.resolve(); err != nil {
+			return err
+		}
+		var paths []string
+		for _, arg := range args {
+			if strings.Contains(arg, "://") {
+				s.URLs = append(s.URLs, arg)
+			} else {
+				paths = append(paths, arg)
+			}
+		}
+		if s.Records, err = archive.Resolve(paths); err != nil {
+			return err
+		}
+		return r.submit(s, *wait)
+	})
+}
+
+func (r remote) submit(s client.Submission, wait bool) error {
+	submitted, err := r.conn.Submit(r.Context(), s)
+	if err != nil {
+		return err
+	}
+	job := submitted.Job
+	if submitted.Existed && job.State != pb.State_STATE_UPLOADING {
+		r.PrintErrf("this job was submitted before, and its state is %q; 'keybeat retry' reruns what failed, and --request-id makes a new job\n", job.State.Word())
+	}
+	view := struct {
+		ID      string `json:"id"`
+		Records uint32 `json:"records"`
+		Existed bool   `json:"existed"`
+	}{job.Id, job.Records.Total, submitted.Existed}
+	if err := r.print(view, func(w *tabwriter.Writer) { fmt.Fprintln(w, job.Id) }); err != nil || !wait {
+		return err
+	}
+	return r.wait(job.Id)
+}
+
+// wait follows a job to its end, and tells of it on stderr.
+func (r remote) wait(id string) error {
+	job, failures, err := r.follow(id, func(*pb.Job) error { return nil })
+	if err != nil {
+		return err
+	}
+	for _, record := range failures {
+		r.PrintErrf("failed: %s: %s\n", record.Name, record.Cause)
+	}
+	r.PrintErrf("%s; 'keybeat collect %s --out DIR' fetches the results\n", client.Brief(job), id)
+	return jobOutcome(job)
+}
+
+func jobOutcome(job *pb.Job) error {
+	return unsuccessful(int(job.Records.Failed), int(job.Records.Cancelled), int(job.Records.Total))
+}

@@ -1,0 +1,134 @@
+// Package local runs a job on this machine: the cluster's coordinator and
+// worker in one process, with an embedded etcd and a folder as the store. They
+// talk through memory, so nothing is open to the network.
+package local
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"runtime"
+
+	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/client"
+	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/store"
+	"github.com/keybeat/keybeat/internal/task"
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
+)
+
+// Config describes a run.
+type Config struct {
+	// Records are read where they lie.
+	Records []archive.Local
+	// Out is the folder of the results.
+	Out     string
+	Options pipeline.Options
+	// Model is the content of the file given with --model, or nil.
+	Model []byte
+	// Workers is how many tasks run at once; 0 is one a core.
+	Workers int
+	// Progress, if set, gets a bar if it is a terminal, and a line when earlier work is reused.
+	Progress io.Writer
+	// Execute runs a task; nil is task.Execute.
+	Execute task.Executor
+}
+
+// Run fills Out with a folder a record and summary.csv, and returns a row a
+// record, in the order of Records. A record that fails says so in its row, and
+// is no error.
+//
+// Records that an earlier run finished from the same files and options are left
+// as they are. If that run was cut short, the rest go on from their last task.
+func Run(ctx context.Context, c Config) (rows []result.Row, err error) {
+	c.Workers = cmp.Or(c.Workers, runtime.GOMAXPROCS(0))
+	out, err := client.OpenOutput(c.Out)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, out.Close()) }()
+	p, err := newPlan(c, out)
+	if err != nil {
+		return nil, err
+	}
+	if kept := len(c.Records) - len(p.unfinished); c.Progress != nil && (kept > 0 || p.resumed) {
+		fmt.Fprintf(c.Progress, "resuming: %d of %d records are in %s already\n", kept, len(c.Records), c.Out)
+	}
+
+	ended := map[string]result.Row{}
+	if len(p.unfinished) > 0 {
+		var collected []result.Row
+		if collected, err = runJob(ctx, c, p, out); errors.Is(err, errDamaged) && p.resumed {
+			if err = p.begin(); err == nil {
+				collected, err = runJob(ctx, c, p, out)
+			}
+		}
+		for _, row := range collected {
+			ended[row.Record] = row
+		}
+	}
+	if err == nil {
+		err = p.discardWork()
+	}
+	for _, record := range c.Records {
+		row := result.Row{Record: record.Name, Status: result.Pending}
+		if p.finished[record.Name] {
+			row.Status = result.Done
+		}
+		rows = append(rows, cmp.Or(ended[record.Name], row))
+	}
+	return rows, errors.Join(err, result.UpdateSummary(c.Out, rows))
+}
+
+func runJob(ctx context.Context, c Config, p *plan, out *client.Output) ([]result.Row, error) {
+	dirs := map[string]string{}
+	submission := client.Submission{Options: c.Options, Model: c.Model}
+	for _, record := range p.job {
+		dirs[record.Name] = record.Dir
+		submission.Inputs = append(submission.Inputs, &pb.Input{Name: record.Name, Path: record.Path})
+	}
+	if len(p.job) < 4*c.Workers { // too few records to keep every core busy by themselves
+		submission.Sizing = &pb.Sizing{Cores: uint32(c.Workers)}
+	}
+
+	var rows []result.Row
+	inPlace := func(record string) fs.FS { return os.DirFS(dirs[record]) }
+	err := withCluster(ctx, c, p, inPlace, func(ctx context.Context, conn *client.Conn, objects *store.Store) error {
+		submitted, err := conn.Submit(ctx, submission)
+		if err == nil && submitted.Existed { // what made a record fail may have been mended since
+			_, err = conn.Retry(ctx, submitted.Job.Id)
+		}
+		if err != nil {
+			return err
+		}
+		collector := client.Collector{
+			Conn: conn, Out: out, Progress: c.Progress,
+			Shortcut: func(job *pb.Job, r *pb.Record, f *pb.ResultFile, dst string) bool {
+				return os.Link(objects.Path(store.ResultKey(job.Folder, r.Index, f)), dst) == nil
+			},
+			Installed: func(job *pb.Job, r *pb.Record, digest string) error {
+				if err := p.noteFinished(r.Name, digest); err != nil {
+					return err
+				}
+				// Where links do not work, the results would take twice their room.
+				return objects.Delete(context.WithoutCancel(ctx), resultKeys(job, r)...)
+			},
+		}
+		rows, err = collector.Collect(ctx, submitted.Job.Id, true)
+		return err
+	})
+	return rows, err
+}
+
+func resultKeys(job *pb.Job, r *pb.Record) []string {
+	var keys []string
+	for _, f := range r.Files {
+		keys = append(keys, store.ResultKey(job.Folder, r.Index, f))
+	}
+	return keys
+}
