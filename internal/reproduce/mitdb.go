@@ -47,15 +47,23 @@ func wholeRecords(dataDir string) ([]wholeRecord, error) {
 	return records, nil
 }
 
-func (r *wholeRecord) readBeats() error {
-	f, err := r.fsys.Open(r.name + ".atr")
+func readAnnotations(fsys fs.FS, file string, hz float64) ([]wfdb.Annotation, error) {
+	f, err := fsys.Open(file)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer f.Close()
-	annotations, err := wfdb.ReadAnnotations(f, mitdbHz)
+	annotations, err := wfdb.ReadAnnotations(f, hz)
 	if err != nil {
-		return fmt.Errorf("%s.atr: %w", r.name, err)
+		return nil, fmt.Errorf("%s: %w", file, err)
+	}
+	return annotations, nil
+}
+
+func (r *wholeRecord) readBeats() error {
+	annotations, err := readAnnotations(r.fsys, r.name+".atr", mitdbHz)
+	if err != nil {
+		return err
 	}
 	patient := r.name
 	if patient == "202" { // The database's one pair of records from one person.

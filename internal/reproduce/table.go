@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/keybeat/keybeat/pkg/score"
 )
 
 // printTable writes a Markdown table under a bold caption.
@@ -21,3 +23,23 @@ func versus[T int | float64](format string, ours, paper T) string {
 }
 
 func percentOf(part, whole int) float64 { return 100 * float64(part) / float64(whole) }
+
+// share is undefined if whole is 0.
+func share(part, whole int) score.Ratio { return score.Ratio(float64(part) / float64(whole)) }
+
+// ratioRow formats our ratios as percentages, each with the next of the
+// paper's figures in brackets. Those are separated by spaces, and may be absent.
+func ratioRow(name string, ours []score.Ratio, paper string) []string {
+	row, published := []string{name}, strings.Fields(paper)
+	for i, r := range ours {
+		cell := "-"
+		if r.Defined() {
+			cell = fmt.Sprintf("%.1f", 100*r)
+		}
+		if i < len(published) {
+			cell += " (" + published[i] + ")"
+		}
+		row = append(row, cell)
+	}
+	return row
+}

@@ -14,9 +14,9 @@ import (
 // A view keeps at most mostExamples of each class, and fewer in an archive so
 // large that they would pass archiveExamples, which bounds the memory.
 const (
-	mostExamples    = 1000
-	leastExamples   = 50
-	archiveExamples = 60000
+	mostExamples    = 400
+	leastExamples   = 20
+	archiveExamples = 20000
 )
 
 func prepareAuto(ctx context.Context, records []Record, credit string) (fitter, error) {
@@ -42,13 +42,13 @@ func prepareAuto(ctx context.Context, records []Record, credit string) (fitter, 
 func autoExamples(ctx context.Context, r Record, most int) (examples []classify.AutoExample, err error) {
 	random := dice{rand.New(rand.NewChaCha8(r.digest()))}
 	err = r.cut(ctx, func(rec ecg.Recording, t ecg.Timeline) (func(int, dsp.Window), error) {
-		views := viewer{t, r.classes(), len(rec.Leads), random}.views()
+		views := viewer{t, r.Classes(), len(rec.Leads), random}.views()
 		for _, v := range views {
 			var counts, seen [ecg.X + 1]int
 			for _, class := range v.classes {
 				counts[class]++
 			}
-			v.start(len(rec.Leads), func(k int, features []float32) {
+			v.emit = func(k int, features []float32) {
 				class := v.classes[k]
 				n, kept := int64(counts[class]), int64(min(counts[class], most))
 				seen[class]++
@@ -56,7 +56,7 @@ func autoExamples(ctx context.Context, r Record, most int) (examples []classify.
 					weight := v.weight * classWeight(class, n) / float64(kept)
 					examples = append(examples, classify.AutoExample{Features: slices.Clone(features), Class: class, Weight: weight})
 				}
-			})
+			}
 		}
 		return func(beat int, w dsp.Window) {
 			for _, v := range views {

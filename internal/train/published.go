@@ -23,7 +23,7 @@ func prepareChazal(ctx context.Context, records []Record, o Options) (fitter, er
 	err := each(ctx, records, func(ctx context.Context, i int) error {
 		features, err := ChazalFeatures(ctx, records[i])
 		if err == nil {
-			summaries[i], err = features.Summarise(o.Configuration, records[i].classes())
+			summaries[i], err = features.Summarise(o.Configuration, records[i].Classes())
 		}
 		return err
 	})

@@ -45,7 +45,7 @@ func (s Source) Find(paths []string) (records []Record, warnings []string, err e
 		switch {
 		case err != nil && !errors.Is(err, archive.ErrNoAnnotations):
 			return err
-		case slices.ContainsFunc(r.classes(), isBeat):
+		case slices.ContainsFunc(r.Classes(), isBeat):
 			records = append(records, r)
 		default:
 			warnings = append(warnings, fmt.Sprintf("%s is left out: %s", r.Name, lack))

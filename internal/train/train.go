@@ -37,7 +37,8 @@ func (r Record) digest() (sum [sha256.Size]byte) {
 	return sha256.Sum256(data)
 }
 
-func (r Record) classes() []ecg.Class {
+// Classes returns the class of each beat.
+func (r Record) Classes() []ecg.Class {
 	classes := make([]ecg.Class, len(r.Beats))
 	for i, b := range r.Beats {
 		classes[i] = b.Label.Class()

@@ -29,6 +29,8 @@ type view struct {
 	stretch float64
 	// change, if not nil, edits the mixed signal of the view's k-th beat.
 	change func(k int, w dsp.Window)
+	// emit receives the features of the k-th beat.
+	emit func(k int, features []float32)
 	dice
 
 	visit  func(int, dsp.Window)
@@ -51,21 +53,18 @@ func (d dice) between(low, high float64) float64 {
 
 func (d dice) chance(p float64) bool { return d.Float64() < p }
 
-// start names the receiver of the features of the view's beats.
-func (v *view) start(leads int, emit func(k int, features []float32)) {
-	if v.mix != nil {
-		leads = len(v.mix)
-	}
+func (v *view) timeline() ecg.Timeline {
 	t := ecg.Timeline{Hz: v.hz, Beats: make([]int64, len(v.beats))}
 	for k, interval := range v.intervals {
 		t.Samples += max(interval, 1)
 		t.Beats[k] = t.Samples
 	}
 	t.Samples++
-	v.visit = classify.AutoFeatures(t, leads, emit)
+	return t
 }
 
-// add takes every beat of the record in order.
+// add takes every beat of the record in order. The view holds the memory of an
+// extractor only from its first beat to its last.
 func (v *view) add(beat int, w dsp.Window) {
 	if v.next == len(v.beats) || v.beats[v.next] != beat {
 		return
@@ -77,8 +76,13 @@ func (v *view) add(beat int, w dsp.Window) {
 		}
 		w.Centre += v.IntN(2*jitter+1) - jitter
 	}
+	if v.next == 0 {
+		v.visit = classify.AutoFeatures(v.timeline(), len(w.Leads), v.emit)
+	}
 	v.visit(v.next, w)
-	v.next++
+	if v.next++; v.next == len(v.beats) {
+		v.visit = nil
+	}
 }
 
 func (v *view) remix(w dsp.Window) dsp.Window {

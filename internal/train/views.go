@@ -1,11 +1,18 @@
 package train
 
 import (
+	"slices"
+
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
-// leastEctopy is the fewest beats of a class from which more are made.
-const leastEctopy = 25
+const (
+	// leastEctopy is the fewest beats of a class from which more are made.
+	leastEctopy = 25
+	// A record is cut into parts of at least leastPart beats. With partWeight
+	// they weigh together what the whole would, by classWeight.
+	parts, leastPart, partWeight = 4, 300, 0.7
+)
 
 // A viewer makes the views of one record.
 type viewer struct {
@@ -22,30 +29,39 @@ func (r viewer) views() []*view {
 	for i := range all {
 		all[i] = i
 	}
-	varied := func(weight float64) *view {
-		return r.view(weight, all, r.turned(), r.between(0.8, 1.3), r.between(0.85, 1.15))
-	}
 	views := []*view{
-		r.view(2, all, nil, 1, 1),
-		r.view(1, all, r.alone(0), r.between(0.9, 1.1), r.between(0.9, 1.1)),
+		r.view(3, all, nil, 1, 1),
+		r.view(1.5, all, r.alone(0), r.between(0.9, 1.1), r.between(0.9, 1.1)),
 		r.view(0.5, all, r.alone(1), r.between(0.9, 1.1), r.between(0.9, 1.1)),
-		r.view(1, all, r.turned(), r.between(1.1, 1.35), r.between(0.85, 1.05)),
-		r.view(1, all, r.turned(), r.between(0.7, 0.9), r.between(0.95, 1.2)),
-		withNoise(varied(1)), withNoise(varied(1)),
-		withBlock(varied(1)), withBlock(varied(1)),
-		withFibrillation(varied(1)), withTachycardia(varied(0.5)), withSwings(varied(1)),
 	}
 	for _, class := range []ecg.Class{ecg.S, ecg.V} {
-		beats := r.dense(class)
-		if beats == nil {
-			continue
+		for range 2 {
+			if beats := r.dense(class); beats != nil {
+				views = append(views, r.view(0.8, beats, r.turned(), r.between(0.65, 1.1), r.between(0.9, 1.15)))
+			}
 		}
-		views = append(views, r.view(1.5, beats, r.turned(), r.between(0.65, 1.1), r.between(0.9, 1.15)))
-		if class == ecg.V {
-			views = append(views, withFusion(varied(1.5)), withFusion(varied(1.5)), withPacemaker(varied(2), true), withPacemaker(varied(2), false))
+	}
+	// Each part of the record draws its own conditions, for variety at no cost.
+	for part := range slices.Chunk(all, max(leastPart, len(all)/parts+1)) {
+		varied := func(weight float64) *view {
+			return r.view(weight*partWeight, part, r.turned(), r.between(0.7, 1.35), r.between(0.85, 1.2))
+		}
+		views = append(views, varied(2), withNoise(varied(2)), withBlock(varied(2)),
+			withFibrillation(varied(1)), withTachycardia(varied(0.6)), withSwings(varied(1)))
+		if r.count(part, ecg.V) >= leastEctopy/parts {
+			views = append(views, withFusion(varied(3)), withPacemaker(varied(1.5), true), withPacemaker(varied(1.5), false))
 		}
 	}
 	return views
+}
+
+func (r viewer) count(beats []int, class ecg.Class) (n int) {
+	for _, i := range beats {
+		if r.classes[i] == class {
+			n++
+		}
+	}
+	return n
 }
 
 // view shows some beats, each after its own interval, in a heart that is pace

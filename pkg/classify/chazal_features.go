@@ -20,6 +20,11 @@ const (
 	mostFeatures      = rrFeatures + intervalFeatures + segmentedFeatures
 )
 
+// longestRRSeconds caps an interval. An annotation file has no beats during
+// ventricular flutter, and one interval of a minute would so swell the variance
+// that the discriminant ignored timing altogether.
+const longestRRSeconds = 3
+
 // A chazalMeter measures the beats of one record.
 type chazalMeter struct {
 	timeline ecg.Timeline
@@ -65,7 +70,7 @@ func (m *chazalMeter) averageRR(start, end int) float64 {
 	var samples, n int64
 	for i := max(start, 1); i < min(end, len(t.Beats)); i++ {
 		if !t.Broken(t.Beats[i-1], t.Beats[i]) {
-			samples, n = samples+t.Beats[i]-t.Beats[i-1], n+1
+			samples, n = samples+min(t.Beats[i]-t.Beats[i-1], int64(longestRRSeconds*t.Hz)), n+1
 		}
 	}
 	if n == 0 {

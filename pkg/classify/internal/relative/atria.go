@@ -146,7 +146,7 @@ func (b *block) measureCoherence() {
 					best = max(best, dot(mean.p[n][:], mean.p[n][:])/(energy[n]+tiny))
 				}
 			}
-			b.rows[i][pCoherence] += best / 2
+			b.rows[i][pCoherence] += float32(best / 2)
 		}
 	}
 }
