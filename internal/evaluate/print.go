@@ -1,0 +1,90 @@
+package evaluate
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"text/tabwriter"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+// Print writes a table of the records, the confusion matrix and the gross
+// figures of each class. Ratios are percentages.
+func (r Report) Print(out io.Writer) error {
+	total := r.Total()
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
+
+	fmt.Fprintln(w, "record\tbeats\tlabels\terrors\testimated\taccuracy\tcritical\tS Se\tS +P\tV Se\tV +P\t")
+	for _, record := range r {
+		if record.Cause == "" {
+			printTally(w, record.Name, record.Tally)
+		}
+	}
+	printTally(w, "gross", total)
+
+	printConfusion(w, total)
+
+	fmt.Fprintln(w, "\nclass\tbeats\tsensitivity\tspecificity\tpredictivity\tF1\t")
+	for _, c := range ecg.BeatClasses() {
+		fmt.Fprintf(w, "%v\t%d\t%v\t%v\t%v\t%v\t\n", c, total.Reference(c), total.Sensitivity(c), total.Specificity(c), total.Predictivity(c), total.F1(c))
+	}
+
+	fmt.Fprintf(w, "\nAccuracy %v%%, critical error %v%%, with %d labels in %d records.\n", total.Accuracy(), total.CriticalError(), total.Labels, total.Records)
+	if total.Missed()+total.False() > 0 {
+		fmt.Fprintf(w, "Beats: sensitivity %v%% (%d missed), predictivity %v%% (%d false).\n", total.QRSSensitivity(), total.Missed(), total.QRSPredictivity(), total.False())
+	}
+	return w.Flush()
+}
+
+func printTally(w io.Writer, name string, t Tally) {
+	estimate := "-"
+	if !math.IsNaN(t.ErrorsLeft) {
+		estimate = fmt.Sprintf("%.0f", t.ErrorsLeft)
+	}
+	fmt.Fprintf(w, "%s\t%d\t%d\t%d\t%s\t%v\t%v\t%v\t%v\t%v\t%v\t\n", name, t.beats(), t.Labels, t.errors(), estimate,
+		t.Accuracy(), t.CriticalError(), t.Sensitivity(ecg.S), t.Predictivity(ecg.S), t.Sensitivity(ecg.V), t.Predictivity(ecg.V))
+}
+
+// The rows and columns of the confusion matrix.
+var (
+	referenceNames = [...]string{ecg.N: "N", ecg.S: "S", ecg.V: "V", ecg.F: "F", ecg.Q: "Q", ecg.X: "false"}
+	calledNames    = [...]string{ecg.Unknown: "unlabelled", ecg.N: "N", ecg.S: "S", ecg.V: "V", ecg.F: "F", ecg.Q: "Q", ecg.X: "missed"}
+)
+
+func printConfusion(w io.Writer, t Tally) {
+	classes := ecg.BeatClasses()
+	rows, columns := classes[:], classes[:]
+	if t.False() > 0 {
+		rows = append(rows, ecg.X)
+	}
+	if t.Missed() > 0 {
+		columns = append(columns, ecg.X)
+	}
+	if t.Called(ecg.Unknown) > 0 {
+		columns = append(columns, ecg.Unknown)
+	}
+	fmt.Fprint(w, "\nreference \\ called\t")
+	for _, called := range columns {
+		fmt.Fprintf(w, "%s\t", calledNames[called])
+	}
+	for _, reference := range rows {
+		fmt.Fprintf(w, "\n%s\t", referenceNames[reference])
+		for _, called := range columns {
+			fmt.Fprintf(w, "%d\t", t.Counts[reference][called])
+		}
+	}
+	fmt.Fprintln(w)
+}
+
+// beats counts the reference's.
+func (t Tally) beats() int { return t.Total() - t.False() }
+
+// errors counts beats of a wrong class, missed beats and false ones.
+func (t Tally) errors() int {
+	wrong := t.Total()
+	for _, c := range ecg.BeatClasses() {
+		wrong -= t.Counts[c][c]
+	}
+	return wrong
+}
