@@ -31,7 +31,7 @@ records whose files or options have changed, and keeps all expert labels.`,
 	}
 	out, flags, workers := addOutFlag(cmd), newOptionFlags(cmd), addWorkersFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		config := local.Config{Out: *out, Workers: int(*workers), Progress: cmd.ErrOrStderr()}
+		config := local.Config{Out: *out, Workers: int(*workers)}
 		if config.Out == "" {
 			return errNoOut
 		}
@@ -44,15 +44,20 @@ records whose files or options have changed, and keeps all expert labels.`,
 		if config.Records, err = archive.Resolve(args); err != nil {
 			return err
 		}
-		rows, err := local.Run(cmd.Context(), config)
-		if err != nil && cmd.Context().Err() != nil {
-			return errors.New("stopped; the same command resumes the run")
-		} else if err != nil {
-			return err
-		}
-		return reportRows(cmd, *out, rows)
+		return runLocally(cmd, config)
 	}
 	return cmd
+}
+
+func runLocally(cmd *cobra.Command, config local.Config) error {
+	config.Progress = cmd.ErrOrStderr()
+	rows, err := local.Run(cmd.Context(), config)
+	if err != nil && cmd.Context().Err() != nil {
+		return errors.New("stopped; the same command resumes the run")
+	} else if err != nil {
+		return err
+	}
+	return reportRows(cmd, config.Out, rows)
 }
 
 var errNoOut = program.Usage(errors.New("--out is required: name the folder for the results"))
