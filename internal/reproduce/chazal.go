@@ -20,14 +20,14 @@ func Chazal(ctx context.Context, w io.Writer, dataDir string) error {
 	if err := printDelineation(w, dataDir); err != nil {
 		return err
 	}
-	ds1, err := measureRecords(ctx, dataDir, split.DS1())
+	ds1, err := measureRecords(ctx, dataDir, split.DS1(), 0)
 	if err != nil {
 		return err
 	}
 	if err := printCandidates(ctx, w, ds1); err != nil {
 		return err
 	}
-	ds2, err := measureRecords(ctx, dataDir, split.DS2())
+	ds2, err := measureRecords(ctx, dataDir, split.DS2(), 0)
 	if err != nil {
 		return err
 	}
@@ -37,6 +37,27 @@ func Chazal(ctx context.Context, w io.Writer, dataDir string) error {
 	}
 	printRecords(w, ds2, scores)
 	printBeatByBeat(w, gross(scores))
+	return printShifts(ctx, w, dataDir)
+}
+
+// printShifts repeats rows of Table VI with the signal a little late or early.
+// The paper does not say whether it undid its filter's delay of 5.5 samples.
+func printShifts(ctx context.Context, w io.Writer, dataDir string) error {
+	var rows [][]string
+	for _, shift := range []int64{-5, 5} {
+		ds1, err := measureRecords(ctx, dataDir, split.DS1(), shift)
+		if err != nil {
+			return err
+		}
+		for _, c := range []classify.Configuration{3, 4, 8, 11, 12} {
+			scores, err := byRecord(c, ds1)
+			if err != nil {
+				return err
+			}
+			rows = append(rows, ratioRow(fmt.Sprintf("%v, %+.0f ms", c, 1000*float64(shift)/mitdbHz), multiway(gross(scores)), chazalCandidates[c]))
+		}
+	}
+	printTable(w, "Table VI with the fiducial points moved, in %, ours (paper)", multiwayHeader("Configuration"), rows)
 	return nil
 }
 
@@ -47,13 +68,17 @@ type measured struct {
 	classes  []ecg.Class
 }
 
-func measureRecords(ctx context.Context, dataDir string, names []string) ([]measured, error) {
+// measureRecords moves every fiducial point by shift samples.
+func measureRecords(ctx context.Context, dataDir string, names []string, shift int64) ([]measured, error) {
 	records, err := train.Reference(dataDir, "mitdb", names)
 	if err != nil {
 		return nil, fmt.Errorf("%w; the tables need the MIT-BIH Arrhythmia Database (see keybeat fetch)", err)
 	}
 	all := make([]measured, len(records))
 	for i, r := range records {
+		for k := range r.Beats {
+			r.Beats[k].Sample += shift
+		}
 		all[i] = measured{name: r.Name, classes: r.Classes()}
 		if all[i].features, err = train.ChazalFeatures(ctx, r); err != nil {
 			return nil, fmt.Errorf("record %s: %w", r.Name, err)

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
@@ -134,13 +135,25 @@ func printDelineation(w io.Writer, dataDir string) error {
 	for k, name := range boundaryNames {
 		add(name+", ms", len(leads[0].errorsMs[k]), func(d delineation) string {
 			mean, deviation := stat.MeanStdDev(d.errorsMs[k], nil)
-			return fmt.Sprintf("%+.1f ± %.1f", mean, deviation)
+			return fmt.Sprintf("%+.1f ± %.1f [%.0f]", mean, deviation, medianSize(d.errorsMs[k]))
 		})
 	}
 	for p, name := range []string{"P found where none is marked, %", "P found where one is marked, %"} {
 		add(name, leads[0].marked[p], func(d delineation) string { return share(d.found[p], d.marked[p]).String() })
 	}
-	printTable(w, fmt.Sprintf("Delineation of %d records of the QT Database: ours less the marks, mean ± deviation", records),
+	printTable(w, fmt.Sprintf("Delineation of %d records of the QT Database: ours less the marks, mean ± deviation [median size]", records),
 		[]string{"Mark", "Beats", "Lead A", "Lead B"}, rows)
 	return nil
+}
+
+func medianSize(x []float64) float64 {
+	if len(x) == 0 {
+		return math.NaN()
+	}
+	sizes := make([]float64, len(x))
+	for i, v := range x {
+		sizes[i] = math.Abs(v)
+	}
+	slices.Sort(sizes)
+	return sizes[len(sizes)/2]
 }

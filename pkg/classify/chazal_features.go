@@ -20,10 +20,10 @@ const (
 	mostFeatures      = rrFeatures + intervalFeatures + segmentedFeatures
 )
 
-// longestRRSeconds caps an interval. An annotation file has no beats during
+// longestRRSeconds caps a pause. An annotation file has no beats during
 // ventricular flutter, and one interval of a minute would so swell the variance
 // that the discriminant ignored timing altogether.
-const longestRRSeconds = 3
+const longestRRSeconds = 2
 
 // A chazalMeter measures the beats of one record.
 type chazalMeter struct {

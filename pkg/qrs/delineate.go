@@ -80,18 +80,19 @@ func (g *waveGrid) slope(at int) float32 { return magnitude(g.x[at+1] - g.x[at-1
 
 func magnitude(x float32) float32 { return float32(math.Abs(float64(x))) }
 
-// Lengths in steps of the grid, and shares of the steepest slope or the height.
-var (
-	onsetShare, offsetShare float32 = 0.06, 0.08
-	quietSteps                      = 4
-	raisedShare             float32 = 0.4
-	noiseFactor             float32 = 1.5
-	pShare                  float32 = 0.02
-)
-
 const (
-	coreReach               = 18
-	onsetReach, offsetReach = 35, 42
+	// A complex lasts while its slope exceeds a share of the steepest plus
+	// noiseFactor times the noise, or it stands above raisedShare of its
+	// height, with lulls of at most quietSteps.
+	onsetShare, offsetShare = 0.06, 0.08
+	noiseFactor             = 1.5
+	raisedShare             = 0.4
+	quietSteps              = 4
+	// pShare is the least height of a P wave, as a share of the complex's.
+	pShare = 0.02
+	// How many steps from the fiducial point the steepest slope, the onset and
+	// the offset may lie.
+	coreReach, onsetReach, offsetReach = 18, 35, 42
 )
 
 // boundQRS walks out from the steepest slope on each side until the signal is
