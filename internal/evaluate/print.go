@@ -30,7 +30,11 @@ func (r Report) Print(out io.Writer) error {
 		fmt.Fprintf(w, "%v\t%d\t%v\t%v\t%v\t%v\t\n", c, total.Reference(c), total.Sensitivity(c), total.Specificity(c), total.Predictivity(c), total.F1(c))
 	}
 
-	fmt.Fprintf(w, "\nAccuracy %v%%, critical error %v%%, with %d labels in %d records.\n", total.Accuracy(), total.CriticalError(), total.Labels, total.Records)
+	records := "records"
+	if total.Records == 1 {
+		records = "record"
+	}
+	fmt.Fprintf(w, "\nAccuracy %v%%, critical error %v%%, with %d labels in %d %s.\n", total.Accuracy(), total.CriticalError(), total.Labels, total.Records, records)
 	if total.Missed()+total.False() > 0 {
 		fmt.Fprintf(w, "Beats: sensitivity %v%% (%d missed), predictivity %v%% (%d false).\n", total.QRSSensitivity(), total.Missed(), total.QRSPredictivity(), total.False())
 	}
