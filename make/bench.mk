@@ -1,0 +1,5 @@
+.PHONY: bench
+
+# Needs Linux, two cores, the reference data, python3-faiss and 4 GB in the temporary folder.
+bench: build
+	@go run ./internal/cmd/bench
