@@ -10,10 +10,10 @@ import (
 )
 
 const (
-	// sure is a verdict that noise hardly ever earns. An island of beats between
-	// noise and another gap is noise too unless one of them is sure.
+	// sure is a verdict that noise hardly ever earns.
 	sure = 3
-	// islandBeats is the most beats between two noise gaps that count as noise in any case.
+	// islandBeats is the most beats, or sure beats among more doubted ones, that
+	// count as noise where noise cuts them off from the rest.
 	islandBeats = 3
 )
 
@@ -30,10 +30,11 @@ func addNoiseGaps(t *ecg.Timeline, looks []look, doubted []int64) {
 		last := &joined[len(joined)-1]
 		before, after := last.Cause == survey.Noise, g.Cause == survey.Noise
 		island := ecg.Span{Start: last.End, End: g.Start}
-		beats := countWithin(t.Beats, island)
+		beats, doubts := countWithin(t.Beats, island), countWithin(doubted, island)
+		credible := beats-doubts > min(doubts, islandBeats)
 		brief := before && after && beats <= islandBeats && t.Seconds(island.End-island.Start) < 2*silenceSeconds
 		switch {
-		case !brief && beats > countWithin(doubted, island), !before && !after:
+		case credible && !brief, !before && !after:
 			joined = append(joined, g)
 		case before && after:
 			last.End = g.End

@@ -25,7 +25,7 @@ func (d dice) sign() float64                     { return float64(2*d.IntN(2) - 
 func draw(records []reference.Record, rng *rand.Rand) reference.Record {
 	d := dice{rng}
 	var r reference.Record
-	if d.chance(0.2) {
+	if d.chance(0.25) {
 		r = d.invent()
 	} else {
 		r = d.excerpt(records[d.IntN(len(records))])
@@ -55,7 +55,7 @@ func draw(records []reference.Record, rng *rand.Rand) reference.Record {
 	if d.chance(0.1) {
 		d.changeGain(r)
 	}
-	if d.chance(0.1) {
+	if d.chance(0.15) {
 		d.hum(r)
 	}
 	if d.chance(0.1) {

@@ -18,7 +18,7 @@ type bump struct {
 func (d dice) invent() reference.Record {
 	r := reference.Record{Hz: []float64{100, 128, 200, 250, 360}[d.IntN(5)]}
 	r.Leads = ecg.NewBuffer(2, int(excerptSeconds*r.Hz))
-	rr := d.scale(0.23, 2.4)
+	rr := d.scale(0.19, 2.8)
 	qt := min(d.between(0.22, 0.34)*math.Sqrt(rr), 0.42)
 	wide := d.chance(0.3)
 	usual, ectopic := d.complex(wide, qt), d.complex(d.chance(0.8), qt)
@@ -29,8 +29,8 @@ func (d dice) invent() reference.Record {
 	if rr > 0.45 && d.chance(0.2) {
 		usual, wide = append(usual, d.spike(d.between(0.17, 0.32), r.Hz)), true // a paced atrium
 	}
-	blocked, irregular, ectopy := d.chance(0.15), d.scale(0.005, 0.25), max(0, d.between(-0.2, 0.4))
-	pauses, fast := max(0, d.between(-0.03, 0.03)), 0
+	blocked, irregular, ectopy := d.chance(0.2), d.scale(0.005, 0.25), max(0, d.between(-0.2, 0.4))
+	pauses, fast := max(0, d.between(-0.06, 0.08)), 0
 
 	for t := d.between(0.05, 1); t < excerptSeconds-0.05; {
 		waves, next, label := usual, rr*math.Exp(irregular*d.NormFloat64()), ecg.Label('N')
@@ -50,9 +50,9 @@ func (d dice) invent() reference.Record {
 		if fast > 0 {
 			next = min(rr, qt+d.between(0.06, 0.25))
 		} else if d.chance(pauses) {
-			next = d.scale(2, 20)
+			next, fast = d.scale(2, 20), d.IntN(2) // the ventricles may escape
 		}
-		t += max(next, 0.21, qt+0.08)
+		t += max(next, 0.19, qt+0.07)
 	}
 	for t, pp := 0.0, d.between(0.2, 1.1); blocked && t < excerptSeconds; t += pp {
 		add(r, t, 1, p)

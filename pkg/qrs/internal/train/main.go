@@ -28,7 +28,7 @@ const (
 
 func main() {
 	out := flag.String("out", "model.txt", "the file to write")
-	rounds := flag.Int("rounds", 50, "rounds of gathering examples and learning from them, for each verdict")
+	rounds := flag.Int("rounds", 100, "rounds of gathering examples and learning from them, for each verdict")
 	fold := flag.Int("hold-out", -1, "leave out this third of the records (0, 1 or 2), and score on it")
 	flag.Parse()
 	if err := run(*out, *rounds, *fold); err != nil {
