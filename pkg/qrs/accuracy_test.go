@@ -1,13 +1,17 @@
 package qrs_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"os"
 	"testing"
 
+	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/refdata"
 	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/qrs"
 	"github.com/keybeat/keybeat/pkg/qrs/internal/reference"
 	"github.com/keybeat/keybeat/pkg/score"
 )
@@ -62,14 +66,20 @@ func (s *tally) require(t *testing.T, name string, least score.Ratio) {
 	}
 }
 
-// measure adds the named records of a database, or all, to each tally.
-func measure(t *testing.T, database string, names []string, tallies ...*tally) {
+func load(t *testing.T, database string, names ...string) []reference.Record {
 	t.Helper()
 	records, err := reference.Load(refdata.Dir(t, database), names...)
 	if err != nil {
 		t.Fatal(err)
 	}
+	return records
+}
+
+// measure adds the first few leads of the records to each tally.
+func measure(t *testing.T, records []reference.Record, leads int, tallies ...*tally) {
+	t.Helper()
 	for _, r := range records {
+		r.Leads = r.Leads[:leads]
 		found := detect(t, r)
 		for _, s := range tallies {
 			s.add(r, found)
@@ -79,13 +89,15 @@ func measure(t *testing.T, database string, names []string, tallies ...*tally) {
 
 // TestAccuracy prints the table of docs/detection.md.
 func TestAccuracy(t *testing.T) {
-	var ds1, ds2, paced, mitdb, svdb, qtdb tally
-	measure(t, "mitdb", split.DS1(), &ds1, &mitdb)
-	measure(t, "mitdb", split.DS2(), &ds2, &mitdb)
-	measure(t, "mitdb", split.Paced(), &paced, &mitdb)
-	measure(t, "svdb", nil, &svdb)
+	var ds1, ds2, oneLead, paced, mitdb, svdb, qtdb tally
+	measure(t, load(t, "mitdb", split.DS1()...), 2, &ds1, &mitdb)
+	unseen := load(t, "mitdb", split.DS2()...)
+	measure(t, unseen, 2, &ds2, &mitdb)
+	measure(t, unseen, 1, &oneLead)
+	measure(t, load(t, "mitdb", split.Paced()...), 2, &paced, &mitdb)
+	measure(t, load(t, "svdb"), 2, &svdb)
 	// The other records of qtdb at hand are excerpts of mitdb.
-	measure(t, "qtdb", []string{"sel14046", "sel14157", "sel14172", "sel15814", "sel16265", "sel16539", "sele0104", "sele0606"}, &qtdb)
+	measure(t, load(t, "qtdb", "sel14046", "sel14157", "sel14172", "sel15814", "sel16265", "sel16539", "sele0104", "sele0606"), 2, &qtdb)
 
 	fmt.Println("| Data | In training | Records | Beats | Missed | False | Sensitivity % | Predictivity % | Steady % | Gaps s |")
 	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|")
@@ -95,7 +107,26 @@ func TestAccuracy(t *testing.T) {
 	mitdb.print("mitdb, all", "22 of 48")
 	svdb.print("svdb", "yes")
 	qtdb.print("qtdb", "no")
+	oneLead.print("mitdb DS2, first lead alone", "no")
 	mitdb.require(t, "mitdb", 0.9985)
 	svdb.require(t, "svdb", 0.998)
 	qtdb.require(t, "qtdb", 0.998)
+}
+
+// These files have no annotations: the counts agree with plots of the signals.
+// That of the Faros recorder shows hum and movement, and no heart.
+func TestFilesOfOtherRecorders(t *testing.T) {
+	folder := os.DirFS(refdata.Dir(t, "formats"))
+	for name, want := range map[string]struct{ beats, gaps int }{
+		"text/polar_h10.csv": {175, 0}, "text/Rec2_Day19_Noisy.csv": {14, 0}, "edf/faros_500hz.EDF": {0, 1},
+	} {
+		r, err := archive.Open(folder, name, archive.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		found, err := qrs.Detect(r)
+		if err = errors.Join(err, r.Close()); err != nil || len(found.Beats) != want.beats || len(found.Gaps) != want.gaps {
+			t.Errorf("%s: %d beats, the gaps %v and the error %v; want %+v", name, len(found.Beats), found.Gaps, err, want)
+		}
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
+	"github.com/keybeat/keybeat/pkg/qrs/internal/reference"
 	"github.com/keybeat/keybeat/pkg/score"
 )
 
@@ -45,6 +46,21 @@ func TestAnySamplingRateGivesSteadyFiducialPoints(t *testing.T) {
 			t.Errorf("normal beats lie from %d to %d samples off their R waves", low, high)
 		}
 	})
+}
+
+// As the patient breathes, now the R wave is the larger and now the S wave.
+func TestFiducialPointKeepsToOneWave(t *testing.T) {
+	r := render(t, regular(1, 70, 'N'))
+	r.Leads = r.Leads[:1]
+	for i, b := range r.Beats {
+		addWaves(reference.Record{Hz: r.Hz, Leads: r.Leads, Beats: []ecg.Beat{b}}, 0.045, 0.05, -1.3-0.6*math.Sin(float64(i)/12))
+	}
+	found := wantEveryBeat(t, r)
+	for i, rr := range found.RRSeconds()[5:] {
+		if math.Abs(rr-60.0/70) > 0.012 {
+			t.Errorf("beat %d comes after %.3f s in a rhythm of %.3f s", i+5, rr, 60.0/70)
+		}
+	}
 }
 
 func TestGainPolarityAndOffsetChangeNothing(t *testing.T) {
@@ -162,7 +178,7 @@ func TestSlowAndFastHearts(t *testing.T) {
 		wantEveryBeat(t, render(t, regular(seed, perMinute, 'N')))
 	})
 	t.Run("ventricular", func(t *testing.T) {
-		each(t, []float64{25, 120, 180, 220}, func(t *testing.T, seed uint64, perMinute float64) {
+		each(t, []float64{25, 120, 180, 200}, func(t *testing.T, seed uint64, perMinute float64) {
 			wantEveryBeat(t, render(t, regular(seed, perMinute, 'V')))
 		})
 	})

@@ -86,6 +86,16 @@ func TestNoBeatsWithoutAHeart(t *testing.T) {
 	})
 }
 
+// A few jolts look like beats, and the quiet between them like long pauses.
+func TestJoltsOfAnIdleRecorderAreNoHeart(t *testing.T) {
+	r := reference.Record{Hz: 250, Leads: ecg.NewBuffer(1, 80*250), Beats: []ecg.Beat{{Sample: 2000}, {Sample: 2200}, {Sample: 9000}, {Sample: 15000}}}
+	alterAll(r.Leads, r.Hz, noise(1, 0.01, 0))
+	addWaves(r, 0, 0.05, 1)
+	if found := detect(t, r); len(found.Beats) > 0 || gapSeconds(found) != 80 {
+		t.Errorf("got %+v", found)
+	}
+}
+
 func TestClippedPeaksAndBriefDropoutsAreNoGaps(t *testing.T) {
 	for name, s := range map[string]source{
 		"clipped peaks": func(_ float64, v float32) float32 { return min(max(v, -0.7), 0.7) },

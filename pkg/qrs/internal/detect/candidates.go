@@ -25,7 +25,7 @@ type candidate struct {
 	size, usualSize, clarity, sharpness float32
 }
 
-func (c candidate) sure() bool { return c.verdict >= sure }
+func (c candidate) doubted() bool { return c.verdict < sure }
 
 // blend sets the joint envelope: the mean of the leads' envelopes, each in
 // units of its level and weighted by its power over that of its noise.

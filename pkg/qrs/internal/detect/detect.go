@@ -23,7 +23,7 @@ func Run(r ecg.Reader, model Model, watch Watcher) (ecg.Timeline, error) {
 	if err != nil {
 		return ecg.Timeline{}, err
 	}
-	if len(d.doubted) < len(d.beats) { // without one sure beat there is no heart
+	if d.norms != nil { // otherwise no block showed a heart
 		t.Beats = d.beats
 	}
 	dropBeatsInGaps(&t)
@@ -58,7 +58,7 @@ func (d *detector) keep(core ecg.Span, beats []candidate) {
 		sample := max(0, d.sample(d.fiducial(c)))
 		if n := len(d.beats); n == 0 || float64(sample-d.beats[n-1]) >= d.step*refractory/2 {
 			d.beats = append(d.beats, sample)
-			if !c.sure() {
+			if c.doubted() {
 				d.doubted = append(d.doubted, sample)
 			}
 		}
@@ -76,7 +76,7 @@ type detector struct {
 	doubted   []int64     // those of the beats that are less than sure
 	free      int64       // the first point after the last beat's refractory time
 	templates []*template // the most used first
-	norms     []norms     // for each lead, or nil before the first beat
+	norms     []norms     // for each lead, or nil until a block shows a heart
 	looks     []look
 
 	// Memory that each block reuses.

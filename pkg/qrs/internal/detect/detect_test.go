@@ -62,7 +62,7 @@ func run(t *testing.T, r reference.Record, w *witness) ecg.Timeline {
 // "make test-signal-portable" runs this without assembly and on arm64. After a
 // change to the model or the arithmetic, take the new digest from the failure.
 func TestEveryProcessorGivesTheSameBits(t *testing.T) {
-	const want = "65d0c47eac08b3cfc4ce4034"
+	const want = "7de332ba8c10ba45055bc3ca"
 	w := witness{digest: sha256.New()}
 	for _, hz := range []int{100, 128, 250, 360, 500, 1000} {
 		r := drawn(hz, 30, 5)

@@ -14,6 +14,9 @@ const (
 	waveBeforeSeconds, waveAfterSeconds = 0.25, 0.45
 	// silenceSeconds is the least time without beats that may be a gap.
 	silenceSeconds = 2.0
+	// A block shows a heart if it has a few sure beats or, being short, one for
+	// each slowestSeconds.
+	few, slowestSeconds = 9, 6
 	// glimpse is the number of points that are judged noisy or quiet together.
 	glimpse = 32
 	// A lead could hide a beat if its envelope stays above this share of a beat's
@@ -33,11 +36,12 @@ type look struct {
 	noisy bool
 }
 
-// learnNorms measures the leads at a few of a block's beats. A block with hardly
-// any keeps the norms of the one before.
-func (d *detector) learnNorms(b *survey.Block, beats []candidate) {
-	const few = 9
-	if !slices.ContainsFunc(beats, candidate.sure) || len(beats) < few && d.norms != nil {
+// learnNorms measures the leads at a few of a block's sure beats. A block with
+// hardly any may hold only artefacts, and keeps the norms of the one before.
+func (d *detector) learnNorms(b *survey.Block, all []candidate) {
+	beats := slices.DeleteFunc(slices.Clone(all), candidate.doubted)
+	short := d.norms == nil && float64(len(beats)*slowestSeconds)*d.hz >= float64(b.Core.End-b.Core.Start)
+	if len(beats) < few && !short {
 		return
 	}
 	if d.norms == nil {
