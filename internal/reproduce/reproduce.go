@@ -22,6 +22,7 @@ type Paper struct {
 // Papers returns all of them.
 func Papers() []Paper {
 	return []Paper{
+		{"kiranyaz", "Kiranyaz et al. (2009, 2011)", Kiranyaz},
 		{"chazal", "de Chazal et al. (2004)", Chazal},
 		{"delgado", "Delgado et al. (2007)", Delgado},
 		{"lannoy", "de Lannoy et al. (2009)", Lannoy},

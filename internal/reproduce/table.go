@@ -27,19 +27,23 @@ func percentOf(part, whole int) float64 { return 100 * float64(part) / float64(w
 // share is undefined if whole is 0.
 func share(part, whole int) score.Ratio { return score.Ratio(float64(part) / float64(whole)) }
 
-// ratioRow formats our ratios as percentages, each with the next of the
-// paper's figures in brackets. Those are separated by spaces, and may be absent.
+// ratioRow is beside for ratios, as percentages.
 func ratioRow(name string, ours []score.Ratio, paper string) []string {
-	row, published := []string{name}, strings.Fields(paper)
+	cells := make([]string, len(ours))
 	for i, r := range ours {
-		cell := "-"
-		if r.Defined() {
-			cell = fmt.Sprintf("%.1f", 100*r)
+		if cells[i] = "-"; r.Defined() {
+			cells[i] = fmt.Sprintf("%.1f", 100*r)
 		}
-		if i < len(published) {
-			cell += " (" + published[i] + ")"
-		}
-		row = append(row, cell)
+	}
+	return beside(name, cells, paper)
+}
+
+// beside returns a row in which each of our cells has the next of the paper's
+// figures, which are separated by spaces, in brackets.
+func beside(name string, ours []string, paper string) []string {
+	row := append([]string{name}, ours...)
+	for i, published := range strings.Fields(paper) {
+		row[1+i] += " (" + published + ")"
 	}
 	return row
 }

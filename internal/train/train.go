@@ -46,6 +46,15 @@ func (r Record) Classes() []ecg.Class {
 	return classes
 }
 
+// Timeline returns the positions of the beats in rec, the record's signal.
+func (r Record) Timeline(rec ecg.Recording) ecg.Timeline {
+	t := ecg.Timeline{Hz: rec.Hz, Samples: rec.Samples, Beats: ecg.Samples(r.Beats), Gaps: r.Gaps}
+	if n := len(t.Beats); n > 0 {
+		t.Samples = max(t.Samples, t.Beats[n-1]+1)
+	}
+	return t
+}
+
 // cut makes one pass over the cleaned signal, with the visitor that start returns.
 func (r Record) cut(ctx context.Context, start func(ecg.Recording, ecg.Timeline) (func(int, dsp.Window), error)) error {
 	reader, err := r.Open()
@@ -54,10 +63,7 @@ func (r Record) cut(ctx context.Context, start func(ecg.Recording, ecg.Timeline)
 	}
 	defer reader.Close()
 	rec := reader.Recording()
-	t := ecg.Timeline{Hz: rec.Hz, Samples: rec.Samples, Beats: ecg.Samples(r.Beats), Gaps: r.Gaps}
-	if n := len(t.Beats); n > 0 {
-		t.Samples = max(t.Samples, t.Beats[n-1]+1)
-	}
+	t := r.Timeline(rec)
 	visit, err := start(rec, t)
 	if err != nil {
 		return err
