@@ -1,6 +1,7 @@
 package dsp
 
 import (
+	"errors"
 	"io"
 	"math"
 
@@ -66,10 +67,10 @@ func Cut(r ecg.Reader, beats []int64, visit func(beat int, w Window)) error {
 		n := 0
 		if !ended {
 			var err error
-			if n, err = r.Read(tail); err != nil && err != io.EOF {
+			if n, err = r.Read(tail); err != nil && !errors.Is(err, io.EOF) {
 				return err
 			}
-			ended = err == io.EOF
+			ended = errors.Is(err, io.EOF)
 		}
 		for _, x := range tail {
 			zeroMissing(x[:n])

@@ -35,7 +35,7 @@ func (r chunked) Read(dst [][]float32) (int, error) {
 		parts = append(parts, x[:min(r.size, len(x))])
 	}
 	n, err := r.Reader.Read(parts)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = r.end
 	}
 	return n, err

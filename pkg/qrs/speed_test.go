@@ -3,6 +3,7 @@
 package qrs_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -53,7 +54,7 @@ func drain(b *testing.B, r ecg.Reader) {
 	buf := ecg.NewBuffer(len(r.Recording().Leads), 1<<15)
 	for {
 		_, err := r.Read(buf)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return
 		}
 		must(b, err)

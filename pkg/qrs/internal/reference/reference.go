@@ -25,17 +25,18 @@ type Record struct {
 	Flutter []ecg.Span
 }
 
-// Load reads the named WFDB records of a folder, or all of them if none is named.
+// SVDB names the records of the Supraventricular Arrhythmia Database that the
+// detector is trained on, so that a folder with all 78 gives the same model.
+func SVDB() []string {
+	return strings.Fields("800 804 808 812 823 827 841 845 849 853 857 861 865 869 873 877 881 885 889 893")
+}
+
+// Load reads the named WFDB records of a folder.
 func Load(dir string, names ...string) ([]Record, error) {
 	fsys := os.DirFS(dir)
-	if len(names) == 0 {
-		if names, _ = fs.Glob(fsys, "*.hea"); len(names) == 0 {
-			return nil, fmt.Errorf("%s holds no WFDB record", dir)
-		}
-	}
 	records := make([]Record, len(names))
 	for i, name := range names {
-		records[i].Name = strings.TrimSuffix(name, ".hea")
+		records[i].Name = name
 		if err := records[i].read(fsys); err != nil {
 			return nil, fmt.Errorf("%s: %w", dir, err)
 		}

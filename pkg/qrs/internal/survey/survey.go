@@ -3,6 +3,7 @@
 package survey
 
 import (
+	"errors"
 	"io"
 	"math"
 
@@ -19,9 +20,10 @@ const (
 )
 
 const (
-	// BlockSeconds is the length of a block, and MarginSeconds what it shares
-	// with its neighbour on each side.
-	BlockSeconds, MarginSeconds = 120, 8
+	// BlockSeconds is the length of a block.
+	BlockSeconds = 120
+	// MarginSeconds is what a block shares with its neighbour on each side.
+	MarginSeconds = 8
 	// BriefSeconds is the length below which a dropout cannot hide a beat.
 	BriefSeconds = 0.05
 )
@@ -46,7 +48,7 @@ func Run(r ecg.Reader, visit func(*Block)) (ecg.Timeline, error) {
 	b := Block{Leads: blocks.Leads, Dead: make([][]ecg.Gap, len(blocks.Leads))}
 	found := gapList{brief: int64(math.Ceil(BriefSeconds * hz))}
 	for {
-		if err := blocks.Next(); err == io.EOF {
+		if err := blocks.Next(); errors.Is(err, io.EOF) {
 			found.dropBrief()
 			return ecg.Timeline{Hz: hz, Samples: blocks.Start, Gaps: found.gaps}, nil
 		} else if err != nil {
