@@ -172,3 +172,26 @@ func BenchmarkAnalyseDay(b *testing.B) {
 		rhythm.Analyse(timeline, labels, 0)
 	}
 }
+
+func TestEventsNameEachEpisodeOnce(t *testing.T) {
+	var names []string
+	for _, e := range analyse("NNVVVNNANNVVNNNN", 800, 800, 400, 400, 400, 2400, 800, 500, 800).Events() {
+		names = append(names, e.Name)
+	}
+	// The one run is both the longest and the fastest.
+	check(t, "events", names, []string{"Lowest rate", "Highest rate", "Longest pause", "Longest V run", "Fastest V couplet", "First S single"})
+	check(t, "events of one beat", analyse("N", 800).Events(), nil)
+}
+
+func TestChartPeriodsSuitTheRecording(t *testing.T) {
+	for length, want := range map[time.Duration][2]time.Duration{
+		10 * time.Second: {5 * time.Second, 5 * time.Second},
+		31 * time.Minute: {5 * time.Minute, time.Minute},
+		7 * time.Hour:    {time.Hour, time.Hour},
+		240 * time.Hour:  {24 * time.Hour, time.Hour},
+		720 * time.Hour:  {72 * time.Hour, time.Hour},
+	} {
+		a := rhythm.Analyse(ecg.Timeline{Hz: 1, Samples: int64(length.Seconds())}, nil, 0)
+		check(t, length.String(), [2]time.Duration{a.RoundLength(12), a.EctopyLength()}, want)
+	}
+}
