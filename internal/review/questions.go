@@ -79,13 +79,17 @@ func following(questions []labels.Question, open []int, v ecg.Vectors) []labels.
 	return questions
 }
 
-// guess prefers the model's class for a master, as masters.csv does: a master
-// is asked about because it is unlike the beats whose labels it has taken.
+// guess offers the model's class for a master, or nothing, as masters.csv does:
+// a master is asked about because it is unlike the beats whose labels it has taken.
 func (r *record) guess(q labels.Question) ecg.Label {
-	if _, master := slices.BinarySearch(r.Masters, q.Beat); master && r.Suggestions != nil {
-		if class, _ := r.Suggestions[q.Beat].Best(); class != q.Guess.Class() {
-			return class.Label()
-		}
+	if _, master := slices.BinarySearch(r.Masters, q.Beat); !master {
+		return q.Guess
 	}
-	return q.Guess
+	if r.Suggestions == nil {
+		return 0
+	}
+	if class, _ := r.Suggestions[q.Beat].Best(); class != q.Guess.Class() {
+		return class.Label()
+	}
+	return q.Guess // which may be a finer symbol
 }

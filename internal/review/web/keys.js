@@ -13,6 +13,12 @@ const GAINS = [2.5, 5, 10, 20, 40];
 /** @param {string} id */
 const dialog = (id) => /** @type {HTMLDialogElement} */ (byId(id));
 
+/** @param {string} id */
+function showDialog(id) {
+  dialog(id).showModal();
+  dialog(id).focus(); // and not its first button, which Enter would press
+}
+
 /** @type {(station: Station, key: string, label: string | null) => void} */
 const give = (station, key, label) => station.commands.addLabel(key, () => station.label(label));
 
@@ -28,7 +34,7 @@ function bindings(station) {
   return [
     { keys: Object.keys(CLASSES), shown: 'N S V F Q X', help: 'Label the selected beat, and move on', action: (key) => give(station, key, key) },
     { keys: ['Enter'], shown: 'Enter', help: 'Accept the suggestion', action: (key) => give(station, key, null) },
-    { keys: ['L'], shown: 'L', help: 'Label with a finer MIT-BIH symbol', action: () => dialog('symbols').showModal() },
+    { keys: ['L'], shown: 'L', help: 'Label with a finer MIT-BIH symbol', action: () => showDialog('symbols') },
     { keys: ['U', 'Backspace', 'Control+Z'], shown: 'U', help: 'Undo; also Backspace and Ctrl+Z', action: queued(() => station.undo()) },
     { keys: ['Delete'], shown: 'Delete', help: 'Withdraw the selected beat’s label', action: (key) => give(station, key, '') },
     { keys: [' '], shown: 'Space', help: 'Skip this question', action: queued(() => station.skip()) },
@@ -50,7 +56,7 @@ function bindings(station) {
     { keys: ['T'], shown: 'T', help: 'Give the strip the whole window, or not', action: queued(() => station.toggle('strip')) },
     { keys: ['P'], shown: 'P', help: 'Open the report', action: queued(() => leave(station, () => open(address('/report', { record: recordName ?? '' })))) },
     { keys: ['K'], shown: 'K', help: 'Go to the worklist', action: queued(() => leave(station, () => location.assign(address('/')))) },
-    { keys: ['?'], shown: '?', help: 'Show these keys', action: () => dialog('help').showModal() },
+    { keys: ['?'], shown: '?', help: 'Show these keys', action: () => showDialog('help') },
   ];
 }
 
@@ -77,7 +83,9 @@ export function bindKeys(station) {
 
   addEventListener('keydown', (event) => {
     const key = nameOfKey(event);
-    const pressesButton = (key === 'Enter' || key === ' ') && event.target instanceof HTMLButtonElement;
+    // A closed dialog keeps the focus until the next frame, and its button would take a quick Enter.
+    if (document.activeElement instanceof HTMLElement && document.activeElement.closest('dialog:not([open])')) document.activeElement.blur();
+    const pressesButton = (key === 'Enter' || key === ' ') && document.activeElement instanceof HTMLButtonElement;
     if (event.altKey || pressesButton || dialog('help').open) return;
     if (dialog('symbols').open) {
       if (key.startsWith('Control+') || !classOf(event.key)) return;

@@ -2,7 +2,8 @@
 
 import { byId, canvasById } from './dom.js';
 
-const CLICK_PIXELS = 4;
+/** A press that moves no farther is a click. */
+export const CLICK_PIXELS = 4;
 
 /** @param {import('./station.js').Station} station */
 export function bindPointer(station) {

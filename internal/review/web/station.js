@@ -13,7 +13,7 @@ import { notify, notifyFailure } from './notices.js';
 import { OverviewPane } from './overview.js';
 import { bindPointer } from './pointer.js';
 import { drawFacts, drawFigures, drawLabels, drawProgress } from './sidebar.js';
-import { Strip } from './strip.js';
+import { end, Strip } from './strip.js';
 import { watch } from './watch.js';
 
 /** @typedef {import('./types.js').Card} Card */
@@ -90,7 +90,7 @@ export class Station {
     if (!this.browsing) return this.deck.current;
     const strip = this.strip.data;
     const mark = strip?.marks.find(({ sample }) => sample === this.browsed);
-    if (!strip || !mark || mark.sample < strip.wave.start || mark.sample > strip.wave.start + strip.wave.leads[0].length * strip.wave.step) return undefined;
+    if (!strip || !mark || mark.sample < strip.wave.start || mark.sample > end(strip.wave)) return undefined;
     return { sample: mark.sample, guess: mark.label, strip };
   }
 
@@ -243,9 +243,13 @@ export class Station {
   async #loadStrip(near) {
     // The old strip stays for a moment, against flicker, and then gives way to empty paper.
     const late = setTimeout(() => this.#drawAll(), 120);
-    await this.strip.load().finally(() => clearTimeout(late));
-    if (this.browsing) this.browsed ??= this.strip.beatNear(near ?? this.strip.middle);
-    this.#drawAll();
+    try {
+      await this.strip.load();
+      if (this.browsing) this.browsed ??= this.strip.beatNear(near ?? this.strip.middle);
+    } finally {
+      clearTimeout(late);
+      this.#drawAll();
+    }
   }
 
   #drawStrip() {

@@ -12,6 +12,11 @@ const MARGIN_SECONDS = 5;
 /** The room on the left for lead names and the calibration pulse. */
 const GUTTER_MM = 11;
 
+/** @param {import('./types.js').Wave} wave */
+export function end({ start, step, leads }) {
+  return start + step * leads[0].length;
+}
+
 export class Strip {
   /**
    * @param {import('./types.js').Description} record
@@ -93,6 +98,8 @@ export class Strip {
       paper.gaps(data.gaps);
       paper.trace(data.wave, { ink: 'trace', width: 1.25 });
     }
+    const loaded = data && data.wave.start <= this.start && end(data.wave) >= this.start + this.length;
+    byId('strip').setAttribute('aria-busy', String(!loaded));
     this.#drawGutter(paper);
     this.#drawMarks(paper, selected);
 

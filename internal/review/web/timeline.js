@@ -3,6 +3,7 @@
 
 import { box, hatch, line, surface, write } from './canvas.js';
 import { count } from './format.js';
+import { CLICK_PIXELS } from './pointer.js';
 
 /** @typedef {import('./types.js').Overview} Overview */
 /** @typedef {{top: number, bottom: number}} Band */
@@ -25,13 +26,18 @@ export class Timeline {
     this.plotWidth = 1;
     /** @type {Map<'V' | 'S', Band>} */
     this.ectopyBands = new Map();
+    let grip = 0;
     canvas.onpointerdown = (event) => {
+      grip = event.offsetX;
       canvas.setPointerCapture(event.pointerId);
       this.#pick(event);
     };
     canvas.onpointermove = (event) => {
-      if (canvas.hasPointerCapture(event.pointerId)) station.scrollTo(this.#sampleAt(event.offsetX));
-      else canvas.title = this.#describe(this.#sampleAt(event.offsetX));
+      const sample = this.#sampleAt(event.offsetX);
+      canvas.title = this.#describe(sample);
+      if (!canvas.hasPointerCapture(event.pointerId) || Math.abs(event.offsetX - grip) <= CLICK_PIXELS) return;
+      grip = Infinity; // from here on it is a drag
+      station.scrollTo(sample);
     };
   }
 

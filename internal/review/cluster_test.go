@@ -1,0 +1,49 @@
+package review
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/labels"
+)
+
+func TestRememberedClustersEqualFreshOnes(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		const beats = 30
+		v := ecg.NewVectors(beats, rapid.IntRange(2, 5).Draw(t, "dim"))
+		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		for i := range v.Data {
+			v.Data[i] = rng.Float32()
+		}
+		c := clusters{vectors: v}
+		for range 4 { // centres come and go, as labels are given and undone
+			centres := rapid.SliceOfN(rapid.IntRange(0, beats-1), 1, 6).Draw(t, "centres")
+			beat := rapid.IntRange(0, beats-1).Draw(t, "beat")
+			var want []int
+			for i, master := range labels.NewNearest(labels.Record{Vectors: v, Masters: append(centres, beat)}).Spread(nil).Masters {
+				if int(master) == beat && i != beat {
+					want = append(want, i)
+				}
+			}
+			slices.SortStableFunc(want, func(a, b int) int {
+				return cmp.Compare(distance(v.Row(beat), v.Row(a)), distance(v.Row(beat), v.Row(b)))
+			})
+			if got := c.members(beat, centres); !slices.Equal(got, want) {
+				t.Fatalf("got %v, want %v", got, want)
+			}
+		}
+	})
+}
+
+func TestTheTwinOfAnOpenCardWaits(t *testing.T) {
+	v := ecg.Vectors{Dim: 1, Data: []float32{0, 10, 20, 30, 11}}
+	got := following([]labels.Question{{Beat: 0}, {Beat: 1}, {Beat: 2}, {Beat: 3}}, []int{4, 0}, v)
+	if want := []labels.Question{{Beat: 2}, {Beat: 3}, {Beat: 1}}; !slices.Equal(got, want) {
+		t.Errorf("got %v", got)
+	}
+}
