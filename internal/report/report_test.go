@@ -122,7 +122,7 @@ func TestTextFromFilesStaysText(t *testing.T) {
 	if strings.Count(page, "</style>") != 1 {
 		t.Error("a name ends the style sheet")
 	}
-	says(t, text, "Warning: &lt;/style&gt;", "&lt;/script&gt;, uncalibrated")
+	says(t, text, "Warning: &lt;/style&gt;", "uncal. &lt;/style&gt;", "(uncalibrated)")
 }
 
 func TestOddRecordings(t *testing.T) {

@@ -88,7 +88,7 @@ func (p page) Strips() ([]strip, error) {
 			if lead.Calibrated {
 				d.path("pulse", "M1 %gh1.5v%gh5v%gh1.5", rows.baselines[l], -rows.gain, rows.gain)
 			} else {
-				lead.Name += ", uncalibrated"
+				d.text("lead", 1, rows.baselines[l], "uncal.")
 			}
 			d.text("lead", 1, rows.baselines[l]+3, lead.Name)
 		}

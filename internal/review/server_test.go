@@ -184,18 +184,17 @@ func TestTheWorklistHasFailuresAndCopies(t *testing.T) {
 	}
 }
 
-func TestQuestionsAdaptToTheAnswers(t *testing.T) {
-	address, _ := serve(t, synthetic(t, patient, t.TempDir()))
-	type cards []struct{ Sample int64 }
-	first := get[cards](t, address, "/api/questions?n=20")
-	for _, card := range first {
-		label(t, address, card.Sample, "N")
-	}
-	agreeing := get[cards](t, address, "/api/questions?n=10")
-	for _, card := range first[:10] {
-		label(t, address, card.Sample, "V")
-	}
-	if cmp.Equal(agreeing, get[cards](t, address, "/api/questions?n=10")) {
-		t.Error("other labels for the same beats bring the same questions")
+func TestQuestionsAreThoseOfNextAfterEachAnswer(t *testing.T) {
+	dir := filepath.Join(synthetic(t, patient, t.TempDir()), "r")
+	address, _ := serve(t, dir)
+	for _, symbol := range "NVNSNNVFNNNVNN" { // past the masters
+		cards := get[[]struct{ Sample int64 }](t, address, "/api/questions?n=3")
+		_, table := keybeat(t, "", "next", dir, "-n", "3")
+		for i, row := range strings.Fields(table)[1:] {
+			if !strings.HasPrefix(row, fmt.Sprint(cards[i].Sample, ",")) {
+				t.Fatalf("the cards are %v, but next prints\n%s", cards, table)
+			}
+		}
+		label(t, address, cards[0].Sample, string(symbol))
 	}
 }

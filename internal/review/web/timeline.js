@@ -28,6 +28,7 @@ export class Timeline {
     this.ectopyBands = new Map();
     let grip = 0;
     canvas.onpointerdown = (event) => {
+      if (!station.overview) return;
       grip = event.offsetX;
       canvas.setPointerCapture(event.pointerId);
       this.#pick(event);
