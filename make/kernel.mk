@@ -1,4 +1,4 @@
-.PHONY: generate-kernel test-arm64 test-avx2 bench-peers
+.PHONY: generate-kernel test-arm64 test-avx2 bench-peers bench-kernel
 
 generate: generate-kernel
 generate-kernel:
@@ -15,3 +15,7 @@ test-avx2:
 # Needs the reference data, python3-faiss and python3-sklearn.
 bench-peers:
 	@go run ./internal/cmd/bench-peers
+
+# The rounds and the multiplications of a run. Needs the reference data.
+bench-kernel:
+	go test -run '^$$' -bench Work -benchtime 1x ./pkg/kmeans

@@ -19,7 +19,6 @@ import (
 
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/frames"
 	"github.com/keybeat/keybeat/pkg/kmeans"
 )
 
@@ -42,18 +41,6 @@ type Outcome struct {
 	Seconds float64
 	// Indexes holds each frame's least validity index. FAISS gives zeros.
 	Indexes []float64
-}
-
-// Sample returns n whole frames of the default size, evenly spread over the
-// points, which must fill one at least.
-func Sample(points ecg.Vectors, n int) []ecg.Vectors {
-	whole := points.Len() / frames.DefaultSize
-	sample := make([]ecg.Vectors, n)
-	for i := range sample {
-		start := (2*i + 1) * whole / (2 * n) * frames.DefaultSize
-		sample[i] = points.Slice(start, start+frames.DefaultSize)
-	}
-	return sample
 }
 
 // Sweep runs pass 1, with the default options, on each frame of the sample. The

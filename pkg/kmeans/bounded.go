@@ -31,7 +31,7 @@ func (b *bounded) start(starts []int32) {
 	b.every = count(b.every, b.k)
 	b.before = append(b.before[:0], b.centroids...)
 	for rows := pad(count(b.due, b.grid.n)); len(rows) > 0; rows = rows[stripe:] {
-		b.visit(rows[:stripe])
+		b.visit(rows)
 	}
 }
 
@@ -43,17 +43,17 @@ func (b *bounded) reassign() uint64 {
 	}
 	var changed uint64
 	for rows := pad(b.due[:due]); len(rows) > 0; rows = rows[stripe:] {
-		if moves := b.visit(rows[:stripe]); moves > 0 {
+		if moves := b.visit(rows); moves > 0 {
 			changed |= b.move(&b.state, moves)
 		}
 	}
 	return changed
 }
 
-// visit assigns a stripe of rows, renews their slacks, and returns the number
-// that changed cluster.
+// visit assigns the first stripe of rows, renews their slacks, and returns the
+// number that changed cluster.
 func (b *bounded) visit(rows []int32) int {
-	b.points, b.stale = rows, b.every
+	b.points, b.ahead, b.stale = rows[:stripe], rows[min(stripe, len(rows)-stripe):], b.every
 	b.gather(&b.state)
 	b.score(&b.state)
 	return b.rank(&b.state)

@@ -49,7 +49,7 @@ func fence[T int16 | int32](y *spy, s *[]T) func() {
 func (y *spy) watch(name string, s *state, f func() [][]int32) {
 	defer fence(y, &s.rows)()
 	defer fence(y, &s.centroids)()
-	for _, slice := range []*[]int32{&s.sums, &s.halves, &s.list, &s.stale, &s.points, &s.scores, &s.least, &s.was, &s.moved, &s.columns, &s.slacks, &s.due} {
+	for _, slice := range []*[]int32{&s.sums, &s.halves, &s.list, &s.stale, &s.points, &s.ahead, &s.scores, &s.least, &s.was, &s.moved, &s.columns, &s.slacks, &s.due} {
 		defer fence(y, slice)()
 	}
 	var digest uint32

@@ -71,11 +71,10 @@ func beginGo(s *state, table, starts []int32) {
 	}
 }
 
-// assignGo gives each point in view its least score. It lists those that
-// changed cluster in s.moved and returns their number.
+// assignGo gives each point in view its least score. It lists those whose
+// cluster is not that of s.was in s.moved, and returns their number.
 func assignGo(s *state) int {
 	least := s.least
-	copy(s.was, least)
 	copy(least, s.scores)
 	for c := 1; c < s.k; c++ {
 		for i, score := range s.scores[c*len(least):][:len(least)] {

@@ -11,16 +11,13 @@ func vectorLoops() []*loops {
 		return nil
 	}
 	if x.HasAVX512F && x.HasAVX512BW && x.HasAVX512DQ && x.HasAVX512VL && x.HasAVX512VNNI {
-		found = append(found, &loops{AVX512, gatherAVX512, scoreAVX512, beginAVX512, assignAVX512, rankAVX512, expireAVX512, tallyAVX512, moveAVX512, centreAVX512})
+		found = append(found, &loops{AVX512, gatherAVX2, scoreAVX512, beginAVX512, assignAVX512, rankAVX512, expireAVX512, tallyAVX2, moveAVX2, centreAVX2})
 	}
 	return append(found, &loops{AVX2, gatherAVX2, scoreAVX2, beginAVX2, assignAVX2, rankAVX2, expireAVX2, tallyAVX2, moveAVX2, centreAVX2})
 }
 
 // The program in gen writes the bodies of these. Each equals its namesake in
-// loops.go.
-
-//go:noescape
-func gatherAVX512(s *state)
+// loops.go. Those that wider vectors make no faster have no AVX-512 form.
 
 //go:noescape
 func scoreAVX512(s *state)
@@ -36,15 +33,6 @@ func rankAVX512(s *state) int
 
 //go:noescape
 func expireAVX512(s *state) int
-
-//go:noescape
-func tallyAVX512(s *state, clusters []int32)
-
-//go:noescape
-func moveAVX512(s *state, moves int) uint64
-
-//go:noescape
-func centreAVX512(s *state, changed uint64) int
 
 //go:noescape
 func gatherAVX2(s *state)

@@ -4,24 +4,6 @@
 
 #include "textflag.h"
 
-DATA lanes<>+0(SB)/4, $0x00000000
-DATA lanes<>+4(SB)/4, $0x00000001
-DATA lanes<>+8(SB)/4, $0x00000002
-DATA lanes<>+12(SB)/4, $0x00000003
-DATA lanes<>+16(SB)/4, $0x00000004
-DATA lanes<>+20(SB)/4, $0x00000005
-DATA lanes<>+24(SB)/4, $0x00000006
-DATA lanes<>+28(SB)/4, $0x00000007
-DATA lanes<>+32(SB)/4, $0x00000008
-DATA lanes<>+36(SB)/4, $0x00000009
-DATA lanes<>+40(SB)/4, $0x0000000a
-DATA lanes<>+44(SB)/4, $0x0000000b
-DATA lanes<>+48(SB)/4, $0x0000000c
-DATA lanes<>+52(SB)/4, $0x0000000d
-DATA lanes<>+56(SB)/4, $0x0000000e
-DATA lanes<>+60(SB)/4, $0x0000000f
-GLOBL lanes<>(SB), RODATA|NOPTR, $64
-
 DATA setLanes<>+0(SB)/8, $0x0000000000000000
 DATA setLanes<>+8(SB)/8, $0x0000000000000000
 DATA setLanes<>+16(SB)/8, $0x0000000000000001
@@ -280,102 +262,23 @@ DATA setLanes<>+2032(SB)/8, $0x0007060504030201
 DATA setLanes<>+2040(SB)/8, $0x0706050403020100
 GLOBL setLanes<>(SB), RODATA|NOPTR, $2048
 
-// func gatherAVX512(s *state)
-// Requires: AVX, AVX2
-TEXT ·gatherAVX512(SB), $8-8
-	MOVQ s+0(FP), AX
-	MOVQ 192(AX), CX
-	MOVQ 312(AX), DX
-	MOVQ 200(AX), BX
-	MOVQ BX, (SP)
-
-stripe:
-	XORL BX, BX
-
-points1:
-	MOVL  (CX), SI
-	IMULQ 16(AX), SI
-	ADDQ  SI, SI
-	ADDQ  32(AX), SI
-	MOVL  4(CX), DI
-	IMULQ 16(AX), DI
-	ADDQ  DI, DI
-	ADDQ  32(AX), DI
-	MOVL  8(CX), R8
-	IMULQ 16(AX), R8
-	ADDQ  R8, R8
-	ADDQ  32(AX), R8
-	MOVL  12(CX), R9
-	IMULQ 16(AX), R9
-	ADDQ  R9, R9
-	ADDQ  32(AX), R9
-	MOVL  16(CX), R10
-	IMULQ 16(AX), R10
-	ADDQ  R10, R10
-	ADDQ  32(AX), R10
-	MOVL  20(CX), R11
-	IMULQ 16(AX), R11
-	ADDQ  R11, R11
-	ADDQ  32(AX), R11
-	MOVL  24(CX), R12
-	IMULQ 16(AX), R12
-	ADDQ  R12, R12
-	ADDQ  32(AX), R12
-	MOVL  28(CX), R13
-	IMULQ 16(AX), R13
-	ADDQ  R13, R13
-	ADDQ  32(AX), R13
-	MOVQ  DX, R14
-	VPXOR Y0, Y0, Y0
-	XORL  R15, R15
-
-words2:
-	VBROADCASTI128 (SI)(R15*2), Y1
-	VINSERTI128    $0x01, (R10)(R15*2), Y1, Y1
-	VBROADCASTI128 (DI)(R15*2), Y3
-	VINSERTI128    $0x01, (R11)(R15*2), Y3, Y3
-	VBROADCASTI128 (R8)(R15*2), Y4
-	VINSERTI128    $0x01, (R12)(R15*2), Y4, Y4
-	VBROADCASTI128 (R9)(R15*2), Y5
-	VINSERTI128    $0x01, (R13)(R15*2), Y5, Y5
-	VPUNPCKLDQ     Y3, Y1, Y2
-	VPUNPCKHDQ     Y3, Y1, Y1
-	VPUNPCKLDQ     Y5, Y4, Y3
-	VPUNPCKHDQ     Y5, Y4, Y5
-	VPUNPCKLQDQ    Y3, Y2, Y4
-	VPUNPCKHQDQ    Y3, Y2, Y2
-	VPUNPCKLQDQ    Y5, Y1, Y3
-	VPUNPCKHQDQ    Y5, Y1, Y1
-	VMOVDQU        Y4, 640(R14)
-	VPMADDWD       Y4, Y4, Y4
-	VPADDD         Y4, Y0, Y0
-	VMOVDQU        Y2, 1280(R14)
-	VPMADDWD       Y2, Y2, Y2
-	VPADDD         Y2, Y0, Y0
-	VMOVDQU        Y3, 1920(R14)
-	VPMADDWD       Y3, Y3, Y3
-	VPADDD         Y3, Y0, Y0
-	VMOVDQU        Y1, 2560(R14)
-	VPMADDWD       Y1, Y1, Y1
-	VPADDD         Y1, Y0, Y0
-	ADDQ           $0x00000a00, R14
-	ADDQ           $0x08, R15
-	CMPQ           R15, (AX)
-	JLE            words2
-	VPSRLD         $0x01, Y0, Y0
-	VMOVDQU        Y0, (DX)
-	ADDQ           $0x20, CX
-	ADDQ           $0x20, DX
-	ADDQ           $0x00000008, BX
-	CMPQ           BX, $0x000000a0
-	JL             points1
-	SUBQ           $0x00000280, DX
-	IMUL3Q         $0x00000280, 24(AX), BX
-	ADDQ           BX, DX
-	SUBQ           $0x000000a0, (SP)
-	JG             stripe
-	VZEROUPPER
-	RET
+DATA lanes<>+0(SB)/4, $0x00000000
+DATA lanes<>+4(SB)/4, $0x00000001
+DATA lanes<>+8(SB)/4, $0x00000002
+DATA lanes<>+12(SB)/4, $0x00000003
+DATA lanes<>+16(SB)/4, $0x00000004
+DATA lanes<>+20(SB)/4, $0x00000005
+DATA lanes<>+24(SB)/4, $0x00000006
+DATA lanes<>+28(SB)/4, $0x00000007
+DATA lanes<>+32(SB)/4, $0x00000008
+DATA lanes<>+36(SB)/4, $0x00000009
+DATA lanes<>+40(SB)/4, $0x0000000a
+DATA lanes<>+44(SB)/4, $0x0000000b
+DATA lanes<>+48(SB)/4, $0x0000000c
+DATA lanes<>+52(SB)/4, $0x0000000d
+DATA lanes<>+56(SB)/4, $0x0000000e
+DATA lanes<>+60(SB)/4, $0x0000000f
+GLOBL lanes<>(SB), RODATA|NOPTR, $64
 
 // func scoreAVX512(s *state)
 // Requires: AVX, AVX512F, AVX512VNNI
@@ -392,21 +295,21 @@ two:
 	MOVQ  96(AX), DI
 	IMULQ 16(AX), SI
 	LEAQ  (DI)(SI*2), SI
-	MOVQ  216(AX), DI
-	IMULQ 248(AX), BX
+	MOVQ  240(AX), DI
+	IMULQ 272(AX), BX
 	LEAQ  (DI)(BX*4), BX
 	MOVL  4(CX), DI
 	MOVQ  DI, R8
 	MOVQ  96(AX), R9
 	IMULQ 16(AX), R8
 	LEAQ  (R9)(R8*2), R8
-	MOVQ  216(AX), R9
-	IMULQ 248(AX), DI
+	MOVQ  240(AX), R9
+	IMULQ 272(AX), DI
 	LEAQ  (R9)(DI*4), DI
-	MOVQ  312(AX), R9
+	MOVQ  336(AX), R9
 	XORL  R10, R10
 
-stripe3:
+stripe1:
 	MOVQ         R9, R11
 	MOVQ         120(AX), R12
 	MOVL         (CX), R13
@@ -436,7 +339,7 @@ stripe3:
 	VPADDD       576(R11), Z10, Z10
 	XORL         R12, R12
 
-pair4:
+pair2:
 	ADDQ         $0x00000280, R11
 	VPBROADCASTD (SI)(R12*4), Z20
 	VPBROADCASTD (R8)(R12*4), Z21
@@ -472,7 +375,7 @@ pair4:
 	VPDPWSSD     Z22, Z21, Z10
 	ADDQ         $0x00000001, R12
 	CMPQ         R12, 8(AX)
-	JL           pair4
+	JL           pair2
 	VPBROADCASTD 64(AX), Z20
 	VPBROADCASTD (CX), Z21
 	VPTERNLOGD   $0xb8, Z21, Z20, Z1
@@ -519,8 +422,8 @@ pair4:
 	IMUL3Q       $0x00000280, 24(AX), R11
 	ADDQ         R11, R9
 	ADDQ         $0x000000a0, R10
-	CMPQ         R10, 248(AX)
-	JL           stripe3
+	CMPQ         R10, 272(AX)
+	JL           stripe1
 	ADDQ         $0x08, CX
 	SUBQ         $0x02, DX
 	JMP          two
@@ -533,13 +436,13 @@ one:
 	MOVQ  96(AX), SI
 	IMULQ 16(AX), BX
 	LEAQ  (SI)(BX*2), BX
-	MOVQ  216(AX), SI
-	IMULQ 248(AX), DX
+	MOVQ  240(AX), SI
+	IMULQ 272(AX), DX
 	LEAQ  (SI)(DX*4), DX
-	MOVQ  312(AX), SI
+	MOVQ  336(AX), SI
 	XORL  DI, DI
 
-stripe5:
+stripe3:
 	MOVQ         SI, R8
 	MOVQ         120(AX), R9
 	MOVL         (CX), R10
@@ -556,7 +459,7 @@ stripe5:
 	VPADDD       576(R8), Z0, Z0
 	XORL         R9, R9
 
-pair6:
+pair4:
 	ADDQ         $0x00000280, R8
 	VPBROADCASTD (BX)(R9*4), Z10
 	VMOVDQU32    (R8), Z11
@@ -581,7 +484,7 @@ pair6:
 	VPDPWSSD     Z11, Z10, Z0
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, 8(AX)
-	JL           pair6
+	JL           pair4
 	VPBROADCASTD 64(AX), Z10
 	VPBROADCASTD (CX), Z11
 	VPTERNLOGD   $0xb8, Z11, Z10, Z1
@@ -607,8 +510,8 @@ pair6:
 	IMUL3Q       $0x00000280, 24(AX), R8
 	ADDQ         R8, SI
 	ADDQ         $0x000000a0, DI
-	CMPQ         DI, 248(AX)
-	JL           stripe5
+	CMPQ         DI, 272(AX)
+	JL           stripe3
 
 done:
 	VZEROUPPER
@@ -620,12 +523,12 @@ TEXT ·beginAVX512(SB), $0-56
 	MOVQ         s+0(FP), AX
 	MOVQ         table_base+8(FP), CX
 	MOVQ         starts_base+32(FP), DX
-	MOVQ         248(AX), BX
-	MOVQ         240(AX), SI
+	MOVQ         272(AX), BX
+	MOVQ         264(AX), SI
 	VPBROADCASTD 64(AX), Z0
 	XORL         AX, AX
 
-block7:
+block5:
 	MOVL         $0x7fffffff, DI
 	VPBROADCASTD DI, Z1
 	VMOVDQU32    Z1, Z2
@@ -639,7 +542,7 @@ block7:
 	VMOVDQU32    Z1, Z10
 	XORL         DI, DI
 
-start8:
+start6:
 	MOVL         (DX)(DI*4), R8
 	MOVQ         CX, R9
 	IMULQ        BX, R8
@@ -677,7 +580,7 @@ start8:
 	VPMINSD      Z12, Z1, Z1
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, starts_len+40(FP)
-	JL           start8
+	JL           start6
 	VMOVDQU32    Z2, (SI)(AX*4)
 	VMOVDQU32    Z3, 64(SI)(AX*4)
 	VMOVDQU32    Z4, 128(SI)(AX*4)
@@ -690,7 +593,7 @@ start8:
 	VMOVDQU32    Z1, 576(SI)(AX*4)
 	ADDQ         $0x000000a0, AX
 	CMPQ         AX, BX
-	JL           block7
+	JL           block5
 	VZEROUPPER
 	RET
 
@@ -698,11 +601,11 @@ start8:
 // Requires: AVX, AVX512F, POPCNT
 TEXT ·assignAVX512(SB), $0-16
 	MOVQ         s+0(FP), AX
-	MOVQ         248(AX), CX
-	MOVQ         216(AX), DX
-	MOVQ         240(AX), BX
-	MOVQ         264(AX), SI
-	MOVQ         288(AX), DI
+	MOVQ         272(AX), CX
+	MOVQ         240(AX), DX
+	MOVQ         264(AX), BX
+	MOVQ         288(AX), SI
+	MOVQ         312(AX), DI
 	XORL         R8, R8
 	MOVQ         $0x00000010, R9
 	VPBROADCASTD R9, Z0
@@ -710,7 +613,7 @@ TEXT ·assignAVX512(SB), $0-16
 	VPBROADCASTD 64(AX), Z2
 	XORL         R9, R9
 
-block9:
+block7:
 	MOVL         $0x7fffffff, R10
 	VPBROADCASTD R10, Z3
 	VMOVDQU32    Z3, Z4
@@ -725,7 +628,7 @@ block9:
 	MOVQ         DX, R10
 	XORL         R11, R11
 
-cluster10:
+cluster8:
 	VPMINSD     (R10), Z4, Z4
 	VPMINSD     64(R10), Z5, Z5
 	VPMINSD     128(R10), Z6, Z6
@@ -739,10 +642,9 @@ cluster10:
 	LEAQ        (R10)(CX*4), R10
 	ADDQ        $0x00000001, R11
 	CMPQ        R11, 56(AX)
-	JL          cluster10
-	VMOVDQU32   (BX), Z13
+	JL          cluster8
+	VMOVDQU32   (SI), Z13
 	VMOVDQU32   Z4, (BX)
-	VMOVDQU32   Z13, (SI)
 	VPXORD      Z4, Z13, Z13
 	VPTESTMD    Z2, Z13, K1
 	VMOVDQA32   Z1, Z4
@@ -752,9 +654,8 @@ cluster10:
 	POPCNTL     R10, R10
 	ADDQ        R10, R8
 	VPADDD      Z0, Z1, Z1
-	VMOVDQU32   64(BX), Z4
+	VMOVDQU32   64(SI), Z4
 	VMOVDQU32   Z5, 64(BX)
-	VMOVDQU32   Z4, 64(SI)
 	VPXORD      Z5, Z4, Z4
 	VPTESTMD    Z2, Z4, K1
 	VMOVDQA32   Z1, Z4
@@ -764,9 +665,8 @@ cluster10:
 	POPCNTL     R10, R10
 	ADDQ        R10, R8
 	VPADDD      Z0, Z1, Z1
-	VMOVDQU32   128(BX), Z4
+	VMOVDQU32   128(SI), Z4
 	VMOVDQU32   Z6, 128(BX)
-	VMOVDQU32   Z4, 128(SI)
 	VPXORD      Z6, Z4, Z4
 	VPTESTMD    Z2, Z4, K1
 	VMOVDQA32   Z1, Z4
@@ -776,9 +676,8 @@ cluster10:
 	POPCNTL     R10, R10
 	ADDQ        R10, R8
 	VPADDD      Z0, Z1, Z1
-	VMOVDQU32   192(BX), Z4
+	VMOVDQU32   192(SI), Z4
 	VMOVDQU32   Z7, 192(BX)
-	VMOVDQU32   Z4, 192(SI)
 	VPXORD      Z7, Z4, Z4
 	VPTESTMD    Z2, Z4, K1
 	VMOVDQA32   Z1, Z4
@@ -788,9 +687,8 @@ cluster10:
 	POPCNTL     R10, R10
 	ADDQ        R10, R8
 	VPADDD      Z0, Z1, Z1
-	VMOVDQU32   256(BX), Z4
+	VMOVDQU32   256(SI), Z4
 	VMOVDQU32   Z8, 256(BX)
-	VMOVDQU32   Z4, 256(SI)
 	VPXORD      Z8, Z4, Z4
 	VPTESTMD    Z2, Z4, K1
 	VMOVDQA32   Z1, Z4
@@ -800,9 +698,8 @@ cluster10:
 	POPCNTL     R10, R10
 	ADDQ        R10, R8
 	VPADDD      Z0, Z1, Z1
-	VMOVDQU32   320(BX), Z4
+	VMOVDQU32   320(SI), Z4
 	VMOVDQU32   Z9, 320(BX)
-	VMOVDQU32   Z4, 320(SI)
 	VPXORD      Z9, Z4, Z4
 	VPTESTMD    Z2, Z4, K1
 	VMOVDQA32   Z1, Z4
@@ -812,9 +709,8 @@ cluster10:
 	POPCNTL     R10, R10
 	ADDQ        R10, R8
 	VPADDD      Z0, Z1, Z1
-	VMOVDQU32   384(BX), Z4
+	VMOVDQU32   384(SI), Z4
 	VMOVDQU32   Z10, 384(BX)
-	VMOVDQU32   Z4, 384(SI)
 	VPXORD      Z10, Z4, Z4
 	VPTESTMD    Z2, Z4, K1
 	VMOVDQA32   Z1, Z4
@@ -824,9 +720,8 @@ cluster10:
 	POPCNTL     R10, R10
 	ADDQ        R10, R8
 	VPADDD      Z0, Z1, Z1
-	VMOVDQU32   448(BX), Z4
+	VMOVDQU32   448(SI), Z4
 	VMOVDQU32   Z11, 448(BX)
-	VMOVDQU32   Z4, 448(SI)
 	VPXORD      Z11, Z4, Z4
 	VPTESTMD    Z2, Z4, K1
 	VMOVDQA32   Z1, Z4
@@ -836,9 +731,8 @@ cluster10:
 	POPCNTL     R10, R10
 	ADDQ        R10, R8
 	VPADDD      Z0, Z1, Z1
-	VMOVDQU32   512(BX), Z4
+	VMOVDQU32   512(SI), Z4
 	VMOVDQU32   Z12, 512(BX)
-	VMOVDQU32   Z4, 512(SI)
 	VPXORD      Z12, Z4, Z4
 	VPTESTMD    Z2, Z4, K1
 	VMOVDQA32   Z1, Z4
@@ -848,9 +742,8 @@ cluster10:
 	POPCNTL     R10, R10
 	ADDQ        R10, R8
 	VPADDD      Z0, Z1, Z1
-	VMOVDQU32   576(BX), Z4
+	VMOVDQU32   576(SI), Z4
 	VMOVDQU32   Z3, 576(BX)
-	VMOVDQU32   Z4, 576(SI)
 	VPXORD      Z3, Z4, Z4
 	VPTESTMD    Z2, Z4, K1
 	VMOVDQA32   Z1, Z3
@@ -865,7 +758,7 @@ cluster10:
 	ADDQ        $0x00000280, SI
 	ADDQ        $0x000000a0, R9
 	CMPQ        R9, CX
-	JL          block9
+	JL          block7
 	MOVQ        R8, ret+8(FP)
 	VZEROUPPER
 	RET
@@ -874,11 +767,11 @@ cluster10:
 // Requires: AVX, AVX512F, POPCNT
 TEXT ·rankAVX512(SB), $0-16
 	MOVQ s+0(FP), AX
-	MOVQ 240(AX), CX
-	MOVQ 264(AX), DX
+	MOVQ 264(AX), CX
+	MOVQ 288(AX), DX
 	XORL BX, BX
 
-block11:
+block9:
 	MOVL         $0x7fffffff, SI
 	VPBROADCASTD SI, Z0
 	VMOVDQU32    Z0, Z1
@@ -901,11 +794,11 @@ block11:
 	VMOVDQU32    Z10, Z17
 	VMOVDQU32    Z10, Z18
 	VMOVDQU32    Z10, Z19
-	MOVQ         216(AX), SI
+	MOVQ         240(AX), SI
 	LEAQ         (SI)(BX*4), SI
 	XORL         DI, DI
 
-cluster12:
+cluster10:
 	VMOVDQU32    (SI), Z20
 	VPMAXSD      Z20, Z1, Z21
 	VPMINSD      Z20, Z1, Z1
@@ -949,7 +842,7 @@ cluster12:
 	ADDQ         $0x00000280, SI
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, 56(AX)
-	JL           cluster12
+	JL           cluster10
 	VMOVDQU32    Z1, (CX)(BX*4)
 	VMOVDQU32    Z11, (DX)(BX*4)
 	VMOVDQU32    Z2, 64(CX)(BX*4)
@@ -972,7 +865,7 @@ cluster12:
 	VMOVDQU32    Z10, 576(DX)(BX*4)
 	ADDQ         $0x000000a0, BX
 	CMPQ         BX, $0x000000a0
-	JL           block11
+	JL           block9
 	VPBROADCASTD 64(AX), Z0
 	MOVL         $0x00000003, BX
 	VPBROADCASTD BX, Z1
@@ -987,7 +880,7 @@ cluster12:
 	VPBROADCASTD BX, Z5
 	XORL         BX, BX
 
-slack13:
+slack11:
 	VMOVDQU32  (CX)(BX*4), Z6
 	VMOVDQU32  (DX)(BX*4), Z8
 	VPADDD     Z2, Z6, Z7
@@ -1007,12 +900,12 @@ slack13:
 	VMOVDQU32  Z8, (CX)(BX*4)
 	ADDQ       $0x00000010, BX
 	CMPQ       BX, $0x000000a0
-	JL         slack13
+	JL         slack11
 	MOVQ       192(AX), BX
-	MOVQ       360(AX), SI
+	MOVQ       384(AX), SI
 	XORL       DI, DI
 
-point14:
+point12:
 	MOVL         (BX)(DI*4), R8
 	MOVL         (SI)(R8*4), R9
 	MOVL         R9, (DX)(DI*4)
@@ -1055,8 +948,8 @@ point14:
 	MOVL         R9, (SI)(R8*4)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, $0x000000a0
-	JL           point14
-	MOVQ         288(AX), BX
+	JL           point12
+	MOVQ         312(AX), BX
 	XORL         SI, SI
 	MOVQ         $0x00000010, DI
 	VPBROADCASTD DI, Z0
@@ -1064,7 +957,7 @@ point14:
 	VPBROADCASTD 64(AX), Z2
 	XORL         AX, AX
 
-moved15:
+moved13:
 	VMOVDQU32   (DX)(AX*4), Z3
 	VMOVDQU32   (CX)(AX*4), Z4
 	VPXORD      Z4, Z3, Z3
@@ -1078,7 +971,7 @@ moved15:
 	VPADDD      Z0, Z1, Z1
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, $0x000000a0
-	JL          moved15
+	JL          moved13
 	MOVQ        SI, ret+8(FP)
 	VZEROUPPER
 	RET
@@ -1087,18 +980,18 @@ moved15:
 // Requires: AVX, AVX512DQ, AVX512F, POPCNT
 TEXT ·expireAVX512(SB), $0-16
 	MOVQ         s+0(FP), AX
-	MOVQ         360(AX), CX
-	MOVQ         512(AX), DX
+	MOVQ         384(AX), CX
+	MOVQ         536(AX), DX
 	XORL         BX, BX
 	MOVQ         $0x00000010, SI
 	VPBROADCASTD SI, Z0
 	VMOVDQU32    lanes<>+0(SB), Z1
-	VMOVDQU32    384(AX), Z2
-	VMOVDQU32    448(AX), Z3
-	MOVQ         368(AX), AX
+	VMOVDQU32    408(AX), Z2
+	VMOVDQU32    472(AX), Z3
+	MOVQ         392(AX), AX
 	XORL         SI, SI
 
-slack16:
+slack14:
 	VMOVDQU32   (CX)(SI*4), Z4
 	VMOVDQU32   Z4, Z5
 	VPERMI2D    Z3, Z2, Z5
@@ -1114,502 +1007,8 @@ slack16:
 	VPADDD      Z0, Z1, Z1
 	ADDQ        $0x00000010, SI
 	CMPQ        SI, AX
-	JL          slack16
+	JL          slack14
 	MOVQ        BX, ret+8(FP)
-	VZEROUPPER
-	RET
-
-// func tallyAVX512(s *state, clusters []int32)
-// Requires: AVX, AVX512F
-TEXT ·tallyAVX512(SB), $0-32
-	MOVQ s+0(FP), AX
-	MOVQ clusters_base+8(FP), CX
-	MOVQ clusters_len+16(FP), DX
-	MOVQ 16(AX), BX
-	MOVL 64(AX), SI
-	XORL DI, DI
-
-section17:
-	LEAQ 48(DI), R8
-	CMPQ R8, (AX)
-	JG   fewer19
-	MOVQ 32(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 72(AX), R9
-	LEAQ (R9)(DI*4), R9
-	XORL R10, R10
-
-point20:
-	MOVL      (CX)(R10*4), R11
-	ANDL      SI, R11
-	IMULQ     BX, R11
-	VPMOVSXWD (R8), Z0
-	VPADDD    (R9)(R11*4), Z0, Z0
-	VMOVDQU32 Z0, (R9)(R11*4)
-	VPMOVSXWD 32(R8), Z0
-	VPADDD    64(R9)(R11*4), Z0, Z0
-	VMOVDQU32 Z0, 64(R9)(R11*4)
-	VPMOVSXWD 64(R8), Z0
-	VPADDD    128(R9)(R11*4), Z0, Z0
-	VMOVDQU32 Z0, 128(R9)(R11*4)
-	VPMOVSXWD 96(R8), Z0
-	VPADDD    192(R9)(R11*4), Z0, Z0
-	VMOVDQU32 Z0, 192(R9)(R11*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, R10
-	CMPQ      R10, DX
-	JL        point20
-	ADDQ      $0x00000040, DI
-	JMP       section17
-
-fewer19:
-	LEAQ 32(DI), R8
-	CMPQ R8, (AX)
-	JG   fewer21
-	MOVQ 32(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 72(AX), AX
-	LEAQ (AX)(DI*4), AX
-	XORL DI, DI
-
-point22:
-	MOVL      (CX)(DI*4), R9
-	ANDL      SI, R9
-	IMULQ     BX, R9
-	VPMOVSXWD (R8), Z0
-	VPADDD    (AX)(R9*4), Z0, Z0
-	VMOVDQU32 Z0, (AX)(R9*4)
-	VPMOVSXWD 32(R8), Z0
-	VPADDD    64(AX)(R9*4), Z0, Z0
-	VMOVDQU32 Z0, 64(AX)(R9*4)
-	VPMOVSXWD 64(R8), Z0
-	VPADDD    128(AX)(R9*4), Z0, Z0
-	VMOVDQU32 Z0, 128(AX)(R9*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, DX
-	JL        point22
-	JMP       done18
-
-fewer21:
-	LEAQ 16(DI), R8
-	CMPQ R8, (AX)
-	JG   fewer23
-	MOVQ 32(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 72(AX), AX
-	LEAQ (AX)(DI*4), AX
-	XORL DI, DI
-
-point24:
-	MOVL      (CX)(DI*4), R9
-	ANDL      SI, R9
-	IMULQ     BX, R9
-	VPMOVSXWD (R8), Z0
-	VPADDD    (AX)(R9*4), Z0, Z0
-	VMOVDQU32 Z0, (AX)(R9*4)
-	VPMOVSXWD 32(R8), Z0
-	VPADDD    64(AX)(R9*4), Z0, Z0
-	VMOVDQU32 Z0, 64(AX)(R9*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, DX
-	JL        point24
-	JMP       done18
-
-fewer23:
-	LEAQ (DI), R8
-	CMPQ R8, (AX)
-	JG   fewer25
-	MOVQ 32(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 72(AX), AX
-	LEAQ (AX)(DI*4), AX
-	XORL DI, DI
-
-point26:
-	MOVL      (CX)(DI*4), R9
-	ANDL      SI, R9
-	IMULQ     BX, R9
-	VPMOVSXWD (R8), Z0
-	VPADDD    (AX)(R9*4), Z0, Z0
-	VMOVDQU32 Z0, (AX)(R9*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, DX
-	JL        point26
-	JMP       done18
-
-fewer25:
-done18:
-	VZEROUPPER
-	RET
-
-// func moveAVX512(s *state, moves int) uint64
-// Requires: AVX, AVX512F
-TEXT ·moveAVX512(SB), $0-24
-	MOVQ s+0(FP), AX
-	XORL CX, CX
-	XORL DX, DX
-
-section27:
-	LEAQ 48(DX), BX
-	CMPQ BX, (AX)
-	JG   fewer29
-	MOVQ 32(AX), BX
-	LEAQ (BX)(DX*2), BX
-	MOVQ 72(AX), SI
-	LEAQ (SI)(DX*4), SI
-	MOVL 64(AX), DI
-	XORL R8, R8
-
-move30:
-	MOVQ      288(AX), R9
-	MOVL      (R9)(R8*4), R9
-	MOVQ      264(AX), R10
-	MOVL      (R10)(R9*4), R10
-	ANDL      DI, R10
-	BTSQ      R10, CX
-	IMULQ     16(AX), R10
-	MOVQ      240(AX), R11
-	MOVL      (R11)(R9*4), R11
-	ANDL      DI, R11
-	BTSQ      R11, CX
-	IMULQ     16(AX), R11
-	MOVQ      192(AX), R12
-	MOVL      (R12)(R9*4), R9
-	IMULQ     16(AX), R9
-	VPMOVSXWD (BX)(R9*2), Z0
-	VMOVDQU32 (SI)(R10*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, (SI)(R10*4)
-	VPADDD    (SI)(R11*4), Z0, Z0
-	VMOVDQU32 Z0, (SI)(R11*4)
-	VPMOVSXWD 32(BX)(R9*2), Z0
-	VMOVDQU32 64(SI)(R10*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, 64(SI)(R10*4)
-	VPADDD    64(SI)(R11*4), Z0, Z0
-	VMOVDQU32 Z0, 64(SI)(R11*4)
-	VPMOVSXWD 64(BX)(R9*2), Z0
-	VMOVDQU32 128(SI)(R10*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, 128(SI)(R10*4)
-	VPADDD    128(SI)(R11*4), Z0, Z0
-	VMOVDQU32 Z0, 128(SI)(R11*4)
-	VPMOVSXWD 96(BX)(R9*2), Z0
-	VMOVDQU32 192(SI)(R10*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, 192(SI)(R10*4)
-	VPADDD    192(SI)(R11*4), Z0, Z0
-	VMOVDQU32 Z0, 192(SI)(R11*4)
-	ADDQ      $0x00000001, R8
-	CMPQ      R8, moves+8(FP)
-	JL        move30
-	ADDQ      $0x00000040, DX
-	JMP       section27
-
-fewer29:
-	LEAQ 32(DX), BX
-	CMPQ BX, (AX)
-	JG   fewer31
-	MOVQ 32(AX), BX
-	LEAQ (BX)(DX*2), BX
-	MOVQ 72(AX), SI
-	LEAQ (SI)(DX*4), SI
-	MOVL 64(AX), DX
-	XORL DI, DI
-
-move32:
-	MOVQ      288(AX), R8
-	MOVL      (R8)(DI*4), R8
-	MOVQ      264(AX), R9
-	MOVL      (R9)(R8*4), R9
-	ANDL      DX, R9
-	BTSQ      R9, CX
-	IMULQ     16(AX), R9
-	MOVQ      240(AX), R10
-	MOVL      (R10)(R8*4), R10
-	ANDL      DX, R10
-	BTSQ      R10, CX
-	IMULQ     16(AX), R10
-	MOVQ      192(AX), R11
-	MOVL      (R11)(R8*4), R8
-	IMULQ     16(AX), R8
-	VPMOVSXWD (BX)(R8*2), Z0
-	VMOVDQU32 (SI)(R9*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, (SI)(R9*4)
-	VPADDD    (SI)(R10*4), Z0, Z0
-	VMOVDQU32 Z0, (SI)(R10*4)
-	VPMOVSXWD 32(BX)(R8*2), Z0
-	VMOVDQU32 64(SI)(R9*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, 64(SI)(R9*4)
-	VPADDD    64(SI)(R10*4), Z0, Z0
-	VMOVDQU32 Z0, 64(SI)(R10*4)
-	VPMOVSXWD 64(BX)(R8*2), Z0
-	VMOVDQU32 128(SI)(R9*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, 128(SI)(R9*4)
-	VPADDD    128(SI)(R10*4), Z0, Z0
-	VMOVDQU32 Z0, 128(SI)(R10*4)
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, moves+8(FP)
-	JL        move32
-	JMP       done28
-
-fewer31:
-	LEAQ 16(DX), BX
-	CMPQ BX, (AX)
-	JG   fewer33
-	MOVQ 32(AX), BX
-	LEAQ (BX)(DX*2), BX
-	MOVQ 72(AX), SI
-	LEAQ (SI)(DX*4), SI
-	MOVL 64(AX), DX
-	XORL DI, DI
-
-move34:
-	MOVQ      288(AX), R8
-	MOVL      (R8)(DI*4), R8
-	MOVQ      264(AX), R9
-	MOVL      (R9)(R8*4), R9
-	ANDL      DX, R9
-	BTSQ      R9, CX
-	IMULQ     16(AX), R9
-	MOVQ      240(AX), R10
-	MOVL      (R10)(R8*4), R10
-	ANDL      DX, R10
-	BTSQ      R10, CX
-	IMULQ     16(AX), R10
-	MOVQ      192(AX), R11
-	MOVL      (R11)(R8*4), R8
-	IMULQ     16(AX), R8
-	VPMOVSXWD (BX)(R8*2), Z0
-	VMOVDQU32 (SI)(R9*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, (SI)(R9*4)
-	VPADDD    (SI)(R10*4), Z0, Z0
-	VMOVDQU32 Z0, (SI)(R10*4)
-	VPMOVSXWD 32(BX)(R8*2), Z0
-	VMOVDQU32 64(SI)(R9*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, 64(SI)(R9*4)
-	VPADDD    64(SI)(R10*4), Z0, Z0
-	VMOVDQU32 Z0, 64(SI)(R10*4)
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, moves+8(FP)
-	JL        move34
-	JMP       done28
-
-fewer33:
-	LEAQ (DX), BX
-	CMPQ BX, (AX)
-	JG   fewer35
-	MOVQ 32(AX), BX
-	LEAQ (BX)(DX*2), BX
-	MOVQ 72(AX), SI
-	LEAQ (SI)(DX*4), SI
-	MOVL 64(AX), DX
-	XORL DI, DI
-
-move36:
-	MOVQ      288(AX), R8
-	MOVL      (R8)(DI*4), R8
-	MOVQ      264(AX), R9
-	MOVL      (R9)(R8*4), R9
-	ANDL      DX, R9
-	BTSQ      R9, CX
-	IMULQ     16(AX), R9
-	MOVQ      240(AX), R10
-	MOVL      (R10)(R8*4), R10
-	ANDL      DX, R10
-	BTSQ      R10, CX
-	IMULQ     16(AX), R10
-	MOVQ      192(AX), R11
-	MOVL      (R11)(R8*4), R8
-	IMULQ     16(AX), R8
-	VPMOVSXWD (BX)(R8*2), Z0
-	VMOVDQU32 (SI)(R9*4), Z1
-	VPSUBD    Z0, Z1, Z1
-	VMOVDQU32 Z1, (SI)(R9*4)
-	VPADDD    (SI)(R10*4), Z0, Z0
-	VMOVDQU32 Z0, (SI)(R10*4)
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, moves+8(FP)
-	JL        move36
-	JMP       done28
-
-fewer35:
-done28:
-	MOVQ CX, ret+16(FP)
-	VZEROUPPER
-	RET
-
-// func centreAVX512(s *state, changed uint64) int
-// Requires: AVX, AVX2, AVX512F, BMI
-TEXT ·centreAVX512(SB), $0-24
-	MOVQ         s+0(FP), AX
-	MOVQ         changed+8(FP), CX
-	MOVQ         144(AX), DX
-	XORL         BX, BX
-	MOVL         $0xbf800000, SI
-	VPBROADCASTD SI, Z0
-
-bit:
-	TZCNTQ CX, SI
-	JCS    done
-	BLSRQ  CX, CX
-
-cluster:
-	CMPQ         SI, 56(AX)
-	JGE          bit
-	MOVQ         SI, DI
-	MOVQ         72(AX), R8
-	IMULQ        16(AX), DI
-	LEAQ         (R8)(DI*4), DI
-	MOVQ         (AX), R8
-	CMPL         (DI)(R8*4), $0x00
-	JE           empty
-	VPBROADCASTD (DI)(R8*4), Z1
-	VCVTDQ2PS    Z1, Z1
-	VDIVPS       Z1, Z0, Z1
-	MOVQ         SI, R8
-	MOVQ         96(AX), R9
-	IMULQ        16(AX), R8
-	LEAQ         (R9)(R8*2), R8
-	VPXOR        Y2, Y2, Y2
-	XORL         R9, R9
-
-feature37:
-	VCVTDQ2PS    (DI)(R9*4), Z3
-	VMULPS       Z1, Z3, Z3
-	VCVTPS2DQ    Z3, Z3
-	VPMOVDW      Z3, Y3
-	VMOVDQU      Y3, (R8)(R9*2)
-	VPMADDWD     Y3, Y3, Y3
-	VPADDD       Y3, Y2, Y2
-	ADDQ         $0x00000010, R9
-	CMPQ         R9, 16(AX)
-	JL           feature37
-	VEXTRACTI128 $0x01, Y2, X1
-	VPADDD       X1, X2, X2
-	VPSHUFD      $0x4e, X2, X1
-	VPADDD       X1, X2, X2
-	VPSHUFD      $0xb1, X2, X1
-	VPADDD       X1, X2, X2
-	VMOVD        X2, DI
-	SHRL         $0x01, DI
-	MOVQ         120(AX), R8
-	MOVL         DI, (R8)(SI*4)
-	MOVL         SI, (DX)(BX*4)
-	INCQ         BX
-	ADDQ         $0x40, SI
-	JMP          cluster
-
-empty:
-	XORL BX, BX
-
-done:
-	MOVQ BX, ret+16(FP)
-	VZEROUPPER
-	RET
-
-// func gatherAVX2(s *state)
-// Requires: AVX, AVX2
-TEXT ·gatherAVX2(SB), $8-8
-	MOVQ s+0(FP), AX
-	MOVQ 192(AX), CX
-	MOVQ 312(AX), DX
-	MOVQ 200(AX), BX
-	MOVQ BX, (SP)
-
-stripe:
-	XORL BX, BX
-
-points38:
-	MOVL  (CX), SI
-	IMULQ 16(AX), SI
-	ADDQ  SI, SI
-	ADDQ  32(AX), SI
-	MOVL  4(CX), DI
-	IMULQ 16(AX), DI
-	ADDQ  DI, DI
-	ADDQ  32(AX), DI
-	MOVL  8(CX), R8
-	IMULQ 16(AX), R8
-	ADDQ  R8, R8
-	ADDQ  32(AX), R8
-	MOVL  12(CX), R9
-	IMULQ 16(AX), R9
-	ADDQ  R9, R9
-	ADDQ  32(AX), R9
-	MOVL  16(CX), R10
-	IMULQ 16(AX), R10
-	ADDQ  R10, R10
-	ADDQ  32(AX), R10
-	MOVL  20(CX), R11
-	IMULQ 16(AX), R11
-	ADDQ  R11, R11
-	ADDQ  32(AX), R11
-	MOVL  24(CX), R12
-	IMULQ 16(AX), R12
-	ADDQ  R12, R12
-	ADDQ  32(AX), R12
-	MOVL  28(CX), R13
-	IMULQ 16(AX), R13
-	ADDQ  R13, R13
-	ADDQ  32(AX), R13
-	MOVQ  DX, R14
-	VPXOR Y0, Y0, Y0
-	XORL  R15, R15
-
-words39:
-	VBROADCASTI128 (SI)(R15*2), Y1
-	VINSERTI128    $0x01, (R10)(R15*2), Y1, Y1
-	VBROADCASTI128 (DI)(R15*2), Y3
-	VINSERTI128    $0x01, (R11)(R15*2), Y3, Y3
-	VBROADCASTI128 (R8)(R15*2), Y4
-	VINSERTI128    $0x01, (R12)(R15*2), Y4, Y4
-	VBROADCASTI128 (R9)(R15*2), Y5
-	VINSERTI128    $0x01, (R13)(R15*2), Y5, Y5
-	VPUNPCKLDQ     Y3, Y1, Y2
-	VPUNPCKHDQ     Y3, Y1, Y1
-	VPUNPCKLDQ     Y5, Y4, Y3
-	VPUNPCKHDQ     Y5, Y4, Y5
-	VPUNPCKLQDQ    Y3, Y2, Y4
-	VPUNPCKHQDQ    Y3, Y2, Y2
-	VPUNPCKLQDQ    Y5, Y1, Y3
-	VPUNPCKHQDQ    Y5, Y1, Y1
-	VMOVDQU        Y4, 640(R14)
-	VPMADDWD       Y4, Y4, Y4
-	VPADDD         Y4, Y0, Y0
-	VMOVDQU        Y2, 1280(R14)
-	VPMADDWD       Y2, Y2, Y2
-	VPADDD         Y2, Y0, Y0
-	VMOVDQU        Y3, 1920(R14)
-	VPMADDWD       Y3, Y3, Y3
-	VPADDD         Y3, Y0, Y0
-	VMOVDQU        Y1, 2560(R14)
-	VPMADDWD       Y1, Y1, Y1
-	VPADDD         Y1, Y0, Y0
-	ADDQ           $0x00000a00, R14
-	ADDQ           $0x08, R15
-	CMPQ           R15, (AX)
-	JLE            words39
-	VPSRLD         $0x01, Y0, Y0
-	VMOVDQU        Y0, (DX)
-	ADDQ           $0x20, CX
-	ADDQ           $0x20, DX
-	ADDQ           $0x00000008, BX
-	CMPQ           BX, $0x000000a0
-	JL             points38
-	SUBQ           $0x00000280, DX
-	IMUL3Q         $0x00000280, 24(AX), BX
-	ADDQ           BX, DX
-	SUBQ           $0x000000a0, (SP)
-	JG             stripe
 	VZEROUPPER
 	RET
 
@@ -1628,21 +1027,21 @@ two:
 	MOVQ  96(AX), DI
 	IMULQ 16(AX), SI
 	LEAQ  (DI)(SI*2), SI
-	MOVQ  216(AX), DI
-	IMULQ 248(AX), BX
+	MOVQ  240(AX), DI
+	IMULQ 272(AX), BX
 	LEAQ  (DI)(BX*4), BX
 	MOVL  4(CX), DI
 	MOVQ  DI, R8
 	MOVQ  96(AX), R9
 	IMULQ 16(AX), R8
 	LEAQ  (R9)(R8*2), R8
-	MOVQ  216(AX), R9
-	IMULQ 248(AX), DI
+	MOVQ  240(AX), R9
+	IMULQ 272(AX), DI
 	LEAQ  (R9)(DI*4), DI
-	MOVQ  312(AX), R9
+	MOVQ  336(AX), R9
 	XORL  R10, R10
 
-stripe40:
+stripe15:
 	MOVQ         R9, R11
 	MOVQ         120(AX), R12
 	MOVL         (CX), R13
@@ -1662,7 +1061,7 @@ stripe40:
 	VPADDD       128(R11), Y5, Y5
 	XORL         R12, R12
 
-pair41:
+pair16:
 	ADDQ         $0x00000280, R11
 	VPBROADCASTD (SI)(R12*4), Y10
 	VPBROADCASTD (R8)(R12*4), Y11
@@ -1693,7 +1092,7 @@ pair41:
 	VPADDD       Y10, Y5, Y5
 	ADDQ         $0x00000001, R12
 	CMPQ         R12, 8(AX)
-	JL           pair41
+	JL           pair16
 	VPBROADCASTD 64(AX), Y10
 	VPBROADCASTD (CX), Y11
 	VPAND        Y10, Y11, Y11
@@ -1748,7 +1147,7 @@ pair41:
 	VPADDD       288(R11), Y5, Y5
 	XORL         R12, R12
 
-pair42:
+pair17:
 	ADDQ         $0x00000280, R11
 	VPBROADCASTD (SI)(R12*4), Y10
 	VPBROADCASTD (R8)(R12*4), Y11
@@ -1779,7 +1178,7 @@ pair42:
 	VPADDD       Y10, Y5, Y5
 	ADDQ         $0x00000001, R12
 	CMPQ         R12, 8(AX)
-	JL           pair42
+	JL           pair17
 	VPBROADCASTD 64(AX), Y10
 	VPBROADCASTD (CX), Y11
 	VPAND        Y10, Y11, Y11
@@ -1834,7 +1233,7 @@ pair42:
 	VPADDD       448(R11), Y5, Y5
 	XORL         R12, R12
 
-pair43:
+pair18:
 	ADDQ         $0x00000280, R11
 	VPBROADCASTD (SI)(R12*4), Y10
 	VPBROADCASTD (R8)(R12*4), Y11
@@ -1865,7 +1264,7 @@ pair43:
 	VPADDD       Y10, Y5, Y5
 	ADDQ         $0x00000001, R12
 	CMPQ         R12, 8(AX)
-	JL           pair43
+	JL           pair18
 	VPBROADCASTD 64(AX), Y10
 	VPBROADCASTD (CX), Y11
 	VPAND        Y10, Y11, Y11
@@ -1920,7 +1319,7 @@ pair43:
 	VPADDD       608(R11), Y5, Y5
 	XORL         R12, R12
 
-pair44:
+pair19:
 	ADDQ         $0x00000280, R11
 	VPBROADCASTD (SI)(R12*4), Y10
 	VPBROADCASTD (R8)(R12*4), Y11
@@ -1951,7 +1350,7 @@ pair44:
 	VPADDD       Y10, Y5, Y5
 	ADDQ         $0x00000001, R12
 	CMPQ         R12, 8(AX)
-	JL           pair44
+	JL           pair19
 	VPBROADCASTD 64(AX), Y10
 	VPBROADCASTD (CX), Y11
 	VPAND        Y10, Y11, Y11
@@ -1990,8 +1389,8 @@ pair44:
 	IMUL3Q       $0x00000280, 24(AX), R11
 	ADDQ         R11, R9
 	ADDQ         $0x000000a0, R10
-	CMPQ         R10, 248(AX)
-	JL           stripe40
+	CMPQ         R10, 272(AX)
+	JL           stripe15
 	ADDQ         $0x08, CX
 	SUBQ         $0x02, DX
 	JMP          two
@@ -2004,13 +1403,13 @@ one:
 	MOVQ  96(AX), SI
 	IMULQ 16(AX), BX
 	LEAQ  (SI)(BX*2), BX
-	MOVQ  216(AX), SI
-	IMULQ 248(AX), DX
+	MOVQ  240(AX), SI
+	IMULQ 272(AX), DX
 	LEAQ  (SI)(DX*4), DX
-	MOVQ  312(AX), SI
+	MOVQ  336(AX), SI
 	XORL  DI, DI
 
-stripe45:
+stripe20:
 	MOVQ         SI, R8
 	MOVQ         120(AX), R9
 	MOVL         (CX), R10
@@ -2022,7 +1421,7 @@ stripe45:
 	VPADDD       128(R8), Y0, Y0
 	XORL         R9, R9
 
-pair46:
+pair21:
 	ADDQ         $0x00000280, R8
 	VPBROADCASTD (BX)(R9*4), Y5
 	VMOVDQU      (R8), Y6
@@ -2042,7 +1441,7 @@ pair46:
 	VPADDD       Y5, Y0, Y0
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, 8(AX)
-	JL           pair46
+	JL           pair21
 	VPBROADCASTD 64(AX), Y5
 	VPBROADCASTD (CX), Y6
 	VPAND        Y5, Y6, Y6
@@ -2072,7 +1471,7 @@ pair46:
 	VPADDD       288(R8), Y0, Y0
 	XORL         R9, R9
 
-pair47:
+pair22:
 	ADDQ         $0x00000280, R8
 	VPBROADCASTD (BX)(R9*4), Y5
 	VMOVDQU      160(R8), Y6
@@ -2092,7 +1491,7 @@ pair47:
 	VPADDD       Y5, Y0, Y0
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, 8(AX)
-	JL           pair47
+	JL           pair22
 	VPBROADCASTD 64(AX), Y5
 	VPBROADCASTD (CX), Y6
 	VPAND        Y5, Y6, Y6
@@ -2122,7 +1521,7 @@ pair47:
 	VPADDD       448(R8), Y0, Y0
 	XORL         R9, R9
 
-pair48:
+pair23:
 	ADDQ         $0x00000280, R8
 	VPBROADCASTD (BX)(R9*4), Y5
 	VMOVDQU      320(R8), Y6
@@ -2142,7 +1541,7 @@ pair48:
 	VPADDD       Y5, Y0, Y0
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, 8(AX)
-	JL           pair48
+	JL           pair23
 	VPBROADCASTD 64(AX), Y5
 	VPBROADCASTD (CX), Y6
 	VPAND        Y5, Y6, Y6
@@ -2172,7 +1571,7 @@ pair48:
 	VPADDD       608(R8), Y0, Y0
 	XORL         R9, R9
 
-pair49:
+pair24:
 	ADDQ         $0x00000280, R8
 	VPBROADCASTD (BX)(R9*4), Y5
 	VMOVDQU      480(R8), Y6
@@ -2192,7 +1591,7 @@ pair49:
 	VPADDD       Y5, Y0, Y0
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, 8(AX)
-	JL           pair49
+	JL           pair24
 	VPBROADCASTD 64(AX), Y5
 	VPBROADCASTD (CX), Y6
 	VPAND        Y5, Y6, Y6
@@ -2214,8 +1613,8 @@ pair49:
 	IMUL3Q       $0x00000280, 24(AX), R8
 	ADDQ         R8, SI
 	ADDQ         $0x000000a0, DI
-	CMPQ         DI, 248(AX)
-	JL           stripe45
+	CMPQ         DI, 272(AX)
+	JL           stripe20
 
 done:
 	VZEROUPPER
@@ -2227,12 +1626,12 @@ TEXT ·beginAVX2(SB), $0-56
 	MOVQ         s+0(FP), AX
 	MOVQ         table_base+8(FP), CX
 	MOVQ         starts_base+32(FP), DX
-	MOVQ         248(AX), BX
-	MOVQ         240(AX), SI
+	MOVQ         272(AX), BX
+	MOVQ         264(AX), SI
 	VPBROADCASTD 64(AX), Y0
 	XORL         AX, AX
 
-block50:
+block25:
 	MOVL         $0x7fffffff, DI
 	VMOVD        DI, X1
 	VPBROADCASTD X1, Y1
@@ -2247,7 +1646,7 @@ block50:
 	VMOVDQU      Y1, Y10
 	XORL         DI, DI
 
-start51:
+start26:
 	MOVL         (DX)(DI*4), R8
 	MOVQ         CX, R9
 	IMULQ        BX, R8
@@ -2297,7 +1696,7 @@ start51:
 	VPMINSD      Y12, Y1, Y1
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, starts_len+40(FP)
-	JL           start51
+	JL           start26
 	VMOVDQU      Y2, (SI)(AX*4)
 	VMOVDQU      Y3, 32(SI)(AX*4)
 	VMOVDQU      Y4, 64(SI)(AX*4)
@@ -2310,7 +1709,7 @@ start51:
 	VMOVDQU      Y1, 288(SI)(AX*4)
 	ADDQ         $0x00000050, AX
 	CMPQ         AX, BX
-	JL           block50
+	JL           block25
 	VZEROUPPER
 	RET
 
@@ -2318,11 +1717,11 @@ start51:
 // Requires: AVX, AVX2, POPCNT
 TEXT ·assignAVX2(SB), $0-16
 	MOVQ         s+0(FP), AX
-	MOVQ         248(AX), CX
-	MOVQ         216(AX), DX
-	MOVQ         240(AX), BX
-	MOVQ         264(AX), SI
-	MOVQ         288(AX), DI
+	MOVQ         272(AX), CX
+	MOVQ         240(AX), DX
+	MOVQ         264(AX), BX
+	MOVQ         288(AX), SI
+	MOVQ         312(AX), DI
 	XORL         R8, R8
 	MOVQ         $0x00000008, R9
 	VMOVD        R9, X0
@@ -2333,7 +1732,7 @@ TEXT ·assignAVX2(SB), $0-16
 	VPBROADCASTD 64(AX), Y2
 	XORL         R10, R10
 
-block52:
+block27:
 	MOVL         $0x7fffffff, R11
 	VMOVD        R11, X3
 	VPBROADCASTD X3, Y3
@@ -2349,7 +1748,7 @@ block52:
 	MOVQ         DX, R11
 	XORL         R12, R12
 
-cluster53:
+cluster28:
 	VPMINSD   (R11), Y4, Y4
 	VPMINSD   32(R11), Y5, Y5
 	VPMINSD   64(R11), Y6, Y6
@@ -2363,10 +1762,9 @@ cluster53:
 	LEAQ      (R11)(CX*4), R11
 	ADDQ      $0x00000001, R12
 	CMPQ      R12, 56(AX)
-	JL        cluster53
-	VMOVDQU   (BX), Y13
+	JL        cluster28
+	VMOVDQU   (SI), Y13
 	VMOVDQU   Y4, (BX)
-	VMOVDQU   Y13, (SI)
 	VPXOR     Y4, Y13, Y13
 	VPANDN    Y13, Y2, Y4
 	VPCMPEQD  Y4, Y13, Y13
@@ -2378,9 +1776,8 @@ cluster53:
 	POPCNTL   R11, R11
 	ADDQ      R11, R8
 	VPADDD    Y0, Y1, Y1
-	VMOVDQU   32(BX), Y4
+	VMOVDQU   32(SI), Y4
 	VMOVDQU   Y5, 32(BX)
-	VMOVDQU   Y4, 32(SI)
 	VPXOR     Y5, Y4, Y4
 	VPANDN    Y4, Y2, Y5
 	VPCMPEQD  Y5, Y4, Y4
@@ -2392,9 +1789,8 @@ cluster53:
 	POPCNTL   R11, R11
 	ADDQ      R11, R8
 	VPADDD    Y0, Y1, Y1
-	VMOVDQU   64(BX), Y4
+	VMOVDQU   64(SI), Y4
 	VMOVDQU   Y6, 64(BX)
-	VMOVDQU   Y4, 64(SI)
 	VPXOR     Y6, Y4, Y4
 	VPANDN    Y4, Y2, Y5
 	VPCMPEQD  Y5, Y4, Y4
@@ -2406,9 +1802,8 @@ cluster53:
 	POPCNTL   R11, R11
 	ADDQ      R11, R8
 	VPADDD    Y0, Y1, Y1
-	VMOVDQU   96(BX), Y4
+	VMOVDQU   96(SI), Y4
 	VMOVDQU   Y7, 96(BX)
-	VMOVDQU   Y4, 96(SI)
 	VPXOR     Y7, Y4, Y4
 	VPANDN    Y4, Y2, Y5
 	VPCMPEQD  Y5, Y4, Y4
@@ -2420,9 +1815,8 @@ cluster53:
 	POPCNTL   R11, R11
 	ADDQ      R11, R8
 	VPADDD    Y0, Y1, Y1
-	VMOVDQU   128(BX), Y4
+	VMOVDQU   128(SI), Y4
 	VMOVDQU   Y8, 128(BX)
-	VMOVDQU   Y4, 128(SI)
 	VPXOR     Y8, Y4, Y4
 	VPANDN    Y4, Y2, Y5
 	VPCMPEQD  Y5, Y4, Y4
@@ -2434,9 +1828,8 @@ cluster53:
 	POPCNTL   R11, R11
 	ADDQ      R11, R8
 	VPADDD    Y0, Y1, Y1
-	VMOVDQU   160(BX), Y4
+	VMOVDQU   160(SI), Y4
 	VMOVDQU   Y9, 160(BX)
-	VMOVDQU   Y4, 160(SI)
 	VPXOR     Y9, Y4, Y4
 	VPANDN    Y4, Y2, Y5
 	VPCMPEQD  Y5, Y4, Y4
@@ -2448,9 +1841,8 @@ cluster53:
 	POPCNTL   R11, R11
 	ADDQ      R11, R8
 	VPADDD    Y0, Y1, Y1
-	VMOVDQU   192(BX), Y4
+	VMOVDQU   192(SI), Y4
 	VMOVDQU   Y10, 192(BX)
-	VMOVDQU   Y4, 192(SI)
 	VPXOR     Y10, Y4, Y4
 	VPANDN    Y4, Y2, Y5
 	VPCMPEQD  Y5, Y4, Y4
@@ -2462,9 +1854,8 @@ cluster53:
 	POPCNTL   R11, R11
 	ADDQ      R11, R8
 	VPADDD    Y0, Y1, Y1
-	VMOVDQU   224(BX), Y4
+	VMOVDQU   224(SI), Y4
 	VMOVDQU   Y11, 224(BX)
-	VMOVDQU   Y4, 224(SI)
 	VPXOR     Y11, Y4, Y4
 	VPANDN    Y4, Y2, Y5
 	VPCMPEQD  Y5, Y4, Y4
@@ -2476,9 +1867,8 @@ cluster53:
 	POPCNTL   R11, R11
 	ADDQ      R11, R8
 	VPADDD    Y0, Y1, Y1
-	VMOVDQU   256(BX), Y4
+	VMOVDQU   256(SI), Y4
 	VMOVDQU   Y12, 256(BX)
-	VMOVDQU   Y4, 256(SI)
 	VPXOR     Y12, Y4, Y4
 	VPANDN    Y4, Y2, Y5
 	VPCMPEQD  Y5, Y4, Y4
@@ -2490,9 +1880,8 @@ cluster53:
 	POPCNTL   R11, R11
 	ADDQ      R11, R8
 	VPADDD    Y0, Y1, Y1
-	VMOVDQU   288(BX), Y4
+	VMOVDQU   288(SI), Y4
 	VMOVDQU   Y3, 288(BX)
-	VMOVDQU   Y4, 288(SI)
 	VPXOR     Y3, Y4, Y4
 	VPANDN    Y4, Y2, Y3
 	VPCMPEQD  Y3, Y4, Y4
@@ -2509,7 +1898,7 @@ cluster53:
 	ADDQ      $0x00000140, SI
 	ADDQ      $0x00000050, R10
 	CMPQ      R10, CX
-	JL        block52
+	JL        block27
 	MOVQ      R8, ret+8(FP)
 	VZEROUPPER
 	RET
@@ -2518,11 +1907,11 @@ cluster53:
 // Requires: AVX, AVX2, POPCNT
 TEXT ·rankAVX2(SB), $0-16
 	MOVQ s+0(FP), AX
-	MOVQ 240(AX), CX
-	MOVQ 264(AX), DX
+	MOVQ 264(AX), CX
+	MOVQ 288(AX), DX
 	XORL BX, BX
 
-block54:
+block29:
 	MOVL         $0x7fffffff, SI
 	VMOVD        SI, X0
 	VPBROADCASTD X0, Y0
@@ -2537,11 +1926,11 @@ block54:
 	VMOVDQU      Y5, Y7
 	VMOVDQU      Y5, Y8
 	VMOVDQU      Y5, Y9
-	MOVQ         216(AX), SI
+	MOVQ         240(AX), SI
 	LEAQ         (SI)(BX*4), SI
 	XORL         DI, DI
 
-cluster55:
+cluster30:
 	VMOVDQU      (SI), Y10
 	VPMAXSD      Y10, Y1, Y11
 	VPMINSD      Y10, Y1, Y1
@@ -2565,7 +1954,7 @@ cluster55:
 	ADDQ         $0x00000280, SI
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, 56(AX)
-	JL           cluster55
+	JL           cluster30
 	VMOVDQU      Y1, (CX)(BX*4)
 	VMOVDQU      Y6, (DX)(BX*4)
 	VMOVDQU      Y2, 32(CX)(BX*4)
@@ -2578,7 +1967,7 @@ cluster55:
 	VMOVDQU      Y5, 128(DX)(BX*4)
 	ADDQ         $0x00000028, BX
 	CMPQ         BX, $0x000000a0
-	JL           block54
+	JL           block29
 	VPBROADCASTD 64(AX), Y0
 	MOVL         $0x00000003, BX
 	VMOVD        BX, X1
@@ -2597,7 +1986,7 @@ cluster55:
 	VPBROADCASTD X5, Y5
 	XORL         BX, BX
 
-slack56:
+slack31:
 	VMOVDQU    (CX)(BX*4), Y6
 	VMOVDQU    (DX)(BX*4), Y8
 	VPADDD     Y2, Y6, Y7
@@ -2619,12 +2008,12 @@ slack56:
 	VMOVDQU    Y8, (CX)(BX*4)
 	ADDQ       $0x00000008, BX
 	CMPQ       BX, $0x000000a0
-	JL         slack56
+	JL         slack31
 	MOVQ       192(AX), BX
-	MOVQ       360(AX), SI
+	MOVQ       384(AX), SI
 	XORL       DI, DI
 
-point57:
+point32:
 	MOVL         (BX)(DI*4), R8
 	MOVL         (SI)(R8*4), R9
 	MOVL         R9, (DX)(DI*4)
@@ -2667,8 +2056,8 @@ point57:
 	MOVL         R9, (SI)(R8*4)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, $0x000000a0
-	JL           point57
-	MOVQ         288(AX), BX
+	JL           point32
+	MOVQ         312(AX), BX
 	XORL         SI, SI
 	MOVQ         $0x00000008, DI
 	VMOVD        DI, X0
@@ -2679,7 +2068,7 @@ point57:
 	VPBROADCASTD 64(AX), Y2
 	XORL         AX, AX
 
-moved58:
+moved33:
 	VMOVDQU   (DX)(AX*4), Y3
 	VMOVDQU   (CX)(AX*4), Y4
 	VPXOR     Y4, Y3, Y3
@@ -2695,7 +2084,7 @@ moved58:
 	VPADDD    Y0, Y1, Y1
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, $0x000000a0
-	JL        moved58
+	JL        moved33
 	MOVQ      SI, ret+8(FP)
 	VZEROUPPER
 	RET
@@ -2704,8 +2093,8 @@ moved58:
 // Requires: AVX, AVX2, POPCNT
 TEXT ·expireAVX2(SB), $0-16
 	MOVQ         s+0(FP), AX
-	MOVQ         360(AX), CX
-	MOVQ         512(AX), DX
+	MOVQ         384(AX), CX
+	MOVQ         536(AX), DX
 	XORL         BX, BX
 	MOVQ         $0x00000008, SI
 	VMOVD        SI, X0
@@ -2713,14 +2102,14 @@ TEXT ·expireAVX2(SB), $0-16
 	LEAQ         setLanes<>+0(SB), SI
 	VMOVD        BX, X1
 	VPBROADCASTD X1, Y1
-	VMOVDQU      384(AX), Y2
-	VMOVDQU      416(AX), Y3
-	VMOVDQU      448(AX), Y4
-	VMOVDQU      480(AX), Y5
-	MOVQ         368(AX), AX
+	VMOVDQU      408(AX), Y2
+	VMOVDQU      440(AX), Y3
+	VMOVDQU      472(AX), Y4
+	VMOVDQU      504(AX), Y5
+	MOVQ         392(AX), AX
 	XORL         DI, DI
 
-slack59:
+slack34:
 	VMOVDQU   (CX)(DI*4), Y6
 	VPERMD    Y2, Y6, Y7
 	VPERMD    Y3, Y6, Y8
@@ -2742,8 +2131,132 @@ slack59:
 	VPADDD    Y0, Y1, Y1
 	ADDQ      $0x00000008, DI
 	CMPQ      DI, AX
-	JL        slack59
+	JL        slack34
 	MOVQ      BX, ret+8(FP)
+	VZEROUPPER
+	RET
+
+// func gatherAVX2(s *state)
+// Requires: AVX, AVX2, MMX+
+TEXT ·gatherAVX2(SB), $8-8
+	MOVQ s+0(FP), AX
+	MOVQ 192(AX), CX
+	MOVQ 336(AX), DX
+	MOVQ 200(AX), BX
+	MOVQ BX, (SP)
+
+stripe:
+	XORL BX, BX
+
+points35:
+	MOVQ       216(AX), SI
+	LEAQ       (SI)(BX*4), SI
+	MOVQ       32(AX), DI
+	MOVL       (SI), R8
+	IMULQ      16(AX), R8
+	PREFETCHT0 (DI)(R8*2)
+	MOVL       4(SI), R8
+	IMULQ      16(AX), R8
+	PREFETCHT0 (DI)(R8*2)
+	MOVL       8(SI), R8
+	IMULQ      16(AX), R8
+	PREFETCHT0 (DI)(R8*2)
+	MOVL       12(SI), R8
+	IMULQ      16(AX), R8
+	PREFETCHT0 (DI)(R8*2)
+	MOVL       16(SI), R8
+	IMULQ      16(AX), R8
+	PREFETCHT0 (DI)(R8*2)
+	MOVL       20(SI), R8
+	IMULQ      16(AX), R8
+	PREFETCHT0 (DI)(R8*2)
+	MOVL       24(SI), R8
+	IMULQ      16(AX), R8
+	PREFETCHT0 (DI)(R8*2)
+	MOVL       28(SI), SI
+	IMULQ      16(AX), SI
+	PREFETCHT0 (DI)(SI*2)
+	MOVL       (CX), SI
+	IMULQ      16(AX), SI
+	ADDQ       SI, SI
+	ADDQ       32(AX), SI
+	MOVL       4(CX), DI
+	IMULQ      16(AX), DI
+	ADDQ       DI, DI
+	ADDQ       32(AX), DI
+	MOVL       8(CX), R8
+	IMULQ      16(AX), R8
+	ADDQ       R8, R8
+	ADDQ       32(AX), R8
+	MOVL       12(CX), R9
+	IMULQ      16(AX), R9
+	ADDQ       R9, R9
+	ADDQ       32(AX), R9
+	MOVL       16(CX), R10
+	IMULQ      16(AX), R10
+	ADDQ       R10, R10
+	ADDQ       32(AX), R10
+	MOVL       20(CX), R11
+	IMULQ      16(AX), R11
+	ADDQ       R11, R11
+	ADDQ       32(AX), R11
+	MOVL       24(CX), R12
+	IMULQ      16(AX), R12
+	ADDQ       R12, R12
+	ADDQ       32(AX), R12
+	MOVL       28(CX), R13
+	IMULQ      16(AX), R13
+	ADDQ       R13, R13
+	ADDQ       32(AX), R13
+	MOVQ       DX, R14
+	VPXOR      Y0, Y0, Y0
+	XORL       R15, R15
+
+words36:
+	VBROADCASTI128 (SI)(R15*2), Y1
+	VINSERTI128    $0x01, (R10)(R15*2), Y1, Y1
+	VBROADCASTI128 (DI)(R15*2), Y3
+	VINSERTI128    $0x01, (R11)(R15*2), Y3, Y3
+	VBROADCASTI128 (R8)(R15*2), Y4
+	VINSERTI128    $0x01, (R12)(R15*2), Y4, Y4
+	VBROADCASTI128 (R9)(R15*2), Y5
+	VINSERTI128    $0x01, (R13)(R15*2), Y5, Y5
+	VPUNPCKLDQ     Y3, Y1, Y2
+	VPUNPCKHDQ     Y3, Y1, Y1
+	VPUNPCKLDQ     Y5, Y4, Y3
+	VPUNPCKHDQ     Y5, Y4, Y5
+	VPUNPCKLQDQ    Y3, Y2, Y4
+	VPUNPCKHQDQ    Y3, Y2, Y2
+	VPUNPCKLQDQ    Y5, Y1, Y3
+	VPUNPCKHQDQ    Y5, Y1, Y1
+	VMOVDQU        Y4, 640(R14)
+	VPMADDWD       Y4, Y4, Y4
+	VPADDD         Y4, Y0, Y0
+	VMOVDQU        Y2, 1280(R14)
+	VPMADDWD       Y2, Y2, Y2
+	VPADDD         Y2, Y0, Y0
+	VMOVDQU        Y3, 1920(R14)
+	VPMADDWD       Y3, Y3, Y3
+	VPADDD         Y3, Y0, Y0
+	VMOVDQU        Y1, 2560(R14)
+	VPMADDWD       Y1, Y1, Y1
+	VPADDD         Y1, Y0, Y0
+	ADDQ           $0x00000a00, R14
+	ADDQ           $0x08, R15
+	CMPQ           R15, (AX)
+	JLE            words36
+	VPSRLD         $0x01, Y0, Y0
+	VMOVDQU        Y0, (DX)
+	ADDQ           $0x20, CX
+	ADDQ           $0x20, DX
+	ADDQ           $0x00000008, BX
+	CMPQ           BX, $0x000000a0
+	JL             points35
+	SUBQ           $0x00000280, DX
+	IMUL3Q         $0x00000280, 24(AX), BX
+	ADDQ           BX, DX
+	SUBQ           $0x000000a0, (SP)
+	JG             stripe
 	VZEROUPPER
 	RET
 
@@ -2757,17 +2270,17 @@ TEXT ·tallyAVX2(SB), $0-32
 	MOVL 64(AX), SI
 	XORL DI, DI
 
-section60:
-	LEAQ 24(DI), R8
+section37:
+	LEAQ 48(DI), R8
 	CMPQ R8, (AX)
-	JG   fewer62
+	JG   fewer39
 	MOVQ 32(AX), R8
 	LEAQ (R8)(DI*2), R8
 	MOVQ 72(AX), R9
 	LEAQ (R9)(DI*4), R9
 	XORL R10, R10
 
-point63:
+point40:
 	MOVL      (CX)(R10*4), R11
 	ANDL      SI, R11
 	IMULQ     BX, R11
@@ -2783,24 +2296,138 @@ point63:
 	VPMOVSXWD 48(R8), Y0
 	VPADDD    96(R9)(R11*4), Y0, Y0
 	VMOVDQU   Y0, 96(R9)(R11*4)
+	VPMOVSXWD 64(R8), Y0
+	VPADDD    128(R9)(R11*4), Y0, Y0
+	VMOVDQU   Y0, 128(R9)(R11*4)
+	VPMOVSXWD 80(R8), Y0
+	VPADDD    160(R9)(R11*4), Y0, Y0
+	VMOVDQU   Y0, 160(R9)(R11*4)
+	VPMOVSXWD 96(R8), Y0
+	VPADDD    192(R9)(R11*4), Y0, Y0
+	VMOVDQU   Y0, 192(R9)(R11*4)
 	LEAQ      (R8)(BX*2), R8
 	ADDQ      $0x00000001, R10
 	CMPQ      R10, DX
-	JL        point63
-	ADDQ      $0x00000020, DI
-	JMP       section60
+	JL        point40
+	ADDQ      $0x00000038, DI
+	JMP       section37
 
-fewer62:
-	LEAQ 16(DI), R8
+fewer39:
+	LEAQ 40(DI), R8
 	CMPQ R8, (AX)
-	JG   fewer64
+	JG   fewer41
 	MOVQ 32(AX), R8
 	LEAQ (R8)(DI*2), R8
 	MOVQ 72(AX), AX
 	LEAQ (AX)(DI*4), AX
 	XORL DI, DI
 
-point65:
+point42:
+	MOVL      (CX)(DI*4), R9
+	ANDL      SI, R9
+	IMULQ     BX, R9
+	VPMOVSXWD (R8), Y0
+	VPADDD    (AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, (AX)(R9*4)
+	VPMOVSXWD 16(R8), Y0
+	VPADDD    32(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 32(AX)(R9*4)
+	VPMOVSXWD 32(R8), Y0
+	VPADDD    64(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 64(AX)(R9*4)
+	VPMOVSXWD 48(R8), Y0
+	VPADDD    96(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 96(AX)(R9*4)
+	VPMOVSXWD 64(R8), Y0
+	VPADDD    128(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 128(AX)(R9*4)
+	VPMOVSXWD 80(R8), Y0
+	VPADDD    160(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 160(AX)(R9*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, DI
+	CMPQ      DI, DX
+	JL        point42
+	JMP       done38
+
+fewer41:
+	LEAQ 32(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer43
+	MOVQ 32(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 72(AX), AX
+	LEAQ (AX)(DI*4), AX
+	XORL DI, DI
+
+point44:
+	MOVL      (CX)(DI*4), R9
+	ANDL      SI, R9
+	IMULQ     BX, R9
+	VPMOVSXWD (R8), Y0
+	VPADDD    (AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, (AX)(R9*4)
+	VPMOVSXWD 16(R8), Y0
+	VPADDD    32(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 32(AX)(R9*4)
+	VPMOVSXWD 32(R8), Y0
+	VPADDD    64(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 64(AX)(R9*4)
+	VPMOVSXWD 48(R8), Y0
+	VPADDD    96(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 96(AX)(R9*4)
+	VPMOVSXWD 64(R8), Y0
+	VPADDD    128(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 128(AX)(R9*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, DI
+	CMPQ      DI, DX
+	JL        point44
+	JMP       done38
+
+fewer43:
+	LEAQ 24(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer45
+	MOVQ 32(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 72(AX), AX
+	LEAQ (AX)(DI*4), AX
+	XORL DI, DI
+
+point46:
+	MOVL      (CX)(DI*4), R9
+	ANDL      SI, R9
+	IMULQ     BX, R9
+	VPMOVSXWD (R8), Y0
+	VPADDD    (AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, (AX)(R9*4)
+	VPMOVSXWD 16(R8), Y0
+	VPADDD    32(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 32(AX)(R9*4)
+	VPMOVSXWD 32(R8), Y0
+	VPADDD    64(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 64(AX)(R9*4)
+	VPMOVSXWD 48(R8), Y0
+	VPADDD    96(AX)(R9*4), Y0, Y0
+	VMOVDQU   Y0, 96(AX)(R9*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, DI
+	CMPQ      DI, DX
+	JL        point46
+	JMP       done38
+
+fewer45:
+	LEAQ 16(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer47
+	MOVQ 32(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 72(AX), AX
+	LEAQ (AX)(DI*4), AX
+	XORL DI, DI
+
+point48:
 	MOVL      (CX)(DI*4), R9
 	ANDL      SI, R9
 	IMULQ     BX, R9
@@ -2816,20 +2443,20 @@ point65:
 	LEAQ      (R8)(BX*2), R8
 	ADDQ      $0x00000001, DI
 	CMPQ      DI, DX
-	JL        point65
-	JMP       done61
+	JL        point48
+	JMP       done38
 
-fewer64:
+fewer47:
 	LEAQ 8(DI), R8
 	CMPQ R8, (AX)
-	JG   fewer66
+	JG   fewer49
 	MOVQ 32(AX), R8
 	LEAQ (R8)(DI*2), R8
 	MOVQ 72(AX), AX
 	LEAQ (AX)(DI*4), AX
 	XORL DI, DI
 
-point67:
+point50:
 	MOVL      (CX)(DI*4), R9
 	ANDL      SI, R9
 	IMULQ     BX, R9
@@ -2842,20 +2469,20 @@ point67:
 	LEAQ      (R8)(BX*2), R8
 	ADDQ      $0x00000001, DI
 	CMPQ      DI, DX
-	JL        point67
-	JMP       done61
+	JL        point50
+	JMP       done38
 
-fewer66:
+fewer49:
 	LEAQ (DI), R8
 	CMPQ R8, (AX)
-	JG   fewer68
+	JG   fewer51
 	MOVQ 32(AX), R8
 	LEAQ (R8)(DI*2), R8
 	MOVQ 72(AX), AX
 	LEAQ (AX)(DI*4), AX
 	XORL DI, DI
 
-point69:
+point52:
 	MOVL      (CX)(DI*4), R9
 	ANDL      SI, R9
 	IMULQ     BX, R9
@@ -2865,11 +2492,11 @@ point69:
 	LEAQ      (R8)(BX*2), R8
 	ADDQ      $0x00000001, DI
 	CMPQ      DI, DX
-	JL        point69
-	JMP       done61
+	JL        point52
+	JMP       done38
 
-fewer68:
-done61:
+fewer51:
+done38:
 	VZEROUPPER
 	RET
 
@@ -2880,10 +2507,10 @@ TEXT ·moveAVX2(SB), $0-24
 	XORL CX, CX
 	XORL DX, DX
 
-section70:
-	LEAQ 24(DX), BX
+section53:
+	LEAQ 48(DX), BX
 	CMPQ BX, (AX)
-	JG   fewer72
+	JG   fewer55
 	MOVQ 32(AX), BX
 	LEAQ (BX)(DX*2), BX
 	MOVQ 72(AX), SI
@@ -2891,15 +2518,15 @@ section70:
 	MOVL 64(AX), DI
 	XORL R8, R8
 
-move73:
-	MOVQ      288(AX), R9
+move56:
+	MOVQ      312(AX), R9
 	MOVL      (R9)(R8*4), R9
-	MOVQ      264(AX), R10
+	MOVQ      288(AX), R10
 	MOVL      (R10)(R9*4), R10
 	ANDL      DI, R10
 	BTSQ      R10, CX
 	IMULQ     16(AX), R10
-	MOVQ      240(AX), R11
+	MOVQ      264(AX), R11
 	MOVL      (R11)(R9*4), R11
 	ANDL      DI, R11
 	BTSQ      R11, CX
@@ -2931,16 +2558,34 @@ move73:
 	VMOVDQU   Y1, 96(SI)(R10*4)
 	VPADDD    96(SI)(R11*4), Y0, Y0
 	VMOVDQU   Y0, 96(SI)(R11*4)
+	VPMOVSXWD 64(BX)(R9*2), Y0
+	VMOVDQU   128(SI)(R10*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 128(SI)(R10*4)
+	VPADDD    128(SI)(R11*4), Y0, Y0
+	VMOVDQU   Y0, 128(SI)(R11*4)
+	VPMOVSXWD 80(BX)(R9*2), Y0
+	VMOVDQU   160(SI)(R10*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 160(SI)(R10*4)
+	VPADDD    160(SI)(R11*4), Y0, Y0
+	VMOVDQU   Y0, 160(SI)(R11*4)
+	VPMOVSXWD 96(BX)(R9*2), Y0
+	VMOVDQU   192(SI)(R10*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 192(SI)(R10*4)
+	VPADDD    192(SI)(R11*4), Y0, Y0
+	VMOVDQU   Y0, 192(SI)(R11*4)
 	ADDQ      $0x00000001, R8
 	CMPQ      R8, moves+8(FP)
-	JL        move73
-	ADDQ      $0x00000020, DX
-	JMP       section70
+	JL        move56
+	ADDQ      $0x00000038, DX
+	JMP       section53
 
-fewer72:
-	LEAQ 16(DX), BX
+fewer55:
+	LEAQ 40(DX), BX
 	CMPQ BX, (AX)
-	JG   fewer74
+	JG   fewer57
 	MOVQ 32(AX), BX
 	LEAQ (BX)(DX*2), BX
 	MOVQ 72(AX), SI
@@ -2948,15 +2593,201 @@ fewer72:
 	MOVL 64(AX), DX
 	XORL DI, DI
 
-move75:
-	MOVQ      288(AX), R8
+move58:
+	MOVQ      312(AX), R8
 	MOVL      (R8)(DI*4), R8
-	MOVQ      264(AX), R9
+	MOVQ      288(AX), R9
 	MOVL      (R9)(R8*4), R9
 	ANDL      DX, R9
 	BTSQ      R9, CX
 	IMULQ     16(AX), R9
-	MOVQ      240(AX), R10
+	MOVQ      264(AX), R10
+	MOVL      (R10)(R8*4), R10
+	ANDL      DX, R10
+	BTSQ      R10, CX
+	IMULQ     16(AX), R10
+	MOVQ      192(AX), R11
+	MOVL      (R11)(R8*4), R8
+	IMULQ     16(AX), R8
+	VPMOVSXWD (BX)(R8*2), Y0
+	VMOVDQU   (SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, (SI)(R9*4)
+	VPADDD    (SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, (SI)(R10*4)
+	VPMOVSXWD 16(BX)(R8*2), Y0
+	VMOVDQU   32(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 32(SI)(R9*4)
+	VPADDD    32(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 32(SI)(R10*4)
+	VPMOVSXWD 32(BX)(R8*2), Y0
+	VMOVDQU   64(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 64(SI)(R9*4)
+	VPADDD    64(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 64(SI)(R10*4)
+	VPMOVSXWD 48(BX)(R8*2), Y0
+	VMOVDQU   96(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 96(SI)(R9*4)
+	VPADDD    96(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 96(SI)(R10*4)
+	VPMOVSXWD 64(BX)(R8*2), Y0
+	VMOVDQU   128(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 128(SI)(R9*4)
+	VPADDD    128(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 128(SI)(R10*4)
+	VPMOVSXWD 80(BX)(R8*2), Y0
+	VMOVDQU   160(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 160(SI)(R9*4)
+	VPADDD    160(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 160(SI)(R10*4)
+	ADDQ      $0x00000001, DI
+	CMPQ      DI, moves+8(FP)
+	JL        move58
+	JMP       done54
+
+fewer57:
+	LEAQ 32(DX), BX
+	CMPQ BX, (AX)
+	JG   fewer59
+	MOVQ 32(AX), BX
+	LEAQ (BX)(DX*2), BX
+	MOVQ 72(AX), SI
+	LEAQ (SI)(DX*4), SI
+	MOVL 64(AX), DX
+	XORL DI, DI
+
+move60:
+	MOVQ      312(AX), R8
+	MOVL      (R8)(DI*4), R8
+	MOVQ      288(AX), R9
+	MOVL      (R9)(R8*4), R9
+	ANDL      DX, R9
+	BTSQ      R9, CX
+	IMULQ     16(AX), R9
+	MOVQ      264(AX), R10
+	MOVL      (R10)(R8*4), R10
+	ANDL      DX, R10
+	BTSQ      R10, CX
+	IMULQ     16(AX), R10
+	MOVQ      192(AX), R11
+	MOVL      (R11)(R8*4), R8
+	IMULQ     16(AX), R8
+	VPMOVSXWD (BX)(R8*2), Y0
+	VMOVDQU   (SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, (SI)(R9*4)
+	VPADDD    (SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, (SI)(R10*4)
+	VPMOVSXWD 16(BX)(R8*2), Y0
+	VMOVDQU   32(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 32(SI)(R9*4)
+	VPADDD    32(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 32(SI)(R10*4)
+	VPMOVSXWD 32(BX)(R8*2), Y0
+	VMOVDQU   64(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 64(SI)(R9*4)
+	VPADDD    64(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 64(SI)(R10*4)
+	VPMOVSXWD 48(BX)(R8*2), Y0
+	VMOVDQU   96(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 96(SI)(R9*4)
+	VPADDD    96(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 96(SI)(R10*4)
+	VPMOVSXWD 64(BX)(R8*2), Y0
+	VMOVDQU   128(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 128(SI)(R9*4)
+	VPADDD    128(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 128(SI)(R10*4)
+	ADDQ      $0x00000001, DI
+	CMPQ      DI, moves+8(FP)
+	JL        move60
+	JMP       done54
+
+fewer59:
+	LEAQ 24(DX), BX
+	CMPQ BX, (AX)
+	JG   fewer61
+	MOVQ 32(AX), BX
+	LEAQ (BX)(DX*2), BX
+	MOVQ 72(AX), SI
+	LEAQ (SI)(DX*4), SI
+	MOVL 64(AX), DX
+	XORL DI, DI
+
+move62:
+	MOVQ      312(AX), R8
+	MOVL      (R8)(DI*4), R8
+	MOVQ      288(AX), R9
+	MOVL      (R9)(R8*4), R9
+	ANDL      DX, R9
+	BTSQ      R9, CX
+	IMULQ     16(AX), R9
+	MOVQ      264(AX), R10
+	MOVL      (R10)(R8*4), R10
+	ANDL      DX, R10
+	BTSQ      R10, CX
+	IMULQ     16(AX), R10
+	MOVQ      192(AX), R11
+	MOVL      (R11)(R8*4), R8
+	IMULQ     16(AX), R8
+	VPMOVSXWD (BX)(R8*2), Y0
+	VMOVDQU   (SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, (SI)(R9*4)
+	VPADDD    (SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, (SI)(R10*4)
+	VPMOVSXWD 16(BX)(R8*2), Y0
+	VMOVDQU   32(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 32(SI)(R9*4)
+	VPADDD    32(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 32(SI)(R10*4)
+	VPMOVSXWD 32(BX)(R8*2), Y0
+	VMOVDQU   64(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 64(SI)(R9*4)
+	VPADDD    64(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 64(SI)(R10*4)
+	VPMOVSXWD 48(BX)(R8*2), Y0
+	VMOVDQU   96(SI)(R9*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, 96(SI)(R9*4)
+	VPADDD    96(SI)(R10*4), Y0, Y0
+	VMOVDQU   Y0, 96(SI)(R10*4)
+	ADDQ      $0x00000001, DI
+	CMPQ      DI, moves+8(FP)
+	JL        move62
+	JMP       done54
+
+fewer61:
+	LEAQ 16(DX), BX
+	CMPQ BX, (AX)
+	JG   fewer63
+	MOVQ 32(AX), BX
+	LEAQ (BX)(DX*2), BX
+	MOVQ 72(AX), SI
+	LEAQ (SI)(DX*4), SI
+	MOVL 64(AX), DX
+	XORL DI, DI
+
+move64:
+	MOVQ      312(AX), R8
+	MOVL      (R8)(DI*4), R8
+	MOVQ      288(AX), R9
+	MOVL      (R9)(R8*4), R9
+	ANDL      DX, R9
+	BTSQ      R9, CX
+	IMULQ     16(AX), R9
+	MOVQ      264(AX), R10
 	MOVL      (R10)(R8*4), R10
 	ANDL      DX, R10
 	BTSQ      R10, CX
@@ -2984,13 +2815,13 @@ move75:
 	VMOVDQU   Y0, 64(SI)(R10*4)
 	ADDQ      $0x00000001, DI
 	CMPQ      DI, moves+8(FP)
-	JL        move75
-	JMP       done71
+	JL        move64
+	JMP       done54
 
-fewer74:
+fewer63:
 	LEAQ 8(DX), BX
 	CMPQ BX, (AX)
-	JG   fewer76
+	JG   fewer65
 	MOVQ 32(AX), BX
 	LEAQ (BX)(DX*2), BX
 	MOVQ 72(AX), SI
@@ -2998,15 +2829,15 @@ fewer74:
 	MOVL 64(AX), DX
 	XORL DI, DI
 
-move77:
-	MOVQ      288(AX), R8
+move66:
+	MOVQ      312(AX), R8
 	MOVL      (R8)(DI*4), R8
-	MOVQ      264(AX), R9
+	MOVQ      288(AX), R9
 	MOVL      (R9)(R8*4), R9
 	ANDL      DX, R9
 	BTSQ      R9, CX
 	IMULQ     16(AX), R9
-	MOVQ      240(AX), R10
+	MOVQ      264(AX), R10
 	MOVL      (R10)(R8*4), R10
 	ANDL      DX, R10
 	BTSQ      R10, CX
@@ -3028,13 +2859,13 @@ move77:
 	VMOVDQU   Y0, 32(SI)(R10*4)
 	ADDQ      $0x00000001, DI
 	CMPQ      DI, moves+8(FP)
-	JL        move77
-	JMP       done71
+	JL        move66
+	JMP       done54
 
-fewer76:
+fewer65:
 	LEAQ (DX), BX
 	CMPQ BX, (AX)
-	JG   fewer78
+	JG   fewer67
 	MOVQ 32(AX), BX
 	LEAQ (BX)(DX*2), BX
 	MOVQ 72(AX), SI
@@ -3042,15 +2873,15 @@ fewer76:
 	MOVL 64(AX), DX
 	XORL DI, DI
 
-move79:
-	MOVQ      288(AX), R8
+move68:
+	MOVQ      312(AX), R8
 	MOVL      (R8)(DI*4), R8
-	MOVQ      264(AX), R9
+	MOVQ      288(AX), R9
 	MOVL      (R9)(R8*4), R9
 	ANDL      DX, R9
 	BTSQ      R9, CX
 	IMULQ     16(AX), R9
-	MOVQ      240(AX), R10
+	MOVQ      264(AX), R10
 	MOVL      (R10)(R8*4), R10
 	ANDL      DX, R10
 	BTSQ      R10, CX
@@ -3066,11 +2897,11 @@ move79:
 	VMOVDQU   Y0, (SI)(R10*4)
 	ADDQ      $0x00000001, DI
 	CMPQ      DI, moves+8(FP)
-	JL        move79
-	JMP       done71
+	JL        move68
+	JMP       done54
 
-fewer78:
-done71:
+fewer67:
+done54:
 	MOVQ CX, ret+16(FP)
 	VZEROUPPER
 	RET
@@ -3111,7 +2942,7 @@ cluster:
 	VPXOR        Y2, Y2, Y2
 	XORL         R9, R9
 
-feature80:
+feature69:
 	VCVTDQ2PS    (DI)(R9*4), Y3
 	VMULPS       Y1, Y3, Y3
 	VCVTPS2DQ    Y3, Y3
@@ -3125,7 +2956,7 @@ feature80:
 	VPADDD       Y3, Y2, Y2
 	ADDQ         $0x00000010, R9
 	CMPQ         R9, 16(AX)
-	JL           feature80
+	JL           feature69
 	VEXTRACTI128 $0x01, Y2, X1
 	VPADDD       X1, X2, X2
 	VPSHUFD      $0x4e, X2, X1

@@ -20,7 +20,7 @@ func (t *tabled) prepare(distinct []int32) {
 	n := t.grid.n
 	t.all = pad(count(t.all, n))
 	t.reserve(&t.grid, len(t.all))
-	t.points = t.all
+	t.points, t.ahead = t.all, t.all
 	t.gather(&t.state)
 	t.setK(n)
 	t.place(t.all[:n])
@@ -46,6 +46,7 @@ func (t *tabled) start(starts []int32) { t.begin(&t.state, t.table, starts) }
 
 func (t *tabled) reassign() uint64 {
 	t.score(&t.state)
+	t.was, t.least = t.least, t.was
 	moves := below(t.moved[:t.assign(&t.state)], t.grid.n)
 	if moves == 0 {
 		return 0

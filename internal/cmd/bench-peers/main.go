@@ -1,7 +1,7 @@
 //go:build unix
 
 // Command bench-peers times the sweep on the day record's frames beside FAISS
-// and scikit-learn, and prints the table of docs/kernel.md.
+// and scikit-learn, and pass 2 at two lengths. It prints the table of docs/kernel.md.
 package main
 
 import (
@@ -25,7 +25,7 @@ import (
 )
 
 func main() {
-	frames := flag.Int("frames", 12, "frames to sweep, spread over the day")
+	frames := flag.Int("frames", peers.Frames, "frames to sweep, spread over the day")
 	flag.Parse()
 	log.SetFlags(0)
 	if *frames < 1 {
@@ -45,18 +45,45 @@ func run(ctx context.Context, frames int) error {
 	if err := dayrecord.Write(filepath.Join(refdata.Root(), "mitdb"), dir, "day", 1); err != nil {
 		return err
 	}
-	fmt.Println("| Features | Program | CPU ms a frame | Times FAISS | Best index ÷ scikit-learn's |\n|---|---|--:|--:|--:|")
-	for _, method := range slices.Compact([]string{pipeline.Kiranyaz, pipeline.Defaults().Method}) {
-		o := pipeline.Defaults()
-		o.Method, o.Suggest = method, pipeline.None
-		day, err := pipeline.Prepare(ctx, os.DirFS(dir), "day.hea", o, nil, nil)
+	fmt.Println("| Features | Work | Program | CPU ms | Times FAISS | Best index ÷ scikit-learn's | Times a day |\n|---|---|---|--:|--:|--:|--:|")
+	for _, method := range peers.Methods {
+		points, err := peers.Points(ctx, os.DirFS(dir), "day.hea", method)
 		if err != nil {
 			return err
 		}
-		points := pipeline.Leading(day.Vectors, day.SweepDim)
-		if err := compare(ctx, fmt.Sprintf("%s (%d)", method, points.Dim), peers.Sample(points, frames)); err != nil {
+		features := fmt.Sprintf("%s, %d", method, points.Dim)
+		if err := compare(ctx, features, peers.Sample(points, frames)); err != nil {
 			return err
 		}
+		if err := grow(ctx, features, method, points); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// grow prints a row for pass 2 on as many beats as one day and ten days have
+// key-beats. It works in shards, so that their set-up counts.
+func grow(ctx context.Context, features, method string, points ecg.Vectors) error {
+	const shardsPerDay = 4
+	o := pipeline.Defaults()
+	o.Method = method
+	kernel, err := kmeans.DefaultKernel()
+	if err != nil {
+		return err
+	}
+	var times []time.Duration
+	for _, days := range []int{1, 10} {
+		keys, started := peers.Thin(points, days*peers.KeysPerDay), cpuTime()
+		for shard := range days * shardsPerDay {
+			if _, err := pipeline.SweepKeys(ctx, keys, shard, days*shardsPerDay, o); err != nil {
+				return err
+			}
+		}
+		spent := cpuTime() - started
+		times = append(times, spent)
+		fmt.Printf("| %s | pass 2, %d points, K ≤ %d | Keybeat, %s | %d | | | %.1f |\n", features, keys.Len(),
+			slices.Max(pipeline.MasterKs(o)), kernel, spent.Milliseconds(), spent.Seconds()/times[0].Seconds())
 	}
 	return nil
 }
@@ -76,7 +103,7 @@ func compare(ctx context.Context, features string, sample []ecg.Vectors) error {
 		if o.Indexes[0] > 0 {
 			index = fmt.Sprintf("%.3f", meanRatio(o.Indexes, sklearn.Indexes))
 		}
-		fmt.Printf("| %s | %s | %.1f | %.1f | %s |\n", features, program, 1000*o.Seconds, faiss.Seconds/o.Seconds, index)
+		fmt.Printf("| %s | a frame | %s | %.1f | %.1f | %s | |\n", features, program, 1000*o.Seconds, faiss.Seconds/o.Seconds, index)
 	}
 	row(fmt.Sprintf("FAISS %s, %s", faiss.Version, faiss.BLAS), faiss)
 	row(fmt.Sprintf("scikit-learn %s, %s", sklearn.Version, sklearn.BLAS), sklearn)

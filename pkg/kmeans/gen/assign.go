@@ -55,9 +55,8 @@ func assign(v isa) {
 			LEAQ(at(rival, span, 4), rival)
 		})
 		for i, l := range least {
-			old := v.load(Mem{Base: out, Disp: i * v.bytes()})
+			old := v.load(Mem{Base: was, Disp: i * v.bytes()})
 			v.copy(l, Mem{Base: out, Disp: i * v.bytes()})
-			v.copy(old, Mem{Base: was, Disp: i * v.bytes()})
 			moved.addChanged(old, l, mask)
 		}
 		for _, pointer := range []reg.GPVirtual{scores, out, was} {

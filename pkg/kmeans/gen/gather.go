@@ -6,8 +6,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// gather turns rows into columns, eight points and four words at a time. The
-// loads set the pace, so AVX-512 gains nothing from its wider vectors.
+// gather turns rows into columns, eight points and four words at a time.
 func gather(v isa) {
 	const points, words = 8, 4
 	s := v.function("gather")
@@ -15,7 +14,13 @@ func gather(v isa) {
 	left := AllocLocal(8)
 	MOVQ(get(s.length("points")), left)
 	Label("stripe")
-	loop("points", points, U32(stripe), func(reg.GPVirtual) {
+	loop("points", points, U32(stripe), func(place reg.GPVirtual) {
+		ahead, table := offset(s.base("ahead"), place, 4), get(s.base("rows"))
+		for i := range points {
+			next := get32(Mem{Base: ahead, Disp: 4 * i})
+			IMULQ(s.field("width"), next)
+			PREFETCHT0(at(table, next, 2))
+		}
 		var rows [points]reg.GPVirtual
 		for i := range rows {
 			rows[i] = get32(Mem{Base: list, Disp: 4 * i})

@@ -126,25 +126,17 @@ func (v isa) namer(mask, cluster reg.VecVirtual) func(scores reg.VecVirtual) {
 	}
 }
 
-// fold combines the lanes of x, of any width, and returns the result. It
-// changes x.
-func fold(combine func(...Op), x reg.VecVirtual) reg.GPVirtual {
-	other := YMM()
-	if x.Size() == 64 {
-		VEXTRACTI64X4(U8(1), x, other)
-		combine(other, x.AsY(), x.AsY())
-		VEXTRACTI32X4(U8(1), x.AsY(), other.AsX())
-	} else {
-		VEXTRACTI128(U8(1), x, other.AsX())
-	}
-	combine(other.AsX(), x.AsX(), x.AsX())
+// total returns the sum of the eight lanes of x. It changes x.
+func total(x reg.VecVirtual) reg.GPVirtual {
+	other, sum := XMM(), GP32()
+	VEXTRACTI128(U8(1), x, other)
+	VPADDD(other, x.AsX(), x.AsX())
 	for _, swap := range []U8{0x4e, 0xb1} {
-		VPSHUFD(swap, x.AsX(), other.AsX())
-		combine(other.AsX(), x.AsX(), x.AsX())
+		VPSHUFD(swap, x.AsX(), other)
+		VPADDD(other, x.AsX(), x.AsX())
 	}
-	result := GP32()
-	VMOVD(x.AsX(), result)
-	return result
+	VMOVD(x.AsX(), sum)
+	return sum
 }
 
 // A state is a function's first argument.

@@ -1,6 +1,6 @@
 // Command gen writes the vector kernels of package kmeans. Each function here
-// emits the equal of its namesake in that package's loops.go, once for each
-// instruction set. Run it with "make generate".
+// emits the equal of its namesake in that package's loops.go.
+// Run it with "make generate".
 package main
 
 import (
@@ -17,16 +17,17 @@ func main() {
 	}
 	Package(".")
 	ConstraintExpr("!noasm")
-	for _, v := range []isa{newAVX512(), newAVX2()} {
-		gather(v)
+	avx2 := newAVX2()
+	for _, v := range []isa{newAVX512(), avx2} {
 		score(v)
 		begin(v)
 		assign(v)
 		rank(v)
 		expire(v)
-		tally(v)
-		move(v)
-		centre(v)
 	}
+	gather(avx2)
+	tally(avx2)
+	move(avx2)
+	centre(avx2)
 	Generate()
 }

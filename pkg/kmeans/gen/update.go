@@ -15,11 +15,11 @@ func cluster(score Mem, mask reg.GPVirtual) reg.GPVirtual {
 	return c
 }
 
-// sections emits body for as many sections of a row, of up to four vectors, as
+// sections emits body for as many sections of a row, of up to seven vectors, as
 // cover its features and count. So the loop over the points is the inner one.
 // Body gets the first value of its section.
 func sections(v isa, s state, body func(first reg.GPVirtual, vectors int)) {
-	const most = 4
+	const most = 7
 	first, top, done := zero(), newLabel("section"), newLabel("done")
 	Label(top)
 	for vectors := most; vectors > 0; vectors-- {
@@ -147,15 +147,11 @@ func mean(v isa, s state, centroid, sum reg.GPVirtual, share reg.VecVirtual) reg
 			VMULPS(share, x, x)
 			VCVTPS2DQ(x, x)
 		}
-		if v.wide {
-			VPMOVDW(parts[0], packed)
-		} else {
-			VPACKSSDW(parts[1], parts[0], packed)
-			VPERMQ(U8(0xd8), packed, packed)
-		}
+		VPACKSSDW(parts[1], parts[0], packed)
+		VPERMQ(U8(0xd8), packed, packed)
 		VMOVDQU(packed, at(centroid, j, 2))
 		VPMADDWD(packed, packed, packed)
 		VPADDD(packed, squares, squares)
 	})
-	return fold(VPADDD, squares)
+	return total(squares)
 }
