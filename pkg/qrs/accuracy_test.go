@@ -95,7 +95,7 @@ func TestAccuracy(t *testing.T) {
 	measure(t, unseen, 2, &ds2, &mitdb)
 	measure(t, unseen, 1, &oneLead)
 	measure(t, load(t, "mitdb", split.Paced()...), 2, &paced, &mitdb)
-	measure(t, load(t, "svdb", reference.SVDB()...), 2, &svdb)
+	measure(t, load(t, "svdb", split.SVDB()...), 2, &svdb)
 	// The other records of qtdb at hand are excerpts of mitdb.
 	measure(t, load(t, "qtdb", "sel14046", "sel14157", "sel14172", "sel15814", "sel16265", "sel16539", "sele0104", "sele0606"), 2, &qtdb)
 

@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"math"
 	"os"
-	"strings"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/score"
@@ -23,12 +22,6 @@ type Record struct {
 	Beats []ecg.Beat
 	// Flutter lists the episodes of ventricular flutter, which are not scored.
 	Flutter []ecg.Span
-}
-
-// SVDB names the records of the Supraventricular Arrhythmia Database that the
-// detector is trained on, so that a folder with all 78 gives the same model.
-func SVDB() []string {
-	return strings.Fields("800 804 808 812 823 827 841 845 849 853 857 861 865 869 873 877 881 885 889 893")
 }
 
 // Load reads the named WFDB records of a folder.

@@ -42,7 +42,7 @@ func run(out string, rounds, fold int) error {
 	if err != nil {
 		return err
 	}
-	svdb, err := reference.Load(filepath.Join(refdata.Root(), "svdb"), reference.SVDB()...)
+	svdb, err := reference.Load(filepath.Join(refdata.Root(), "svdb"), split.SVDB()...)
 	if err != nil {
 		return err
 	}
