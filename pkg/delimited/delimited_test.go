@@ -93,6 +93,16 @@ func TestNumbersInTheLightOfTheirColumn(t *testing.T) {
 	}
 }
 
+func TestOneColumnOfDecimalsOrTwoOfIntegers(t *testing.T) {
+	leads := rt.Microvolts(2, 250)
+	for want, second := range map[int]func(i int) int{1: func(i int) int { return 100 + i*i*7919%900 }, 2: func(i int) int { return 5000 + leads[1][i] }} {
+		rows := rt.Must(readAll(strings.NewReader(rt.Table("Unit,µV\n\n", 500, func(i int) string { return strconv.Itoa(5000+leads[0][i]) + "," + strconv.Itoa(second(i)) }))))
+		if got := len(rows[9]); got != want {
+			t.Errorf("%d columns, want %d", got, want)
+		}
+	}
+}
+
 func TestAFailingDiskIsNotADamagedFile(t *testing.T) {
 	zipped := rt.Gzip(rt.Table("", 5000, strconv.Itoa))
 	cut := func() io.Reader { return strings.NewReader(zipped[:len(zipped)/2]) }

@@ -2,7 +2,9 @@ package delimited
 
 import (
 	"bytes"
+	"math"
 	"regexp"
+	"slices"
 )
 
 // none separates nothing, for a table of one column.
@@ -85,8 +87,12 @@ var commaNumber = regexp.MustCompile(`^[-+−]?(\d+)(?:,(\d+)(?:[eE][-+]?\d+)?)?
 func (r *Reader) hasDecimalCommas() bool {
 	rows, _ := r.peek(none)
 	var numbers, other, pairs, fractions, headerCommas int
+	var wholes, parts []float64
 	digits := map[string]bool{}
 	for _, row := range rows {
+		if len(row.Cells) == 0 && numbers == 0 {
+			headerCommas = 0 // metadata, not a header
+		}
 		if len(row.Cells) == 0 || Missing(row.Cells[0]) {
 			continue
 		}
@@ -102,6 +108,9 @@ func (r *Reader) hasDecimalCommas() bool {
 				fractions++
 			}
 			digits[string(m[2])] = true
+			before, _ := Notation{}.Parse(m[1])
+			after, _ := Notation{}.Parse(m[2])
+			wholes, parts = append(wholes, before), append(parts, after)
 			fallthrough
 		default:
 			numbers++
@@ -116,5 +125,17 @@ func (r *Reader) hasDecimalCommas() bool {
 	for d := range digits {
 		tenths = tenths && len(d) == 1
 	}
-	return fractions > 0 || headerCommas == 0 && (tenths || numbers-pairs > numbers/50)
+	// The decimals of a signal look like noise, which a second signal does not.
+	noise := pairs > 100 && Flows(wholes) && !slices.IsSorted(wholes) && !Flows(parts)
+	return fractions > 0 || headerCommas == 0 && (tenths || noise || numbers-pairs > numbers/50)
+}
+
+// Flows reports whether each number of a column is close to the one before, as
+// in a signal and unlike in a list.
+func Flows(values []float64) bool {
+	var near, far float64
+	for i := 1; i < len(values); i++ {
+		near, far = near+math.Abs(values[i]-values[i-1]), far+math.Abs(values[i]-values[(i+len(values)*3/7)%len(values)])
+	}
+	return near <= 0.75*far
 }

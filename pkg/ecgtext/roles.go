@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 
@@ -89,15 +88,7 @@ func (l *layout) describes(c column) bool {
 	return c.kind == texts && len(cellAt(l.head[len(l.head)/2], c.at)) > 0 && len(cellAt(l.head[len(l.head)/3], c.at)) > 0
 }
 
-// flows reports whether each number of a column is close to the one before.
-func (l *layout) flows(c *column) bool {
-	values := l.numbers(c)
-	var near, far float64
-	for i := 1; i < len(values); i++ {
-		near, far = near+math.Abs(values[i]-values[i-1]), far+math.Abs(values[i]-values[(i+len(values)*3/7)%len(values)])
-	}
-	return near <= 0.75*far
-}
+func (l *layout) flows(c *column) bool { return delimited.Flows(l.numbers(c)) }
 
 func (l *layout) numbers(c *column) []float64 {
 	var values []float64

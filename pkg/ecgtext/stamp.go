@@ -199,7 +199,8 @@ func parseStamp(cell []byte) (s stamp, ok bool) {
 	c.skip('[')
 	elapsedDays := 0
 	if s.date, ok = c.date(); ok {
-		for c.skip('T') || c.skip(' ') || c.skip('_') || c.skip(',') {
+		for len(c) > 0 && (c[0] == 'T' || c[0] == ' ' || c[0] == '_' || c[0] == ',') {
+			c = c[1:]
 		}
 		if len(c) == 0 {
 			return s, true

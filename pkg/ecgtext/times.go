@@ -14,13 +14,14 @@ type timeReader struct {
 
 	first, last stamp
 	started     bool
-	offset      float64 // the days and hours that have turned over
+	lastNumber  float64
+	offset      float64 // what has turned over: days, hours or a counter's range
 }
 
 func (r *timeReader) read(cells [][]byte) (float64, bool) {
 	cell := cellAt(cells, r.column.at)
 	if r.column.kind != stamps {
-		return r.column.notation.Parse(cell)
+		return r.number(cell)
 	}
 	s, ok := parseStamp(cell)
 	if !ok {
@@ -48,6 +49,25 @@ func (r *timeReader) read(cells [][]byte) (float64, bool) {
 	}
 	r.last = s
 	return r.offset + s.seconds - float64(s.zone), true
+}
+
+// number follows a count that turns over, as seconds do at 60 and a
+// microcontroller's microseconds after 71 minutes.
+func (r *timeReader) number(cell []byte) (float64, bool) {
+	v, ok := r.column.notation.Parse(cell)
+	if !ok {
+		return 0, false
+	}
+	if back := r.lastNumber - v; back > 0 && v >= 0 {
+		for _, turn := range [...]float64{60, 1 << 16, day, 1 << 24, 1000 * day, 1 << 32} {
+			// Without a column of minutes before it, 60 to 0 joins two recordings.
+			if r.lastNumber < turn && back > turn*0.995 && (turn != 60 || r.column.at > 0) {
+				r.offset += turn
+			}
+		}
+	}
+	r.lastNumber = v
+	return r.offset + v, true
 }
 
 // secondsBetween takes the reading of two dates under which the second follows

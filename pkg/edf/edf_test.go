@@ -27,8 +27,8 @@ func sample(kind string, onsets ...float64) rt.EDF {
 
 func open(file []byte) (*edf.Reader, error) { return edf.Open(rt.File("a.edf", file), "a.edf") }
 
-// field returns the offset of a field of the second of two signals.
-func field(start, width int) int { return 256 + 2*start + width }
+// field returns the offset of an 8-byte field of the second of two signals.
+func field(start int) int { return 256 + 2*start + 8 }
 
 func missing(n int) []int { return slices.Repeat([]int{rt.Missing}, n) }
 
@@ -88,10 +88,10 @@ func TestFlawsAreReadPast(t *testing.T) {
 		"colons":           {rt.Patched(good, 176, "14:30:05"), "", leads},
 		"decimal comma":    {rt.Patched(good, 244, "1,0"), "", leads},
 		"padded with NULs": {rt.Patched(good, 253, "\x00\x00\x00"), "", leads},
-		"Latin-1 unit":     {rt.Patched(good, field(96, 8), "\xb5V"), "", leads},
+		"Latin-1 unit":     {rt.Patched(good, field(96), "\xb5V"), "", leads},
 		"header size":      {rt.Patched(good, 184, "256"), "header's size", leads},
 		"padded header":    {slices.Insert(rt.Patched(good, 184, "1024"), 768, make([]byte, 256)...), "from byte 1024", leads},
-		"empty range":      {rt.Patched(good, field(120, 8), "32767 "), "channel 1 (ECG II) has an empty digital range", [][]int{leads[0], missing(1000)}},
+		"empty range":      {rt.Patched(good, field(120), "32767 "), "channel 1 (ECG II) has an empty digital range", [][]int{leads[0], missing(1000)}},
 		"rounded onsets":   {sample("D", 0, 1.001, 2, 2.999).Bytes(), "", leads},
 		"overlap":          {sample("D", 0, 1, 1.5, 2.5).Bytes(), "overlap", leads},
 		"false continuity": {sample("C", 0, 1, 5, 6).Bytes(), "marked continuous", leads},
@@ -132,9 +132,9 @@ func TestRefusals(t *testing.T) {
 		"number of signals":         rt.Patched(good, 252, "two"),
 		"limit of 512":              rt.Patched(good, 252, "9999"),
 		"limit of 30 days":          rt.Patched(good, 236, "99999999"),
-		"limit of 4000 Hz":          rt.Patched(good, field(216, 8), "9999999"),
+		"limit of 4000 Hz":          rt.Patched(good, field(216), "9999999"),
 		"duration of a data record": rt.Patched(good, 244, "0"),
-		"number of samples":         rt.Patched(good, field(216, 8), "-250"),
+		"number of samples":         rt.Patched(good, field(216), "-250"),
 		"lacks the annotations":     rt.Patched(good, 192, "EDF+D"),
 		"days is above the limit":   sample("D", 0, 1, 2, 1e7).Bytes(),
 	} {

@@ -4,6 +4,7 @@
 package block
 
 import (
+	"errors"
 	"io"
 	"math"
 
@@ -57,7 +58,7 @@ func (s *Scanner) Next() error {
 		n, s.err = s.r.Read(s.tail)
 		s.held += n
 	}
-	if s.err != nil && (s.err != io.EOF || s.held <= s.margin) {
+	if s.err != nil && (!errors.Is(s.err, io.EOF) || s.held <= s.margin) {
 		return s.err
 	}
 	for _, x := range s.Leads {
