@@ -1,77 +1,38 @@
 package features
 
 import (
-	"fmt"
-	"math"
-
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/features/internal/measure"
+	"github.com/keybeat/keybeat/pkg/internal/column"
 )
 
-const (
-	adaptiveRR, adaptiveQRS, adaptiveT, adaptiveP = 2, 9, 4, 5
-	adaptiveLead                                  = adaptiveQRS + adaptiveT + adaptiveP
-)
-
-// Adaptive extracts the features of the adaptive method: RR ratios to the
-// local rhythm, and the P, QRS and T waves of up to three leads.
+// Adaptive extracts the features of the adaptive method, which labels.Adaptive
+// reads: how each beat's P, QRS and T waves differ from the patient's dominant
+// beat, and how its RR intervals differ from the local rhythm. The columns are
+// the same for any number of leads, and depend on neither their gain nor their rate.
 type Adaptive struct {
-	vectors ecg.Vectors
-	leads   int
+	timeline ecg.Timeline
+	waves    *measure.Waves
 }
 
 // NewAdaptive returns an extractor for the beats of t.
 func NewAdaptive(rec ecg.Recording, t ecg.Timeline) *Adaptive {
-	a := &Adaptive{leads: min(len(rec.Leads), 3)}
-	a.vectors = ecg.NewVectors(len(t.Beats), adaptiveRR+a.leads*adaptiveLead)
-	rr := append(t.RRSeconds(), math.NaN())
-	for i := range t.Beats {
-		local := meanKnown(rr[max(i-8, 0):min(i+10, len(rr))], 1)
-		row := a.vectors.Row(i)
-		row[0] = float32(2 * math.Log(meanKnown(rr[i:i+1], local)/local))
-		row[1] = float32(math.Log(meanKnown(rr[i+1:i+2], local) / local))
-	}
-	return a
+	return &Adaptive{timeline: t, waves: measure.NewWaves(len(t.Beats), len(rec.Leads))}
 }
 
 // Add takes the cleaned signal around a beat.
-func (a *Adaptive) Add(beat int, w dsp.Window) {
-	for l := range a.leads {
-		row := a.vectors.Row(beat)[adaptiveRR+l*adaptiveLead:][:adaptiveLead]
-		w.Sample(row[:adaptiveQRS], l, -0.06, 0.017)
-		w.Sample(row[adaptiveQRS:][:adaptiveT], l, 0.15, 0.06)
-		w.Sample(row[adaptiveQRS+adaptiveT:], l, -0.22, 0.03)
-	}
-}
+func (a *Adaptive) Add(beat int, w dsp.Window) { a.waves.Cut(beat, w) }
 
-// Vectors scales the features and returns them. Call it once, after the last Add.
+// Vectors returns the features. Call it once, after the last Add.
 func (a *Adaptive) Vectors() ecg.Vectors {
-	v, energy := a.vectors, 0.0
-	for i := range v.Len() {
-		for _, x := range v.Row(i)[adaptiveRR:] {
-			energy += float64(x * x)
-		}
-	}
-	if energy == 0 {
-		return v
-	}
-	scale := float32(math.Sqrt(float64(v.Len()) / energy))
-	for i := range v.Len() {
-		for c := adaptiveRR; c < v.Dim; c++ {
-			v.Row(i)[c] *= scale
-		}
-	}
-	return v
+	waves := a.waves
+	a.waves = nil // they take as much memory as the vectors
+	return measure.Vectors(a.timeline, waves)
 }
 
 // SweepDim returns how many leading columns the two passes cluster.
-func (a *Adaptive) SweepDim() int { return adaptiveRR + adaptiveLead }
+func (a *Adaptive) SweepDim() int { return column.SweepDim }
 
 // Names returns the name of each column.
-func (a *Adaptive) Names() []string {
-	names := []string{"rr_pre", "rr_post"}
-	for i := range a.leads * adaptiveLead {
-		names = append(names, fmt.Sprintf("shape%d", i+1))
-	}
-	return names
-}
+func (a *Adaptive) Names() []string { return column.Names() }

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/features/internal/measure"
+	"github.com/keybeat/keybeat/pkg/internal/exact"
 )
 
 // The sampling windows of de Chazal et al. (2004), with the sample counts of
@@ -33,33 +33,18 @@ type Kiranyaz struct{ vectors ecg.Vectors }
 func NewKiranyaz(t ecg.Timeline) *Kiranyaz {
 	k := &Kiranyaz{vectors: ecg.NewVectors(len(t.Beats), kiranyazDim)}
 	rr := append(t.RRSeconds(), math.NaN()) // rr[i] precedes beat i, rr[i+1] follows it
-	mean := meanKnown(rr, 1)
+	mean := measure.MeanKnown(rr, 1)
 	for i := range t.Beats {
 		// An interval that an end of the record or a gap hides reads as the
 		// local average, so that the beat is kept and looks on time.
-		local := meanKnown(rr[max(i-4, 0):min(i+6, len(rr))], mean)
+		local := measure.MeanKnown(rr[max(i-4, 0):min(i+6, len(rr))], mean)
 		row := k.vectors.Row(i)
-		row[0] = float32(meanKnown(rr[i:i+1], local))
-		row[1] = float32(meanKnown(rr[i+1:i+2], local))
+		row[0] = float32(measure.MeanKnown(rr[i:i+1], local))
+		row[1] = float32(measure.MeanKnown(rr[i+1:i+2], local))
 		row[2] = float32(local)
 		row[3] = float32(mean)
 	}
 	return k
-}
-
-// meanKnown returns the mean of the values that are not NaN, or else fallback.
-func meanKnown(values []float64, fallback float64) float64 {
-	sum, n := 0.0, 0
-	for _, v := range values {
-		if !math.IsNaN(v) {
-			sum += v
-			n++
-		}
-	}
-	if n == 0 {
-		return fallback
-	}
-	return sum / float64(n)
 }
 
 // Add takes the cleaned signal around a beat.
@@ -82,13 +67,17 @@ func (k *Kiranyaz) Vectors() ecg.Vectors {
 		for i := range column {
 			column[i] = float64(v.Data[i*v.Dim+c])
 		}
-		mean, deviation := stat.PopMeanStdDev(column, nil)
+		mean := measure.MeanKnown(column, 0)
+		for i := range column {
+			column[i] -= mean
+		}
+		deviation := math.Sqrt(exact.Dot(column, column) / float64(len(column)))
 		scale := 0.0
 		if deviation > 1e-6*math.Abs(mean) { // anything less is float32 rounding
 			scale = 1 / (kiranyazDeviations * deviation)
 		}
 		for i, x := range column {
-			v.Data[i*v.Dim+c] = float32(math.Tanh((x-mean)*scale)) + 0 // + 0 turns -0 into 0
+			v.Data[i*v.Dim+c] = float32(exact.Tanh(x * scale))
 		}
 	}
 	return v

@@ -1,40 +1,61 @@
 package labels
 
-import "slices"
+import (
+	"github.com/keybeat/keybeat/pkg/internal/column"
+	"github.com/keybeat/keybeat/pkg/labels/internal/learn"
+)
 
 // FirstRound returns the most masters that pass 2 chooses for Adaptive, which
 // keeps the rest of the budget for later rounds.
-func FirstRound(budget int) int { return min(budget, 10) }
+func FirstRound(budget int) int { return min(budget, 5) }
 
-// Adaptive is the propagation of the adaptive method. A beat's confidence is
-// the share of its class in a vote of the answers, weighted by nearness.
-type Adaptive struct{ *Nearest }
+// Adaptive is the propagation of the adaptive method. It learns the patient's
+// classes from the answers with Gaussian processes, gives each beat its most
+// probable class among those that the expert has named, and asks about the
+// beats whose labels would settle the most doubt, and about rare shapes.
+//
+// It needs the vectors of features.Adaptive; on any others it acts as Nearest.
+// Suggestions serve only as the guesses of the first questions.
+type Adaptive struct {
+	record  Record
+	learner *learn.Learner
+}
 
 // NewAdaptive returns the propagator of a record.
-func NewAdaptive(r Record) *Adaptive { return &Adaptive{NewNearest(r)} }
+func NewAdaptive(r Record) *Adaptive {
+	if r.Vectors.Dim != column.Dim {
+		return &Adaptive{record: r}
+	}
+	return &Adaptive{r, learn.New(r.Vectors, r.Masters, learn.Embedded())}
+}
 
 // Spread implements Propagator.
 func (p *Adaptive) Spread(answers []Answer) Spread {
-	s := p.Nearest.Spread(answers)
-	if len(answers) == 0 {
-		return s
+	if p.learner == nil {
+		return NewNearest(p.record).Spread(answers)
 	}
-	v := p.record.Vectors
-	s.Confidence, s.ErrorsLeft = slices.Repeat([]float32{1}, v.Len()), 0
-	for i, label := range s.Labels {
-		if int(s.Masters[i]) == i {
-			continue
-		}
-		var same, all float32
-		for _, a := range answers {
-			d := 0.01 + squaredDistanceBelow(v.Row(i), v.Row(a.Beat), 1e9)
-			vote := 1 / (d * d * d)
-			if all += vote; a.Label.Class() == label.Class() {
-				same += vote
-			}
-		}
-		s.Confidence[i] = same / all
-		s.ErrorsLeft += float64(1 - same/all)
+	return Spread(p.learner.Spread(forLearner(answers)))
+}
+
+// Next implements Propagator.
+func (p *Adaptive) Next(answers []Answer, n int) []Question {
+	if p.learner == nil {
+		return NewNearest(p.record).Next(answers, n)
 	}
-	return s
+	var questions []Question
+	for _, q := range p.learner.Next(forLearner(answers), n) {
+		if len(answers) == 0 {
+			q.Guess = p.record.suggested(q.Beat)
+		}
+		questions = append(questions, Question(q))
+	}
+	return questions
+}
+
+func forLearner(answers []Answer) []learn.Answer {
+	converted := make([]learn.Answer, len(answers))
+	for i, a := range answers {
+		converted[i] = learn.Answer(a)
+	}
+	return converted
 }

@@ -17,6 +17,15 @@ type Record struct {
 	Suggestions []ecg.Suggestion
 }
 
+// suggested returns the suggested class of a beat, or zero.
+func (r Record) suggested(beat int) ecg.Label {
+	if r.Suggestions == nil {
+		return 0
+	}
+	class, _ := r.Suggestions[beat].Best()
+	return class.Label()
+}
+
 // An Answer is the expert's label for one beat.
 type Answer struct {
 	Beat  int

@@ -118,9 +118,8 @@ func (p *Nearest) Next(answers []Answer, n int) []Question {
 		questions[i] = Question{Beat: beat, Beats: sizes[beat]}
 		if len(answers) > 0 {
 			questions[i].Guess = given[int(before[beat])]
-		} else if p.record.Suggestions != nil {
-			class, _ := p.record.Suggestions[beat].Best()
-			questions[i].Guess = class.Label()
+		} else {
+			questions[i].Guess = p.record.suggested(beat)
 		}
 	}
 	return questions

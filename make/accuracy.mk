@@ -1,0 +1,10 @@
+.PHONY: accuracy adaptive-priors
+
+# The tables of docs/accuracy.md, in about ten CPU-minutes. PARTS=days, say, prints one.
+PARTS ?= held-out ingredients days
+accuracy:
+	@go run ./pkg/labels/internal/study $(PARTS)
+
+# Needs the reference data. Run it after any change to the adaptive features.
+adaptive-priors:
+	go run ./pkg/labels/internal/study priors

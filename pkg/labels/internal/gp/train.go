@@ -1,0 +1,121 @@
+package gp
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/keybeat/keybeat/pkg/internal/column"
+	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
+)
+
+// The plan of Train. The pulls are the precisions with which a mean, and the
+// logarithm of any other number, are held to where they started.
+const (
+	trainEpochs, trainBatch, trainRate = 28, 8, 0.12
+	meanPull, scalePull                = 0.5, 6.0
+)
+
+// A slope holds the derivatives by a Term's Mean, and by the logarithms of its
+// Spread and its Bumps.
+type slope [2 + bumps]float64
+
+// Train returns the prior near start under which the labels of many records
+// are most probable. Each record has at most mostSupport examples. Choosing
+// them by the labels seen so far, as asking does, does not bias the result.
+func Train(start Prior, records []Examples) Prior {
+	records = slices.DeleteFunc(slices.Clone(records), func(e Examples) bool { return len(e.Beats) == 0 })
+	p, random := slices.Clone(start), rand.New(rand.NewPCG(1, 1))
+	moved, momentum, squares := make([]slope, len(p)), make([]slope, len(p)), make([]slope, len(p))
+	steps, order, forgotten := trainEpochs*len(records)/trainBatch, []int{}, 1.0
+	for step := range steps {
+		slopes, k := make([]slope, len(p)), NewKernel(p)
+		for range trainBatch {
+			if len(order) == 0 {
+				order = random.Perm(len(records))
+			}
+			k.addSlopes(slopes, records[order[0]])
+			order = order[1:]
+		}
+		// Adam, with a rate that falls to 0.
+		rate := trainRate * float64(steps-step) / float64(steps)
+		forgotten *= 0.98
+		for g := range p {
+			for j, s := range slopes[g] {
+				pull, stride := scalePull, rate/2
+				if j == 0 {
+					pull, stride = meanPull, 2*rate
+				}
+				s = float64(s*float64(len(records))/float64(trainBatch)) - float64(pull*moved[g][j])
+				momentum[g][j] += float64(0.2 * (s - momentum[g][j]))
+				squares[g][j] += float64(0.02 * (float64(s*s) - squares[g][j]))
+				moved[g][j] += stride * momentum[g][j] / math.Sqrt(squares[g][j]/(1-forgotten)+1e-12)
+			}
+			p[g] = start[g].moved(moved[g])
+		}
+	}
+	return p
+}
+
+func (t Term) moved(by slope) Term {
+	t.Mean += float32(by[0])
+	t.Spread *= float32(exact.Exp(by[1]))
+	for b := range t.Bumps {
+		t.Bumps[b] *= float32(exact.Exp(by[2+b]))
+	}
+	return t
+}
+
+// addSlopes adds the derivatives of the logarithm of one record's evidence.
+// That by any number of the covariance K is the sum of A∘dK/2, where
+// A = alpha·alphaᵀ − whitenerᵀ·whitener.
+func (k *Kernel) addSlopes(slopes []slope, e Examples) {
+	m, t, n := k.Fit(e), new(Tile).Load(e.Vectors, e.Beats), len(e.Beats)
+	k.bind(t)
+	// x has a row an example: its columns, a 1, and padding.
+	const width = (onesRow + lanes) / lanes * lanes
+	x := make([]float32, n*width)
+	for i := range n {
+		copy(x[i*width:], t.vector(i))
+		x[i*width+onesRow] = 1
+	}
+	var byColumn [onesRow + 1]slope
+	a, mix, sums, spare := make([]float32, n), make([]float32, n), make([]float32, width), make([]float32, t.stride)
+	for i := range n {
+		for r := range mix {
+			mix[r] = -m.whitener[r*n+i]
+		}
+		vec.Combine(a, m.whitener[i*n:], mix[i:], n)
+		exact.AddScaled(a, m.alpha[i], m.alpha)
+
+		own, linear := x[i*width:][:onesRow+1], k.linear
+		m.probes[i].covariances(spare, t)
+		for b, height := range k.heights {
+			linear[onesRow] -= height
+			var sum float32
+			for j, fallen := range t.row(bumpRow + b)[:n] {
+				weighted := float32(a[j] * height * (1 - fallen))
+				sum, mix[j] = sum+weighted, weighted*(1-fallen)
+			}
+			byColumn[onesRow][2+b] += float64(sum)
+			vec.Combine(sums, x, mix, width)
+			for c, w := range k.widths[b] {
+				byColumn[c][2+b] += float64(float32(2 * w * own[c] * (sums[c] - float32(own[c]*sums[onesRow]))))
+			}
+		}
+		vec.Combine(sums, x, a, width)
+		for c, v := range own {
+			byColumn[c][0] += float64(float32(m.alpha[i] * v))
+			byColumn[c][1] += float64(float32(linear[c] * v * sums[c]))
+		}
+	}
+	for g, group := range append(column.Groups(), column.Group{First: onesRow, Len: 1}) {
+		for _, s := range byColumn[group.First:][:group.Len] {
+			if group.Len > 1 {
+				s[0] = 0 // the sign of a principal component means nothing
+			}
+			exact.AddScaled(slopes[g][:], 1, s[:])
+		}
+	}
+}

@@ -1,0 +1,165 @@
+package learn
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+const (
+	// poolBeats is the most beats whose chances a round works out.
+	poolBeats = 6144
+	// A round plans at most mostPlanned questions; the rest go by doubt alone.
+	mostPlanned = 200
+	// One question in strangeEvery is about a strange shape, if there is one.
+	strangeEvery = 8
+	// After blindAfter questions without an answer, the models' doubts may be
+	// far from the true ones, and every other question is about a typical beat.
+	blindAfter = 6
+)
+
+// A Question is a beat worth the expert's time, as package labels describes it.
+type Question struct {
+	Beat, Beats int
+	Guess       ecg.Label
+}
+
+// A round is a list of questions in the making.
+type round struct {
+	*lesson
+	// cells has the answered and the asked beats as centres.
+	cells *cells
+	asked []int
+	// chances and doubts have an entry for each beat of the pool. A doubt is
+	// the probability that the most probable kind is wrong.
+	chances []chances
+	doubts  []float32
+}
+
+// Next returns the n unanswered beats most worth labelling: the masters to
+// begin with, then a beat of each kind that seems to be there and has no label
+// yet, then those that settle the most doubt, with now and then a strange one.
+func (l *Learner) Next(answers []Answer, n int) []Question {
+	r := &round{lesson: l.learn(answers)}
+	if n = min(n, l.vectors.Len()-len(r.answers)); n <= 0 {
+		return nil
+	}
+	r.cells = l.space.cells(r.beatsOf(func(Answer) bool { return true }))
+	if len(r.answers) < len(l.masters) {
+		r.askMasters()
+	}
+	if len(r.asked) < n {
+		r.plan(min(n, mostPlanned))
+		r.fill(n)
+	}
+
+	questions, sizes := make([]Question, n), r.cells.sizes()
+	for i, guess := range r.guesses(r.asked[:n]) {
+		questions[i] = Question{r.asked[i], int(sizes[r.asked[i]]), guess}
+	}
+	return questions
+}
+
+func (r *round) open(beat int) bool { return r.cells.distance[beat] != isCentre }
+
+func (r *round) ask(beats ...int) {
+	r.asked = append(r.asked, beats...)
+	r.cells.add(beats...)
+}
+
+// askMasters asks about the masters, the largest first.
+func (r *round) askMasters() {
+	r.ask(slices.DeleteFunc(slices.Clone(r.masters), func(beat int) bool { return !r.open(beat) })...)
+	sizes := r.cells.sizes()
+	slices.SortStableFunc(r.asked, func(a, b int) int { return cmp.Compare(sizes[b], sizes[a]) })
+}
+
+func (r *round) plan(n int) {
+	if r.pool.beats == nil {
+		r.pool = r.drawPool()
+	}
+	r.chances, r.doubts = make([]chances, len(r.pool.beats)), make([]float32, len(r.pool.beats))
+	r.predict(r.pool.beats, func(i int, c chances) {
+		if r.chances[i] = c; r.open(r.pool.beats[i]) {
+			r.doubts[i] = 1 - slices.Max(c[:]) + 1e-6
+		}
+	})
+	r.askUnnamedKinds(n)
+
+	contest := r.newContest(n)
+	for len(r.asked) < n {
+		beat, found := 0, false
+		if (len(r.answers)+len(r.asked)+1)%strangeEvery == 0 {
+			beat, found = r.strangest()
+		}
+		if !found && len(r.asked) >= blindAfter && len(r.asked)%2 == 0 {
+			beat, found = r.mostTypical()
+		}
+		if !found {
+			if beat, found = contest.winner(r.open); !found {
+				return
+			}
+		}
+		r.ask(beat)
+	}
+}
+
+// drawPool returns all beats of a short record. Of a long one it favours those
+// that the priors take for ectopic or doubt.
+func (l *Learner) drawPool() sample {
+	n := l.vectors.Len()
+	all := sample{count(n), slices.Repeat([]float32{1}, n)}
+	if n <= poolBeats {
+		return all
+	}
+	importance := make([]float32, n)
+	l.learn(nil).predict(all.beats, func(i int, c chances) {
+		importance[i] = 0.03 + float32(0.1*(1-c[normal])) + 1 - slices.Max(c[:])
+	})
+	return all.thin(poolBeats, 0, importance)
+}
+
+// askUnnamedKinds asks about the surest beat of each kind that some beats
+// would get if only the expert had named it.
+func (r *round) askUnnamedKinds(n int) {
+	var held [kinds]float32 // how many beats each kind would put right
+	for i, c := range r.chances {
+		now := c[c.best(&r.given)]
+		for k, chance := range c {
+			if chance > now && r.open(r.pool.beats[i]) {
+				held[k] += float32(r.pool.weights[i] * (chance - now))
+			}
+		}
+	}
+	for _, k := range greatest(len(held), max(n-len(r.asked), 0), func(k int) float32 { return held[k] - 0.5 }) {
+		for _, i := range greatest(len(r.chances), 1, func(i int) float32 {
+			if !r.open(r.pool.beats[i]) {
+				return 0
+			}
+			return r.chances[i][k]
+		}) {
+			r.ask(r.pool.beats[i])
+		}
+	}
+}
+
+// fill asks about the most doubtful beats, and then about any, until there are n.
+func (r *round) fill(n int) {
+	var beats []int
+	take := func(beat int) {
+		if len(r.asked)+len(beats) < n && r.open(beat) {
+			beats, r.cells.distance[beat] = append(beats, beat), isCentre
+		}
+	}
+	if len(r.asked) >= n {
+		return
+	}
+	for _, i := range greatest(len(r.doubts), n, func(i int) float32 { return r.doubts[i] }) {
+		take(r.pool.beats[i])
+	}
+	for beat := range r.vectors.Len() {
+		take(beat)
+	}
+	r.ask(beats...)
+}
