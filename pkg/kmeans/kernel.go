@@ -32,9 +32,11 @@ type loops struct {
 	tally  func(s *state, clusters []int32)
 	move   func(s *state, moves int) uint64
 	centre func(s *state, changed uint64) int
+
+	distances func(dst []float64, point []float32, columns []float64)
 }
 
-var supported = append(vectorLoops(), &loops{Go, gatherGo, scoreGo, beginGo, assignGo, rankGo, expireGo, tallyGo, moveGo, centreGo})
+var supported = append(vectorLoops(), &loops{Go, gatherGo, scoreGo, beginGo, assignGo, rankGo, expireGo, tallyGo, moveGo, centreGo, distancesGo})
 
 // Kernels returns the kernels that this program can run on this processor,
 // fastest first.

@@ -29,7 +29,7 @@ type call struct {
 }
 
 // fence swaps *s for a guarded copy, until the function that it returns is called.
-func fence[T int16 | int32](y *spy, s *[]T) func() {
+func fence[T int16 | int32 | float32 | float64](y *spy, s *[]T) func() {
 	const margin = 33
 	home, guards := *s, slices.Repeat([]T{T(y.guard)}, margin)
 	before, fenced := slices.Clone(home), slices.Concat(guards, home, guards)
@@ -161,6 +161,29 @@ func TestKernelsAgreeInEveryCallAndKeepWithinTheirSlices(t *testing.T) {
 						t.Fatalf("%s, %s: call %d, %s, differs from the Go kernel's", l.name, name, n, want[n].name)
 					}
 				}
+			}
+		}
+	})
+}
+
+func TestKernelsAgreeOnDistancesInFloat64(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		centroids := blobs(rapid.Uint64().Draw(t, "seed"), group*rapid.IntRange(1, 4).Draw(t, "groups"), rapid.IntRange(1, 30).Draw(t, "dim"))
+		point, columns := blobs(1, 1, centroids.Dim).Data, make([]float64, len(centroids.Data))
+		for i, x := range centroids.Data {
+			columns[i] = float64(x) / 3
+		}
+		want := make([]float64, centroids.Len())
+		distancesGo(want, point, columns)
+		for _, l := range supported {
+			y, got := &spy{t: t, guard: 999}, make([]float64, len(want))
+			fences := []func(){fence(y, &got), fence(y, &point), fence(y, &columns)}
+			l.distances(got, point, columns)
+			for _, check := range fences {
+				check()
+			}
+			if !slices.Equal(got, want) {
+				t.Fatalf("%s gives %v, want %v", l.name, got, want)
 			}
 		}
 	})

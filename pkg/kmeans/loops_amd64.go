@@ -11,13 +11,13 @@ func vectorLoops() []*loops {
 		return nil
 	}
 	if x.HasAVX512F && x.HasAVX512BW && x.HasAVX512DQ && x.HasAVX512VL && x.HasAVX512VNNI {
-		found = append(found, &loops{AVX512, gatherAVX2, scoreAVX512, beginAVX512, assignAVX512, rankAVX512, expireAVX512, tallyAVX2, moveAVX2, centreAVX2})
+		found = append(found, &loops{AVX512, gatherAVX2, scoreAVX512, beginAVX512, assignAVX512, rankAVX512, expireAVX512, tallyAVX2, moveAVX2, centreAVX2, distancesAVX2})
 	}
-	return append(found, &loops{AVX2, gatherAVX2, scoreAVX2, beginAVX2, assignAVX2, rankAVX2, expireAVX2, tallyAVX2, moveAVX2, centreAVX2})
+	return append(found, &loops{AVX2, gatherAVX2, scoreAVX2, beginAVX2, assignAVX2, rankAVX2, expireAVX2, tallyAVX2, moveAVX2, centreAVX2, distancesAVX2})
 }
 
 // The program in gen writes the bodies of these. Each equals its namesake in
-// loops.go. Those that wider vectors make no faster have no AVX-512 form.
+// Go. Those that wider vectors make no faster have no AVX-512 form.
 
 //go:noescape
 func scoreAVX512(s *state)
@@ -60,3 +60,6 @@ func moveAVX2(s *state, moves int) uint64
 
 //go:noescape
 func centreAVX2(s *state, changed uint64) int
+
+//go:noescape
+func distancesAVX2(dst []float64, point []float32, columns []float64)

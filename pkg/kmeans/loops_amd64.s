@@ -2979,3 +2979,38 @@ done:
 	MOVQ BX, ret+16(FP)
 	VZEROUPPER
 	RET
+
+// func distancesAVX2(dst []float64, point []float32, columns []float64)
+// Requires: AVX, AVX2
+TEXT ·distancesAVX2(SB), $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ point_base+24(FP), CX
+	MOVQ columns_base+48(FP), DX
+	MOVQ point_len+32(FP), BX
+	XORL SI, SI
+
+group70:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	XORL   DI, DI
+
+feature71:
+	VPBROADCASTD (CX)(DI*4), Y2
+	VCVTPS2PD    X2, Y2
+	VSUBPD       (DX), Y2, Y3
+	VMULPD       Y3, Y3, Y3
+	VADDPD       Y3, Y0, Y0
+	VSUBPD       32(DX), Y2, Y2
+	VMULPD       Y2, Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         $0x40, DX
+	ADDQ         $0x00000001, DI
+	CMPQ         DI, BX
+	JL           feature71
+	VMOVUPD      Y0, (AX)(SI*8)
+	VMOVUPD      Y1, 32(AX)(SI*8)
+	ADDQ         $0x00000008, SI
+	CMPQ         SI, dst_len+8(FP)
+	JL           group70
+	VZEROUPPER
+	RET

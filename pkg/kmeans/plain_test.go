@@ -95,14 +95,20 @@ func alter(points ecg.Vectors, f func(i, j int, x float32) float32) ecg.Vectors 
 	return points
 }
 
+// loaded returns a sweeper that is ready to run on points with the fastest kernel.
+func loaded(points ecg.Vectors) (*sweeper, strategy) {
+	s := newSweeper()
+	s.lloyd.loops = supported[0]
+	return s, s.load(points)
+}
+
 func never() bool { return false }
 
 // agreement runs a sweep's starts in the package and in plainLloyd. It returns
 // the share of them that end alike, and the best Qe of each.
 func agreement(points ecg.Vectors, o Options) (alike, ours, plain float64) {
-	s := newSweeper()
-	s.lloyd.loops = supported[0]
-	strategy, runs := s.load(points), 0.0
+	s, strategy := loaded(points)
+	var runs float64
 	ours, plain = math.Inf(1), math.Inf(1)
 	eachStart(points, o, func(starts []int32) {
 		s.partition.reset(points, len(starts))
@@ -179,7 +185,7 @@ func TestWideRunsAreExactlyPlain(t *testing.T) {
 	var p partition
 	eachStart(points, Options{Ks: []int{1, 3, 20, 90}, Runs: 5}, func(starts []int32) {
 		p.reset(points, len(starts))
-		v := w.run(&p, starts, never)
+		v := w.run(supported[0], &p, starts, never)
 		if want, _ := plainLloyd(points, starts); (v == kept) != (want != nil) || v == kept && !slices.Equal(p.clusters, want) {
 			t.Errorf("from %v the run ends otherwise than plain Lloyd", starts)
 		}
@@ -189,9 +195,8 @@ func TestWideRunsAreExactlyPlain(t *testing.T) {
 // The grid is only worth having if it serves ordinary points.
 func TestOrdinaryRunsStayOnTheGrid(t *testing.T) {
 	for _, n := range []int{300, 2000} {
-		points, s := blobs(4, n, 21), newSweeper()
-		s.lloyd.loops = supported[0]
-		strategy := s.load(points)
+		points := blobs(4, n, 21)
+		s, strategy := loaded(points)
 		eachStart(points, Options{Ks: []int{2, 25, 50}, Runs: 3}, func(starts []int32) {
 			s.lloyd.setK(len(starts))
 			if s.lloyd.run(strategy, starts, math.Inf(1), never) == blurred {
@@ -201,18 +206,29 @@ func TestOrdinaryRunsStayOnTheGrid(t *testing.T) {
 	}
 }
 
+func TestARunWithClustersTooSmallForTheGridLeavesIt(t *testing.T) {
+	// The starts are far apart, but each cluster lies within a step.
+	points := ecg.Vectors{Dim: 1, Data: []float32{0, 1, 2, 1e6, 1e6 + 1}}
+	s, strategy := loaded(points)
+	s.lloyd.setK(2)
+	for _, limit := range []float64{0, math.Inf(1)} {
+		if v := s.lloyd.run(strategy, []int32{0, 3}, limit, never); v != blurred {
+			t.Errorf("with the limit %v the verdict is %d", limit, v)
+		}
+	}
+}
+
 func TestARunThatEmptiesAClusterIsDiscarded(t *testing.T) {
 	// The middle cluster takes 1 and 9, and then loses both to its neighbours.
 	points := ecg.Vectors{Dim: 1, Data: []float32{0, 1, 18, 9, 10, 10.5, 11}}
-	starts, s := []int32{0, 1, 2}, newSweeper()
-	s.lloyd.loops = supported[0]
-	strategy := s.load(points)
+	starts := []int32{0, 1, 2}
+	s, strategy := loaded(points)
 	s.lloyd.setK(3)
 	s.partition.reset(points, 3)
 	if clusters, _ := plainLloyd(points, starts); clusters != nil {
 		t.Fatalf("plain Lloyd keeps %v", clusters)
 	}
-	if grid, wide := s.lloyd.run(strategy, starts, math.Inf(1), never), s.wide.run(&s.partition, starts, never); grid != discarded || wide != discarded {
+	if grid, wide := s.lloyd.run(strategy, starts, math.Inf(1), never), s.wide.run(supported[0], &s.partition, starts, never); grid != discarded || wide != discarded {
 		t.Errorf("the verdict is %d on the grid and %d in float64", grid, wide)
 	}
 }

@@ -174,7 +174,7 @@ func (s *sweeper) run(strategy strategy, starts []int32, limit float64, stop fun
 	}
 	switch v {
 	case blurred:
-		return s.wide.run(&s.partition, starts, stop)
+		return s.wide.run(s.lloyd.loops, &s.partition, starts, stop)
 	case kept:
 		for i, word := range strategy.clusters() {
 			s.partition.clusters[i] = word & s.lloyd.mask

@@ -1,5 +1,5 @@
 // Command gen writes the vector kernels of package kmeans. Each function here
-// emits the equal of its namesake in that package's loops.go.
+// emits the equal of its namesake in that package.
 // Run it with "make generate".
 package main
 
@@ -29,5 +29,6 @@ func main() {
 	tally(avx2)
 	move(avx2)
 	centre(avx2)
+	distances(avx2)
 	Generate()
 }
