@@ -23,7 +23,7 @@ func remoteCommand(cmd *cobra.Command, run func(r remote, args []string) error) 
 	var flags client.Flags
 	flags.Add(cmd.Flags())
 	asJSON := cmd.Flags().Bool("json", false, "print JSON")
-	patience := cmd.Flags().Duration("patience", 30*time.Second, "how long to wait for a coordinator that does not answer (0: for ever)")
+	patience := cmd.Flags().Duration("patience", 30*time.Second, "how long to wait for a first answer; later, ten times as long (0: for ever)")
 	cmd.GroupID = groupCluster
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		config, err := flags.Config()

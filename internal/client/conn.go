@@ -4,18 +4,16 @@ package client
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/keepalive"
-	"google.golang.org/grpc/status"
 )
 
 // Config says how to reach the coordinators.
@@ -25,7 +23,9 @@ type Config struct {
 	Addresses []string
 	// Options give at least the transport's credentials.
 	Options []grpc.DialOption
-	// Patience is how long a call goes on failing before it gives up; 0 is for ever.
+	// Patience is how long a call goes on failing before it gives up; 0 is for
+	// ever. Once a leader has answered, the address is known to be right and
+	// work is under way, so it is ten times as long.
 	Patience time.Duration
 	// Waiting, if set, is told why a call has been failing for some seconds.
 	Waiting func(cause error)
@@ -34,7 +34,8 @@ type Config struct {
 // A Conn is a connection to whichever coordinator leads. Any number of
 // goroutines may use it at once.
 type Conn struct {
-	config Config
+	config   Config
+	answered atomic.Bool
 
 	mu      sync.Mutex
 	current *grpc.ClientConn
@@ -77,19 +78,23 @@ func (c *Conn) retry(ctx context.Context, try func(conn grpc.ClientConnInterface
 		if err != nil {
 			return err
 		}
-		err = try(conn, func() { failingSince, wait = time.Time{}, 0 })
+		err = try(conn, func() {
+			failingSince, wait = time.Time{}, 0
+			c.answered.Store(true)
+		})
 		if err != nil && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if err == nil || !transient(err) {
+			c.answered.Store(true)
 			return plain(err)
 		}
 		c.drop(conn)
 		if failingSince.IsZero() {
 			failingSince = time.Now()
 		}
-		if c.config.Patience > 0 && time.Since(failingSince) > c.config.Patience {
-			return fmt.Errorf("no coordinator at %s answered for %v: %w", strings.Join(c.config.Addresses, ", "), c.config.Patience, plain(err))
+		if patience := c.patience(); patience > 0 && time.Since(failingSince) > patience {
+			return fmt.Errorf("no coordinator at %s answered for %v: %w", strings.Join(c.config.Addresses, ", "), patience, plain(err))
 		}
 		c.warn(failingSince, err)
 		// The first tries are quick: they are only looking for the leader.
@@ -100,6 +105,13 @@ func (c *Conn) retry(ctx context.Context, try func(conn grpc.ClientConnInterface
 		case <-time.After(wait/2 + rand.N(wait/2)):
 		}
 	}
+}
+
+func (c *Conn) patience() time.Duration {
+	if c.answered.Load() {
+		return 10 * c.config.Patience
+	}
+	return c.config.Patience
 }
 
 func (c *Conn) warn(failingSince time.Time, cause error) {
@@ -153,44 +165,3 @@ func dialAny(ctx context.Context, address string) (net.Conn, error) {
 	}
 	return nil, err
 }
-
-// transient reports whether another coordinator, or the same one later, may do better.
-func transient(err error) bool {
-	s, _ := status.FromError(err)
-	switch s.Code() {
-	case codes.Unavailable: // as gRPC also calls a failed handshake
-		return !strings.Contains(s.Message(), "tls: ")
-	case codes.DeadlineExceeded, codes.Canceled:
-		return true
-	}
-	return false
-}
-
-// plain strips "rpc error: code = ..." from an error, and explains those of the transport.
-func plain(err error) error {
-	s, ok := status.FromError(err)
-	if err == nil || !ok || errors.As(err, new(statusError)) {
-		return err
-	}
-	text := s.Message()
-	if _, cause, found := strings.Cut(text, "connection error: desc = "); found {
-		text = strings.TrimPrefix(strings.TrimPrefix(strings.Trim(cause, `"`), "transport: "), "Error while dialing: ")
-	}
-	switch {
-	case strings.Contains(text, "does not look like a TLS handshake"):
-		text += "; the coordinator has no TLS, so give --insecure and no --tls flags"
-	case strings.Contains(text, "x509: "):
-		text += "; see --tls-ca and --tls-server-name"
-	case strings.Contains(text, "server preface"):
-		text += "; if the coordinator uses TLS, give --tls-ca"
-	}
-	return statusError{s, text}
-}
-
-type statusError struct {
-	status *status.Status
-	text   string
-}
-
-func (e statusError) Error() string              { return e.text }
-func (e statusError) GRPCStatus() *status.Status { return e.status }

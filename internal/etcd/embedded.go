@@ -17,9 +17,14 @@ import (
 	"go.etcd.io/etcd/server/v3/etcdserver"
 	"go.etcd.io/etcd/server/v3/etcdserver/api/v3client"
 	"go.etcd.io/etcd/server/v3/features"
+	"go.etcd.io/etcd/server/v3/storage/wal"
 	"go.etcd.io/raft/v3/raftpb"
 	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
 )
+
+// etcd reserves two files of this size at once; its own 64 MB suits far more state.
+func init() { wal.SegmentSizeBytes = 4 << 20 }
 
 // Embedded is an etcd member inside this process. It has no listener: Client
 // reaches it by function calls.
@@ -75,7 +80,8 @@ func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer
 	}()
 	const name = "keybeat"
 	unused := types.URLs{url.URL{Scheme: "http", Host: "localhost:0"}}
-	quiet := zap.NewNop()
+	// Only what ends the process is logged, such as a full disk.
+	quiet := zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(zapcore.EncoderConfig{MessageKey: "message", NameKey: "name"}), os.Stderr, zap.PanicLevel)).Named("etcd")
 	return etcdserver.NewServer(config.ServerConfig{
 		Name: name, DataDir: dir, NewCluster: true, Logger: quiet,
 		ClientURLs: unused, PeerURLs: unused, InitialPeerURLsMap: types.URLsMap{name: unused}, InitialClusterToken: name,
@@ -84,7 +90,7 @@ func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer
 		MaxSnapFiles: 2, MaxWALFiles: 2, BackendFreelistType: "hashmap",
 		QuotaBackendBytes: 2 << 30, MaxTxnOps: 128, MaxRequestBytes: 3 << 19,
 		AuthToken: "simple", BcryptCost: 10, TokenTTL: 300, MaxLearners: 1,
-		WarningApplyDuration: time.Minute, WarningUnaryRequestDuration: time.Minute, // nobody reads its log
+		WarningApplyDuration: time.Minute, WarningUnaryRequestDuration: time.Minute,
 		V2Deprecation: config.V2DeprDefault, ServerFeatureGate: features.NewDefaultServerFeatureGate(name, quiet),
 		UnsafeNoFsync: durability == Unsynced,
 	})

@@ -23,9 +23,9 @@ import (
 	"github.com/keybeat/keybeat/internal/worker"
 )
 
-// errDamaged says that the work of an earlier run cannot be taken up. It is
-// not synced to disk, so a loss of power can do that.
-var errDamaged = errors.New("the work in progress is unreadable")
+// errDamaged says that etcd cannot use the work folder. That of an earlier run
+// was not synced to disk, so a loss of power may have damaged it.
+var errDamaged = errors.New("cannot keep the work in progress")
 
 // queueConfig suits workers that cannot die alone, on a machine that may sleep.
 var queueConfig = queue.Config{
@@ -47,7 +47,7 @@ func withCluster(ctx context.Context, c Config, p *plan, inPlace func(record str
 	defer state.Close()
 
 	listener := bufconn.Listen(256 << 10)
-	conn := client.Dial(client.Config{Addresses: []string{"local"}, Options: []grpc.DialOption{
+	conn := client.Dial(client.Config{Addresses: []string{"local"}, Patience: 10 * time.Second, Options: []grpc.DialOption{
 		grpc.WithTransportCredentials(insecure.NewCredentials()),
 		grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return listener.DialContext(ctx) }),
 	}})
@@ -68,14 +68,17 @@ func withCluster(ctx context.Context, c Config, p *plan, inPlace func(record str
 	}
 	group.Go(func() error {
 		defer stopServing()
-		return worker.New(worker.Config{Conn: conn, Store: objects, Name: "local", Slots: c.Workers, Execute: c.Execute, InPlace: inPlace}).Run(ctx)
+		return worker.New(worker.Config{Conn: conn, Store: objects, Name: "local", Slots: c.Workers, Execute: c.Execute, InPlace: inPlace, LocalStore: true}).Run(ctx)
 	})
 	group.Go(func() error {
 		defer stopWorking()
 		return use(ctx, conn, objects)
 	})
-	if err = group.Wait(); errors.Is(err, queue.ErrUnreadable) {
+	switch err = group.Wait(); {
+	case errors.Is(err, queue.ErrUnreadable):
 		return fmt.Errorf("%w: %w", errDamaged, err)
+	case errors.Is(err, worker.ErrWrongStore):
+		return fmt.Errorf("%s was removed during the run", p.work)
 	}
 	return err
 }

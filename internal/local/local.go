@@ -56,8 +56,10 @@ func Run(ctx context.Context, c Config) (rows []result.Row, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if kept := len(c.Records) - len(p.unfinished); c.Progress != nil && (kept > 0 || p.resumed) {
-		fmt.Fprintf(c.Progress, "resuming: %d of %d records are in %s already\n", kept, len(c.Records), c.Out)
+	if c.Progress != nil && p.resumed {
+		fmt.Fprintf(c.Progress, "resuming an earlier run, which finished %d of %d records\n", len(p.finished), len(c.Records))
+	} else if c.Progress != nil && len(p.finished) > 0 {
+		fmt.Fprintf(c.Progress, "%d of %d records are up to date\n", len(p.finished), len(c.Records))
 	}
 
 	ended := map[string]result.Row{}

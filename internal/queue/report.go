@@ -50,6 +50,9 @@ func (q *Queue) report(report *pb.Report) (keep bool) {
 			report = &pb.Report{Outcome: pb.Outcome_OUTCOME_BAD_INPUT, Cause: fmt.Sprintf("the record is too large: a stage may have %d shards; raise --shard-frames or --frame", maxStageShards)}
 		}
 		q.endAttempt(s, report)
+		if report.Outcome == pb.Outcome_OUTCOME_OBJECT_LOST && r.state != failed {
+			q.restart(r, report)
+		}
 	}
 	return s.State == done
 }
@@ -66,7 +69,7 @@ func (q *Queue) endAttempt(s *shard, report *pb.Report) {
 		for _, f := range s.Files {
 			f.Token = s.Token
 		}
-	case pb.Outcome_OUTCOME_RETURNED:
+	case pb.Outcome_OUTCOME_RETURNED, pb.Outcome_OUTCOME_OBJECT_LOST:
 	default:
 		q.charge(s, report)
 		q.Log.Warn("attempt failed", "job", r.job.Id, "record", r.index, "stage", s.stage.Word(), "shard", s.index,
@@ -94,6 +97,27 @@ func (q *Queue) charge(s *shard, report *pb.Report) {
 	default:
 		s.Due = timestamppb.New(time.Now().Add(min(q.Backoff<<min(s.Failures-1, 16), max(maxBackoff, q.Backoff))))
 	}
+}
+
+// restart forgets a record's shards. The failure goes to the first of them, so
+// that a store that keeps losing objects ends the record in time.
+func (q *Queue) restart(r *record, report *pb.Report) {
+	q.Log.Warn("an object is missing from the store; its record starts again", "job", r.job.Id, "record", r.index)
+	for _, s := range r.allShards() {
+		if s.State == running {
+			q.endAttempt(s, returned)
+		}
+	}
+	for _, s := range r.allShards() {
+		r.job.ready.set(s, false)
+	}
+	clear(r.stages[pb.Stage_STAGE_SWEEP:])
+	first := r.prepare()
+	first.State, first.Plan, first.Files = pending, nil, nil
+	q.charge(first, report)
+	q.deleteAll(r.shardKeys())
+	q.put(first.key(), first.StoredShard)
+	q.advance(r)
 }
 
 // finish replaces a record's shards by what must be remembered of them.

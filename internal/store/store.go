@@ -4,6 +4,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -90,9 +91,19 @@ func (s *Store) Close() error { return s.bucket.Close() }
 func (s *Store) Read(ctx context.Context, key string, offset, length int64) (io.ReadCloser, error) {
 	r, err := s.bucket.NewRangeReader(ctx, key, offset, length, nil)
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(s.checkFolder(), err)
 	}
 	return r, nil
+}
+
+// checkFolder tells a folder that has gone, as a volume may, from one that
+// lacks an object. Writing would otherwise begin a second store in its place.
+func (s *Store) checkFolder() error {
+	if s.dir == "" {
+		return nil
+	}
+	_, err := os.Stat(s.dir)
+	return err
 }
 
 // IsMissing reports whether err says that an object does not exist.
@@ -101,6 +112,9 @@ func IsMissing(err error) bool { return gcerrors.Code(err) == gcerrors.NotFound 
 // Create starts an object. It exists, durably, once Close returns nil; to
 // abandon it, cancel ctx and close.
 func (s *Store) Create(ctx context.Context, key string) (io.WriteCloser, error) {
+	if err := s.checkFolder(); err != nil {
+		return nil, err
+	}
 	ctx, abandon := context.WithCancel(ctx)
 	w := &writer{abandon: abandon}
 	options := &blob.WriterOptions{ContentType: "application/octet-stream", MaxConcurrency: 2}
@@ -175,7 +189,7 @@ func (s *Store) List(ctx context.Context, prefix string) ([]string, error) {
 			keys = append(keys, prefix+e.Name())
 		}
 		if errors.Is(err, os.ErrNotExist) {
-			err = nil
+			err = s.checkFolder()
 		}
 		return keys, err
 	}
@@ -208,7 +222,7 @@ func (s *Store) Delete(ctx context.Context, keys ...string) error {
 // DeleteAll removes a folder of the store; prefix ends in a slash.
 func (s *Store) DeleteAll(ctx context.Context, prefix string) error {
 	if s.dir != "" {
-		return os.RemoveAll(s.Path(prefix))
+		return cmp.Or(os.RemoveAll(s.Path(prefix)), s.checkFolder())
 	}
 	keys, err := s.List(ctx, prefix)
 	if err != nil {

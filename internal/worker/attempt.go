@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/keybeat/keybeat/internal/store"
 	"github.com/keybeat/keybeat/internal/task"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
@@ -48,6 +49,8 @@ func (s *session) attempt(ctx context.Context, t *pb.Task) *attempt {
 		r.Outcome, r.Cause = pb.Outcome_OUTCOME_BAD_INPUT, cause(err)
 	case s.checkStore(ctx) != nil:
 		r.Outcome, a.storeDown = pb.Outcome_OUTCOME_RETURNED, true
+	case store.IsMissing(err) && t.Attempt.Stage != pb.Stage_STAGE_PREPARE:
+		r.Outcome, r.Cause = pb.Outcome_OUTCOME_OBJECT_LOST, cause(err)
 	default:
 		r.Outcome, r.Cause = pb.Outcome_OUTCOME_FAILED, cause(err)
 	}

@@ -43,7 +43,9 @@ type Config struct {
 	Scratch string
 	// InPlace, if set, gives the files of every record by its name, and none are fetched.
 	InPlace func(record string) fs.FS
-	Log     *slog.Logger
+	// LocalStore says that the store has no outages: if it goes, Run ends with ErrWrongStore.
+	LocalStore bool
+	Log        *slog.Logger
 }
 
 // A Worker runs tasks.
@@ -104,7 +106,8 @@ func (w *Worker) runSession(ctx context.Context, first bool) error {
 	return s.run(ctx, first)
 }
 
-var errWrongStore = errors.New("--store is not the coordinator's store: it lacks the mark that the coordinator has just left; give both the same folder or bucket")
+// ErrWrongStore says that the store lacks the cluster's mark.
+var ErrWrongStore = errors.New("--store is not the coordinator's store: it lacks the mark that the coordinator has just left; give both the same folder or bucket")
 
 // checkStore returns nil if the store answers, and is the cluster's.
 func (s *session) checkStore(ctx context.Context) error {
@@ -112,7 +115,7 @@ func (s *session) checkStore(ctx context.Context) error {
 	defer cancel()
 	marked, err := s.Store.Marked(ctx, s.Cluster)
 	if err == nil && !marked {
-		return errWrongStore
+		return ErrWrongStore
 	}
 	return err
 }
@@ -122,7 +125,7 @@ func (s *session) checkStore(ctx context.Context) error {
 func (s *session) awaitStore(ctx context.Context, first bool) error {
 	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 5*time.Second) {
 		err := s.checkStore(ctx)
-		if err == nil || first && errors.Is(err, errWrongStore) {
+		if err == nil || (first || s.LocalStore) && errors.Is(err, ErrWrongStore) {
 			return err
 		}
 		if !daemon.Pause(ctx, wait) {

@@ -33,6 +33,9 @@ const (
 	Outcome_OUTCOME_BAD_INPUT Outcome = 3
 	// The worker is stopping or its store is down: no fault of the task.
 	Outcome_OUTCOME_RETURNED Outcome = 4
+	// An object of an earlier stage is gone, as after etcd is restored from a
+	// backup: the record must start again.
+	Outcome_OUTCOME_OBJECT_LOST Outcome = 5
 )
 
 // Enum value maps for Outcome.
@@ -43,6 +46,7 @@ var (
 		2: "OUTCOME_FAILED",
 		3: "OUTCOME_BAD_INPUT",
 		4: "OUTCOME_RETURNED",
+		5: "OUTCOME_OBJECT_LOST",
 	}
 	Outcome_value = map[string]int32{
 		"OUTCOME_UNSPECIFIED": 0,
@@ -50,6 +54,7 @@ var (
 		"OUTCOME_FAILED":      2,
 		"OUTCOME_BAD_INPUT":   3,
 		"OUTCOME_RETURNED":    4,
+		"OUTCOME_OBJECT_LOST": 5,
 	}
 )
 
@@ -880,13 +885,14 @@ const file_keybeat_v1_work_proto_rawDesc = "" +
 	"\aoutcome\x18\x02 \x01(\x0e2\x13.keybeat.v1.OutcomeR\aoutcome\x12\x14\n" +
 	"\x05cause\x18\x03 \x01(\tR\x05cause\x12$\n" +
 	"\x04plan\x18\x04 \x01(\v2\x10.keybeat.v1.PlanR\x04plan\x12,\n" +
-	"\x05files\x18\x05 \x03(\v2\x16.keybeat.v1.ResultFileR\x05files*u\n" +
+	"\x05files\x18\x05 \x03(\v2\x16.keybeat.v1.ResultFileR\x05files*\x8e\x01\n" +
 	"\aOutcome\x12\x17\n" +
 	"\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x10\n" +
 	"\fOUTCOME_DONE\x10\x01\x12\x12\n" +
 	"\x0eOUTCOME_FAILED\x10\x02\x12\x15\n" +
 	"\x11OUTCOME_BAD_INPUT\x10\x03\x12\x14\n" +
-	"\x10OUTCOME_RETURNED\x10\x042\x87\x02\n" +
+	"\x10OUTCOME_RETURNED\x10\x04\x12\x17\n" +
+	"\x13OUTCOME_OBJECT_LOST\x10\x052\x87\x02\n" +
 	"\x04Work\x129\n" +
 	"\x04Join\x12\x17.keybeat.v1.JoinRequest\x1a\x18.keybeat.v1.JoinResponse\x12H\n" +
 	"\tHeartbeat\x12\x1c.keybeat.v1.HeartbeatRequest\x1a\x1d.keybeat.v1.HeartbeatResponse\x12<\n" +
