@@ -77,7 +77,7 @@ func (c *Conn) Status(ctx context.Context, id string) (job *pb.Job, records []*p
 }
 
 // Watch calls news with the job and the records that are done or have failed,
-// at least twice a second, until the job ends. After a failover it may be
+// at least once a second, until the job ends. After a failover it may be
 // given a record again.
 func (c *Conn) Watch(ctx context.Context, id string, news func(*pb.Job, []*pb.Record) error) error {
 	return c.retry(ctx, func(conn grpc.ClientConnInterface, progressed func()) error {

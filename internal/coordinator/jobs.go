@@ -12,7 +12,7 @@ const (
 	// pageSize records, each with the longest causes, still fit a message.
 	pageSize = 128
 	// watchInterval is the longest that a watcher goes without news.
-	watchInterval = 500 * time.Millisecond
+	watchInterval = time.Second
 )
 
 type jobsService struct {

@@ -141,16 +141,18 @@ func (s jobsService) Download(request *pb.DownloadRequest, stream pb.Jobs_Downlo
 		return s.storeDown(err)
 	}
 	defer r.Close()
-	for {
-		chunk, err := io.ReadAll(io.LimitReader(r, pb.ChunkBytes))
-		if err != nil {
+	if r.Size() != files[i].Size {
+		return status.Error(codes.DataLoss, "it has the wrong size in the store")
+	}
+	chunk := make([]byte, min(pb.ChunkBytes, files[i].Size))
+	for left := files[i].Size - request.Offset; left > 0; left -= int64(len(chunk)) {
+		chunk = chunk[:min(int64(len(chunk)), left)]
+		if _, err := io.ReadFull(r, chunk); err != nil {
 			return s.storeDown(err)
 		}
-		if len(chunk) == 0 {
-			return nil
-		}
-		if err := stream.Send(&pb.DownloadResponse{Data: chunk}); err != nil {
+		if err := stream.Send(&pb.DownloadResponse{Data: chunk}); err != nil { // Send has copied it when it returns
 			return err
 		}
 	}
+	return nil
 }

@@ -85,8 +85,9 @@ func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer
 	return etcdserver.NewServer(config.ServerConfig{
 		Name: name, DataDir: dir, NewCluster: true, Logger: quiet,
 		ClientURLs: unused, PeerURLs: unused, InitialPeerURLsMap: types.URLsMap{name: unused}, InitialClusterToken: name,
-		TickMs: 100, ElectionTicks: 10, PreVote: true,
-		SnapshotCount: 2000, SnapshotCatchUpEntries: 100, // no follower needs the log, so keep little of it in memory
+		TickMs: 600, ElectionTicks: 2, PreVote: true, // the slowest tick that still allows a lease of 2 s
+		BackendBatchInterval: 10 * time.Second,                  // it is the log that makes a write durable
+		SnapshotCount:        2000, SnapshotCatchUpEntries: 100, // no follower needs the log, so keep little of it in memory
 		MaxSnapFiles: 2, MaxWALFiles: 2, BackendFreelistType: "hashmap",
 		QuotaBackendBytes: 2 << 30, MaxTxnOps: 128, MaxRequestBytes: 3 << 19,
 		AuthToken: "simple", BcryptCost: 10, TokenTTL: 300, MaxLearners: 1,
@@ -96,7 +97,7 @@ func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer
 	})
 }
 
-// elect spares the only member an election timeout of up to a second, with the
+// elect spares the only member an election timeout of a second or two, with the
 // message by which a leader hands over. Raft ignores it until the member has
 // applied its own membership, so it is repeated.
 func elect(ctx context.Context, server *etcdserver.EtcdServer) error {

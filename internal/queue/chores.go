@@ -65,9 +65,20 @@ func (q *Queue) ChoreDone(c Chore) {
 		delete(q.jobs, j.Id)
 		j.announce()
 		q.Log.Info("job deleted", "job", j.Id)
-	case !j.Deleting:
-		r.Tidy = true
-		q.deleteAll(r.shardKeys())
-		q.put(r.key(), r.StoredRecord)
+	default:
+		q.tidied = append(q.tidied, r)
 	}
+}
+
+// storeTidied writes down the chores done on records. They can wait for one
+// another, and etcd rewrites its file for each transaction that deletes.
+func (q *Queue) storeTidied() {
+	for _, r := range q.tidied {
+		if !r.job.Deleting {
+			r.Tidy = true
+			q.deleteAll(r.shardKeys())
+			q.put(r.key(), r.StoredRecord)
+		}
+	}
+	q.tidied = nil
 }

@@ -138,12 +138,13 @@ func every(ctx context.Context, interval time.Duration, do func(now time.Time)) 
 	}
 }
 
-// keepTime enforces deadlines and samples progress.
+// keepTime does what is due by the clock.
 func (q *Queue) keepTime(ctx context.Context) {
 	every(ctx, min(time.Second, q.TaskTimeout), func(now time.Time) {
 		q.mu.Lock()
 		defer q.mu.Unlock()
 		q.endOverdue(now)
+		q.storeTidied()
 		for _, j := range q.jobs {
 			j.pace.sample(now, j.progress)
 		}

@@ -89,6 +89,7 @@ type Queue struct {
 	sessions     map[int64]*session
 	waiting      list.List // of *waiter, longest first
 	chores       []Chore
+	tidied       []*record // their chore is done, which etcd does not know yet
 }
 
 // do runs change under the lock, and returns once all that it saw or did is in etcd.

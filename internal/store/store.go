@@ -88,7 +88,7 @@ func openBucket(ctx context.Context, u *url.URL) (*blob.Bucket, error) {
 func (s *Store) Close() error { return s.bucket.Close() }
 
 // Read reads length bytes (-1: all) of an object from offset.
-func (s *Store) Read(ctx context.Context, key string, offset, length int64) (io.ReadCloser, error) {
+func (s *Store) Read(ctx context.Context, key string, offset, length int64) (*blob.Reader, error) {
 	r, err := s.bucket.NewRangeReader(ctx, key, offset, length, nil)
 	if err != nil {
 		return nil, cmp.Or(s.checkFolder(), err)

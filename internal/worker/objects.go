@@ -35,7 +35,11 @@ func (o *objects) Open(ctx context.Context, stage task.Stage, shard int, name st
 	if i < 0 || i >= len(o.task.Earlier) || shard < 0 || shard >= len(o.task.Earlier[i].Tokens) {
 		return nil, fmt.Errorf("%s shard %d does not come before this task", stage, shard)
 	}
-	return o.store.Read(ctx, o.key(o.task.Earlier[i].Tokens[shard], name), offset, length)
+	r, err := o.store.Read(ctx, o.key(o.task.Earlier[i].Tokens[shard], name), offset, length)
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
 }
 
 func (o *objects) Create(ctx context.Context, name string) (io.WriteCloser, error) {

@@ -14,8 +14,9 @@ const (
 	PartBytes = 16 << 20
 	// MaxMessageBytes is the largest message that a coordinator accepts.
 	MaxMessageBytes = 4 << 20
-	// ChunkBytes is how much of a file one message carries.
-	ChunkBytes = 256 << 10
+	// ChunkBytes is how much of a file one message carries. With the rest of
+	// the message it just fills one of gRPC's pooled buffers.
+	ChunkBytes = 1<<20 - 1<<10
 )
 
 // Word returns the state as users see it, such as "done".
