@@ -10,6 +10,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/program"
+	"github.com/keybeat/keybeat/internal/suggest"
 )
 
 // optionFlags binds the flags that decide a result.
@@ -74,6 +75,9 @@ func (o *optionFlags) resolve() (pipeline.Options, []byte, error) {
 	model, err := os.ReadFile(o.modelPath)
 	if err != nil {
 		return options, nil, fmt.Errorf("--model: %w; make one with 'keybeat train'", err)
+	}
+	if err := suggest.Check(options.Suggest, model); err != nil {
+		return options, nil, fmt.Errorf("--model %s: %w", o.modelPath, err)
 	}
 	options.ModelSHA256 = fmt.Sprintf("%x", sha256.Sum256(model))
 	return options, model, nil
