@@ -8,7 +8,7 @@ export KEYBEAT_DATA
 # Property tests are seeded; another seed explores other cases.
 export RAPID_SEED ?= 1
 
-.PHONY: build install demo test lint generate clean
+.PHONY: build install demo test lint fuzz generate check-generated clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
@@ -29,8 +29,18 @@ bin/golangci-lint: tools/lint/go.mod
 lint: bin/golangci-lint
 	bin/golangci-lint run ./...
 
+# Every fuzz target in turn. 'make test' runs only their seeds.
+FUZZTIME ?= 10s
+fuzz:
+	@set -e; git grep -o '^func Fuzz[A-Za-z0-9]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \
+		go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) ./$${file%/*}; \
+	done
+
 # Each topic adds its generator as a prerequisite.
 generate:
+
+check-generated: generate
+	git diff --exit-code --stat -- '*.s' '*.pb.go' '*_amd64.go'
 
 clean:
 	rm -rf bin dist
