@@ -11,6 +11,7 @@ import (
 	"github.com/keybeat/keybeat/internal/program"
 	"github.com/keybeat/keybeat/internal/train"
 	"github.com/keybeat/keybeat/pkg/classify"
+	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/realign"
 )
 
@@ -95,7 +96,13 @@ func (t *trainFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	cmd.PrintErrln("Learning from", train.Census(records))
+	census := train.Count(records)
+	cmd.PrintErrf("Records: %d. Labelled beats: %v.\n", len(records), census)
+	for _, class := range []ecg.Class{ecg.N, ecg.S, ecg.V} {
+		if census[class] == 0 {
+			cmd.PrintErrf("warning: no beat is labelled %v, so the model will miss that class\n", class)
+		}
+	}
 	trainer, err := train.New(cmd.Context(), records, t.options)
 	if err != nil {
 		return err

@@ -49,23 +49,34 @@ func Save(file string, model []byte) error {
 	return err
 }
 
-// Census says how many records there are, and how many beats of each class.
-func Census(records []Record) string {
-	var counts [ecg.X + 1]int
+// A Census counts the labelled beats of some records by class.
+type Census [ecg.X + 1]int
+
+// Count takes the census.
+func Count(records []Record) (c Census) {
 	for _, r := range records {
 		for _, b := range r.Beats {
-			counts[b.Label.Class()]++
+			c[b.Label.Class()]++
 		}
 	}
+	return c
+}
+
+func (c Census) String() string {
 	var parts []string
 	for _, class := range ecg.BeatClasses() {
-		parts = append(parts, fmt.Sprintf("%d %v", counts[class], class))
+		parts = append(parts, fmt.Sprintf("%d %v", c[class], class))
 	}
-	noun := "records"
-	if len(records) == 1 {
-		noun = "record"
+	return strings.Join(parts, ", ")
+}
+
+// mixed reports whether there are beats of two classes or more.
+func (c Census) mixed() bool {
+	present := 0
+	for _, class := range ecg.BeatClasses() {
+		present += min(c[class], 1)
 	}
-	return fmt.Sprintf("%d %s with %s beats", len(records), noun, strings.Join(parts, ", "))
+	return present > 1
 }
 
 // PrintScores writes a row of percentages for each record, and the gross ones.

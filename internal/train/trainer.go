@@ -55,6 +55,9 @@ func New(ctx context.Context, records []Record, o Options) (*Trainer, error) {
 	if err != nil {
 		return nil, err
 	}
+	if !Count(records).mixed() {
+		return nil, errors.New("the labelled beats are all of one class: add records with ectopic beats")
+	}
 	switch o.Kind {
 	case "auto":
 		t.fit, err = prepareAuto(ctx, records, o.Credit)

@@ -127,7 +127,7 @@ func (b *block) align() {
 					moment += float32(e * taper * at)
 				}
 			}
-			shift = max(1-maxShift, min(moment/(mass+tiny), maxShift-1))
+			shift = bound(moment/(mass+tiny), maxShift-1)
 		}
 		b.centre[i] = stripCentre + shift
 		b.cutQRS(i)
@@ -163,14 +163,14 @@ func (b *block) cutWaves() {
 		}
 		steepness[n] = dot(slopes[n][:], slopes[n][:])
 	}
-	b.pEnd = min(int(float32(2*dominant.width)+3.5), maxPEnd)
+	b.pEnd = int(bound(float32(2*dominant.width)+3.5, maxPEnd))
 	for i := range b.rows {
 		var along, total float32
 		for n, l := range b.leads {
 			along += float32(l.weight[i] * dot(l.waves[i].qrs[:], slopes[n][:]))
 			total += float32(l.weight[i] * steepness[n])
 		}
-		b.centre[i] -= max(-1, min(along/(total+tiny), 1))
+		b.centre[i] -= bound(along/(total+tiny), 1)
 		b.cutQRS(i)
 		at := int(b.centre[i] + 0.5)
 		for _, l := range b.leads {

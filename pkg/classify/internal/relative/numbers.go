@@ -21,6 +21,20 @@ func cosine(ab, aa, bb float32) float32 { return ab / (sqrt(aa*bb) + tiny) }
 // squash maps all numbers into (-1, 1), and scale to one half.
 func squash(x, scale float32) float32 { return x / (abs(x) + scale) }
 
+// bound keeps x between -limit and limit. It takes NaN, which only amplitudes
+// that overflow give, as 0.
+func bound(x, limit float32) float32 {
+	switch {
+	case abs(x) <= limit:
+		return x
+	case x > 0:
+		return limit
+	case x < 0:
+		return -limit
+	}
+	return 0
+}
+
 func sqrt(x float32) float32 { return float32(math.Sqrt(float64(max(x, 0)))) }
 func abs(x float32) float32  { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
 

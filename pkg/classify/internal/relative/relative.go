@@ -25,6 +25,9 @@ const (
 	maxLeads  = 16
 	usedLeads = 3
 
+	// maxFeature is above every column of a real signal.
+	maxFeature = 32
+
 	// A beat is kept as a strip of stripLen samples, stepSeconds apart, with
 	// its fiducial point at stripCentre.
 	stepSeconds = 0.008
@@ -77,6 +80,9 @@ func (e *Extractor) Add(beat int, w dsp.Window) {
 	b.compareTiming()
 	b.addContext()
 	for i := range b.rows {
+		for c, v := range &b.rows[i] {
+			b.rows[i][c] = bound(v, maxFeature)
+		}
 		e.emit(start+i, b.rows[i][:])
 	}
 	e.done++
