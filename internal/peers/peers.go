@@ -39,19 +39,20 @@ type Outcome struct {
 	Version, BLAS string
 	// Seconds is the mean CPU time of a frame's sweep, on one thread.
 	Seconds float64
-	// Indexes holds each frame's least validity index. FAISS gives zeros.
-	Indexes []float64
+	// Indexes holds each frame's least validity index, and IndexesOfAll the
+	// same if runs in which a cluster fell empty count too. FAISS gives zeros.
+	Indexes, IndexesOfAll []float64
 }
 
 // Sweep runs pass 1, with the default options, on each frame of the sample. The
-// peer gets the OpenBLAS kernel that serves it best in a short trial, because
+// peer gets the OpenBLAS kernel that serves it best in short trials, because
 // an OpenBLAS older than the processor picks a slow one by itself.
 func (p Peer) Sweep(ctx context.Context, sample []ecg.Vectors) (Outcome, error) {
-	const trialRuns = 25
+	const trials, trialRuns = 3, 10
 	var fastest string
 	var least float64
 	var failure error
-	for _, core := range coreTypes() {
+	for _, core := range slices.Repeat(coreTypes(), trials) {
 		trial, err := p.run(ctx, core, sample[:1], trialRuns)
 		if err != nil {
 			failure = err

@@ -11,7 +11,7 @@ import (
 
 const (
 	// Frames is how many frames of a day the comparison takes.
-	Frames = 12
+	Frames = 24
 	// KeysPerDay is about the number of key-beats that pass 1 finds in a day.
 	KeysPerDay = 8800
 )

@@ -45,7 +45,7 @@ func run(ctx context.Context, frames int) error {
 	if err := dayrecord.Write(filepath.Join(refdata.Root(), "mitdb"), dir, "day", 1); err != nil {
 		return err
 	}
-	fmt.Println("| Features | Work | Program | CPU ms | Times FAISS | Best index ÷ scikit-learn's | Times a day |\n|---|---|---|--:|--:|--:|--:|")
+	fmt.Println("| Features | Work | Program | CPU ms | Times FAISS | Index ÷ scikit-learn's | The same, emptied runs kept | Times a day |\n|---|---|---|--:|--:|--:|--:|--:|")
 	for _, method := range peers.Methods {
 		points, err := peers.Points(ctx, os.DirFS(dir), "day.hea", method)
 		if err != nil {
@@ -82,7 +82,7 @@ func grow(ctx context.Context, features, method string, points ecg.Vectors) erro
 		}
 		spent := cpuTime() - started
 		times = append(times, spent)
-		fmt.Printf("| %s | pass 2, %d points, K ≤ %d | Keybeat, %s | %d | | | %.1f |\n", features, keys.Len(),
+		fmt.Printf("| %s | pass 2, %d points, K ≤ %d | Keybeat, %s | %d | | | | %.1f |\n", features, keys.Len(),
 			slices.Max(pipeline.MasterKs(o)), kernel, spent.Milliseconds(), spent.Seconds()/times[0].Seconds())
 	}
 	return nil
@@ -98,21 +98,18 @@ func compare(ctx context.Context, features string, sample []ecg.Vectors) error {
 	if err != nil {
 		return err
 	}
-	row := func(program string, o peers.Outcome) {
-		index := ""
-		if o.Indexes[0] > 0 {
-			index = fmt.Sprintf("%.3f", meanRatio(o.Indexes, sklearn.Indexes))
-		}
-		fmt.Printf("| %s | a frame | %s | %.1f | %.1f | %s | |\n", features, program, 1000*o.Seconds, faiss.Seconds/o.Seconds, index)
+	row := func(program string, seconds float64, indexes string) {
+		fmt.Printf("| %s | a frame | %s | %.1f | %.1f | %s | |\n", features, program, 1000*seconds, faiss.Seconds/seconds, indexes)
 	}
-	row(fmt.Sprintf("FAISS %s, %s", faiss.Version, faiss.BLAS), faiss)
-	row(fmt.Sprintf("scikit-learn %s, %s", sklearn.Version, sklearn.BLAS), sklearn)
+	row(fmt.Sprintf("FAISS %s, %s", faiss.Version, faiss.BLAS), faiss.Seconds, "|")
+	row(fmt.Sprintf("scikit-learn %s, %s", sklearn.Version, sklearn.BLAS), sklearn.Seconds, "|")
 	for _, kernel := range kmeans.Kernels() {
 		ours, err := sweep(ctx, kernel, sample)
 		if err != nil {
 			return err
 		}
-		row("Keybeat, "+string(kernel), ours)
+		indexes := fmt.Sprintf("%.3f | %.3f", meanRatio(ours.Indexes, sklearn.Indexes), meanRatio(ours.Indexes, sklearn.IndexesOfAll))
+		row("Keybeat, "+string(kernel), ours.Seconds, indexes)
 	}
 	return nil
 }
