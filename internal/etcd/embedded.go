@@ -5,18 +5,21 @@ package etcd
 import (
 	"context"
 	"fmt"
+	"math"
 	"net/url"
 	"os"
 	"path/filepath"
 	"time"
 
 	"github.com/gofrs/flock"
+	"go.etcd.io/bbolt"
 	"go.etcd.io/etcd/client/pkg/v3/types"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.etcd.io/etcd/server/v3/config"
 	"go.etcd.io/etcd/server/v3/etcdserver"
 	"go.etcd.io/etcd/server/v3/etcdserver/api/v3client"
 	"go.etcd.io/etcd/server/v3/features"
+	"go.etcd.io/etcd/server/v3/storage/datadir"
 	"go.etcd.io/etcd/server/v3/storage/wal"
 	"go.etcd.io/raft/v3/raftpb"
 	"go.uber.org/zap"
@@ -78,6 +81,9 @@ func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer
 			err = fmt.Errorf("it is damaged: %v", damage)
 		}
 	}()
+	if err := checkDatabase(datadir.ToBackendFileName(dir)); err != nil {
+		return nil, fmt.Errorf("it is damaged: %w", err)
+	}
 	const name = "keybeat"
 	unused := types.URLs{url.URL{Scheme: "http", Host: "localhost:0"}}
 	// Only what ends the process is logged, such as a full disk.
@@ -89,12 +95,24 @@ func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer
 		BackendBatchInterval: 10 * time.Second,                  // it is the log that makes a write durable
 		SnapshotCount:        2000, SnapshotCatchUpEntries: 100, // no follower needs the log, so keep little of it in memory
 		MaxSnapFiles: 2, MaxWALFiles: 2, BackendFreelistType: "hashmap",
-		QuotaBackendBytes: 2 << 30, MaxTxnOps: 128, MaxRequestBytes: 3 << 19,
+		QuotaBackendBytes: 2 << 30, MaxConcurrentStreams: math.MaxUint32, MaxTxnOps: 128, MaxRequestBytes: 3 << 19,
 		AuthToken: "simple", BcryptCost: 10, TokenTTL: 300, MaxLearners: 1,
 		WarningApplyDuration: time.Minute, WarningUnaryRequestDuration: time.Minute,
 		V2Deprecation: config.V2DeprDefault, ServerFeatureGate: features.NewDefaultServerFeatureGate(name, quiet),
 		UnsafeNoFsync: durability == Unsynced,
 	})
+}
+
+// checkDatabase finds the damage for which etcd would panic on a goroutine of its own.
+func checkDatabase(file string) error {
+	if info, err := os.Stat(file); err != nil || info.Size() == 0 {
+		return nil //nolint:nilerr // etcd makes a new one
+	}
+	db, err := bbolt.Open(file, 0o600, &bbolt.Options{ReadOnly: true})
+	if err != nil {
+		return err
+	}
+	return db.Close()
 }
 
 // elect spares the only member an election timeout of a second or two, with the

@@ -125,5 +125,26 @@ func OpenLocation(ctx context.Context, l *pb.Location) (Folder, error) {
 	if err != nil {
 		return Folder{}, errors.Join(err, root.Close())
 	}
-	return Folder{FS: fsys, Closer: root}, nil
+	return Folder{FS: confined{fsys}, Closer: root}, nil
+}
+
+// confined makes a link out of the root a matter of permission, so that it
+// costs one record and not the whole archive. Go exports no such error.
+type confined struct{ fsys fs.FS }
+
+func (c confined) Open(name string) (fs.File, error) {
+	f, err := c.fsys.Open(name)
+	return f, asRefusal(name, err)
+}
+
+func (c confined) Stat(name string) (fs.FileInfo, error) {
+	info, err := fs.Stat(c.fsys, name)
+	return info, asRefusal(name, err)
+}
+
+func asRefusal(name string, err error) error {
+	if err == nil || !strings.HasSuffix(err.Error(), "path escapes from parent") {
+		return err
+	}
+	return &fs.PathError{Op: "open", Path: name, Err: fmt.Errorf("%w: it is a link that is absolute or leads out of the allowed root", fs.ErrPermission)}
 }
