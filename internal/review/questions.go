@@ -12,6 +12,8 @@ import (
 
 const (
 	maxQuestions = 64
+	// maxOpenCards includes those that the expert has skipped.
+	maxOpenCards = 1000
 	// A card shows so many leads, for so long on each side of its beat.
 	cardLeads   = 3
 	cardSeconds = 2.3
@@ -35,7 +37,7 @@ func (r *record) questions(req request) (any, error) {
 	var open []int
 	for text := range strings.FieldsSeq(req.FormValue("open")) {
 		sample, err := strconv.ParseInt(text, 10, 64)
-		if beat, ok := r.Timeline.Index(sample); ok && err == nil && len(open) < maxQuestions {
+		if beat, ok := r.Timeline.Index(sample); ok && err == nil && len(open) < maxOpenCards {
 			open = append(open, beat)
 		}
 	}

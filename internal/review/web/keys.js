@@ -67,7 +67,9 @@ async function leave({ ledger }, go) {
 }
 
 /** @param {KeyboardEvent} event */
-function nameOfKey({ key, shiftKey, ctrlKey, metaKey }) {
+function nameOfKey({ key, code, shiftKey, ctrlKey, metaKey }) {
+  // A Greek or Cyrillic layout has no N, so there the key's place decides.
+  if (key.length === 1 && key > '~' && code.startsWith('Key')) key = code.slice(3);
   const name = key.length === 1 ? key.toUpperCase() : `${shiftKey ? 'Shift+' : ''}${key}`;
   return `${ctrlKey || metaKey ? 'Control+' : ''}${name}`;
 }

@@ -53,7 +53,9 @@ export class Ledger {
 
   /** Takes in the labels of other tabs and processes. */
   async poll() {
-    this.#accept(await api.state(this.state.revision));
+    const known = this.state;
+    const state = await api.state(known.revision);
+    if (this.state === known) this.#accept(state); // or else a save has overtaken it
     this.onAnswer();
   }
 
@@ -78,7 +80,6 @@ export class Ledger {
 
   /** @param {import('./types.js').State} state */
   #accept(state) {
-    if (state.revision < this.state.revision && state.analysis === this.state.analysis) return; // overtaken on the way
     this.state = state;
     if (state.answers) {
       this.saved = state.answers;
