@@ -2,6 +2,7 @@ package review_test
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/csv"
 	"encoding/json"
 	"io"
@@ -74,7 +75,7 @@ func synthetic(t testing.TB, spec synth.Spec, out string, flags ...string) strin
 // serve returns the page's address, and a function that stops the server as Ctrl-C does.
 func serve(t testing.TB, dir string) (address string, stop func() error) {
 	t.Helper()
-	s := must(review.Listen(review.Config{Dir: dir, Listen: "127.0.0.1:0", Token: "secret", Reviewer: "lab", Warn: func(err error) { t.Log(err) }}))
+	s := must(review.Listen(review.Config{Dir: dir, Listen: "127.0.0.1:0", Token: rand.Text(), Reviewer: "lab", Warn: func(err error) { t.Log(err) }}))
 	ctx, cancel := context.WithCancel(t.Context())
 	served := make(chan error)
 	go func() { served <- s.Serve(ctx) }()

@@ -94,32 +94,40 @@ func TestLabellingRecord208ByKeyboard(t *testing.T) {
 	p.until(`$('.panels').innerText.replaceAll(',', '').includes('(V)\t%d')`, ventricular)
 }
 
-// unreliable relays to a server, except while down is set.
-func unreliable(t *testing.T, address string, down *atomic.Bool) string {
-	page := must(url.Parse(address))
-	relay := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: page.Scheme, Host: page.Host})
-	relay.ErrorHandler = func(http.ResponseWriter, *http.Request, error) { panic(http.ErrAbortHandler) }
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if down.Load() {
-			panic(http.ErrAbortHandler)
-		}
-		relay.ServeHTTP(w, r)
-	}))
-	t.Cleanup(server.Close)
-	return server.URL + "/?" + page.RawQuery
+// A port stays the same while the server behind it comes and goes.
+type port struct {
+	*httptest.Server
+	server atomic.Pointer[url.URL]
 }
 
-func TestTypingFasterThanTheServer(t *testing.T) {
+func newPort(t *testing.T) *port {
+	p := new(port)
+	p.Server = httptest.NewServer(&httputil.ReverseProxy{
+		Rewrite:      func(r *httputil.ProxyRequest) { r.Out.URL.Scheme, r.Out.URL.Host = "http", p.server.Load().Host },
+		ErrorHandler: func(http.ResponseWriter, *http.Request, error) { panic(http.ErrAbortHandler) },
+	})
+	t.Cleanup(p.Close)
+	return p
+}
+
+// serve is the function of that name, behind the port.
+func (p *port) serve(t *testing.T, dir string) (address string, stop func() error) {
+	address, stop = serve(t, dir)
+	p.server.Store(must(url.Parse(address)))
+	return p.URL + "/?" + p.server.Load().RawQuery, stop
+}
+
+func TestTypingOnWhileTheServerIsDown(t *testing.T) {
 	p := browser(t)
 	dir := filepath.Join(synthetic(t, patient, t.TempDir(), "--budget", "20"), "r")
-	address, stop := serve(t, dir) // one record's folder opens on that record
-	var down atomic.Bool
-	p.open(unreliable(t, address, &down))
+	port := newPort(t)
+	address, stop := port.serve(t, dir) // one record's folder opens on that record
+	p.open(address)
 	p.card(-1)
 	p.until(`performance.getEntriesByType('resource').some(r => r.name.includes('&n=20&'))`) // the reserve
 	p.press(kb.PageDown + kb.PageDown)                                                       // scrolling leaves the question selected
 	p.until(`$('#strip').ariaBusy == 'false'`)
-	down.Store(true)
+	check(stop())
 
 	// Note each card as a frame is about to show it, and then type all keys within one frame.
 	const keys = "nvsfqxvvnnsnfqxnvnsv"
@@ -137,7 +145,9 @@ func TestTypingFasterThanTheServer(t *testing.T) {
 	p.shows("#saving", "20 not saved")
 	p.until(`!$('#labels .saved') && !$('#last-card .saved')`)
 
-	down.Store(false)
+	// The next server has another token, which the old tab learns from the new.
+	address, stop = port.serve(t, dir)
+	evaluate[any](p, `void window.open(%q)`, address)
 	p.shows("#saving", "All labels saved")
 	check(stop())
 	want := map[int64]string{}

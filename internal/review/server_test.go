@@ -22,7 +22,7 @@ func TestRefusals(t *testing.T) {
 	out := synthetic(t, patient, filepath.Join(parent, "out"))
 	check(os.CopyFS(filepath.Join(parent, "beside"), os.DirFS(filepath.Join(out, "r"))))
 	address, _ := serve(t, out)
-	bare := func(path string) string { return strings.Replace(route(address, path), "secret", "", 1) }
+	bare := func(path string) string { return strings.Replace(route(address, path), "token=", "other=", 1) }
 	for _, c := range []struct {
 		url, host, origin string
 		want              int

@@ -39,7 +39,12 @@ async function call(route, parameters = {}, options = {}) {
     throw new Error('The server does not answer. If it has stopped, run “keybeat review” again and open its address in a new tab.');
   });
   if (!response.ok) throw new (response.status === 400 ? Refusal : Error)((await response.text()).trim());
-  return JSON.parse(await response.text(), (key, value) => (key === 'leads' && typeof value[0] === 'string' ? value.map(floats) : value));
+  return response.json();
+}
+
+/** @param {{leads: unknown[]}} wave has its leads decoded in place */
+function decode(wave) {
+  wave.leads = wave.leads.map((lead) => floats(String(lead)));
 }
 
 /** @param {string} base64 */
@@ -63,13 +68,25 @@ export const state = (known) => call('state', { known });
 export const save = (recording, changes) => call('labels', { recording }, { method: 'POST', body: JSON.stringify(changes), keepalive: true });
 
 /** @type {(n: number, open: number[]) => Promise<import('./types.js').Card[]>} */
-export const questions = (n, open) => call('questions', { n, open: open.join(' ') });
+export async function questions(n, open) {
+  const cards = await call('questions', { n, open: open.join(' ') });
+  for (const card of cards) decode(card.strip.wave);
+  return cards;
+}
 
 /** @type {(sample: number) => Promise<import('./types.js').Cluster>} */
-export const cluster = (sample) => call('cluster', { sample });
+export async function cluster(sample) {
+  const answer = await call('cluster', { sample });
+  answer.overlay.forEach(decode);
+  return answer;
+}
 
 /** @type {(start: number, end: number, raw: boolean) => Promise<import('./types.js').Strip>} */
-export const strip = (start, end, raw) => call('strip', { start, end, raw });
+export async function strip(start, end, raw) {
+  const answer = await call('strip', { start, end, raw });
+  decode(answer.wave);
+  return answer;
+}
 
 /** @type {(from: number, classes: string, back: boolean) => Promise<number | null>} */
 export const find = (from, classes, back) => call('find', { from, classes, back });

@@ -56,15 +56,20 @@ export function write(ctx, text, x, y, { ink = 'muted', align = 'center', font =
  */
 export function line(ctx, pen, n, x, y) {
   ctx.beginPath();
-  for (let i = 0, down = false; i < n; i++) {
-    const height = y(i);
-    if (down) ctx.lineTo(x(i), height); // the canvas ignores NaN
-    else ctx.moveTo(x(i), height);
-    down = !Number.isNaN(height);
+  const near = 0.7 / devicePixelRatio;
+  for (let i = 0, penX = NaN, penY = NaN; i < n; i++) {
+    const toX = x(i);
+    const toY = y(i);
+    // Stroking costs by the point, and most of an ECG's lie within a pixel of the last.
+    if (Math.abs(toX - penX) < 2 * near && Math.abs(toY - penY) < near) continue;
+    if (Number.isNaN(penY)) ctx.moveTo(toX, toY);
+    else ctx.lineTo(toX, toY); // the canvas ignores NaN
+    penX = toX;
+    penY = toY;
   }
   ctx.strokeStyle = colour(pen.ink);
   ctx.lineWidth = pen.width;
-  ctx.lineJoin = 'round';
+  ctx.lineJoin = 'bevel';
   ctx.stroke();
 }
 

@@ -45,9 +45,8 @@ export class Deck {
     return this.limit - this.ledger.labels.size;
   }
 
-  /** Shows the first cards quickly, and then lays in enough for the whole budget. */
+  /** Lays in enough cards for the whole budget. */
   async stock() {
-    await this.#fetch(FRESH_CARDS);
     if (this.room > FRESH_CARDS) await this.#fetch(Math.min(this.room, MOST_CARDS));
   }
 
