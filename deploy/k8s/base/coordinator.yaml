@@ -1,0 +1,83 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: coordinator
+spec:
+  replicas: 2
+  strategy:
+    rollingUpdate: {maxSurge: 1, maxUnavailable: 0}
+  selector:
+    matchLabels: {app.kubernetes.io/component: coordinator}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/component: coordinator}
+      annotations: {prometheus.io/scrape: "true", prometheus.io/port: "9090"}
+    spec:
+      serviceAccountName: keybeat
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {app.kubernetes.io/component: coordinator}
+      containers:
+        - name: keybeat
+          image: keybeat
+          imagePullPolicy: IfNotPresent
+          command: [coordinator]
+          args:
+            - --listen=0.0.0.0:7070
+            - --http-listen=0.0.0.0:9090
+            - --log-format=json
+            - --tls-cert=/etc/keybeat/coordinator.crt
+            - --tls-key=/etc/keybeat/coordinator.key
+            - --submitter-token-file=/etc/keybeat/submitter.token
+            - --worker-token-file=/etc/keybeat/worker.token
+            - --etcd=https://etcd-0.etcd:2379,https://etcd-1.etcd:2379,https://etcd-2.etcd:2379
+            - --etcd-ca=/etc/keybeat/etcd-ca.crt
+            - --etcd-cert=/etc/keybeat/etcd-client.crt
+            - --etcd-key=/etc/keybeat/etcd-client.key
+          envFrom:
+            - configMapRef: {name: store}
+          ports:
+            - {name: grpc, containerPort: 7070}
+            - {name: metrics, containerPort: 9090}
+          livenessProbe:
+            httpGet: {path: /livez, port: metrics}
+            timeoutSeconds: 5
+          readinessProbe:
+            httpGet: {path: /readyz, port: metrics}
+            periodSeconds: 5
+          resources:
+            requests: {cpu: 250m, memory: 256Mi}
+            limits: {memory: 1Gi}
+          volumeMounts:
+            - {name: secrets, mountPath: /etc/keybeat, readOnly: true}
+      volumes:
+        - name: secrets
+          secret: {secretName: coordinator, defaultMode: 0440}
+---
+# A caller that reaches the standby connects again until it finds the leader.
+apiVersion: v1
+kind: Service
+metadata:
+  name: coordinator
+spec:
+  selector: {app.kubernetes.io/component: coordinator}
+  ports:
+    - {name: grpc, port: 7070, targetPort: grpc}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: coordinator
+spec:
+  minAvailable: 1
+  selector:
+    matchLabels: {app.kubernetes.io/component: coordinator}
+---
+# It has no rights in Kubernetes. A cloud role for the bucket can be bound to it.
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: keybeat

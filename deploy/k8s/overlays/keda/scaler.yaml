@@ -1,0 +1,17 @@
+apiVersion: keda.sh/v1alpha1
+kind: ScaledObject
+metadata:
+  name: worker
+spec:
+  scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: worker}
+  minReplicaCount: 0
+  maxReplicaCount: 50
+  pollingInterval: 15
+  cooldownPeriod: 300 # far longer than a failover, during which the gauges are 0
+  triggers:
+    - type: prometheus
+      metadata:
+        serverAddress: http://prometheus.monitoring:9090
+        # Running tasks count, so that the last ones keep their workers.
+        query: sum(keybeat_queue_depth) + sum(keybeat_tasks_running)
+        threshold: "8" # tasks for each worker
