@@ -1,0 +1,6 @@
+// Package test checks Keybeat from outside, as it is deployed: the real
+// programs, with etcd and an S3 server that are built from Go modules.
+//
+// The tests need only Go, save those with the build tag "cluster", which
+// 'make test-cluster' runs in containers.
+package test

@@ -1,0 +1,122 @@
+//go:build unix
+
+package test
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// A rendering is what tools/manifests prints.
+type rendering struct {
+	Pods    []pod
+	Queries []string
+}
+
+type pod struct {
+	Name    string
+	Command []string
+	Env     map[string]string
+	Mounts  []struct {
+		Path, Volume string
+		Files        map[string][]byte
+	}
+	Ports  []int
+	Probes []struct {
+		podPort
+		Path string
+	}
+	Routes map[string][]podPort
+}
+
+type podPort struct {
+	Pod  string
+	Port int
+}
+
+// install copies deploy/k8s and does in the copy what docs/deployment.md asks of an operator.
+func install(t *testing.T, overlay string) (dir string) {
+	t.Helper()
+	dir = t.TempDir()
+	check(t, os.CopyFS(dir, os.DirFS("../k8s")))
+	check(t, os.RemoveAll(filepath.Join(dir, "secrets", "files"))) // the checkout may have some
+	run(t, nil, "keybeat", "secrets", filepath.Join(dir, "secrets", "files"))
+	check(t, os.Mkdir(filepath.Join(dir, "site"), 0o700))
+	site := fmt.Sprintf("resources: [../secrets, ../overlays/%s]\nsecretGenerator: [{name: s3, namespace: keybeat, literals: [%s]}]\n", overlay, strings.Join(s3Keys, ", "))
+	check(t, os.WriteFile(filepath.Join(dir, "site", "kustomization.yaml"), []byte(site), 0o600))
+	return dir
+}
+
+func TestKubernetesOverlaysRunAJob(t *testing.T) {
+	t.Parallel()
+	overlays, err := os.ReadDir("../k8s/overlays")
+	check(t, err)
+	for _, overlay := range overlays {
+		t.Run(overlay.Name(), func(t *testing.T) {
+			dir := install(t, overlay.Name())
+			var r rendering
+			check(t, json.Unmarshal([]byte(run(t, nil, "manifests", filepath.Join(dir, "site"))), &r))
+			k := startPods(t, r.Pods)
+
+			coordinator, worker := k.pods["coordinator-0"], k.pods["worker-0"]
+			if len(worker.Routes) != 1 {
+				t.Errorf("a worker should reach the coordinators alone, and reaches %v", worker.Routes)
+			}
+			source := coordinator.Env["KEYBEAT_ALLOW_ROOT"]
+			folder := filepath.Join(k.s3.bucket, strings.TrimPrefix(source, "s3://keybeat/"))
+			if strings.HasPrefix(source, "file://") {
+				source = k.localise(coordinator, source)
+				folder = strings.TrimPrefix(source, "file://")
+			}
+			env := submitterEnv(filepath.Join(dir, "secrets", "files"), k.localise(worker, "coordinator:7070"))
+			newArchive(t, folder, 1, 120).analyse(t, env, source)
+
+			metrics, err := request("GET", "http://"+k.addresses[podPort{coordinator.Name, 9090}]+"/metrics")
+			check(t, err)
+			asked := regexp.MustCompile(`keybeat_\w+`).FindAllString(strings.Join(r.Queries, " "), -1)
+			if slices.Contains(asked, "keybeat_queue_depth") != (overlay.Name() == "keda") {
+				t.Errorf("KEDA's queries are %q", r.Queries)
+			}
+			for _, name := range asked {
+				if !strings.Contains(metrics, "\n"+name+" ") {
+					t.Errorf("KEDA asks for %s, which the coordinator does not give", name)
+				}
+			}
+			for _, name := range append([]string{worker.Name}, coordinators...) {
+				k.processes[name].stop()
+			}
+		})
+	}
+}
+
+func TestKubernetesMistakesAreCaught(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ file, old, new, want string }{
+		{"worker.yaml", "periodSeconds", "periodseconds", "unknown field"},
+		{"worker.yaml", "secretName: worker", "secretName: workers", `named "workers"`},
+		{"restricted.yaml", "runAsNonRoot: true", "runAsNonRoot: false", "not restricted"},
+	} {
+		dir := install(t, "s3")
+		path := filepath.Join(dir, "base", c.file)
+		text, err := os.ReadFile(path)
+		check(t, err)
+		check(t, os.WriteFile(path, []byte(strings.Replace(string(text), c.old, c.new, 1)), 0o600))
+		if _, err := try(t, nil, "manifests", filepath.Join(dir, "site")); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("with %q: %v; want %q", c.new, err, c.want)
+		}
+	}
+}
+
+// submitterEnv is for a cluster with the files of 'keybeat secrets'.
+func submitterEnv(secrets, addresses string) []string {
+	return []string{
+		"KEYBEAT_COORDINATOR=" + addresses, "KEYBEAT_PATIENCE=0",
+		"KEYBEAT_TLS_CA=" + filepath.Join(secrets, "ca.crt"), "KEYBEAT_TOKEN_FILE=" + filepath.Join(secrets, "submitter.token"),
+	}
+}
