@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/backoff"
 	"google.golang.org/grpc/keepalive"
 )
 
@@ -131,6 +132,8 @@ func (c *Conn) connection() (conn *grpc.ClientConn, err error) {
 		c.dials++
 		c.current, err = grpc.NewClient("passthrough:///"+address, append([]grpc.DialOption{
 			grpc.WithContextDialer(dialAny),
+			// A frozen coordinator still accepts connections; gRPC would wait 20 s for its greeting.
+			grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.DefaultConfig, MinConnectTimeout: 5 * time.Second}),
 			grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: 10 * time.Second, Timeout: 10 * time.Second}),
 			grpc.WithStaticStreamWindowSize(4 << 20), grpc.WithStaticConnWindowSize(16 << 20),
 		}, c.config.Options...)...)

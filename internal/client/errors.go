@@ -19,6 +19,8 @@ func transient(err error) bool {
 	switch s.Code() {
 	case codes.Unavailable:
 		return !handshakeRefused.MatchString(s.Message())
+	case codes.Internal: // how a proxy that restarts cuts a call
+		return strings.Contains(s.Message(), "RST_STREAM")
 	case codes.DeadlineExceeded, codes.Canceled:
 		return true
 	}

@@ -109,8 +109,12 @@ func (c *Coordinator) Serve(ctx context.Context, listener net.Listener, options 
 
 // stand runs for election again each time a term or a candidacy ends.
 func (c *Coordinator) stand(ctx context.Context) error {
-	for {
-		err := queue.Lead(ctx, c.Queue, func() { c.setState(true, nil) }, c.lead)
+	const shortest, longest = 100 * time.Millisecond, 2 * time.Second
+	for wait := shortest; ; wait = min(2*wait, longest) {
+		err := queue.Lead(ctx, c.Queue, func() { c.setState(true, nil) }, func(ctx context.Context, q *queue.Queue) {
+			wait = shortest
+			c.lead(ctx, q)
+		})
 		c.setState(false, nil)
 		if errors.Is(err, queue.ErrUnreadable) {
 			return err
@@ -118,7 +122,7 @@ func (c *Coordinator) stand(ctx context.Context) error {
 		if ctx.Err() == nil {
 			c.log.Warn("not leading; standing again", "reason", err)
 		}
-		if !daemon.Pause(ctx, 200*time.Millisecond) {
+		if !daemon.Pause(ctx, wait) {
 			return nil
 		}
 	}

@@ -145,7 +145,7 @@ func (c *cluster) objects(prefix string) (files []string) {
 		if err == nil && !e.IsDir() {
 			files = append(files, file)
 		}
-		return nil //nolint:nilerr // files come and go during the walk
+		return nil // files come and go during the walk
 	})
 	return files
 }

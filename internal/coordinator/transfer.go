@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/keybeat/keybeat/internal/queue"
 	"github.com/keybeat/keybeat/internal/store"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
@@ -69,7 +70,7 @@ func (s jobsService) Upload(stream pb.Jobs_UploadServer) error {
 	if len(first.Sha256) != sha256.Size {
 		return invalid("the first message needs the part's SHA-256 digest")
 	}
-	folder, size, err := t.Part(ctx, first.Job, [sha256.Size]byte(first.Sha256))
+	folder, size, err := t.Part(ctx, first.Job, queue.Digest(first.Sha256))
 	if err != nil {
 		return err
 	}
@@ -84,7 +85,7 @@ func (s jobsService) Upload(stream pb.Jobs_UploadServer) error {
 		return err
 	}
 	// If the job was deleted meanwhile, nothing else would remove this part.
-	if _, _, err := t.Part(ctx, first.Job, [sha256.Size]byte(first.Sha256)); status.Code(err) == codes.NotFound {
+	if _, _, err := t.Part(ctx, first.Job, queue.Digest(first.Sha256)); status.Code(err) == codes.NotFound {
 		_ = s.Store.DeleteAll(ctx, store.JobPrefix(folder)) // the caller's error is the missing job
 		return err
 	}

@@ -56,18 +56,18 @@ func (q *Queue) NextChore(ctx context.Context) (Chore, error) {
 func (q *Queue) ChoreDone(c Chore) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	switch j, r := c.job, c.record; {
-	case r == nil:
-		// The job's own key goes last: until then the next leader would do this again.
-		q.deleteAll(j.shardKeys())
-		q.deleteAll(j.recordKeys())
-		q.deleteAll(j.key()) // ids have one length, so it is the prefix of no other
-		delete(q.jobs, j.Id)
-		j.announce()
-		q.Log.Info("job deleted", "job", j.Id)
-	default:
-		q.tidied = append(q.tidied, r)
+	if c.record != nil {
+		q.tidied = append(q.tidied, c.record)
+		return
 	}
+	// The job's own key goes last: until then the next leader would do this again.
+	j := c.job
+	q.deleteAll(j.shardKeys())
+	q.deleteAll(j.recordKeys())
+	q.deleteAll(j.key()) // ids have one length, so it is the prefix of no other
+	delete(q.jobs, j.Id)
+	j.announce()
+	q.Log.Info("job deleted", "job", j.Id)
 }
 
 // storeTidied writes down the chores done on records. They can wait for one

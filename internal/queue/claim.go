@@ -64,8 +64,9 @@ func (q *Queue) Claim(ctx context.Context, request *pb.ClaimRequest) (*pb.ClaimR
 		_ = q.await(poll, wait.served) // whatever ended the wait, do finds it out
 	}
 	return response, q.do(ctx, func() error {
-		if q.waiting.Remove(inLine); ctx.Err() != nil {
-			return nil
+		q.waiting.Remove(inLine)
+		if err := ctx.Err(); err != nil { // nobody is left to take a task
+			return status.FromContextError(err).Err()
 		}
 		return try()
 	})

@@ -14,7 +14,8 @@ import (
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
-type digest = [sha256.Size]byte
+// A Digest names an uploaded part.
+type Digest = [sha256.Size]byte
 
 // Submit adds a job with the id, options, model and sizing of stored, unless
 // one with that id exists. The caller has checked the inputs.
@@ -44,15 +45,15 @@ func (q *Queue) Submit(ctx context.Context, stored *pb.StoredJob, inputs []*pb.I
 }
 
 // wanted returns the size of each part that must be uploaded before the job starts.
-func (j *job) wanted() map[digest]int64 {
+func (j *job) wanted() map[Digest]int64 {
 	if j.parts != nil || j.Started != nil {
 		return j.parts
 	}
-	j.parts = map[digest]int64{}
+	j.parts = map[Digest]int64{}
 	add := func(files ...*pb.File) {
 		for _, f := range files {
 			for i, part := range f.GetParts() {
-				j.parts[digest(part)] = min(f.Size-int64(i)*pb.PartBytes, pb.PartBytes)
+				j.parts[Digest(part)] = min(f.Size-int64(i)*pb.PartBytes, pb.PartBytes)
 			}
 		}
 	}
@@ -65,7 +66,7 @@ func (j *job) wanted() map[digest]int64 {
 
 // Parts returns a job's folder, and the size of each part that it needs by its
 // digest. A job that has started needs none.
-func (q *Queue) Parts(ctx context.Context, id string) (folder string, parts map[digest]int64, err error) {
+func (q *Queue) Parts(ctx context.Context, id string) (folder string, parts map[Digest]int64, err error) {
 	err = q.withJob(ctx, id, func(j *job) error {
 		folder, parts = j.Folder, maps.Clone(j.wanted())
 		return nil
@@ -74,7 +75,7 @@ func (q *Queue) Parts(ctx context.Context, id string) (folder string, parts map[
 }
 
 // Part is Parts for one part. Its size is 0 if the job does not need it.
-func (q *Queue) Part(ctx context.Context, id string, part digest) (folder string, size int64, err error) {
+func (q *Queue) Part(ctx context.Context, id string, part Digest) (folder string, size int64, err error) {
 	err = q.withJob(ctx, id, func(j *job) error {
 		folder, size = j.Folder, j.wanted()[part]
 		return nil

@@ -1,7 +1,6 @@
 package queue
 
 import (
-	"container/heap"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -33,7 +32,7 @@ type job struct {
 	// replaced each time, and when the job ends or goes.
 	ended   []*record
 	changed chan struct{}
-	parts   map[digest]int64 // the size of each part to upload, until it starts
+	parts   map[Digest]int64 // the size of each part to upload, until it starts
 }
 
 type record struct {
@@ -107,11 +106,12 @@ func (r *record) shardsOf(stage pb.Stage) []*shard {
 		return r.stages[stage]
 	}
 	n := uint32(1)
-	if stage != pb.Stage_STAGE_PREPARE && r.prepare().State != done {
+	switch {
+	case stage != pb.Stage_STAGE_PREPARE && r.prepare().State != done:
 		return nil
-	} else if stage == pb.Stage_STAGE_SWEEP {
+	case stage == pb.Stage_STAGE_SWEEP:
 		n = r.prepare().Plan.GetSweep()
-	} else if stage == pb.Stage_STAGE_MASTERS {
+	case stage == pb.Stage_STAGE_MASTERS:
 		n = r.prepare().Plan.GetMasters()
 	}
 	for i := range int(n) {
@@ -203,40 +203,3 @@ func (q *Queue) backingOff(s *shard) bool {
 }
 
 func (r *record) allShards() []*shard { return slices.Concat(r.stages[:]...) }
-
-// readyShards is a heap with the earliest record first, so that records finish
-// one after another and few have scratch objects at any time.
-type readyShards []*shard
-
-func (h *readyShards) set(s *shard, ready bool) {
-	if ready && s.place == 0 {
-		heap.Push(h, s)
-	} else if !ready && s.place != 0 {
-		heap.Remove(h, s.place-1)
-	}
-}
-
-func (h *readyShards) Len() int { return len(*h) }
-
-func (h *readyShards) Less(i, j int) bool {
-	a, b := (*h)[i], (*h)[j]
-	return a.record.index < b.record.index || a.record == b.record && a.index < b.index
-}
-
-func (h *readyShards) Swap(i, j int) {
-	all := *h
-	all[i], all[j] = all[j], all[i]
-	all[i].place, all[j].place = i+1, j+1
-}
-
-func (h *readyShards) Push(s any) {
-	*h = append(*h, s.(*shard))
-	s.(*shard).place = len(*h)
-}
-
-func (h *readyShards) Pop() any {
-	last := len(*h) - 1
-	s := (*h)[last]
-	(*h)[last], *h, s.place = nil, (*h)[:last], 0
-	return s
-}
