@@ -37,28 +37,10 @@ func Chazal(ctx context.Context, w io.Writer, dataDir string) error {
 	}
 	printRecords(w, ds2, scores)
 	printBeatByBeat(w, gross(scores))
-	return printShifts(ctx, w, dataDir)
-}
-
-// printShifts repeats rows of Table VI with the signal a little late or early.
-// The paper does not say whether it undid its filter's delay of 5.5 samples.
-func printShifts(ctx context.Context, w io.Writer, dataDir string) error {
-	var rows [][]string
-	for _, shift := range []int64{-5, 5} {
-		ds1, err := measureRecords(ctx, dataDir, split.DS1(), shift)
-		if err != nil {
-			return err
-		}
-		for _, c := range []classify.Configuration{3, 4, 8, 11, 12} {
-			scores, err := byRecord(c, ds1)
-			if err != nil {
-				return err
-			}
-			rows = append(rows, ratioRow(fmt.Sprintf("%v, %+.0f ms", c, 1000*float64(shift)/mitdbHz), multiway(gross(scores)), chazalCandidates[c]))
-		}
+	if err := printFragility(w, ds1); err != nil {
+		return err
 	}
-	printTable(w, "Table VI with the fiducial points moved, in %, ours (paper)", multiwayHeader("Configuration"), rows)
-	return nil
+	return printShifts(ctx, w, dataDir)
 }
 
 // A measured record has all eight feature sets, and a class for each beat.

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -79,7 +81,8 @@ func (c Census) mixed() bool {
 	return present > 1
 }
 
-// PrintScores writes a row of percentages for each record, and the gross ones.
+// PrintScores writes a row of percentages for each record, then the gross ones
+// of each folder, if there are several, and of all.
 func PrintScores(out io.Writer, records []Record, scores []score.Confusion) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(w, "record\tbeats\taccuracy\tS beats\tS Se\tS +P\tS F1\tV beats\tV Se\tV +P\tV F1\t")
@@ -91,9 +94,17 @@ func PrintScores(out io.Writer, records []Record, scores []score.Confusion) erro
 		fmt.Fprintln(w)
 	}
 	var gross score.Confusion
+	folders := map[string]score.Confusion{}
 	for i, c := range scores {
 		row(records[i].Name, c)
 		gross.Merge(c)
+		c.Merge(folders[records[i].Folder])
+		folders[records[i].Folder] = c
+	}
+	if len(folders) > 1 {
+		for _, folder := range slices.Sorted(maps.Keys(folders)) {
+			row(filepath.Base(folder)+"/", folders[folder])
+		}
 	}
 	row("gross", gross)
 	return w.Flush()

@@ -73,7 +73,7 @@ func (s Source) Find(paths []string) (records []Record, warnings []string, err e
 
 func (s Source) annotated(local archive.Local) (Record, error) {
 	files := os.DirFS(local.Dir)
-	r := Record{Name: local.Name, Open: func() (ecg.Reader, error) { return archive.Open(files, local.Path, s.Reading) }}
+	r := Record{Name: local.Name, Folder: local.Dir, Open: func() (ecg.Reader, error) { return archive.Open(files, local.Path, s.Reading) }}
 	signal, err := r.Open()
 	if err != nil {
 		return r, err
@@ -90,7 +90,7 @@ func (s Source) annotated(local archive.Local) (Record, error) {
 // reviewed takes no label from a folder that holds only suggestions, which
 // would teach a model its own errors.
 func (s Source) reviewed(dir string) (Record, error) {
-	r := Record{Name: filepath.ToSlash(dir), Open: func() (ecg.Reader, error) {
+	r := Record{Name: filepath.ToSlash(dir), Folder: filepath.Dir(dir), Open: func() (ecg.Reader, error) {
 		folder, err := result.Open(dir)
 		if err != nil {
 			return nil, err

@@ -20,6 +20,8 @@ import (
 // A Record is a recording with labelled beats.
 type Record struct {
 	Name string
+	// Folder is the one that it was found below.
+	Folder string
 	// Beats rise strictly. One without a label counts for the rhythm only.
 	Beats []ecg.Beat
 	// Gaps are the unreadable stretches, where known.

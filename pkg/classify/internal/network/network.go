@@ -71,16 +71,21 @@ type Predictor struct {
 func (n *Network) Predictor() Predictor {
 	p := Predictor{net: *n}
 	for _, l := range n.Layers {
-		var columns []float32
-		for i := range l.Weights[0] {
-			for _, row := range l.Weights {
-				columns = append(columns, row[i])
+		inputs, stride := len(l.Weights[0]), padded(len(l.Biases))
+		columns := make([]float32, (inputs+1)*stride)
+		for o, row := range l.Weights {
+			for i, w := range row {
+				columns[i*stride+o] = w
 			}
 		}
-		p.columns = append(p.columns, append(columns, l.Biases...))
+		copy(columns[inputs*stride:], l.Biases)
+		p.columns = append(p.columns, columns)
 	}
 	return p
 }
+
+// padded rounds a width up to whole vectors, as a remainder is added slowly.
+func padded(width int) int { return (width + 31) &^ 31 }
 
 // Predict sets dst to the probability of each class. It reads as many values
 // of x as the network has inputs.
@@ -92,9 +97,10 @@ func (p *Predictor) Predict(dst, x []float32) {
 		if k > 0 {
 			vec.Rectify(in)
 		}
-		out := buffers[(k+1)%2][:len(p.net.Layers[k].Biases)]
+		outputs := len(p.net.Layers[k].Biases)
+		out := buffers[(k+1)%2][:padded(outputs)]
 		vec.Combine(out, columns, append(in, 1), len(out))
-		in = out
+		in = out[:outputs]
 	}
 	copy(dst, in)
 	Softmax(dst)
