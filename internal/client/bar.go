@@ -15,15 +15,19 @@ import (
 const barSteps = 1000
 
 // A Bar shows progress on a terminal. Anywhere else it is nil, and does nothing.
-type Bar struct{ bar *progressbar.ProgressBar }
+type Bar struct {
+	terminal *os.File
+	bar      *progressbar.ProgressBar
+}
 
 // NewBar returns a bar that draws on w, which may be nil.
 func NewBar(w io.Writer) *Bar {
-	if f, ok := w.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) {
+	f, ok := w.(*os.File)
+	if !ok || !term.IsTerminal(int(f.Fd())) {
 		return nil
 	}
 	// One step is never taken: a bar that fills stops drawing.
-	return &Bar{progressbar.NewOptions(barSteps+1, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(24),
+	return &Bar{f, progressbar.NewOptions(barSteps+1, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(24),
 		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
 		progressbar.OptionShowDescriptionAtLineEnd(), progressbar.OptionThrottle(50*time.Millisecond))}
 }
@@ -38,8 +42,13 @@ func (b *Bar) Show(fraction float64, text string) {
 
 // Clear takes the bar off the screen.
 func (b *Bar) Clear() {
-	if b != nil {
-		_ = b.bar.Clear() // as in Show
+	if b == nil {
+		return
+	}
+	_ = b.bar.Clear() // as in Show
+	// The terminal may have echoed a ^C beyond the bar's end.
+	if width, _, err := term.GetSize(int(b.terminal.Fd())); err == nil && width > 0 {
+		fmt.Fprintf(b.terminal, "\r%*s\r", width-1, "")
 	}
 }
 
