@@ -40,3 +40,19 @@ func TestSignalDependsOnSeedAndNotOnChunks(t *testing.T) {
 		t.Error("another seed gives the same samples")
 	}
 }
+
+func TestPlantChangesOnlyItsBeats(t *testing.T) {
+	beats := Typical(1, 60).Beats
+	plain := Following(1, 250, beats)
+	planted := plain.Plant(2)
+	if len(planted.Rare) != 2 || beats[planted.Rare[0]].Label != 'N' || planted.Beats[planted.Rare[0]].Label != 'V' {
+		t.Fatalf("planted at %v", planted.Rare)
+	}
+	before, _ := ecg.ReadAll(plain.Reader())
+	after, _ := ecg.ReadAll(planted.Reader())
+	for i, b := range beats {
+		if changed := before[0][b.Sample] != after[0][b.Sample]; changed != slices.Contains(planted.Rare, i) {
+			t.Errorf("beat %d changed: %v", i, changed)
+		}
+	}
+}

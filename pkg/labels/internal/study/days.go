@@ -65,13 +65,13 @@ func day(ctx context.Context, w io.Writer, name string, spec synth.Spec) error {
 	isPlanted := func(a learn.Answer) bool { return slices.Contains(spec.Rare, a.Beat) }
 	l, masters := ours.learner(learn.Embedded()), paper.masterAnswers()
 	answers := ours.converse(l.Next, nil, dayBudget, usualRound)
-	o, byPaper, byUs := ours.judge(l.Spread(answers)), "no", "never"
+	o, inMasters, inRounds := ours.judge(l.Spread(answers)), "no", "never"
 	if slices.ContainsFunc(masters, isPlanted) {
-		byPaper = "yes"
+		inMasters = "yes"
 	}
 	if at := slices.IndexFunc(answers, isPlanted); at >= 0 {
-		byUs = fmt.Sprint(at + 1)
+		inRounds = fmt.Sprint(at + 1)
 	}
-	row(w, name, len(spec.Beats), paper.judge(paper.byNearest(masters)).wrong, o.wrong, math.Round(o.estimated), byPaper, byUs)
+	row(w, name, len(spec.Beats), paper.judge(paper.byNearest(masters)).wrong, o.wrong, math.Round(o.estimated), inMasters, inRounds)
 	return nil
 }

@@ -124,3 +124,8 @@ func leastConfident(first asker, spread spreader) asker {
 		return questions[:min(n, len(questions))]
 	}
 }
+
+// byPaper returns the outcome of labelling the masters of each trial.
+func byPaper(trials []trial) []outcome {
+	return each(len(trials), func(i int) outcome { return trials[i].judge(trials[i].byNearest(trials[i].masterAnswers())) })
+}

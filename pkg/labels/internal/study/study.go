@@ -97,7 +97,7 @@ func (s *study) heldOut(ctx context.Context, w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	rows("50, `kiranyaz`", each(n, func(i int) outcome { return paper[i].judge(paper[i].byNearest(paper[i].masterAnswers())) }))
+	rows("50, `kiranyaz`", byPaper(paper))
 
 	printEstimates(w, budgets, given)
 	return nil

@@ -1,0 +1,50 @@
+package labels_test
+
+import (
+	"fmt"
+	"os"
+	"testing"
+
+	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/dayrecord"
+	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/pkg/labels"
+)
+
+// BenchmarkDay times both propagators on the day record.
+func BenchmarkDay(b *testing.B) {
+	dir := b.TempDir()
+	if err := dayrecord.Write(refdata.Dir(b, "mitdb"), dir, "day", 1); err != nil {
+		b.Fatal(err)
+	}
+	signal, err := archive.Open(os.DirFS(dir), "day.hea", archive.Options{})
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer signal.Close()
+	truth, _, err := archive.Beats(os.DirFS(dir), "day.hea", "atr", signal.Recording().Hz)
+	if err != nil {
+		b.Fatal(err)
+	}
+	record := describe(b, signal, truth)
+	warm := labels.NewAdaptive(record)
+	all := converse(warm, truth, 1000, 100)
+	for _, n := range []int{50, 1000} {
+		answers := all[:n]
+		for _, c := range []struct {
+			name string
+			call func()
+		}{
+			{"nearest spread", func() { labels.NewNearest(record).Spread(answers) }},
+			{"cold spread", func() { labels.NewAdaptive(record).Spread(answers) }},
+			{"cold next", func() { labels.NewAdaptive(record).Next(answers, 5) }},
+			{"warm next", func() { warm.Next(answers, 1) }},
+		} {
+			b.Run(fmt.Sprint(c.name, " ", n), func(b *testing.B) {
+				for b.Loop() {
+					c.call()
+				}
+			})
+		}
+	}
+}

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/train"
+	"github.com/keybeat/keybeat/pkg/labels/internal/learn"
+)
+
+// A guard against regressions, on hard records of the tuning sets. The limits
+// leave room for the luck of which beats are asked.
+func TestAccuracyOnRealRecords(t *testing.T) {
+	var records []train.Record
+	for database, names := range map[string][]string{"mitdb": {"201", "208"}, "svdb": {"865", "885"}} {
+		refdata.Dir(t, database)
+		some, err := train.Reference(refdata.Root(), database, names)
+		if err != nil {
+			t.Fatal(err)
+		}
+		records = append(records, some...)
+	}
+	analysed := func(v view, method string) []trial {
+		trials, err := analyseAll(t.Context(), records, v, method, budget)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return trials
+	}
+	adaptive := func(trials []trial, round int) outcome {
+		return total(play(trials, func(i int) (asker, spreader) {
+			l := trials[i].learner(learn.Embedded())
+			return l.Next, l.Spread
+		}, round, budget)[0])
+	}
+	trials := analysed(asGiven, pipeline.Adaptive)
+	rounds, once, paper := adaptive(trials, usualRound), adaptive(trials, budget), total(byPaper(analysed(asGiven, pipeline.Kiranyaz)))
+	detected := adaptive(analysed(bare, pipeline.Adaptive), usualRound)
+	t.Logf("wrong: %d in rounds (%.0f estimated), %d in one round, %d from one lead, %d by the paper",
+		rounds.wrong, rounds.estimated, once.wrong, detected.wrong, paper.wrong)
+	if rounds.wrong > 125 || detected.wrong > 155 || once.wrong >= paper.wrong || paper.wrong > 430 {
+		t.Error("accuracy has fallen")
+	}
+	if ratio := rounds.estimated / float64(rounds.wrong); ratio < 0.5 || ratio > 2 {
+		t.Error("the estimate of the errors left is off")
+	}
+}
