@@ -14,7 +14,7 @@ import (
 // logarithm of any other number, are held to where they started.
 const (
 	trainEpochs, trainBatch, trainRate = 28, 8, 0.12
-	meanPull, scalePull                = 0.5, 6.0
+	meanPull, scalePull                = 4.0, 30.0
 )
 
 // A slope holds the derivatives by a Term's Mean, and by the logarithms of its

@@ -30,7 +30,9 @@ type round struct {
 	*lesson
 	// cells has the answered and the asked beats as centres.
 	cells *cells
-	asked []int
+	// byShape is the same by QRS shape alone, or nil until it is needed.
+	byShape *cells
+	asked   []int
 	// chances and doubts have an entry for each beat of the pool. A doubt is
 	// the probability that the most probable kind is wrong.
 	chances []chances
@@ -45,7 +47,7 @@ func (l *Learner) Next(answers []Answer, n int) []Question {
 	if n = min(n, l.vectors.Len()-len(r.answers)); n <= 0 {
 		return nil
 	}
-	r.cells = l.space.cells(r.beatsOf(func(Answer) bool { return true }))
+	r.cells = l.space.cells(r.answered())
 	if len(r.answers) < len(l.masters) {
 		r.askMasters()
 	}
@@ -61,11 +63,16 @@ func (l *Learner) Next(answers []Answer, n int) []Question {
 	return questions
 }
 
+func (r *round) answered() []int { return r.beatsOf(func(Answer) bool { return true }) }
+
 func (r *round) open(beat int) bool { return r.cells.distance[beat] != isCentre }
 
 func (r *round) ask(beats ...int) {
 	r.asked = append(r.asked, beats...)
 	r.cells.add(beats...)
+	if r.byShape != nil {
+		r.byShape.add(beats...)
+	}
 }
 
 // askMasters asks about the masters, the largest first.

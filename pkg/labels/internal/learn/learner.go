@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/labels/internal/gp"
 )
 
@@ -25,13 +26,14 @@ type Learner struct {
 	kernels [Forks]*gp.Kernel
 	space   *space
 	tile    gp.Tile
-	// pool is filled by the first question.
-	pool sample
+	// The first question that needs them fills in the pool, and the space of QRS shapes.
+	pool   sample
+	shapes *space
 }
 
 // New returns the learner of a record with these masters.
 func New(v ecg.Vectors, masters []int, p Priors) *Learner {
-	l := &Learner{vectors: v, masters: masters, space: newSpace(v)}
+	l := &Learner{vectors: v, masters: masters, space: newSpace(v, 0, column.SweepDim)}
 	for f, prior := range p {
 		l.kernels[f] = gp.NewKernel(prior)
 	}

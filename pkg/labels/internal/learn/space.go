@@ -5,52 +5,56 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
-const (
-	// A strip holds stripBeats beats: a row for each of the columns that the
-	// passes cluster, a row of their squared lengths, and a row of ones.
-	stripBeats = 256
-	stripRows  = column.SweepDim + 2
-)
+// stripBeats is the number of beats in a strip.
+const stripBeats = 256
 
-// A space measures plain distances between beats.
+// A space measures plain distances between beats, in some of their columns.
 type space struct {
-	vectors ecg.Vectors
-	strips  []float32
+	vectors    ecg.Vectors
+	first, dim int
+	// A strip has a row for each column, a row of its beats' squared lengths,
+	// and a row of ones.
+	strips []float32
 }
 
-func newSpace(v ecg.Vectors) *space {
-	s := &space{v, make([]float32, (v.Len()+stripBeats-1)/stripBeats*stripBeats*stripRows)}
+func newSpace(v ecg.Vectors, first, dim int) *space {
+	s := &space{v, first, dim, make([]float32, (v.Len()+stripBeats-1)/stripBeats*stripBeats*(dim+2))}
 	for beat := range v.Len() {
-		strip, x := s.strips[beat/stripBeats*stripBeats*stripRows+beat%stripBeats:], s.point(beat)
+		strip, x := s.from(beat), s.point(beat)
 		for c, value := range x {
 			strip[c*stripBeats] = value
 		}
-		strip[column.SweepDim*stripBeats], strip[(column.SweepDim+1)*stripBeats] = exact.Dot(x, x), 1
+		strip[dim*stripBeats], strip[(dim+1)*stripBeats] = exact.Dot(x, x), 1
 	}
 	return s
 }
 
-func (s *space) point(beat int) []float32 { return s.vectors.Row(beat)[:column.SweepDim] }
+// among returns the space of some of the beats, numbered by their places.
+func (s *space) among(beats []int) *space { return newSpace(s.vectors.Select(beats), s.first, s.dim) }
+
+func (s *space) point(beat int) []float32 { return s.vectors.Row(beat)[s.first:][:s.dim] }
+
+// from returns the strips from a beat's first value on.
+func (s *space) from(beat int) []float32 {
+	return s.strips[beat/stripBeats*stripBeats*(s.dim+2)+beat%stripBeats:]
+}
 
 // mix returns the weights that turn a strip into squared distances from a beat.
-func (s *space) mix(beat int) (weights [stripRows]float32) {
-	x := s.point(beat)
-	exact.AddScaled(weights[:len(x)], -2, x)
-	weights[len(x)], weights[len(x)+1] = 1, exact.Dot(x, x)
-	return weights
+func (s *space) mix(beat int) []float32 {
+	x, weights := s.point(beat), make([]float32, s.dim, s.dim+2)
+	exact.AddScaled(weights, -2, x)
+	return append(weights, 1, exact.Dot(x, x))
 }
 
 // distance returns the squared distance of a beat from a centre, with the
 // rounding that cells have.
 func (s *space) distance(centre, beat int) float32 {
 	var d [1]float32
-	weights := s.mix(centre)
-	vec.Combine(d[:], s.strips[beat/stripBeats*stripBeats*stripRows+beat%stripBeats:], weights[:], stripBeats)
+	vec.Combine(d[:], s.from(beat), s.mix(centre), stripBeats)
 	return d[0]
 }
 
@@ -72,7 +76,7 @@ func (s *space) cells(centres []int) *cells {
 }
 
 func (c *cells) add(centres ...int) {
-	mixes := make([][stripRows]float32, len(centres))
+	mixes := make([][]float32, len(centres))
 	for k, centre := range centres {
 		mixes[k] = c.space.mix(centre)
 		c.centre[centre], c.distance[centre] = int32(centre), isCentre
@@ -81,7 +85,7 @@ func (c *cells) add(centres ...int) {
 	for first := 0; first < len(c.centre); first += stripBeats {
 		least := c.distance[first:min(first+stripBeats, len(c.centre))]
 		for k, centre := range centres {
-			vec.Combine(distances[:], c.space.strips[first*stripRows:], mixes[k][:], stripBeats)
+			vec.Combine(distances[:], c.space.from(first), mixes[k], stripBeats)
 			for i, d := range distances[:len(least)] {
 				if d < least[i] {
 					least[i], c.centre[first+i] = d, int32(centre)

@@ -65,7 +65,7 @@ type chances [kinds]float32
 
 // sharpness scales the models' z-scores. Unscaled, the many clear beats add up
 // to far more expected errors than they have.
-const sharpness = 1.25
+const sharpness = 1.35
 
 func chancesOf(z [Forks]float32) chances {
 	var yes [Forks]float32
