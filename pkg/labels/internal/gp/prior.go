@@ -60,7 +60,7 @@ func NewKernel(p Prior) *Kernel {
 	}
 	k.mean[onesRow], k.linear[onesRow] = constant.Mean, constant.Spread*constant.Spread
 	for b, h := range constant.Bumps {
-		k.heights[b] = h * h
+		k.heights[b] = float32(h * h)
 		k.linear[onesRow] += k.heights[b]
 	}
 	return k

@@ -40,7 +40,7 @@ func Train(start Prior, records []Examples) Prior {
 		}
 		// Adam, with a rate that falls to 0.
 		rate := trainRate * float64(steps-step) / float64(steps)
-		forgotten *= 0.98
+		forgotten = float64(forgotten * 0.98)
 		for g := range p {
 			for j, s := range slopes[g] {
 				pull, stride := scalePull, rate/2
