@@ -7,7 +7,10 @@ import (
 	"sync"
 
 	"github.com/keybeat/keybeat/internal/excerpt"
+	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/result"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/features"
 )
 
 const (
@@ -62,11 +65,23 @@ func (r *record) cluster(req request) (any, error) {
 // card costs one pass over the beats.
 type clusters struct {
 	vectors ecg.Vectors
+	// dim counts the leading columns in which plain distance has a meaning.
+	dim int
 
 	mu      sync.Mutex
 	centres map[int]bool
 	nearest []neighbour
 }
+
+func newClusters(f *result.Folder) *clusters {
+	c := &clusters{vectors: f.Vectors, dim: f.Vectors.Dim}
+	if f.Meta.Options.Method == pipeline.Adaptive {
+		c.dim = min(c.dim, new(features.Adaptive).SweepDim())
+	}
+	return c
+}
+
+func (c *clusters) point(beat int) []float32 { return c.vectors.Row(beat)[:c.dim] }
 
 type neighbour struct {
 	beat     int
@@ -82,10 +97,10 @@ func (c *clusters) members(beat int, centres []int) []int {
 	defer c.mu.Unlock()
 	c.update(centres)
 	var found []neighbour
-	row, isCentre := c.vectors.Row(beat), c.centres[beat]
+	row, isCentre := c.point(beat), c.centres[beat]
 	for i, n := range c.nearest {
 		if !isCentre {
-			n = nearer(n, beat, row, c.vectors.Row(i))
+			n = nearer(n, beat, row, c.point(i))
 		}
 		if n.beat == beat && i != beat {
 			found = append(found, neighbour{i, n.distance})
@@ -119,7 +134,7 @@ func (c *clusters) update(centres []int) {
 			n, candidates = nobody, centres
 		}
 		for _, centre := range candidates {
-			n = nearer(n, centre, c.vectors.Row(centre), c.vectors.Row(i))
+			n = nearer(n, centre, c.point(centre), c.point(i))
 		}
 		c.nearest[i] = n
 	}

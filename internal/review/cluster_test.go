@@ -20,7 +20,7 @@ func TestRememberedClustersEqualFreshOnes(t *testing.T) {
 		for i := range v.Data {
 			v.Data[i] = rng.Float32()
 		}
-		c := clusters{vectors: v}
+		c := clusters{vectors: v, dim: v.Dim}
 		for range 4 { // centres come and go, as labels are given and undone
 			centres := rapid.SliceOfN(rapid.IntRange(0, beats-1), 1, 6).Draw(t, "centres")
 			beat := rapid.IntRange(0, beats-1).Draw(t, "beat")
@@ -38,12 +38,4 @@ func TestRememberedClustersEqualFreshOnes(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestTheTwinOfAnOpenCardWaits(t *testing.T) {
-	v := ecg.Vectors{Dim: 1, Data: []float32{0, 10, 20, 30, 11}}
-	got := following([]labels.Question{{Beat: 0}, {Beat: 1}, {Beat: 2}, {Beat: 3}}, []int{4, 0}, v)
-	if want := []labels.Question{{Beat: 2}, {Beat: 3}, {Beat: 1}}; !slices.Equal(got, want) {
-		t.Errorf("got %v", got)
-	}
 }

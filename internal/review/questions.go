@@ -1,7 +1,6 @@
 package review
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -46,9 +45,9 @@ func (r *record) questions(req request) (any, error) {
 	}
 	cards := []card{}
 	reach := r.signal.Samples(cardSeconds)
-	for _, q := range following(r.Next(int(n)+len(open)), open, r.Vectors) {
-		if len(cards) == int(n) {
-			break
+	for _, q := range r.Next(int(n) + len(open)) {
+		if len(cards) == int(n) || slices.Contains(open, q.Beat) {
+			continue
 		}
 		c := card{Sample: r.Timeline.Beats[q.Beat], Guess: r.guess(q).String()}
 		if c.Strip, err = r.cut(r.signal.Filtered, ecg.Span{Start: c.Sample - reach, End: c.Sample + reach}, cardLeads); err != nil {
@@ -59,32 +58,10 @@ func (r *record) questions(req request) (any, error) {
 	return cards, nil
 }
 
-// following takes the open beats out of the questions. The propagator knows
-// nothing of them, and may now ask about a near twin of one, whose answer would
-// tell nothing new: so an open beat that is not asked about sends the question
-// most like it to the back.
-func following(questions []labels.Question, open []int, v ecg.Vectors) []labels.Question {
-	var unasked []int
-	for _, beat := range open {
-		if i := slices.IndexFunc(questions, func(q labels.Question) bool { return q.Beat == beat }); i >= 0 {
-			questions = slices.Delete(questions, i, i+1)
-		} else {
-			unasked = append(unasked, beat)
-		}
-	}
-	for _, beat := range unasked[:min(len(unasked), len(questions))] {
-		twin := slices.MinFunc(questions, func(a, b labels.Question) int {
-			return cmp.Compare(distance(v.Row(a.Beat), v.Row(beat)), distance(v.Row(b.Beat), v.Row(beat)))
-		})
-		questions = append(slices.DeleteFunc(questions, func(q labels.Question) bool { return q == twin }), twin)
-	}
-	return questions
-}
-
-// guess offers the model's class for a master, or nothing, as masters.csv does:
-// a master is asked about because it is unlike the beats whose labels it has taken.
+// guess offers the model's class, or nothing, for a master and for as long as
+// the first round lasts: the labels so far may lack the beat's class altogether.
 func (r *record) guess(q labels.Question) ecg.Label {
-	if _, master := slices.BinarySearch(r.Masters, q.Beat); !master {
+	if _, master := slices.BinarySearch(r.Masters, q.Beat); !master && len(r.Answers()) >= len(r.Masters) {
 		return q.Guess
 	}
 	if r.Suggestions == nil {

@@ -25,7 +25,7 @@ const (
 type record struct {
 	*result.Folder
 	signal   *excerpt.Source
-	clusters clusters
+	clusters *clusters
 	users    sync.WaitGroup
 
 	// spread is nil until the channel firstSpread is closed. Requests use it as
@@ -55,7 +55,7 @@ func openRecord(dir string, warn func(error)) (*record, error) {
 		return nil, err
 	}
 	r := &record{
-		Folder: f, clusters: clusters{vectors: f.Vectors},
+		Folder: f, clusters: newClusters(f),
 		firstSpread: make(chan struct{}), changed: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}),
 	}
 	if r.signal, err = excerpt.New(f.Trace(), r.samples(f.Masters)); err != nil {
