@@ -46,7 +46,13 @@ func (r *record) cluster(req request) (any, error) {
 	for _, a := range r.Answers() {
 		centres = append(centres, a.Beat)
 	}
-	members := r.samples(r.clusters.members(beat, centres))
+	beats := r.clusters.members(beat, centres)
+	if r.Meta.Options.Method == pipeline.Adaptive {
+		// That method has few masters, and a label does not go to whatever is nearest.
+		l := r.latest().Labels
+		beats = slices.DeleteFunc(beats, func(member int) bool { return l[member].Class() != l[beat].Class() })
+	}
+	members := r.samples(beats)
 	steps := min(len(members), steppedMembers)
 	c := cluster{Size: len(members) + 1, Nearest: members[:steps], Farthest: slices.Clone(members[len(members)-steps:]), Overlay: []wave{}}
 	slices.Reverse(c.Farthest)

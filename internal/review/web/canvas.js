@@ -13,7 +13,9 @@ import { colour } from './theme.js';
 export function surface(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
   const ctx = /** @type {Context} */ (canvas.getContext('2d'));
-  const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
+  // The browser rounds each edge, and would blur a bitmap one pixel wider or narrower.
+  const { left, right, top, bottom } = canvas.getBoundingClientRect();
+  const [across, down] = [[left, right], [top, bottom]].map(([from, to]) => Math.round(to * devicePixelRatio) - Math.round(from * devicePixelRatio));
   if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
   ctx.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   ctx.clearRect(0, 0, width, height);

@@ -2,13 +2,11 @@
 
 import { box, surface, write } from './canvas.js';
 import { element } from './dom.js';
-import { plural } from './format.js';
-import { heightInMM, MM_PER_SECOND, Paper, STANDARD_GAIN } from './paper.js';
+import { count } from './format.js';
+import { enclosing, heightInMM, MM_PER_SECOND, Paper, STANDARD_GAIN } from './paper.js';
 import { badge, nameOf } from './symbols.js';
 
 /**
- * @typedef {import('./types.js').Lead} Lead
- *
  * @typedef {object} Face what a card shows
  * @property {string} title
  * @property {import('./types.js').Card} card
@@ -18,6 +16,8 @@ import { badge, nameOf } from './symbols.js';
  */
 
 const LEADS = 3;
+/** So much on each side of the beat must fit the card's height. */
+const NEIGHBOUR_SECONDS = 0.8;
 const MARKS_PIXELS = 22;
 /** A card's signal lasts no longer. */
 const LONGEST_SECONDS = 4;
@@ -33,18 +33,6 @@ function rrContext({ sample, strip: { marks } }, clock) {
   const early = before && nearby.length ? Math.round(100 * (1 - before / nearby[nearby.length >> 1])) : 0;
   const timing = Math.abs(early) >= 10 ? ` · ${Math.abs(early)}% ${early > 0 ? 'early' : 'late'}` : '';
   return `RR ${clock.milliseconds(before)} → ${clock.milliseconds(after)} ms${timing}`;
-}
-
-/**
- * The leads, with the room that this beat and its neighbours need.
- * @type {(record: {hz: number, leads: Lead[]}, card: import('./types.js').Card) => Lead[]}
- */
-function enclosing({ hz, leads }, { sample, strip: { wave } }) {
-  const [from, to] = [-0.8, 0.8].map((seconds) => Math.max(0, (sample + seconds * hz - wave.start) / wave.step));
-  return leads.map((lead, l) => {
-    const values = wave.leads[l].slice(from, to).filter(Number.isFinite);
-    return { ...lead, low: Math.min(0, ...values), high: Math.max(0, ...values) };
-  });
 }
 
 /** @param {Face} face */
@@ -86,18 +74,16 @@ export class CardView {
   show(face, { mm, gain }) {
     const { card, cluster } = face;
     this.root.dataset.sample = String(card.sample);
-    this.head.replaceChildren(element('b', '', face.title), element('span', 'muted', this.clock.time(card.sample)));
-    this.foot.replaceChildren(
-      element('div', 'verdict', ...verdict(face)),
-      element('div', '', element('span', '', rrContext(card, this.clock)), element('span', 'size', cluster ? plural(cluster.size, 'beat') : '')),
-    );
+    const size = element('span', 'size grow', cluster ? `· cluster of ${count(cluster.size)}` : '');
+    this.head.replaceChildren(element('b', '', face.title), size, element('span', 'muted', this.clock.time(card.sample)));
+    this.foot.replaceChildren(element('div', 'verdict', ...verdict(face)), element('div', '', rrContext(card, this.clock)));
     const inputs = [card.strip, card.sample, cluster, mm, gain, this.canvas.clientWidth, this.canvas.clientHeight];
     if (inputs.every((input, i) => input === this.drawn[i])) return;
     this.drawn = inputs;
 
     const sheet = surface(this.canvas);
     const x = 0.56 * sheet.width; // more before the beat than after: the P wave and the coupling interval decide
-    const leads = enclosing(this.record, card);
+    const leads = enclosing(this.record.leads, card.strip.wave, card.sample, NEIGHBOUR_SECONDS * this.record.hz);
     // A beat too tall for the card is drawn at a lower gain, which the card states, and never cut off.
     while (gain > 2.5 && heightInMM(leads, gain) * mm > 1.15 * (sheet.height - MARKS_PIXELS)) gain /= 2;
     const paper = new Paper(sheet, { ...this.record, leads }, { mm, gain, sample: card.sample, x, top: MARKS_PIXELS });

@@ -16,14 +16,16 @@ export class Cards {
   constructor(station) {
     this.station = station;
     this.views = [...byId('cards').children].map((root) => new CardView(/** @type {HTMLElement} */ (root), station.record, station.clock));
-    /** @type {Map<number, import('./types.js').Cluster>} */
+    /** @type {Map<number, import('./types.js').Cluster & {spread: number}>} */
     this.clusters = new Map();
     /** @type {number[]} The beats whose clusters are on view, the most urgent first. */
     this.wanted = [];
     // One request at a time leaves the browser's few connections free for labels.
     this.loadClusters = oneAtATime(async () => {
-      const sample = this.wanted.find((beat) => !this.clusters.has(beat));
-      if (sample !== undefined) await this.cluster(sample).then(() => this.draw(), notifyFailure);
+      // Clusters follow the labels, but not while the expert is stepping through one.
+      const stale = (/** @type {number} */ beat) => !station.member && this.clusters.get(beat)?.spread !== station.ledger.state.spread;
+      const sample = this.wanted.find((beat) => !this.clusters.has(beat)) ?? this.wanted.find(stale);
+      if (sample !== undefined) await this.#load(sample).then(() => this.draw(), notifyFailure);
     });
     for (const { root } of this.views) {
       root.onclick = () => root.dataset.sample && root.id !== 'card' && station.run(() => station.inspect(Number(root.dataset.sample)));
@@ -33,7 +35,13 @@ export class Cards {
 
   /** @param {number} sample */
   async cluster(sample) {
-    const cluster = this.clusters.get(sample) ?? (await api.cluster(sample));
+    return this.clusters.get(sample) ?? this.#load(sample);
+  }
+
+  /** @param {number} sample */
+  async #load(sample) {
+    const { spread } = this.station.ledger.state;
+    const cluster = { ...(await api.cluster(sample)), spread };
     this.clusters.set(sample, cluster);
     if (this.clusters.size > KEPT_CLUSTERS) this.clusters.delete([...this.clusters.keys()][0]);
     return cluster;
@@ -59,7 +67,7 @@ export class Cards {
     main.root.classList.toggle('browsing', browsing);
     const waiting = deck.open.slice(browsing ? 0 : 1);
     next.forEach((view, i) => show(view, i === 0 ? 'Next' : 'Then', waiting[i]));
-    show(last, 'Last labelled', undos.at(-1)?.card);
+    show(last, 'Last', undos.at(-1)?.card);
     if (!undos.length) last.empty(element('p', '', 'Label the outlined beat with N, S, V, F, Q or X.'), element('p', '', 'The thin traces behind it are members of its cluster.'));
     this.loadClusters();
   }

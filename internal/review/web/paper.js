@@ -22,21 +22,32 @@ export function heightInMM(leads, gain) {
 }
 
 /**
+ * The leads, with the room that they need within some samples of a position.
+ * @type {(leads: Lead[], wave: import('./types.js').Wave, sample: number, within: number) => Lead[]}
+ */
+export function enclosing(leads, wave, sample, within) {
+  const [from, to] = [sample - within, sample + within].map((at) => Math.max(0, (at - wave.start) / wave.step));
+  return leads.map((lead, l) => {
+    const values = wave.leads[l].slice(from, to).filter(Number.isFinite);
+    return { ...lead, low: Math.min(0, ...values), high: Math.max(0, ...values) };
+  });
+}
+
+/**
  * Places the leads on paper of some height, all in millimetres. Where room is
  * short the lanes overlap, so that no peak is cut off at the top or the bottom.
  * @type {(leads: Lead[], gain: number, height: number) => number[]}
  */
 function baselines(leads, gain, height) {
   const reaches = leads.map((lead) => reach(lead, gain));
-  const spare = height - heightInMM(leads, gain);
-  const edge = leads.length === 1 ? spare / 2 : Math.max(spare / (leads.length + 1), EDGE_MM);
-  const between = (spare - 2 * edge) / (leads.length - 1);
-  let y = edge;
-  return reaches.map(([above, below]) => {
-    const baseline = y + above;
-    y = baseline + below + between;
-    return baseline;
-  });
+  const steps = reaches.slice(1).map(([above], l) => reaches[l][1] + above);
+  const inner = steps.reduce((a, b) => a + b, 0);
+  const outer = heightInMM(leads, gain) - inner + 2 * EDGE_MM;
+  const stretch = height / (inner + outer);
+  // The overlap is bounded, or the leads would run into each other.
+  const innerStretch = stretch < 1 && inner ? Math.max((height - outer) / inner, 0.7 * stretch) : stretch;
+  let y = ((reaches[0][0] + EDGE_MM) * (height - inner * innerStretch)) / outer;
+  return [y, ...steps.map((step) => (y += step * innerStretch))];
 }
 
 export class Paper {
@@ -48,7 +59,6 @@ export class Paper {
    */
   constructor(surface, { leads, hz }, scale) {
     this.surface = surface;
-    this.leads = leads;
     this.scale = scale;
     this.pixelsPerSample = (scale.mm * MM_PER_SECOND) / hz;
     this.baselines = baselines(leads, scale.gain, (surface.height - scale.top) / scale.mm).map((y) => scale.top + y * scale.mm);

@@ -4,7 +4,7 @@ import * as api from './api.js';
 import { box, line, surface, write } from './canvas.js';
 import { byId, canvasById, setText } from './dom.js';
 import { classOf } from './symbols.js';
-import { heightInMM, MM_PER_SECOND, Paper, STANDARD_GAIN } from './paper.js';
+import { enclosing, heightInMM, MM_PER_SECOND, Paper, STANDARD_GAIN } from './paper.js';
 
 const SECONDS = 10;
 /** So much more is loaded on each side, for scrolling and for the selected beat's card. */
@@ -31,6 +31,7 @@ export class Strip {
     this.start = 0;
     this.gain = STANDARD_GAIN;
     this.raw = false;
+    this.lanes = record.leads;
     /** @type {import('./types.js').Strip | undefined} */
     this.data = undefined;
     /** @type {Paper | undefined} As last drawn. */
@@ -71,6 +72,9 @@ export class Strip {
     /** @type {Promise<void>} */
     const done = api.strip(from, to, raw).then((data) => {
       if (this.request?.done !== done) return this.request?.done;
+      // The lanes are fitted after a jump, and hold still while the strip scrolls.
+      const before = this.data?.wave;
+      if (!before || to < before.start || from > end(before)) this.#fitLanes(data.wave);
       this.data = data;
       return undefined;
     }, (error) => {
@@ -81,16 +85,23 @@ export class Strip {
     return done;
   }
 
+  /** @param {import('./types.js').Wave} wave */
+  #fitLanes(wave) {
+    this.lanes = enclosing(this.record.leads, wave, this.middle, this.length / 2).map((lane, l) => {
+      const usual = this.record.leads[l]; // an artefact gets only a little more room than the beats
+      return { ...lane, low: Math.max(lane.low, usual.low - 1), high: Math.min(lane.high, usual.high + 1) };
+    });
+  }
+
   /** @param {number | undefined} selected */
   draw(selected) {
     const { record, gain, data } = this;
     const canvas = canvasById('traces');
     const mm = canvas.clientWidth / (SECONDS * MM_PER_SECOND + GUTTER_MM);
     // Lanes may overlap a little; beyond that the leads scroll.
-    const squeeze = record.leads.length > 3 ? 0.85 : 0.7;
-    canvas.style.height = `${Math.max(byId('leads').clientHeight, Math.floor(squeeze * heightInMM(record.leads, gain) * mm))}px`;
+    canvas.style.height = `${Math.max(byId('leads').clientHeight, Math.floor(0.9 * heightInMM(this.lanes, gain) * mm))}px`;
     const traces = surface(canvas);
-    const paper = new Paper(traces, record, { mm, gain, sample: this.start, x: GUTTER_MM * mm, top: 0 });
+    const paper = new Paper(traces, { hz: record.hz, leads: this.lanes }, { mm, gain, sample: this.start, x: GUTTER_MM * mm, top: 0 });
     this.paper = paper;
     paper.grid(0);
     if (selected !== undefined) box(traces.ctx, 'selection', paper.x(selected) - 3 * mm, 0, 6 * mm, traces.height);
