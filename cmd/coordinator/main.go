@@ -2,10 +2,9 @@
 package main
 
 import (
-	_ "gocloud.dev/blob/s3blob" // s3:// stores and archives
-
 	"github.com/keybeat/keybeat/internal/coordinator"
 	"github.com/keybeat/keybeat/internal/program"
+	_ "github.com/keybeat/keybeat/internal/store/s3" // s3:// stores and archives
 )
 
 func main() { program.Main(coordinator.Command()) }

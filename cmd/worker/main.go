@@ -2,9 +2,8 @@
 package main
 
 import (
-	_ "gocloud.dev/blob/s3blob" // s3:// stores and archives
-
 	"github.com/keybeat/keybeat/internal/program"
+	_ "github.com/keybeat/keybeat/internal/store/s3" // s3:// stores and archives
 	"github.com/keybeat/keybeat/internal/worker"
 )
 

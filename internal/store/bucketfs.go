@@ -63,7 +63,7 @@ func (b *bucketFS) Open(name string) (fs.File, error) {
 	if !fs.ValidPath(name) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrInvalid}
 	}
-	r, err := b.bucket.NewReader(b.ctx, name, nil)
+	r, err := b.bucket.NewReader(b.ctx, name, &ReadOptions)
 	if IsMissing(err) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 	} else if err != nil {

@@ -1,6 +1,6 @@
 // Package store keeps a cluster's objects in a folder or a bucket, and reads
 // archives from the same kinds of place. file:// is built in; a program that
-// needs s3:// imports gocloud.dev/blob/s3blob.
+// needs s3:// imports the package s3 below this one.
 package store
 
 import (
@@ -18,6 +18,9 @@ import (
 	"gocloud.dev/blob/fileblob"
 	"gocloud.dev/gcerrors"
 )
+
+// ReadOptions go with every read. Only a driver's init may set them.
+var ReadOptions blob.ReaderOptions
 
 // A Store holds objects, each of which appears whole or not at all.
 type Store struct {
@@ -89,7 +92,7 @@ func (s *Store) Close() error { return s.bucket.Close() }
 
 // Read reads length bytes (-1: all) of an object from offset.
 func (s *Store) Read(ctx context.Context, key string, offset, length int64) (*blob.Reader, error) {
-	r, err := s.bucket.NewRangeReader(ctx, key, offset, length, nil)
+	r, err := s.bucket.NewRangeReader(ctx, key, offset, length, &ReadOptions)
 	if err != nil {
 		return nil, cmp.Or(s.checkFolder(), err)
 	}
