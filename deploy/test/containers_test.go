@@ -44,9 +44,9 @@ func TestInContainers(t *testing.T) {
 	})
 	t.Run("AsShipped", func(t *testing.T) {
 		c := composeUp(t, compose, images, "worker=2", "etcd-0", "etcd-1", "etcd-2", "coordinator-0", "coordinator-1", "worker")
-		a := newArchive(t, t.TempDir(), 2, 120)
-		a.analyse(t, submitterEnv(c.secrets, strings.Join(c.addresses, ",")), a.dir)
-		if _, err := try(t, submitterEnv(c.secrets, strings.Join(c.addresses, ",")), "keybeat", "jobs", "--token-file", ""); err == nil || !strings.Contains(err.Error(), "credential") {
+		a, env := newArchive(t, t.TempDir(), 2, 120), submitterEnv(c.secrets, strings.Join(c.addresses, ","))
+		a.analyse(t, env, a.dir)
+		if _, err := try(t, env, "keybeat", "jobs", "--token-file", ""); err == nil || !strings.Contains(err.Error(), "credential") {
 			t.Errorf("a call without a token: %v", err)
 		}
 	})

@@ -34,6 +34,7 @@ func plan(random *rand.Rand) []fault {
 
 func scaleTo(n int) fault {
 	return fault{fmt.Sprint("scale to ", n), func(r *trial) {
+		left := r.expectLog(`msg="worker left"`, coordinators...)
 		r.scale(n)
 		nodes := r.workers()
 		if len(nodes) != n {
@@ -42,7 +43,10 @@ func scaleTo(n int) fault {
 		r.awaitBusy(nodes)
 		if n > 0 {
 			r.advance()
-		} else if shards := r.status().Shards; shards.Running > 0 {
+			return
+		}
+		left() // and not merely lost
+		if shards := r.status().Shards; shards.Running > 0 {
 			r.Fatalf("there is no worker, and the shards are %v", shards)
 		}
 	}}
@@ -117,12 +121,15 @@ func (r *trial) loseEtcdMember() {
 func (r *trial) loseQuorum() {
 	spared := r.random.IntN(len(etcdMembers))
 	members := slices.Delete(slices.Clone(etcdMembers), spared, spared+1)
-	stoodDown := r.expectLog("not leading", coordinators...)
+	// The standby notices only when its lease is up, so the outage is longer than that.
+	const noticed = "not leading|waiting for etcd"
+	first, second := r.expectLog(noticed, coordinators[0]), r.expectLog(noticed, coordinators[1])
 	r.stir()
 	for _, member := range members {
 		r.kill(member)
 	}
-	stoodDown()
+	first()
+	second()
 	r.restartEtcd(members...)
 	r.advance()
 }

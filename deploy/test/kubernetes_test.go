@@ -47,9 +47,9 @@ func install(t *testing.T, overlay string) (dir string) {
 	check(t, os.CopyFS(dir, os.DirFS("../k8s")))
 	check(t, os.RemoveAll(filepath.Join(dir, "secrets", "files"))) // the checkout may have some
 	run(t, nil, "keybeat", "secrets", filepath.Join(dir, "secrets", "files"))
-	check(t, os.Mkdir(filepath.Join(dir, "site"), 0o700))
-	site := fmt.Sprintf("resources: [../secrets, ../overlays/%s]\nsecretGenerator: [{name: s3, namespace: keybeat, literals: [%s]}]\n", overlay, strings.Join(s3Keys, ", "))
-	check(t, os.WriteFile(filepath.Join(dir, "site", "kustomization.yaml"), []byte(site), 0o600))
+	check(t, os.Mkdir(filepath.Join(dir, "all"), 0o700))
+	all := fmt.Sprintf("resources: [../secrets, ../overlays/%s]\nsecretGenerator: [{name: s3, namespace: keybeat, literals: [%s]}]\n", overlay, strings.Join(s3Keys, ", "))
+	check(t, os.WriteFile(filepath.Join(dir, "all", "kustomization.yaml"), []byte(all), 0o600))
 	return dir
 }
 
@@ -61,7 +61,7 @@ func TestKubernetesOverlaysRunAJob(t *testing.T) {
 		t.Run(overlay.Name(), func(t *testing.T) {
 			dir := install(t, overlay.Name())
 			var r rendering
-			check(t, json.Unmarshal([]byte(run(t, nil, "manifests", filepath.Join(dir, "site"))), &r))
+			check(t, json.Unmarshal([]byte(run(t, nil, "manifests", filepath.Join(dir, "all"))), &r))
 			k := startPods(t, r.Pods)
 
 			coordinator, worker := k.pods["coordinator-0"], k.pods["worker-0"]
@@ -90,6 +90,11 @@ func TestKubernetesOverlaysRunAJob(t *testing.T) {
 			}
 			for _, name := range append([]string{worker.Name}, coordinators...) {
 				k.processes[name].stop()
+				for line := range strings.Lines(k.processes[name].log()) {
+					if !json.Valid([]byte(line)) {
+						t.Errorf("%s logs a line that is not JSON: %s", name, line)
+					}
+				}
 			}
 		})
 	}
@@ -107,7 +112,7 @@ func TestKubernetesMistakesAreCaught(t *testing.T) {
 		text, err := os.ReadFile(path)
 		check(t, err)
 		check(t, os.WriteFile(path, []byte(strings.Replace(string(text), c.old, c.new, 1)), 0o600))
-		if _, err := try(t, nil, "manifests", filepath.Join(dir, "site")); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := try(t, nil, "manifests", filepath.Join(dir, "all")); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("with %q: %v; want %q", c.new, err, c.want)
 		}
 	}

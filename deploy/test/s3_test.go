@@ -14,9 +14,8 @@ import (
 	"strings"
 	"testing"
 
-	_ "gocloud.dev/blob/s3blob"
-
 	"github.com/keybeat/keybeat/internal/store"
+	_ "github.com/keybeat/keybeat/internal/store/s3"
 )
 
 func TestS3HoldsLargeObjectsWholeOrNotAtAll(t *testing.T) {

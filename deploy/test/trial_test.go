@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -156,17 +157,17 @@ func (r *trial) awaitBusy(nodes []string) {
 	})
 }
 
-// expectLog returns what waits until the nodes have logged text once more than by now.
-func (r *trial) expectLog(text string, nodes ...string) (wait func()) {
+// expectLog returns what waits until the nodes have logged a pattern once more than by now.
+func (r *trial) expectLog(pattern string, nodes ...string) (wait func()) {
 	count := func() (n int) {
 		for _, node := range nodes {
-			n += strings.Count(r.log(node), text)
+			n += len(regexp.MustCompile(pattern).FindAllString(r.log(node), -1))
 		}
 		return n
 	}
 	before := count()
 	return func() {
 		r.Helper()
-		await(r, fmt.Sprintf("%v to log %q", nodes, text), func() error { return unless(count() > before, "they have not") })
+		await(r, fmt.Sprintf("%v to log %q", nodes, pattern), func() error { return unless(count() > before, "they have not") })
 	}
 }

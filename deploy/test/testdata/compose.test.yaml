@@ -12,7 +12,8 @@ services:
   coordinator-1: *coordinator
   worker:
     dns: [127.0.0.1]
-    environment: [AWS_EC2_METADATA_DISABLED=true]
+    # That mode waits 3 s, not 30, for a connection to an address that has gone.
+    environment: [AWS_EC2_METADATA_DISABLED=true, AWS_DEFAULTS_MODE=standard]
   s3:
     image: ${IMAGE}
     command: [/s3, -listen, "0.0.0.0:9000", -dir, /var/lib/keybeat, -ration, "0", keybeat]
