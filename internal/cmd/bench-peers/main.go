@@ -11,8 +11,10 @@ import (
 	"log"
 	"math"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -26,17 +28,20 @@ import (
 
 func main() {
 	frames := flag.Int("frames", peers.Frames, "frames to sweep, spread over the day")
+	methods := flag.String("methods", strings.Join(peers.Methods, ","), "whose features to sweep")
 	flag.Parse()
 	log.SetFlags(0)
 	if *frames < 1 {
 		log.Fatal("-frames must be at least 1")
 	}
-	if err := run(context.Background(), *frames); err != nil {
+	// An interrupt ends the peers and removes the day record.
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	if err := run(ctx, strings.Split(*methods, ","), *frames); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, frames int) error {
+func run(ctx context.Context, methods []string, frames int) error {
 	dir, err := os.MkdirTemp("", "keybeat-peers")
 	if err != nil {
 		return err
@@ -46,7 +51,10 @@ func run(ctx context.Context, frames int) error {
 		return err
 	}
 	fmt.Println("| Features | Work | Program | CPU ms | Times FAISS | Index ÷ scikit-learn's | The same, emptied runs kept | Times a day |\n|---|---|---|--:|--:|--:|--:|--:|")
-	for _, method := range peers.Methods {
+	for _, method := range methods {
+		if !slices.Contains(peers.Methods, method) {
+			return fmt.Errorf("-methods names %q: use %s", method, strings.Join(peers.Methods, " or "))
+		}
 		points, err := peers.Points(ctx, os.DirFS(dir), "day.hea", method)
 		if err != nil {
 			return err
