@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	rt "github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/refdata"
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -19,13 +20,6 @@ import (
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func TestOurMeasuresTurnThePapersTableVIIIIntoItsTableVII(t *testing.T) {
 	var c score.Confusion
 	for i, row := range chazalBeats {
@@ -33,7 +27,7 @@ func TestOurMeasuresTurnThePapersTableVIIIIntoItsTableVII(t *testing.T) {
 	}
 	for i, got := range append(aami(c, ecg.S), aami(c, ecg.V)...) {
 		want, err := strconv.ParseFloat(strings.Fields(chazalRecords["gross"])[i], 64)
-		check(t, err)
+		rt.Must(0, err)
 		if math.Abs(100*float64(got)-want) > 0.051 {
 			t.Errorf("column %d: got %v, want %v", i, got, want)
 		}
@@ -70,10 +64,10 @@ func TestMarksAreTiedToTheirBeats(t *testing.T) {
 
 func TestThePageHasAPlaceForEachPaper(t *testing.T) {
 	page, err := os.ReadFile(filepath.Join("..", "..", "docs", "reproduction.md"))
-	check(t, err)
+	rt.Must(0, err)
 	for _, p := range Papers() {
 		page, err = p.Splice(page, []byte("tables of "+p.Name+"\n"))
-		check(t, err)
+		rt.Must(0, err)
 	}
 	if got := string(page); strings.Count(got, "tables of ") < len(Papers()) || strings.Contains(got, "ours (paper)**") {
 		t.Errorf("the tables were not all replaced:\n%s", got)
@@ -90,11 +84,11 @@ func TestKiranyazTakesTheLongTermDatabaseOnceItIsThere(t *testing.T) {
 		t.Errorf("without data: %v\n%s", err, &out)
 	}
 	// Synthetic records stand in for it, with fewer beats than labels.
-	check(t, os.Mkdir(filepath.Join(data, "ltdb"), 0o777))
+	rt.Must(0, os.Mkdir(filepath.Join(data, "ltdb"), 0o777))
 	for name := range kiranyazPatients {
-		check(t, synth.Typical(1, 20).Write(filepath.Join(data, "ltdb"), name))
+		rt.Must(0, synth.Typical(1, 20).Write(filepath.Join(data, "ltdb"), name))
 	}
-	check(t, Kiranyaz(t.Context(), &out, data))
+	rt.Must(0, Kiranyaz(t.Context(), &out, data))
 	if want := "| 100.00 (99.04) |"; !strings.Contains(out.String(), want) {
 		t.Errorf("%q is not in:\n%s", want, &out)
 	}
@@ -102,7 +96,7 @@ func TestKiranyazTakesTheLongTermDatabaseOnceItIsThere(t *testing.T) {
 
 func TestDelineationOnTheQTDatabase(t *testing.T) {
 	leads, _, err := delineate(refdata.Dir(t, "qtdb"))
-	check(t, err)
+	rt.Must(0, err)
 	for l, d := range leads {
 		for k, most := range []float64{12, 12, 30} {
 			if got := medianSize(d.errorsMs[k]); !(got <= most) {
@@ -118,9 +112,9 @@ func TestDelineationOnTheQTDatabase(t *testing.T) {
 func TestBothInterpolationsReachDeLannoysTable1(t *testing.T) {
 	refdata.Dir(t, "mitdb")
 	records, err := wholeRecords(refdata.Root())
-	check(t, err)
+	rt.Must(0, err)
 	s, err := newLannoyStudy(t.Context(), records, lannoyReading{})
-	check(t, err)
+	rt.Must(0, err)
 	for _, method := range []realign.Method{realign.Linear, realign.Spline} {
 		if got := stat.Mean(lannoyTables[0].rates(s.classify(0, method)), nil); got < 87 || math.IsNaN(got) {
 			t.Errorf("%s: the average is %.1f%%", method, got)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/dayrecord"
+	rt "github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/refdata"
 	"github.com/keybeat/keybeat/internal/suggest"
 	"github.com/keybeat/keybeat/pkg/dsp"
@@ -16,15 +17,15 @@ import (
 // filtered beforehand.
 func BenchmarkDay(b *testing.B) {
 	dir := b.TempDir()
-	check(b, dayrecord.Write(refdata.Dir(b, "mitdb"), dir, "day", 1))
+	rt.Must(0, dayrecord.Write(refdata.Dir(b, "mitdb"), dir, "day", 1))
 	signal, err := archive.Open(os.DirFS(dir), "day.hea", archive.Options{})
-	check(b, err)
+	rt.Must(0, err)
 	defer signal.Close()
 	rec := signal.Recording()
 	beats, _, err := archive.Beats(os.DirFS(dir), "day.hea", "atr", rec.Hz)
-	check(b, err)
+	rt.Must(0, err)
 	leads, err := ecg.ReadAll(dsp.Clean(signal))
-	check(b, err)
+	rt.Must(0, err)
 	t := ecg.Timeline{Hz: rec.Hz, Samples: rec.Samples, Beats: ecg.Samples(beats)}
 
 	for _, name := range []string{"auto", "chazal", "knn"} {
@@ -32,17 +33,10 @@ func BenchmarkDay(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
 				s, _, err := suggest.New(name, nil, rec, t)
-				check(b, err)
-				check(b, dsp.Cut(ecg.NewReader(rec, leads), t.Beats, s.Add))
+				rt.Must(0, err)
+				rt.Must(0, dsp.Cut(ecg.NewReader(rec, leads), t.Beats, s.Add))
 				s.Suggestions()
 			}
 		})
-	}
-}
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
 	}
 }

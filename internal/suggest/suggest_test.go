@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	rt "github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/suggest"
 	"github.com/keybeat/keybeat/pkg/classify"
 	"github.com/keybeat/keybeat/pkg/dsp"
@@ -54,9 +55,9 @@ func TestEveryBeatOfAnyRecordGetsProbabilities(t *testing.T) {
 
 func TestCheckNamesTheRemedy(t *testing.T) {
 	chazal, err := classify.DefaultChazal().Encode()
-	check(t, err)
-	check(t, suggest.Check("chazal", chazal))
-	check(t, suggest.Check("none", nil))
+	rt.Must(0, err)
+	rt.Must(0, suggest.Check("chazal", chazal))
+	rt.Must(0, suggest.Check("none", nil))
 	for name, want := range map[string]string{"auto": "change --suggest", "knn": "change --suggest", "none": "drop --model", "svm": "use auto"} {
 		if err := suggest.Check(name, chazal); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", name, err, want)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	rt "github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/refdata"
 	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/internal/synth"
@@ -15,13 +16,6 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/score"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func record(spec synth.Spec) Record {
 	return Record{Name: fmt.Sprint(spec.Seed), Beats: spec.Beats, Open: func() (ecg.Reader, error) { return spec.Reader(), nil }}
@@ -42,13 +36,13 @@ func TestAModelDependsOnContentAloneAndServesANewPatient(t *testing.T) {
 	all := patients(4)
 	for _, kind := range []string{"auto", "chazal", "knn"} {
 		records := slices.Clone(all[:3])
-		model := must(must(New(t.Context(), records, options(kind))).Fit(t.Context()))
+		model := rt.Must(rt.Must(New(t.Context(), records, options(kind))).Fit(t.Context()))
 		slices.Reverse(records)
 		records[0].Name = "renamed"
-		if !bytes.Equal(model, must(must(New(t.Context(), records, options(kind))).Fit(t.Context()))) {
+		if !bytes.Equal(model, rt.Must(rt.Must(New(t.Context(), records, options(kind))).Fit(t.Context()))) {
 			t.Errorf("%s: another order gives another file", kind)
 		}
-		if c := must(Score(t.Context(), all[3], kind, model)); !(c.F1(ecg.V) > 0.85) {
+		if c := rt.Must(Score(t.Context(), all[3], kind, model)); !(c.F1(ecg.V) > 0.85) {
 			t.Errorf("%s: the new patient has %v", kind, c.Counts)
 		}
 	}
@@ -56,14 +50,14 @@ func TestAModelDependsOnContentAloneAndServesANewPatient(t *testing.T) {
 
 func TestAFoldsModelHasNotSeenIt(t *testing.T) {
 	records := patients(3)
-	trainer := must(New(t.Context(), records, options("chazal")))
-	for i, model := range must(trainer.OutOfFold(t.Context(), 10)) {
+	trainer := rt.Must(New(t.Context(), records, options("chazal")))
+	for i, model := range rt.Must(trainer.OutOfFold(t.Context(), 10)) {
 		others := slices.Concat(records[:i], records[i+1:])
-		if !bytes.Equal(model, must(must(New(t.Context(), others, options("chazal"))).Fit(t.Context()))) {
+		if !bytes.Equal(model, rt.Must(rt.Must(New(t.Context(), others, options("chazal"))).Fit(t.Context()))) {
 			t.Errorf("the model for record %d is not that of the other two", i)
 		}
 	}
-	if _, err := must(New(t.Context(), records[:1], options("chazal"))).OutOfFold(t.Context(), 2); err == nil {
+	if _, err := rt.Must(New(t.Context(), records[:1], options("chazal"))).OutOfFold(t.Context(), 2); err == nil {
 		t.Error("one record was cross-validated")
 	}
 }
@@ -80,7 +74,7 @@ func TestViewsOfOddRecordsGiveFiniteExamples(t *testing.T) {
 		partly.Beats[i].Label = 0
 	}
 	for i, r := range []Record{record(oneLead), record(allV), partly, single} {
-		examples := must(autoExamples(t.Context(), r, 50))
+		examples := rt.Must(autoExamples(t.Context(), r, 50))
 		if len(examples) == 0 {
 			t.Errorf("record %d gave no example", i)
 		}
@@ -103,8 +97,8 @@ func TestCancellingStopsTraining(t *testing.T) {
 func scoreEmbedded(t *testing.T, kind string, names []string) (gross score.Confusion) {
 	t.Helper()
 	refdata.Dir(t, "mitdb")
-	for _, r := range must(Reference(refdata.Root(), "mitdb", names)) {
-		gross.Merge(must(Score(t.Context(), r, kind, nil)))
+	for _, r := range rt.Must(Reference(refdata.Root(), "mitdb", names)) {
+		gross.Merge(rt.Must(Score(t.Context(), r, kind, nil)))
 	}
 	return gross
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	rt "github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/pkg/classify"
 	"github.com/keybeat/keybeat/pkg/dsp"
@@ -17,27 +18,20 @@ import (
 	"github.com/keybeat/keybeat/pkg/score"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // A patient is a synthetic record in memory, so that a test can edit its leads.
 type patient struct {
 	synth.Spec
 	signal [][]float32
 }
 
-func newPatient(spec synth.Spec) patient { return patient{spec, must(ecg.ReadAll(spec.Reader()))} }
+func newPatient(spec synth.Spec) patient { return patient{spec, rt.Must(ecg.ReadAll(spec.Reader()))} }
 
 func (p patient) recording() ecg.Recording {
 	return ecg.Recording{Hz: p.Hz, Leads: slices.Repeat([]ecg.Lead{{Unit: "mV", Calibrated: true}}, len(p.signal))}
 }
 
 func (p patient) cut(visit func(int, dsp.Window)) {
-	must(0, dsp.Cut(dsp.Clean(ecg.NewReader(p.recording(), p.signal)), p.Timeline().Beats, visit))
+	rt.Must(0, dsp.Cut(dsp.Clean(ecg.NewReader(p.recording(), p.signal)), p.Timeline().Beats, visit))
 }
 
 func (p patient) score(suggestions []ecg.Suggestion) (c score.Confusion) {
@@ -133,12 +127,12 @@ func TestFitAutoLearnsAndSurvivesItsFile(t *testing.T) {
 	for i := range examples {
 		examples[i].Class = swap[examples[i].Class]
 	}
-	model := must(classify.FitAuto(examples, `a "quoted" [credit]`))
-	file := must(model.Encode())
-	read := must(classify.ParseAuto(file))
+	model := rt.Must(classify.FitAuto(examples, `a "quoted" [credit]`))
+	file := rt.Must(model.Encode())
+	read := rt.Must(classify.ParseAuto(file))
 	p := newPatient(ectopy.Spec(2, 250))
 	suggestions := p.suggest(read)
-	if !slices.Equal(suggestions, p.suggest(model)) || !bytes.Equal(file, must(read.Encode())) {
+	if !slices.Equal(suggestions, p.suggest(model)) || !bytes.Equal(file, rt.Must(read.Encode())) {
 		t.Error("the file does not give the model back")
 	}
 	if c := p.score(suggestions); c.Counts[ecg.V][ecg.S] < c.Reference(ecg.V)*8/10 {
@@ -184,8 +178,8 @@ func TestAutoFeaturesAreThoseOfFormatVersion1(t *testing.T) {
 		timeline.Beats = append(timeline.Beats, int64(at))
 	}
 	digest := crc32.NewIEEE()
-	must(0, dsp.Cut(ecg.NewReader(ecg.Recording{Hz: 200, Leads: make([]ecg.Lead, 2)}, signal), timeline.Beats,
-		classify.AutoFeatures(timeline, 2, func(_ int, features []float32) { must(0, binary.Write(digest, binary.BigEndian, features)) })))
+	rt.Must(0, dsp.Cut(ecg.NewReader(ecg.Recording{Hz: 200, Leads: make([]ecg.Lead, 2)}, signal), timeline.Beats,
+		classify.AutoFeatures(timeline, 2, func(_ int, features []float32) { rt.Must(0, binary.Write(digest, binary.BigEndian, features)) })))
 	if got := digest.Sum32(); got != 0xb5b8e7ac {
 		t.Errorf("the digest is %#x", got)
 	}
@@ -200,7 +194,7 @@ func smallAuto() string {
 
 func TestParseAutoNamesTheFault(t *testing.T) {
 	file := smallAuto()
-	must(classify.ParseAuto([]byte(file)))
+	rt.Must(classify.ParseAuto([]byte(file)))
 	for _, c := range []struct{ from, to, want string }{
 		{`:1,`, `:2,`, "upgrade Keybeat"},
 		{`"auto"`, `"knn"`, "change --suggest"},

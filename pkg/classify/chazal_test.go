@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	rt "github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/pkg/classify"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -33,9 +34,9 @@ func (p patient) stream(m *classify.Chazal, rec ecg.Recording) ([]ecg.Suggestion
 func fitChazal(f *classify.ChazalFeatures, c classify.Configuration, parts ...[]ecg.Class) *classify.Chazal {
 	var summaries []classify.ChazalSummary
 	for _, classes := range parts {
-		summaries = append(summaries, must(f.Summarise(c, classes)))
+		summaries = append(summaries, rt.Must(f.Summarise(c, classes)))
 	}
-	return must(classify.ParseChazal(must(must(classify.FitChazal(summaries, "")).Encode())))
+	return rt.Must(classify.ParseChazal(rt.Must(rt.Must(classify.FitChazal(summaries, "")).Encode())))
 }
 
 func alike(a, b ecg.Suggestion) bool {
@@ -54,7 +55,7 @@ func TestEveryConfigurationLearnsAndStreams(t *testing.T) {
 		if s := p.score(streamed); s.Accuracy() < 0.95 || s.Called(ecg.F)+s.Called(ecg.Q) > 0 {
 			t.Errorf("%v: %v", c, s.Counts)
 		}
-		if must(classify.ParseConfiguration(strings.ToLower(c.String()))) != c {
+		if rt.Must(classify.ParseConfiguration(strings.ToLower(c.String()))) != c {
 			t.Errorf("%v does not parse to itself", c)
 		}
 	}
@@ -154,7 +155,7 @@ func TestLeadsAAndBAreFoundByName(t *testing.T) {
 
 func FuzzParseChazal(f *testing.F) {
 	features := newPatient(synth.Typical(1, 5)).measure()
-	f.Add(must(classify.DefaultChazal().Encode()))
+	f.Add(rt.Must(classify.DefaultChazal().Encode()))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if m, err := classify.ParseChazal(data); err == nil {
 			checkProbabilities(t, m.Classify(features)[0])
