@@ -57,22 +57,29 @@ export function write(ctx, text, x, y, { ink = 'muted', align = 'center', font =
  * @param {(i: number) => number} y
  */
 export function line(ctx, pen, n, x, y) {
-  ctx.beginPath();
+  const path = new Path2D();
   const near = 0.7 / devicePixelRatio;
   for (let i = 0, penX = NaN, penY = NaN; i < n; i++) {
     const toX = x(i);
     const toY = y(i);
     // Stroking costs by the point, and most of an ECG's lie within a pixel of the last.
     if (Math.abs(toX - penX) < 2 * near && Math.abs(toY - penY) < near) continue;
-    if (Number.isNaN(penY)) ctx.moveTo(toX, toY);
-    else ctx.lineTo(toX, toY); // the canvas ignores NaN
+    if (Number.isNaN(penY)) path.moveTo(toX, toY);
+    else path.lineTo(toX, toY); // a path ignores NaN
     penX = toX;
     penY = toY;
   }
   ctx.strokeStyle = colour(pen.ink);
-  ctx.lineWidth = pen.width;
   ctx.lineJoin = 'bevel';
-  ctx.stroke();
+  // Without a GPU, two lines of one pixel, a little apart, take a quarter of the time of a wider one.
+  const doubled = devicePixelRatio === 1 && pen.width > 1;
+  const apart = doubled ? (pen.width - 1) / 2 : 0;
+  ctx.lineWidth = doubled ? 1 : pen.width;
+  for (const shift of doubled ? [-apart, apart] : [0]) {
+    ctx.translate(shift, shift);
+    ctx.stroke(path);
+    ctx.translate(-shift, -shift);
+  }
 }
 
 /**
