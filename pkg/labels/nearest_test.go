@@ -18,7 +18,7 @@ func ExampleNearest() {
 	for _, q := range p.Next(nil, 3) {
 		fmt.Printf("beat %d stands for %d\n", q.Beat, q.Beats)
 	}
-	fmt.Println(p.Spread([]labels.Answer{{Beat: 2, Label: 'N'}, {Beat: 0, Label: 'V'}}).Labels)
+	fmt.Printf("%v\n", p.Spread([]labels.Answer{{Beat: 2, Label: 'N'}, {Beat: 0, Label: 'V'}}).Labels)
 	// Output:
 	// beat 0 stands for 2
 	// beat 2 stands for 3

@@ -37,6 +37,8 @@ func Exp(x float64) float64 {
 func Tanh(x float64) float64 { return 1 - 2/(Exp(2*x)+1) }
 
 // Dot returns the sum of a[i]·b[i].
+//
+//nolint:unconvert // the conversions forbid fused multiply-adds
 func Dot[T float32 | float64](a, b []T) T {
 	var even, odd T
 	b = b[:len(a)]
@@ -51,6 +53,8 @@ func Dot[T float32 | float64](a, b []T) T {
 }
 
 // AddScaled adds scale·x[i] to each dst[i].
+//
+//nolint:unconvert // the conversions forbid fused multiply-adds
 func AddScaled[T float32 | float64](dst []T, scale T, x []T) {
 	for i, v := range x[:len(dst)] {
 		dst[i] += T(scale * v)

@@ -59,17 +59,17 @@ func (b *belief) learn(i int, precision, shift float64) {
 type site struct{ precision, shift float64 }
 
 // matchSite returns the site that gives a Gaussian the mean and the variance
-// that a label would, and the label's z-score under that Gaussian.
-func matchSite(mean, variance float64, yes bool) (s site, z float64) {
+// that a label would.
+func matchSite(mean, variance float64, yes bool) site {
 	sign, deviation := -1.0, math.Sqrt(1+variance)
 	if yes {
 		sign = 1
 	}
-	z = sign * mean / deviation
+	z := sign * mean / deviation
 	h := hazard(z)
 	slope, curvature := sign*h/deviation, min(h*(z+h), 1)/(1+variance)
 	rest := 1 - float64(curvature*variance)
-	return site{curvature / rest, (slope + float64(mean*curvature)) / rest}, z
+	return site{curvature / rest, (slope + float64(mean*curvature)) / rest}
 }
 
 // propagate returns a site for each label, in a fixed number of sweeps.
@@ -79,7 +79,7 @@ func (b *belief) propagate(yes []bool) []site {
 		for i, old := range sites {
 			variance := float64(b.variance[i])
 			without := 1 / max(1/variance-old.precision, 1e-4)
-			s, _ := matchSite((float64(b.mean[i])/variance-old.shift)*without, without, yes[i])
+			s := matchSite((float64(b.mean[i])/variance-old.shift)*without, without, yes[i])
 			precision, shift := s.precision-old.precision, s.shift-old.shift
 			if math.Abs(precision)+math.Abs(shift) > negligible {
 				sites[i] = s
@@ -107,7 +107,7 @@ func (b *belief) mostTelling(yes []bool, count int) []int {
 			}
 		}
 		chosen, taken[best] = append(chosen, best), true
-		s, _ := matchSite(float64(b.mean[best]), float64(b.variance[best]), yes[best])
+		s := matchSite(float64(b.mean[best]), float64(b.variance[best]), yes[best])
 		b.learn(best, s.precision, s.shift)
 	}
 	return chosen

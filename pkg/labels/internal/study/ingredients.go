@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/column"
@@ -48,14 +49,19 @@ func (s *study) ingredients(ctx context.Context, w io.Writer) error {
 	if err := s.load(ctx); err != nil {
 		return err
 	}
-	heading(w, "Wrong beats:", "Variant", "DS1, 25", "svdb, 25", "DS1, 50", "svdb, 50")
+	heading(w, "Wrong beats:", "Variant", "DS1, 25", "svdb, 25", "DS1, 50", "svdb, 50", "Estimated, both sets, 50")
 	try := func(name string, trials []trial, player func(i int) (asker, spreader)) {
 		cells := []any{name}
-		for _, outcomes := range play(trials, player, usualRound, budget/2, budget) {
+		byBudget := play(trials, player, usualRound, budget/2, budget)
+		for _, outcomes := range byBudget {
 			ds1, svdb := s.sets(outcomes)
 			cells = append(cells, ds1.wrong, svdb.wrong)
 		}
-		row(w, cells...)
+		var estimate any = "-"
+		if e := total(byBudget[1]).estimated; !math.IsNaN(e) {
+			estimate = math.Round(e)
+		}
+		row(w, append(cells, estimate)...)
 	}
 	trials := s.trials[:len(s.records)]
 	whole := s.outOfFold(trials, 2)
