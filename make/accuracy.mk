@@ -1,6 +1,6 @@
 .PHONY: accuracy adaptive-priors
 
-# The tables of docs/accuracy.md, in about ten CPU-minutes. PARTS=days, say, prints one.
+# The tables of docs/accuracy.md, in about six CPU-minutes. PARTS=days, say, prints one.
 PARTS ?= held-out ingredients days
 accuracy:
 	@go run ./pkg/labels/internal/study $(PARTS)
