@@ -1,7 +1,6 @@
 package train
 
 import (
-	"context"
 	"path/filepath"
 
 	"github.com/keybeat/keybeat/internal/split"
@@ -25,24 +24,4 @@ func AutoRecords(dataDir string) ([]Record, error) {
 	}
 	svdb, err := Reference(dataDir, "svdb", split.SVDB())
 	return append(ds1, svdb...), err
-}
-
-// HeldOut returns, by the name of each of AutoRecords, the file of an auto
-// model that is trained as the embedded one is but has not seen that record.
-// Figures on those records need these models in its place.
-func HeldOut(ctx context.Context, dataDir string, folds int) (map[string][]byte, error) {
-	records, err := AutoRecords(dataDir)
-	if err != nil {
-		return nil, err
-	}
-	t, err := New(ctx, records, Options{Kind: "auto"})
-	if err != nil {
-		return nil, err
-	}
-	files, err := t.OutOfFold(ctx, folds)
-	models := make(map[string][]byte, len(files))
-	for i, file := range files {
-		models[records[i].Name] = file
-	}
-	return models, err
 }
