@@ -3,6 +3,7 @@ package trace
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
@@ -106,27 +107,36 @@ func converterStep(x []float32) float64 {
 // tolerance steps from a level.
 func appendLevels(dst []byte, x []float32, base, step, tolerance float64) ([]byte, bool) {
 	dst = le.AppendUint64(le.AppendUint64(dst, math.Float64bits(base)), math.Float64bits(step))
-	scale, last := 1/step, int64(0)
+	// Adding 2^52 rounds to a whole number, and leaves that in the low bits.
+	const rounder = 1 << 52
+	scale, last := 1/step, math.Float64bits(rounder)
+	at := len(dst)
+	dst = slices.Grow(dst, len(x)*binary.MaxVarintLen64)
+	dst = dst[:cap(dst)]
 	for _, v := range x {
-		if !present(v) {
-			dst = append(dst, 0)
-			continue
-		}
 		// The conversion forbids a fused multiply-add, which only some processors make.
 		exact := float64((float64(v) - base) * scale)
-		level := int64(exact + 0.5)
-		if math.Abs(exact-float64(level)) > tolerance {
-			return nil, false
+		rounded := exact + rounder
+		if off := exact - (rounded - rounder); !(off <= tolerance && off >= -tolerance) {
+			if present(v) {
+				return nil, false
+			}
+			dst[at] = 0
+			at++
+			continue
 		}
-		d := level - last
+		level := math.Float64bits(rounded)
+		d := int64(level - last)
 		last = level
-		if code := uint64(d<<1^d>>63) + 1; code < 0x80 {
-			dst = append(dst, byte(code))
-		} else {
-			dst = binary.AppendUvarint(dst, code)
+		code := uint64(d<<1^d>>63) + 1
+		for ; code >= 0x80; code >>= 7 {
+			dst[at] = byte(code) | 0x80
+			at++
 		}
+		dst[at] = byte(code)
+		at++
 	}
-	return dst, true
+	return dst[:at], true
 }
 
 // decodeLevels fills x from the start of src and returns the rest of src.
