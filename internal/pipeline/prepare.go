@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/trace"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -62,12 +64,17 @@ func Prepare(ctx context.Context, fsys fs.FS, file string, o Options, model []by
 		return p, err
 	}
 	defer again.Close()
-	if p.Description, err = Describe(ctx, again, t, o, model); err != nil {
+	var digesting errgroup.Group
+	digesting.Go(func() (err error) {
+		p.Inputs, err = digestInputs(fsys, file, marks.File)
+		return err
+	})
+	p.Description, err = Describe(ctx, again, t, o, model)
+	if err = cmp.Or(err, digesting.Wait()); err != nil {
 		return p, naming(file, err)
 	}
 	p.Warnings = slices.Concat(signal.Warnings(), marks.Warnings, warnings, p.Warnings)
-	p.Inputs, err = digestInputs(fsys, file, marks.File)
-	return p, err
+	return p, nil
 }
 
 // naming puts the file's name before an error that lacks it.

@@ -76,7 +76,7 @@ type Objects interface {
 	Create(ctx context.Context, name string) (io.WriteCloser, error)
 }
 
-// An Executor runs a task on the calling goroutine, on about one core, and
+// An Executor runs a task, on one core but for the stages of a single shard, and
 // returns soon after ctx is cancelled. Only Prepare returns a plan. Execute is
 // the real one.
 type Executor func(ctx context.Context, t Task, objects Objects) (Plan, error)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/parallel"
 )
 
 const (
@@ -39,18 +40,24 @@ const (
 type Extractor struct {
 	timeline ecg.Timeline
 	emit     func(beat int, row []float32)
-	strips   [][]float32 // for each lead, a strip a beat of the block
-	sampler  sampler
-	blocks   int
-	done     int // blocks emitted
-	block    block
+	// strips has, for each lead, a strip a beat of the block being cut. Meanwhile
+	// another goroutine describes the block before it, from spare.
+	strips, spare [][]float32
+	described     func()
+	sampler       sampler
+	blocks        int
+	done          int // blocks cut
+	block         block
 }
 
 // New returns an Extractor that calls emit for each beat in order, a block of
 // beats at a time. The row is reused.
 func New(t ecg.Timeline, leads int, emit func(beat int, row []float32)) *Extractor {
 	e := &Extractor{timeline: t, emit: emit, blocks: len(t.Beats)/maxBlock + 1}
-	e.strips = ecg.NewBuffer(min(leads, maxLeads), (len(t.Beats)/e.blocks+1)*stripLen)
+	newStrips := func() [][]float32 { return ecg.NewBuffer(min(leads, maxLeads), (len(t.Beats)/e.blocks+1)*stripLen) }
+	if e.strips = newStrips(); e.blocks > 1 {
+		e.spare = newStrips()
+	}
 	return e
 }
 
@@ -64,9 +71,31 @@ func (e *Extractor) Add(beat int, w dsp.Window) {
 	if beat+1 < end {
 		return
 	}
-	b := &e.block
-	b.measureRhythm(e.timeline, start, end)
-	b.chooseLeads(e.strips)
+	e.flush()
+	full := e.strips
+	e.strips, e.spare = e.spare, full
+	e.described = parallel.Go(func() { e.block.describe(e.timeline, full, start, end) })
+	if e.done++; e.done == e.blocks {
+		e.flush()
+	}
+}
+
+// flush emits the block before the one being cut, if there is one.
+func (e *Extractor) flush() {
+	if e.done == 0 {
+		return
+	}
+	e.described()
+	start := e.edge(e.done - 1)
+	for i := range e.block.rows {
+		e.emit(start+i, e.block.rows[i][:])
+	}
+}
+
+// describe fills in the rows of the beats from start up to end.
+func (b *block) describe(t ecg.Timeline, strips [][]float32, start, end int) {
+	b.measureRhythm(t, start, end)
+	b.chooseLeads(strips)
 	b.align()
 	b.weighLeads()
 	b.align()
@@ -83,9 +112,7 @@ func (e *Extractor) Add(beat int, w dsp.Window) {
 		for c, v := range &b.rows[i] {
 			b.rows[i][c] = bound(v, maxFeature)
 		}
-		e.emit(start+i, b.rows[i][:])
 	}
-	e.done++
 }
 
 // edge returns the first beat of a block; all blocks are about as long.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/parallel"
 )
 
 const (
@@ -106,19 +107,21 @@ func (d *dominant) follow(whole []cut) {
 	w := d.waves
 	cells := (w.beats + blockBeats - 1) / blockBeats * w.leads
 	sums, weights := make([]cut, cells), make([]cut, cells)
-	for i := range w.beats {
-		for lead, share := range w.share(i) {
-			cell, trust := i/blockBeats*w.leads+lead, min(share*float32(8*w.leads), 1)
-			for k, v := range &w.beat(i)[lead] {
-				weight := float32(trust * d.usual[i])
-				if k >= pWave.first && k < tWave.first {
-					weight = float32(trust * d.sinus[i])
+	parallel.Ranges(w.beats, grain/blockBeats*blockBeats, func(start, end int) {
+		for i := start; i < end; i++ {
+			for lead, share := range w.share(i) {
+				cell, trust := i/blockBeats*w.leads+lead, min(share*float32(8*w.leads), 1)
+				for k, v := range &w.beat(i)[lead] {
+					weight := float32(trust * d.usual[i])
+					if k >= pWave.first && k < tWave.first {
+						weight = float32(trust * d.sinus[i])
+					}
+					sums[cell][k] += float32(weight * v)
+					weights[cell][k] += weight
 				}
-				sums[cell][k] += float32(weight * v)
-				weights[cell][k] += weight
 			}
 		}
-	}
+	})
 	mean := func(dst, prior *cut, priorWeight float32, first, last int) {
 		for k := range dst {
 			sum, weight := float32(priorWeight*prior[k]), priorWeight

@@ -56,17 +56,17 @@ func (w *Waves) normalise(lead int) []float32 {
 	// The median is of the beats at which the lead is on, which may be few.
 	high := quantile(w.beats, 0.9, func(i int) float32 { return size[i] })
 	typical := quantile(w.beats, 0.5, func(i int) float32 { return size[i] - float32(high/400) }) + float32(high/400)
-	for i := range size {
+	each(w.beats, func(i int) {
 		x := w.beat(i)[lead][:widthAt]
 		unit := max(typical, energy(x)/mostEnergy)
 		if typical < 1e-30 {
 			clear(x)
 			size[i] = 0
-			continue
+			return
 		}
 		scale(x, 1/vec.Sqrt(unit))
 		size[i] /= unit
-	}
+	})
 	return size
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -70,12 +71,22 @@ func around(x []float32, reach int) []float32 {
 	return medians
 }
 
-// series returns value(i) for each i below n.
+// grain is the fewest beats that are worth a goroutine.
+const grain = 8192
+
+// each calls do for each i below n, in any order and perhaps at once.
+func each(n int, do func(i int)) {
+	parallel.Ranges(n, grain, func(start, end int) {
+		for i := start; i < end; i++ {
+			do(i)
+		}
+	})
+}
+
+// series returns value(i) for each i below n, computed as by each.
 func series(n int, value func(i int) float32) []float32 {
 	x := make([]float32, n)
-	for i := range x {
-		x[i] = value(i)
-	}
+	each(n, func(i int) { x[i] = value(i) })
 	return x
 }
 

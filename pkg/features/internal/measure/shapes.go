@@ -4,6 +4,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -16,6 +17,10 @@ type comparison struct {
 	difference []float32
 	// own and usual are the energies of the two, and along their product.
 	own, usual, along float32
+}
+
+func newComparison(v wave, d *dominant) *comparison {
+	return &comparison{wave: v, dominant: d, difference: make([]float32, d.waves.leads*v.len)}
 }
 
 func (c *comparison) set(beat int) {
@@ -43,7 +48,7 @@ func describeShapes(v ecg.Vectors, w *Waves, d *dominant) {
 		{pWave, column.P, column.PLen, column.PDistance},
 		{tWave, column.T, column.TLen, column.TDistance},
 	} {
-		c := &comparison{wave: part.wave, dominant: d, difference: make([]float32, w.leads*part.len)}
+		c := newComparison(part.wave, d)
 		typical := 1e-4 + quantile(w.beats, 0.4, func(i int) float32 {
 			c.set(i)
 			return energy(c.difference)
@@ -59,17 +64,20 @@ func describeShapes(v ecg.Vectors, w *Waves, d *dominant) {
 			scale(c.difference, compression(energy(c.difference), unit))
 			return c.difference
 		})
-		for i := range w.beats {
-			c.set(i)
-			row, e := v.Row(i), energy(c.difference)
-			components := row[part.components:][:part.count]
-			vec.Combine(components, axes, c.difference, part.count)
-			scale(components, compression(e, unit))
-			// Each wave's distance is followed by its angle and its size.
-			row[part.distance] = logLength(1 + e/typical)
-			row[part.distance+1] = 1 - c.along/vec.Sqrt(float32(c.own*c.usual)+tiny)
-			row[part.distance+2] = 2 * logLength((c.own+typical)/(c.usual+typical))
-		}
+		parallel.Ranges(w.beats, grain, func(start, end int) {
+			c := newComparison(part.wave, d)
+			for i := start; i < end; i++ {
+				c.set(i)
+				row, e := v.Row(i), energy(c.difference)
+				components := row[part.components:][:part.count]
+				vec.Combine(components, axes, c.difference, part.count)
+				scale(components, compression(e, unit))
+				// Each wave's distance is followed by its angle and its size.
+				row[part.distance] = logLength(1 + e/typical)
+				row[part.distance+1] = 1 - c.along/vec.Sqrt(float32(c.own*c.usual)+tiny)
+				row[part.distance+2] = 2 * logLength((c.own+typical)/(c.usual+typical))
+			}
+		})
 	}
 
 	noise := around(series(w.beats, func(i int) float32 { return v.Row(i)[column.PDistance] }), 4)
@@ -120,7 +128,7 @@ func whiten(v ecg.Vectors, sinus []float32) {
 	exact.Whitener(noise, n, floor)
 	transposed := series(n*n, func(k int) float32 { return float32(noise[k%n*n+k/n]) })
 
-	for i := range v.Len() {
+	each(v.Len(), func(i int) {
 		white := v.Row(i)[column.Whitened:][:n]
 		vec.Combine(white, transposed, waves(i), n)
 		e := energy(white)
@@ -128,7 +136,7 @@ func whiten(v ecg.Vectors, sinus []float32) {
 		shrink := 0.1 / (root4(1+e/40) * root4(vec.Sqrt(1+e/40)))
 		scale(white, shrink)
 		v.Row(i)[column.Distance] = logLength(0.05 + float32(e*square(shrink)))
-	}
+	})
 }
 
 // principalAxes returns the count directions in which a sample of n rows has

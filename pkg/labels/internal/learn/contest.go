@@ -2,6 +2,7 @@ package learn
 
 import (
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/labels/internal/gp"
 )
 
 const (
@@ -37,10 +38,10 @@ func (r *round) newContest(questions int) *contest {
 	if len(c.beats) == 0 {
 		return c
 	}
-	r.tile.Load(r.vectors, c.beats)
+	tile := new(gp.Tile).Load(r.vectors, c.beats)
 	var z [Forks][]float32
 	for f, m := range r.models {
-		z[f], c.forks[f].covariance = m.Joint(&r.tile)
+		z[f], c.forks[f].covariance = m.Joint(tile)
 	}
 	for i, weight := range drawn.weights {
 		chances := chancesOf([Forks]float32{z[0][i], z[1][i], z[2][i], z[3][i]})

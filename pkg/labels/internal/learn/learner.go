@@ -7,6 +7,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/column"
+	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/labels/internal/gp"
 )
 
@@ -19,13 +20,15 @@ type Answer struct {
 // tileBeats is how many beats are predicted at a time; they fit the first-level cache.
 const tileBeats = 96
 
+// grain is the fewest beats that are worth a goroutine: whole tiles, and whole strips.
+const grain = 3072
+
 // A Learner labels one record, whose vectors have the columns of package column.
 type Learner struct {
 	vectors ecg.Vectors
 	masters []int
 	kernels [Forks]*gp.Kernel
 	space   *space
-	tile    gp.Tile
 	// The first question that needs them fills in the pool, and the space of QRS shapes.
 	pool   sample
 	shapes *space
@@ -66,18 +69,22 @@ func (l *Learner) learn(answers []Answer) *lesson {
 	return s
 }
 
-// predict calls visit with the chances of each of the beats, by its place among them.
+// predict calls visit with the chances of each of the beats, by its place
+// among them. Calls may come at once.
 func (s *lesson) predict(beats []int, visit func(i int, c chances)) {
-	for first := 0; first < len(beats); first += tileBeats {
-		s.tile.Load(s.vectors, beats[first:min(first+tileBeats, len(beats))])
-		var z [Forks][]float32
-		for f, m := range s.models {
-			z[f] = m.Predict(&s.tile)
+	parallel.Ranges(len(beats), grain, func(start, end int) {
+		var tile gp.Tile
+		for first := start; first < end; first += tileBeats {
+			tile.Load(s.vectors, beats[first:min(first+tileBeats, end)])
+			var z [Forks][]float32
+			for f, m := range s.models {
+				z[f] = m.Predict(&tile)
+			}
+			for i := range z[0] {
+				visit(first+i, chancesOf([Forks]float32{z[0][i], z[1][i], z[2][i], z[3][i]}))
+			}
 		}
-		for i := range z[0] {
-			visit(first+i, chancesOf([Forks]float32{z[0][i], z[1][i], z[2][i], z[3][i]}))
-		}
-	}
+	})
 }
 
 // A Spread is a labelling of all beats, as package labels describes it.

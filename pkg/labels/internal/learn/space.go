@@ -6,6 +6,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -23,13 +24,15 @@ type space struct {
 
 func newSpace(v ecg.Vectors, first, dim int) *space {
 	s := &space{v, first, dim, make([]float32, (v.Len()+stripBeats-1)/stripBeats*stripBeats*(dim+2))}
-	for beat := range v.Len() {
-		strip, x := s.from(beat), s.point(beat)
-		for c, value := range x {
-			strip[c*stripBeats] = value
+	parallel.Ranges(v.Len(), grain, func(start, end int) {
+		for beat := start; beat < end; beat++ {
+			strip, x := s.from(beat), s.point(beat)
+			for c, value := range x {
+				strip[c*stripBeats] = value
+			}
+			strip[dim*stripBeats], strip[(dim+1)*stripBeats] = exact.Dot(x, x), 1
 		}
-		strip[dim*stripBeats], strip[(dim+1)*stripBeats] = exact.Dot(x, x), 1
-	}
+	})
 	return s
 }
 
@@ -81,18 +84,20 @@ func (c *cells) add(centres ...int) {
 		mixes[k] = c.space.mix(centre)
 		c.centre[centre], c.distance[centre] = int32(centre), isCentre
 	}
-	var distances [stripBeats]float32
-	for first := 0; first < len(c.centre); first += stripBeats {
-		least := c.distance[first:min(first+stripBeats, len(c.centre))]
-		for k, centre := range centres {
-			vec.Combine(distances[:], c.space.from(first), mixes[k], stripBeats)
-			for i, d := range distances[:len(least)] {
-				if d < least[i] {
-					least[i], c.centre[first+i] = d, int32(centre)
+	parallel.Ranges(len(c.centre), grain, func(start, end int) {
+		var distances [stripBeats]float32
+		for first := start; first < end; first += stripBeats {
+			least := c.distance[first:min(first+stripBeats, end)]
+			for k, centre := range centres {
+				vec.Combine(distances[:], c.space.from(first), mixes[k], stripBeats)
+				for i, d := range distances[:len(least)] {
+					if d < least[i] {
+						least[i], c.centre[first+i] = d, int32(centre)
+					}
 				}
 			}
 		}
-	}
+	})
 }
 
 // sizes returns the number of beats in the cell of each beat that is a centre.
