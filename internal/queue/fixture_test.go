@@ -9,6 +9,7 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/keybeat/keybeat/internal/etcd"
+	"github.com/keybeat/keybeat/internal/task"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
@@ -83,7 +84,7 @@ func (f *fixture) submit(id string, records int) {
 
 func (f *fixture) join() int64 {
 	f.t.Helper()
-	joined, err := f.Join(f.t.Context(), &pb.Worker{Name: "w", Slots: 16})
+	joined, err := f.Join(f.t.Context(), &pb.Worker{Name: "w", Slots: 16, Protocol: task.Protocol})
 	f.check(err)
 	return joined.Session
 }

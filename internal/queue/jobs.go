@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"maps"
@@ -155,22 +156,21 @@ func (q *Queue) stop(j *job) {
 // Delete stops a job and waits until its chore is done. That goes on if the
 // caller leaves, or under the next leader.
 func (q *Queue) Delete(ctx context.Context, id string) error {
-	for first := true; ; first = false {
+	var j *job // not looked up again: once it is gone, its id may be a new job's
+	for {
 		var changed <-chan struct{}
 		err := q.do(ctx, func() error {
-			j := q.jobs[id]
-			if j == nil && first {
+			if j = cmp.Or(j, q.jobs[id]); j == nil {
 				return noSuchJob(id)
-			}
-			if j == nil {
-				return nil
 			}
 			if !j.Deleting {
 				j.Deleting = true
 				q.stop(j)
 				q.addChore(Chore{job: j})
 			}
-			changed = j.changed
+			if q.jobs[id] == j {
+				changed = j.changed
+			}
 			return nil
 		})
 		if err != nil || changed == nil {

@@ -118,6 +118,26 @@ func TestChoresOutlastTheLeaderAndLeaveNoKeys(t *testing.T) {
 	}
 }
 
+func TestDeleteSparesTheSameJobSubmittedAgain(t *testing.T) {
+	f := newFixture(t, Config{})
+	f.submit("a", 1)
+	deleted := make(chan error, 1)
+	go func() { deleted <- f.Delete(t.Context(), "a") }()
+	_, err := f.NextChore(t.Context())
+	f.check(err)
+	f.mu.Lock() // as if ChoreDone and Submit both came before Delete woke
+	old, again := f.jobs["a"], newJob(&pb.StoredJob{Id: "a"})
+	f.jobs["a"] = again
+	old.announce()
+	f.mu.Unlock()
+	select {
+	case err = <-deleted:
+		f.check(err)
+	case <-f.chored:
+		t.Error("the new job is being deleted too")
+	}
+}
+
 func (f *fixture) store(key string, m proto.Message) {
 	value, err := proto.Marshal(m)
 	f.check(err)
@@ -140,12 +160,38 @@ func TestAnotherTaskProtocolRestartsUnfinishedRecords(t *testing.T) {
 	for range len(allTasks) + 2 {
 		f.report(w, f.claim(w, 0), succeeded)
 	}
+	f.report(w, f.claim(w, 0), badInput)
 	f.resign()
 	older := proto.CloneOf(f.jobs["a"].StoredJob)
 	older.Protocol--
 	f.store(jobsPrefix+"a", older)
 	f.elect()
+	if job, _ := f.status("a"); job.Ended != nil {
+		t.Errorf("a job with work to do has ended: %v", job)
+	}
 	wantTasks(t, f.drain(w), allTasks)
+}
+
+func TestAWorkerOfAnotherProtocolLosesItsSessionWithTheLeader(t *testing.T) {
+	f := newFixture(t, Config{})
+	f.submit("a", 1)
+	older, err := f.Join(t.Context(), &pb.Worker{Name: "older", Slots: 1})
+	f.check(err)
+	task := f.claim(older.Session, 0)
+	f.failOver()
+	if !f.Revoked(older.Session, nil).Expired || !f.report(older.Session, task, succeeded) {
+		t.Error("it kept its session, or its commit counted")
+	}
+	wantTasks(t, f.drain(f.join()), allTasks)
+}
+
+func TestAClusterIgnoresOneWithALongerPrefix(t *testing.T) {
+	f := newFixture(t, Config{})
+	id := f.Cluster
+	f.store("cluster-b/"+clusterKey, &pb.StoredCluster{FormatVersion: FormatVersion, Id: "other"})
+	if f.failOver(); f.Cluster != id {
+		t.Errorf("cluster %s became %s", id, f.Cluster)
+	}
 }
 
 func TestANewerFormatIsRefused(t *testing.T) {

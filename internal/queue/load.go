@@ -24,16 +24,21 @@ type snapshot struct {
 	revision int64
 }
 
-// scan decodes each value below prefix, and gives it to visit with the rest of its key.
+// scan decodes each value below prefix, and gives it to visit with the rest of
+// its key. Without a final slash, prefix is the one key to read.
 func scan[T any, M interface {
 	*T
 	proto.Message
 }](ctx context.Context, s *snapshot, prefix string, visit func(key string, value M)) error {
 	const pageKeys = 2000
 	prefix = s.Prefix + prefix
+	end := prefix + "\x00"
+	if strings.HasSuffix(prefix, "/") {
+		end = clientv3.GetPrefixRangeEnd(prefix)
+	}
 	for from := prefix; ; {
 		ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
-		page, err := s.Etcd.Get(ctx, from, clientv3.WithRange(clientv3.GetPrefixRangeEnd(prefix)), clientv3.WithLimit(pageKeys), clientv3.WithRev(s.revision))
+		page, err := s.Etcd.Get(ctx, from, clientv3.WithRange(end), clientv3.WithLimit(pageKeys), clientv3.WithRev(s.revision))
 		cancel()
 		if err != nil {
 			return fmt.Errorf("reading from etcd: %w", err)
@@ -74,8 +79,10 @@ func (q *Queue) load(ctx context.Context) (int64, error) {
 	shards, orphans := map[string]*pb.StoredShard{}, map[string]bool{}
 	err := errors.Join(
 		scan(ctx, s, workersPrefix, func(key string, w *pb.Worker) {
-			id, _ := strconv.ParseInt(key, 16, 64) // workerKey wrote it
-			q.sessions[id] = newSession(id, w)
+			if w.Protocol == task.Protocol { // any other must join again, and is then refused
+				id, _ := strconv.ParseInt(key, 16, 64) // workerKey wrote it
+				q.sessions[id] = newSession(id, w)
+			}
 		}),
 		scan(ctx, s, jobsPrefix, func(id string, stored *pb.StoredJob) { q.jobs[id] = newJob(stored) }),
 		scan(ctx, s, recordsPrefix, func(key string, stored *pb.StoredRecord) {
@@ -122,6 +129,10 @@ func (q *Queue) restore(j *job, shards map[string]*pb.StoredShard) {
 			}
 		}
 		q.advance(r)
+	}
+	if j.Ended != nil && !j.state().Ended() { // its failed records have started again
+		j.Ended = nil
+		q.put(j.key(), j.StoredJob)
 	}
 	j.pace.reset(time.Now(), j.progress)
 }
