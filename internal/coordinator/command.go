@@ -52,7 +52,7 @@ one leads and the others stand by. The variable for --data is KEYBEAT_DATA_DIR.
 	f.StringVar(&c.data, "data", "", "`folder` for the state of an embedded etcd")
 	f.StringSliceVar(&c.endpoints, "etcd", nil, "`endpoints` of an external etcd, separated by commas")
 	f.StringVar(&q.Prefix, "etcd-prefix", queue.DefaultPrefix, "`prefix` of all keys")
-	f.DurationVar(&q.CompactEvery, "compact-every", 5*time.Minute, "how often to drop etcd's history (0: leave that to etcd)")
+	f.DurationVar(&q.CompactEvery, "compact-every", 5*time.Minute, "how often to drop etcd's history (0: leave that to an external etcd)")
 	f.StringSliceVar(&c.roots, "allow-root", nil, "`URLs` below which submitters may name archives (default: uploads only)")
 	f.DurationVar(&q.LeaseTTL, "lease-ttl", queue.DefaultLeaseTTL, "how long a silent worker or leader keeps its place; at least 2s")
 	f.IntVar(&q.Attempts, "attempts", queue.DefaultAttempts, "failed attempts that end a task")
@@ -74,6 +74,8 @@ func (c *command) check() (err error) {
 		return errors.New("--store is required, as in --store file:///var/lib/keybeat/store")
 	case (c.data == "") == (len(c.endpoints) == 0):
 		return errors.New("give either --data, for one coordinator with an embedded etcd, or --etcd")
+	case c.data != "" && q.CompactEvery <= 0:
+		return errors.New("--compact-every must be above 0 with --data: nothing else compacts the embedded etcd, and it would fill up")
 	case q.LeaseTTL < 2*time.Second:
 		return errors.New("--lease-ttl must be at least 2s, the least that etcd grants")
 	case q.Attempts < 1 || q.Backoff <= 0 || q.TaskTimeout <= 0 || c.maxFileMiB == 0 || c.maxJobMiB == 0:

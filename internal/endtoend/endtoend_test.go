@@ -99,6 +99,7 @@ func TestWrongUsage(t *testing.T) {
 		"keybeat jobs --coordinator no-port":                 "HOST:PORT",
 		"coordinator --store store":                          "--data",
 		"coordinator --store store --data d --lease-ttl 1s":  "at least 2s",
+		"coordinator --store s --data d --compact-every 0":   "fill up",
 		"coordinator --store store --data d --listen [::]:0": "--insecure",
 	} {
 		_, stderr := run(t, 2, line)
