@@ -81,6 +81,7 @@ func (c *Coordinator) Serve(ctx context.Context, listener net.Listener, options 
 	server := grpc.NewServer(append(options,
 		grpc.MaxRecvMsgSize(pb.MaxMessageBytes),
 		grpc.WaitForHandlers(true),
+		grpc.ForceServerCodecV2(newCodec()),
 		// Fixed windows spare a ping for each call, which gRPC sends to size them.
 		grpc.StaticStreamWindowSize(4<<20), grpc.StaticConnWindowSize(16<<20),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: 30 * time.Second, Timeout: 20 * time.Second}),

@@ -95,15 +95,16 @@ func (s jobsService) Upload(stream pb.Jobs_UploadServer) error {
 func receivePart(w io.Writer, first *pb.UploadRequest, stream pb.Jobs_UploadServer, size int64) error {
 	digest := sha256.New()
 	w = io.MultiWriter(w, digest)
-	for chunk := first; ; {
-		if size -= int64(len(chunk.Data)); size < 0 {
+	next := &uploadChunk{data: first.Data}
+	defer next.free()
+	for {
+		if size -= int64(len(next.data)); size < 0 {
 			break
 		}
-		_, err := w.Write(chunk.Data)
-		if err != nil {
+		if _, err := w.Write(next.data); err != nil {
 			return err
 		}
-		if chunk, err = stream.Recv(); errors.Is(err, io.EOF) {
+		if err := stream.RecvMsg(next); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return err
