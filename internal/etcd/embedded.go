@@ -77,8 +77,8 @@ func Embed(ctx context.Context, dir string, durability Durability) (*Embedded, e
 // The settings are etcd's defaults unless a comment says otherwise.
 func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer, err error) {
 	defer func() {
-		if damage := recover(); damage != nil { // how etcd reports damaged files
-			err = fmt.Errorf("it is damaged: %v", damage)
+		if failure := recover(); failure != nil { // how etcd reports trouble with its files
+			err = fmt.Errorf("it is damaged, or its disk is full: %v", failure)
 		}
 	}()
 	if err := checkDatabase(datadir.ToBackendFileName(dir)); err != nil {
