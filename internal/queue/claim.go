@@ -1,9 +1,11 @@
 package queue
 
 import (
+	"cmp"
 	"container/list"
 	"context"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -16,6 +18,10 @@ import (
 
 // longPoll is how long a claim waits for work before the worker must ask again.
 const longPoll = 20 * time.Second
+
+// maxWithheld bounds a shard's wait for a worker on which it has not failed,
+// since that one may never ask.
+const maxWithheld = 30 * time.Second
 
 // A waiter is a slot that asked for work when there was none.
 type waiter struct {
@@ -99,6 +105,10 @@ func (q *Queue) assign(w *session, slot uint32) bool {
 		}
 	}
 	s := j.ready[0]
+	if q.withhold(s, w) {
+		return false
+	}
+	s.withheld = time.Time{}
 	q.turn++
 	j.turn, w.claims[slot] = q.turn, s
 	s.State, s.Session, s.Slot, s.Token = running, w.id, slot, rand.Uint64()
@@ -107,6 +117,22 @@ func (q *Queue) assign(w *session, slot uint32) bool {
 	q.put(s.key(), s.StoredShard)
 	q.advance(s.record)
 	return true
+}
+
+// withhold reports whether a shard that failed on this worker should wait for
+// another. A worker that fails at once, as with a full disk, is always the first
+// to be free, and would spend the attempts of every record.
+func (q *Queue) withhold(s *shard, w *session) bool {
+	if !slices.Contains(s.failedOn, w.id) {
+		return false
+	}
+	for other := range q.sessions {
+		if !slices.Contains(s.failedOn, other) {
+			s.withheld = cmp.Or(s.withheld, time.Now())
+			return time.Since(s.withheld) < maxWithheld
+		}
+	}
+	return false
 }
 
 // neediest returns, of the jobs with a shard ready, the one that has the

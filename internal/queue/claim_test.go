@@ -117,6 +117,32 @@ func TestAttemptsAreBoundedAndRetryRerunsOnlyWhatFailed(t *testing.T) {
 	f.wantState("a", done)
 }
 
+func TestAFailedTaskGoesToAnotherWorkerIfOneComes(t *testing.T) {
+	f := newFixture(t, Config{})
+	f.submit("a", 1)
+	first, second := f.join(), f.join()
+	offered := func(session int64, after time.Duration) bool {
+		f.until(func() bool { return f.Load().Ready == 1 })
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		if s := f.jobs["a"].ready[0]; after > 0 {
+			s.withheld = s.withheld.Add(-after)
+		}
+		return f.assign(f.sessions[session], 0)
+	}
+	f.report(first, f.claim(first, 0), faulted)
+	if offered(first, 0) || !offered(first, maxWithheld) {
+		t.Fatal("the task did not wait for the other worker, or waited without end")
+	}
+	f.report(first, f.claim(first, 0), faulted)
+	if offered(first, 0) || !offered(second, 0) {
+		t.Fatal("the task did not go to the other worker")
+	}
+	if f.report(second, f.claim(second, 0), faulted); !offered(first, 0) {
+		t.Error("the task waits though it has failed on every worker")
+	}
+}
+
 func TestBadInputIsNotRetried(t *testing.T) {
 	f := newFixture(t, Config{})
 	f.submit("a", 1)

@@ -115,7 +115,7 @@ func (q *Queue) Retry(ctx context.Context, id string) (*pb.RetryResponse, error)
 			for _, r := range j.records {
 				for _, s := range r.stages[r.stage] {
 					if s.State == failed {
-						s.State, s.Failures = pending, 0
+						s.State, s.Failures, s.failedOn = pending, 0, nil
 						q.put(s.key(), s.StoredShard)
 					}
 				}

@@ -71,6 +71,7 @@ func (q *Queue) endAttempt(s *shard, report *pb.Report) {
 		}
 	case pb.Outcome_OUTCOME_RETURNED, pb.Outcome_OUTCOME_OBJECT_LOST:
 	default:
+		s.failedOn = append(s.failedOn, w.id)
 		q.charge(s, report)
 		q.Log.Warn("attempt failed", "job", r.job.Id, "record", r.index, "stage", s.stage.Word(), "shard", s.index,
 			"worker", w.Name, "outcome", report.Outcome.Word(), "final", s.State == failed)

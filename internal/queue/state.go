@@ -53,6 +53,10 @@ type shard struct {
 	place  int // in job.ready, counted from 1; 0 if it is not there
 	// backoff will bring the shard back when its wait is over.
 	backoff *time.Timer
+	// failedOn holds the sessions on which it has failed in this term, and
+	// withheld is when it was first kept from one of them.
+	failedOn []int64
+	withheld time.Time
 }
 
 // A tally is one record's share of its job's figures, or the sum of them.
