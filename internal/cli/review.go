@@ -33,7 +33,7 @@ disk before the page shows it as saved. Stop the server with Ctrl-C.`,
 				return program.Usage(fmt.Errorf("--listen is %q: give a host and a port, such as 127.0.0.1:8417", c.Listen))
 			}
 			if c.Token != "" && len(c.Token) < shortestToken {
-				return program.Usage(fmt.Errorf("--token is too easy to guess: give %d characters or more, or leave it out", shortestToken))
+				return program.Usage(fmt.Errorf("--page-token is too easy to guess: give %d characters or more, or leave it out", shortestToken))
 			}
 			c.Dir = args[0]
 			return runReview(cmd, c)
@@ -41,7 +41,7 @@ disk before the page shows it as saved. Stop the server with Ctrl-C.`,
 	}
 	cmd.Flags().StringVar(&c.Listen, "listen", "127.0.0.1:8417", "`address` to serve on; by default a free port is taken if this one is busy")
 	cmd.Flags().StringVar(&c.Reviewer, "reviewer", "", "`name` to keep with the labels (default: the user's login)")
-	cmd.Flags().StringVar(&c.Token, "token", "", "`secret` in the page's address, best given as KEYBEAT_TOKEN (default: a new one each time)")
+	cmd.Flags().StringVar(&c.Token, "page-token", "", "`secret` in the page's address, best given as KEYBEAT_PAGE_TOKEN (default: a new one each time)")
 	return cmd
 }
 

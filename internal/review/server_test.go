@@ -73,7 +73,7 @@ func TestTheCommandNamesTheRemedy(t *testing.T) {
 	for want, args := range map[string][]string{
 		"1 keybeat: " + empty + " holds no results": {empty},
 		"2 keybeat: --listen":                       {empty, "--listen", "8417"},
-		"2 keybeat: --token":                        {empty, "--token", "short"},
+		"2 keybeat: --page-token":                   {empty, "--page-token", "short"},
 	} {
 		if code, output := keybeat(t, "", append([]string{"review"}, args...)...); !strings.HasPrefix(fmt.Sprint(code, " ", output), want) {
 			t.Errorf("%v: %d %s", args, code, output)
