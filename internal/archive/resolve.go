@@ -117,7 +117,7 @@ func resolve(arg string, trees map[string]*tree) (dir string, entries []Entry, e
 		return "", nil, about(arg, statErr)
 	}
 
-	dir, name := filepath.Dir(filepath.Clean(arg)), filepath.Base(arg)
+	dir, name := filepath.Dir(filepath.Clean(arg)), validName(filepath.Base(arg))
 	if trees[dir] == nil {
 		trees[dir] = newTree(os.DirFS(dir))
 	}

@@ -30,6 +30,9 @@ func newTree(fsys fs.FS) *tree { return &tree{fsys, map[string]*folder{}} }
 // fold gives one spelling to names that some disk takes for the same.
 func fold(name string) string { return strings.ToLower(norm.NFC.String(name)) }
 
+// validName makes a name fit for messages and gRPC. One that it changes fails on Open, alone.
+func validName(name string) string { return strings.ToValidUTF8(name, string(utf8.RuneError)) }
+
 func (t *tree) list(dir string) *folder {
 	if f := t.folders[dir]; f != nil {
 		return f
@@ -39,7 +42,7 @@ func (t *tree) list(dir string) *folder {
 	var entries []fs.DirEntry
 	entries, f.err = fs.ReadDir(t.fsys, dir)
 	for _, e := range entries {
-		name, mode := path.Join(dir, strings.ToValidUTF8(e.Name(), string(utf8.RuneError))), e.Type()
+		name, mode := path.Join(dir, validName(e.Name())), e.Type()
 		if mode&fs.ModeSymlink != 0 {
 			mode = 0 // a broken link is a file that cannot be read
 			if info, err := fs.Stat(t.fsys, name); err == nil {
