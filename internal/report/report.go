@@ -31,6 +31,8 @@ type Input struct {
 	// holds the expert's own labels by beat, has any.
 	Labels []ecg.Label
 	Given  map[int]ecg.Label
+	// FirstRound is the number of labels below which a review has only begun.
+	FirstRound int
 	// ErrorsLeft is NaN where there is no estimate.
 	ErrorsLeft float64
 	Masters    []Master
@@ -73,11 +75,16 @@ func Render(w io.Writer, in Input) error {
 // Classified reports whether the beats have classes, reviewed or not.
 func (p page) Classified() bool { return p.Rhythm.Headline.NBeats != nil }
 
+// Reviewed reports whether the expert has got through the first round.
+func (p page) Reviewed() bool { return len(p.Given) >= max(p.FirstRound, 1) }
+
 // Basis says in a few words, for every page, what the classes rest on.
 func (p page) Basis() string {
 	switch {
-	case len(p.Given) > 0:
+	case p.Reviewed():
 		return "Reviewed labels"
+	case len(p.Given) > 0:
+		return "Review only begun"
 	case p.Classified():
 		return "Suggested labels, not reviewed"
 	}
@@ -93,6 +100,9 @@ func (p page) BasisInFull() string {
 			return text + "."
 		}
 		text += "; the others took their labels from those."
+		if !p.Reviewed() {
+			text += fmt.Sprintf(" The first round has %s questions, so whole classes may be missing.", count(p.FirstRound))
+		}
 		if !math.IsNaN(p.ErrorsLeft) {
 			text += fmt.Sprintf(" An estimated %s may still be in the wrong class.", count(int(math.Round(p.ErrorsLeft))))
 		}

@@ -106,6 +106,11 @@ func TestItSaysWhatTheClassesRestOn(t *testing.T) {
 	_, text := render(t, in)
 	says(t, text, "Suggested labels, not reviewed", "Normal?", "Ventricular ectopy")
 
+	in.Given, in.FirstRound = map[int]ecg.Label{0: 'N'}, 5
+	_, text = render(t, in)
+	says(t, text, "Review only begun", "The first round has 5 questions")
+
+	in.Given = nil
 	clear(in.Labels)
 	_, text = render(t, in)
 	says(t, text, "Beats not labelled", "Lowest rate")

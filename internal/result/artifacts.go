@@ -117,7 +117,8 @@ func writeAnnotations(w io.Writer, t ecg.Timeline, l *Labelling) error {
 func reportInput(meta Meta, r labels.Record, l *Labelling, masters []Master, analysis *rhythm.Analysis, signal *trace.File) report.Input {
 	in := report.Input{
 		Record: meta.Record, Method: meta.Options.Method, Version: meta.ProgramVersion, Warnings: meta.AllWarnings(),
-		Timeline: r.Timeline, Trace: signal, Labels: l.Labels, Given: l.Given, ErrorsLeft: l.ErrorsLeft, Rhythm: analysis,
+		Timeline: r.Timeline, Trace: signal, Labels: l.Labels, Given: l.Given, FirstRound: len(r.Masters),
+		ErrorsLeft: l.ErrorsLeft, Rhythm: analysis,
 	}
 	if meta.BeatsFrom != pipeline.Detect {
 		in.BeatsFrom = meta.BeatsFrom

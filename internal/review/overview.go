@@ -20,6 +20,7 @@ type overview struct {
 	// Source is what the classes rest on, as in result.json.
 	Source     string          `json:"source"`
 	Given      int             `json:"given"`
+	FirstRound int             `json:"firstRound"`
 	ErrorsLeft figure          `json:"errorsLeft"`
 	Headline   rhythm.Headline `json:"headline"`
 	Trend      []period        `json:"trend"`
@@ -56,7 +57,8 @@ func (r *record) overview(request) (any, error) {
 	latest := r.latest()
 	a := latest.rhythm
 	o := overview{
-		Spread: latest.revision, Source: latest.State, Given: len(latest.Given), ErrorsLeft: figure(latest.ErrorsLeft), Headline: a.Headline,
+		Spread: latest.revision, Source: latest.State, Given: len(latest.Given), FirstRound: len(r.Masters),
+		ErrorsLeft: figure(latest.ErrorsLeft), Headline: a.Headline,
 		Trend:  periods(a.Periods(a.RoundLength(trendPoints), 0)),
 		Ectopy: periods(a.Periods(a.EctopyLength(), rhythm.Clock(r.Trace().Recording()))), EctopySeconds: a.EctopyLength().Seconds(),
 		Unreadable: append([]ecg.Gap{}, r.Timeline.Gaps...), Events: []event{}, Poincare: plot(a),

@@ -28,10 +28,11 @@ export function drawFacts(record) {
 }
 
 /** @param {import('./types.js').Overview} overview */
-export function drawFigures({ headline: h, source, given, errorsLeft }) {
+export function drawFigures({ headline: h, source, given, firstRound, errorsLeft }) {
+  const begun = given > 0 && given < firstRound;
   const bpm = (/** @type {number | null} */ rate) => (rate === null ? UNDEFINED : `${count(rate)} bpm`);
   byId('figures').replaceChildren(
-    element('p', `basis ${source}`, given ? `${SOURCES[source]}: from ${plural(given, 'label')}` : SOURCES[source]),
+    element('p', begun ? 'basis' : `basis ${source}`, given ? `${begun ? 'Only begun' : SOURCES[source]}: from ${plural(given, 'label')}` : SOURCES[source]),
     figure('Beats', count(h.beats)),
     ...[...'NSVFQX'].map((label) => {
       const n = h[label === 'X' ? 'artefacts' : `${label.toLowerCase()}_beats`];

@@ -22,7 +22,7 @@
  * @typedef {{start: number, end: number, min: number | null, mean: number | null, max: number | null, V: number, S: number}} Period
  * @typedef {{name: string, first: number, last: number, beats: number, bpm: number | null}} RhythmEvent
  * @typedef {[beforeMs: number, afterMs: number, classNumber: number, beats: number, sample: number]} Cell
- * @typedef {{spread: number, source: string, given: number, errorsLeft: number | null, headline: Record<string, number | null>,
+ * @typedef {{spread: number, source: string, given: number, firstRound: number, errorsLeft: number | null, headline: Record<string, number | null>,
  *   trend: Period[], ectopy: Period[], ectopySeconds: number, unreadable: Gap[], events: RhythmEvent[], poincare: Cell[]}} Overview
  */
 
