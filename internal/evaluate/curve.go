@@ -4,7 +4,9 @@ import (
 	"context"
 	"image/color"
 	"io"
+	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -79,8 +81,23 @@ func Draw(w io.Writer, curves []Curve) error {
 		p.Legend.Add(curve.Method, line, points)
 	}
 	p.X.Min, p.Y.Max = 0, 100
+	p.X.Tick.Marker, p.Y.Tick.Marker = plot.TickerFunc(roundTicks), plot.TickerFunc(roundTicks)
 	canvas := vgsvg.New(16*vg.Centimeter, 10*vg.Centimeter)
 	p.Draw(draw.New(canvas))
 	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// roundTicks marks up to ten multiples of 1, 2 or 5 times a power of ten.
+func roundTicks(low, high float64) (ticks []plot.Tick) {
+	step := math.Pow(10, math.Floor(math.Log10((high-low)/10)))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (high-low)/step > 10 {
+			step *= factor
+		}
+	}
+	for i := math.Ceil(low / step); i*step <= high; i++ {
+		ticks = append(ticks, plot.Tick{Value: i * step, Label: strconv.FormatFloat(i*step, 'g', 6, 64)})
+	}
+	return ticks
 }
