@@ -39,11 +39,15 @@ func prepareAuto(ctx context.Context, records []Record, credit string) (fitter, 
 }
 
 // autoExamples draws examples from every view of a record, in one pass.
-func autoExamples(ctx context.Context, r Record, most int) (examples []classify.AutoExample, err error) {
+func autoExamples(ctx context.Context, r Record, most int) ([]classify.AutoExample, error) {
 	random := dice{rand.New(rand.NewChaCha8(r.digest()))}
-	err = r.cut(ctx, func(rec ecg.Recording, t ecg.Timeline) (func(int, dsp.Window), error) {
+	// A list a view, since the order of the examples decides the model, and must
+	// not depend on how far behind each view emits.
+	var examples [][]classify.AutoExample
+	err := r.cut(ctx, func(rec ecg.Recording, t ecg.Timeline) (func(int, dsp.Window), error) {
 		views := viewer{t, r.Classes(), len(rec.Leads), random}.views()
-		for _, v := range views {
+		examples = make([][]classify.AutoExample, len(views))
+		for i, v := range views {
 			var counts, seen [ecg.X + 1]int
 			for _, class := range v.classes {
 				counts[class]++
@@ -54,7 +58,7 @@ func autoExamples(ctx context.Context, r Record, most int) (examples []classify.
 				seen[class]++
 				if at := int64(seen[class]); isBeat(class) && at*kept/n > (at-1)*kept/n {
 					weight := v.weight * classWeight(class, n) / float64(kept)
-					examples = append(examples, classify.AutoExample{Features: slices.Clone(features), Class: class, Weight: weight})
+					examples[i] = append(examples[i], classify.AutoExample{Features: slices.Clone(features), Class: class, Weight: weight})
 				}
 			}
 		}
@@ -64,7 +68,7 @@ func autoExamples(ctx context.Context, r Record, most int) (examples []classify.
 			}
 		}, nil
 	})
-	return examples, err
+	return slices.Concat(examples...), err
 }
 
 // classWeight is what a record's n beats of one class weigh together. It grows
