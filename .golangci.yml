@@ -21,6 +21,9 @@ linters:
       # Closing what was only read cannot lose data. Writers check Close.
       - linters: [errcheck]
         source: '^\s*defer .*\.Close\(\)$'
+      # avo's instructions are meant to read as assembly.
+      - linters: [revive, staticcheck]
+        source: '^\s*\. "github.com/mmcloughlin/avo/'
 formatters:
   enable: [gofmt]
 issues:

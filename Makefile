@@ -26,8 +26,11 @@ test:
 bin/golangci-lint: tools/lint/go.mod
 	go -C tools/lint build -o $(abspath $@) github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 
+# Every module that has code: tools/lint only pins a version.
 lint: bin/golangci-lint
-	bin/golangci-lint run ./...
+	@set -e; for module in $(filter-out tools/lint/,$(dir $(shell git ls-files '*go.mod'))); do \
+		echo "golangci-lint $$module"; (cd $$module && $(abspath $<) run --config $(abspath .golangci.yml) ./...); \
+	done
 
 # Every fuzz target in turn. 'make test' runs only their seeds.
 FUZZTIME ?= 10s

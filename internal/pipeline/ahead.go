@@ -97,6 +97,6 @@ func (a *ahead) Read(dst [][]float32) (int, error) {
 // stop waits until the goroutine has let go of the reader.
 func (a *ahead) stop() {
 	a.cancel()
-	for range a.full { //nolint:revive // draining is the point
+	for range a.full {
 	}
 }

@@ -27,7 +27,7 @@ const (
 	Detect = "detect"
 )
 
-// Options, with the input, decide a result. Each field is the flag named in
+// Options decide a result, with the input. Each field is the flag named in
 // its tag.
 type Options struct {
 	Method  string   `json:"method"`

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -106,7 +107,7 @@ func (t *tee) Read(dst [][]float32) (int, error) {
 		t.read = append(t.read, lead[:n])
 	}
 	copyErr := t.copy.Write(t.read)
-	if copyErr == nil && err == io.EOF {
+	if copyErr == nil && errors.Is(err, io.EOF) {
 		copyErr = t.copy.Close()
 	}
 	return n, cmp.Or(copyErr, err)

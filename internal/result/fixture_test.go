@@ -24,12 +24,12 @@ func check(err error) {
 }
 
 // stage computes the result of a synthetic record, as a worker would.
-func stage(t testing.TB, spec synth.Spec, name string, o pipeline.Options) string {
+func stage(t testing.TB, spec synth.Spec, o pipeline.Options) string {
 	t.Helper()
 	archive, staging := t.TempDir(), t.TempDir()
 	check(spec.Write(archive, "r"))
 	var signal, vectors bytes.Buffer
-	f := Fresh{Name: name, Options: o, Prepared: must(pipeline.Prepare(t.Context(), os.DirFS(archive), "r.hea", o, nil, &signal))}
+	f := Fresh{Name: "ward/r", Options: o, Prepared: must(pipeline.Prepare(t.Context(), os.DirFS(archive), "r.hea", o, nil, &signal))}
 	keys, points, err := pipeline.KeyBeats(t.Context(), pipeline.Leading(f.Vectors, f.SweepDim), 0, o)
 	check(err)
 	f.Keys, f.Masters = keys, pipeline.MasterBeats(keys, must(pipeline.SweepKeys(t.Context(), points, 0, 1, o)))
@@ -60,7 +60,7 @@ func installed(t testing.TB) (out, dir string) {
 	t.Helper()
 	out = t.TempDir()
 	dir = filepath.Join(out, "ward", "r")
-	check(Install(stage(t, patient, "ward/r", quick()), dir))
+	check(Install(stage(t, patient, quick()), dir))
 	check(UpdateSummary(out, []Row{{Record: "ward/r", Status: Done}}))
 	return out, dir
 }

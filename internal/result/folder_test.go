@@ -104,7 +104,7 @@ func TestRerunKeepsLabels(t *testing.T) {
 	// Detected beats lie a few samples from the annotated ones.
 	o := quick()
 	o.Method, o.Beats = pipeline.Kiranyaz, pipeline.Detect
-	staging := stage(t, patient, "ward/r", o)
+	staging := stage(t, patient, o)
 	digest := fmt.Sprintf("%x", sha256.Sum256([]byte(text(staging, MetaFile))))
 	if Installed(dir, digest) {
 		t.Error("installed before Install")
@@ -122,7 +122,7 @@ func TestLabelsNeverPassToAnotherRecording(t *testing.T) {
 	_, dir := installed(t)
 	must(open(t, dir).Append("a", truth(8)))
 	before := text(dir, AnalysisFile)
-	err := Install(stage(t, synth.Typical(2, 120), "ward/r", quick()), dir)
+	err := Install(stage(t, synth.Typical(2, 120), quick()), dir)
 	if err == nil || !strings.Contains(err.Error(), "different recording") || text(dir, AnalysisFile) != before {
 		t.Errorf("Install gives %v", err)
 	}
@@ -132,7 +132,7 @@ func TestLabelsTypedIntoMastersSurviveARerun(t *testing.T) {
 	_, dir := installed(t)
 	typed := strings.Replace(text(dir, MastersFile), ",\n", ",V\n", 1)
 	write(dir, MastersFile, typed)
-	check(Install(stage(t, patient, "ward/r", quick()), dir))
+	check(Install(stage(t, patient, quick()), dir))
 	copies := must(filepath.Glob(filepath.Join(dir, "masters.edited-*.csv")))
 	if len(copies) != 1 || text(copies[0], "") != typed {
 		t.Errorf("copies of the edited file: %v", copies)

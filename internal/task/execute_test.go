@@ -84,9 +84,9 @@ func synthetic(t *testing.T, spec synth.Spec, method string) (Task, string) {
 	return Task{Stage: Prepare, Record: "r", Options: options, Input: os.DirFS(dir), Path: "r.hea"}, dir
 }
 
-func column(table string, n int) (cells []string) {
+func samples(table string) (cells []string) {
 	for line := range strings.Lines(table) {
-		cells = append(cells, strings.Split(line, ",")[n])
+		cells = append(cells, strings.Split(line, ",")[0])
 	}
 	return cells[1:]
 }
@@ -99,7 +99,7 @@ func TestShardsGiveWhatOneGoroutineGives(t *testing.T) {
 		t.Run(method, func(t *testing.T) {
 			task, _ := synthetic(t, spec, method)
 			beats, masters := runRecord(t, task)
-			if rows := len(column(beats, 0)); rows != len(spec.Beats) {
+			if rows := len(samples(beats)); rows != len(spec.Beats) {
 				t.Errorf("%d rows for %d beats", rows, len(spec.Beats))
 			}
 			task.Sizing = Sizing{Frames: 1, Cores: 3}
@@ -120,7 +120,7 @@ func TestShardsGiveWhatOneGoroutineGives(t *testing.T) {
 			for _, m := range r.Masters {
 				want = append(want, strconv.FormatInt(r.Timeline.Beats[m], 10))
 			}
-			if got := column(masters, 0); !slices.Equal(got, want) || len(got) > task.Options.Budget {
+			if got := samples(masters); !slices.Equal(got, want) || len(got) > task.Options.Budget {
 				t.Errorf("masters are %v; Analyse gives %v", got, want)
 			}
 		})
@@ -154,7 +154,7 @@ func TestTinyRecordsAndBudgets(t *testing.T) {
 			task, _ := synthetic(t, spec, method)
 			task.Options.Budget, task.Sizing.Cores = c.budget, 4
 			beats, masters := runRecord(t, task)
-			rows, asked := len(column(beats, 0)), len(column(masters, 0))
+			rows, asked := len(samples(beats)), len(samples(masters))
 			if rows != len(spec.Beats) || asked < 1 || asked > c.budget {
 				t.Errorf("%s, %+v: %d rows for %d beats, %d masters", method, c, rows, len(spec.Beats), asked)
 			}

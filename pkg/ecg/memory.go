@@ -1,6 +1,9 @@
 package ecg
 
-import "io"
+import (
+	"errors"
+	"io"
+)
 
 // NewReader returns a Reader of samples that are already in memory, one slice
 // a lead. It sets rec.Samples.
@@ -44,7 +47,7 @@ func ReadAll(r Reader) ([][]float32, error) {
 		for i := range leads {
 			leads[i] = append(leads[i], buf[i][:n]...)
 		}
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return leads, nil
 		}
 		if err != nil {
