@@ -33,6 +33,7 @@ func (u usageError) Unwrap() error { return u.error }
 // Main runs root and exits. The first SIGINT or SIGTERM cancels the command's
 // context; a second one ends the process at once.
 func Main(root *cobra.Command) {
+	paceCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	os.Exit(Run(ctx, root, os.Args[1:]))
