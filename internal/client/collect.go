@@ -157,22 +157,32 @@ func (c *Collector) fetchRecord(ctx context.Context, job *pb.Job, r *pb.Record, 
 		return err
 	}
 	defer func() { _ = os.RemoveAll(staging) }() // the next OpenOutput removes what stays
+	files, ctx := errgroup.WithContext(ctx)
+	files.SetLimit(2) // one is checked while the next arrives
 	for _, f := range r.Files {
-		if !fs.ValidPath(f.Name) || !filepath.IsLocal(f.Name) || filepath.Base(f.Name) != f.Name {
-			return fmt.Errorf("%q cannot be the name of a file on this system", f.Name)
-		}
-		dst := filepath.Join(staging, f.Name)
-		if c.Shortcut == nil || !c.Shortcut(job, r, f, dst) {
-			err = c.download(ctx, &pb.DownloadRequest{Job: job.Id, Record: r.Index, Name: f.Name}, dst)
-		}
-		if err == nil {
-			err = verify(dst, f)
-		}
-		if err != nil {
-			return fmt.Errorf("collecting %s: %w", f.Name, err)
-		}
+		files.Go(func() error { return c.fetchFile(ctx, job, r, f, staging) })
+	}
+	if err := files.Wait(); err != nil {
+		return err
 	}
 	return result.Install(staging, dir)
+}
+
+func (c *Collector) fetchFile(ctx context.Context, job *pb.Job, r *pb.Record, f *pb.ResultFile, staging string) (err error) {
+	if !fs.ValidPath(f.Name) || !filepath.IsLocal(f.Name) || filepath.Base(f.Name) != f.Name {
+		return fmt.Errorf("%q cannot be the name of a file on this system", f.Name)
+	}
+	dst := filepath.Join(staging, f.Name)
+	if c.Shortcut == nil || !c.Shortcut(job, r, f, dst) {
+		err = c.download(ctx, &pb.DownloadRequest{Job: job.Id, Record: r.Index, Name: f.Name}, dst)
+	}
+	if err == nil {
+		err = verify(dst, f)
+	}
+	if err != nil {
+		return fmt.Errorf("collecting %s: %w", f.Name, err)
+	}
+	return nil
 }
 
 // download resumes where a failover cut it off.

@@ -8,6 +8,7 @@ import (
 	"hash"
 	"hash/crc32"
 	"io"
+	"math"
 	"slices"
 )
 
@@ -105,9 +106,20 @@ func decode[T number](d *decoder, n uint64) []T {
 		if _, d.err = io.ReadFull(d.in, raw); d.err != nil {
 			return nil
 		}
-		_, _ = binary.Decode(raw, binary.LittleEndian, part) // raw has the right length
+		unpack(part, raw)
 	}
 	return values
+}
+
+// unpack is binary.Decode, with a quicker loop for the vectors, which are the bulk of a folder.
+func unpack(values any, raw []byte) {
+	floats, ok := values.([]float32)
+	if !ok {
+		_, _ = binary.Decode(raw, binary.LittleEndian, values) // raw has the right length
+	}
+	for i := range floats {
+		floats[i] = math.Float32frombits(binary.LittleEndian.Uint32(raw[4*i : 4*i+4]))
+	}
 }
 
 // finish verifies the checksum and returns it.

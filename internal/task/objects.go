@@ -1,6 +1,7 @@
 package task
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"encoding/gob"
@@ -51,7 +52,11 @@ func put(ctx context.Context, objects Objects, name string, write func(io.Writer
 		return 0, err
 	}
 	counted := &countingWriter{w: w}
-	if err := write(counted); err != nil {
+	buffered := bufio.NewWriterSize(counted, 64<<10)
+	if err = write(buffered); err == nil {
+		err = buffered.Flush()
+	}
+	if err != nil {
 		abandon()
 		_ = w.Close() // reports only that it was abandoned
 		// A store that failed is worth another attempt, whatever write made of it.
