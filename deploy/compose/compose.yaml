@@ -39,6 +39,7 @@ x-etcd: &etcd
 # A variable without a value is passed on from the shell or from .env, if set.
 x-store: &store
   KEYBEAT_STORE: ${KEYBEAT_STORE:-file:///var/lib/keybeat/store}
+  KEYBEAT_INSECURE:
   AWS_REGION:
   AWS_ACCESS_KEY_ID:
   AWS_SECRET_ACCESS_KEY:

@@ -51,7 +51,7 @@ func TestInContainers(t *testing.T) {
 		}
 	})
 	t.Run("Faults", func(t *testing.T) {
-		env := slices.Concat(images, trialSettings, s3Keys, []string{"KEYBEAT_STORE=s3://keybeat/store" + s3Settings("s3:9000"), "KEYBEAT_WORKERS=1"})
+		env := slices.Concat(images, trialSettings, s3Keys, []string{"KEYBEAT_STORE=s3://keybeat/store" + s3Settings("s3:9000"), "KEYBEAT_INSECURE=true", "KEYBEAT_WORKERS=1"})
 		c := composeUp(t, compose, env, "worker=0")
 		awaitOK(t, "GET", "http://"+c.s3Address+"/health")
 		runTrial(t, c, c.secrets, c.s3Address, c.addresses)

@@ -23,6 +23,9 @@ func (f *Flags) Add(flags *pflag.FlagSet) {
 	f.security.AddFlags(flags)
 }
 
+// Insecure reports whether plain text is allowed off loopback.
+func (f *Flags) Insecure() bool { return f.security.Insecure }
+
 // Config checks the flags. Its errors are usage errors.
 func (f *Flags) Config() (Config, error) {
 	if len(f.addresses) == 0 {

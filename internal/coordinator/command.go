@@ -85,7 +85,7 @@ func (c *command) check() (err error) {
 	if c.config.Roots, err = store.ParseRoots(c.roots); err != nil {
 		return fmt.Errorf("--allow-root: %w", err)
 	}
-	return nil
+	return security.CheckStores(c.security.Insecure, append([]string{c.store}, c.roots...)...)
 }
 
 func (c *command) run(cmd *cobra.Command, _ []string) error {

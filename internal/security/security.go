@@ -1,6 +1,6 @@
 // Package security sets up TLS and credentials for the coordinator, for those
-// who call it and for its link to etcd. One rule holds for all three: off
-// loopback, nothing goes in the clear unless --insecure is given.
+// who call it, and for the links to etcd and the store. One rule holds for all:
+// off loopback, nothing goes in the clear unless --insecure is given.
 package security
 
 import (

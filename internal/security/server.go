@@ -42,7 +42,7 @@ func (s *Server) AddFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&s.ClientCA, "client-ca", "", "PEM `file` of the authorities that sign client certificates, whose OU is "+Submitter+" or "+Worker)
 	s.SubmitterToken.addFlags(flags, "submitter-token", "token that may submit, collect and manage jobs")
 	s.WorkerToken.addFlags(flags, "worker-token", "token that may run tasks")
-	flags.BoolVar(&s.Insecure, "insecure", false, "allow plain text and callers without credentials off loopback, and plain text to etcd")
+	flags.BoolVar(&s.Insecure, "insecure", false, "allow plain text and callers without credentials off loopback, and plain text to etcd and S3")
 }
 
 // Options returns what secures a server that listens on address. Once any

@@ -11,6 +11,7 @@ import (
 	"github.com/keybeat/keybeat/internal/client"
 	"github.com/keybeat/keybeat/internal/daemon"
 	"github.com/keybeat/keybeat/internal/program"
+	"github.com/keybeat/keybeat/internal/security"
 	"github.com/keybeat/keybeat/internal/store"
 	"github.com/keybeat/keybeat/pkg/kmeans"
 )
@@ -59,6 +60,9 @@ func (c *command) run(cmd *cobra.Command, _ []string) error {
 	}
 	if c.store == "" {
 		return program.Usage(errors.New("--store is required: give the coordinator's"))
+	}
+	if err := security.CheckStores(c.client.Insecure(), c.store); err != nil {
+		return program.Usage(err)
 	}
 	// What would fail every task must stop the worker before it takes any.
 	if _, err := kmeans.DefaultKernel(); err != nil {
