@@ -29,8 +29,8 @@ var errDamaged = errors.New("cannot keep the work in progress")
 
 // queueConfig suits workers that cannot die alone, on a machine that may sleep.
 var queueConfig = queue.Config{
-	LeaseTTL: 24 * time.Hour, TaskTimeout: 30 * 24 * time.Hour,
-	Attempts: 2, Backoff: 100 * time.Millisecond, CompactEvery: time.Minute,
+	SharedProcess: true, LeaseTTL: 24 * time.Hour, TaskTimeout: 30 * 24 * time.Hour,
+	Attempts: 3, Backoff: 100 * time.Millisecond, CompactEvery: time.Minute,
 }
 
 // withCluster runs use with a coordinator and a worker, and then stops them.
@@ -91,7 +91,8 @@ func openState(ctx context.Context, p *plan) (state *etcd.Embedded, config queue
 			return err
 		}
 		config.Etcd = state.Client
-		return errors.Join(config.ForgetLeaders(ctx), config.ForgetWorkers(ctx))
+		p.killed, err = config.ForgetWorkers(ctx)
+		return errors.Join(err, config.ForgetLeaders(ctx))
 	})
 	if err != nil && state != nil {
 		state.Close()

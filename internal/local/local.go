@@ -102,7 +102,9 @@ func runJob(ctx context.Context, c Config, p *plan, out *client.Output) ([]resul
 	inPlace := func(record string) fs.FS { return os.DirFS(dirs[record]) }
 	err := withCluster(ctx, c, p, inPlace, func(ctx context.Context, conn *client.Conn, objects *store.Store) error {
 		submitted, err := conn.Submit(ctx, submission)
-		if err == nil && submitted.Existed { // what made a record fail may have been mended since
+		// What made a record fail may have been mended since. But one that has
+		// failed by killing the process would only do so again.
+		if err == nil && submitted.Existed && !p.killed {
 			_, err = conn.Retry(ctx, submitted.Job.Id)
 		}
 		if err != nil {

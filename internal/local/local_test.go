@@ -2,8 +2,10 @@ package local
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -120,6 +122,38 @@ func TestAnInterruptedRun(t *testing.T) {
 			wantTasks(t, c, test.want)
 		})
 	}
+}
+
+// The test runs itself, as a process that record a ends.
+func TestARecordThatKillsTheProcessFailsAlone(t *testing.T) {
+	const variable, killed = "KEYBEAT_TEST_RUN", 9
+	var c Config
+	if text := os.Getenv(variable); text != "" {
+		check(t, json.Unmarshal([]byte(text), &struct{ Records, Out, Options any }{&c.Records, &c.Out, &c.Options}))
+		c.Workers, c.Execute = 1, func(ctx context.Context, t task.Task, objects task.Objects) (task.Plan, error) {
+			if t.Record == "a" {
+				os.Exit(killed)
+			}
+			return task.Execute(ctx, t, objects)
+		}
+		_, err := Run(t.Context(), c)
+		check(t, err)
+		return
+	}
+	c = twoRecords(t)
+	text, err := json.Marshal(struct{ Records, Out, Options any }{c.Records, c.Out, c.Options})
+	check(t, err)
+	for run, want := range []int{killed, killed, killed, 0} {
+		child := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
+		child.Env = append(os.Environ(), variable+"="+string(text))
+		if output, err := child.CombinedOutput(); child.ProcessState.ExitCode() != want {
+			t.Fatalf("run %d ended with %v, want status %d\n%s", run, err, want, output)
+		}
+	}
+	if rows, err := result.ReadSummary(c.Out); err != nil || !strings.Contains(rows[0]["cause"], "killed") || rows[1]["status"] != result.Done {
+		t.Fatalf("the summary is %v (%v)", rows, err)
+	}
+	wantTasks(t, c, allOfA)
 }
 
 func TestASecondRunOnTheSameFolderIsRefused(t *testing.T) {

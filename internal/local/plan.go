@@ -33,6 +33,8 @@ type plan struct {
 	// job is the unfinished records; or, if resumed, all those of the earlier job.
 	job     []archive.Local
 	resumed bool
+	// killed says that the last process to work on the job did not stop in order.
+	killed bool
 }
 
 // A manifest describes the job in the work folder.

@@ -97,15 +97,18 @@ func (c Config) revoke(ctx context.Context, lease clientv3.LeaseID) {
 
 // ForgetLeaders spares a coordinator that is known to be the only one the wait
 // for its predecessor's lease.
-func (c Config) ForgetLeaders(ctx context.Context) error { return c.forget(ctx, electionKey+"/") }
-
-// ForgetWorkers does the same for workers that are known to be dead. It must
-// come before Lead.
-func (c Config) ForgetWorkers(ctx context.Context) error { return c.forget(ctx, workersPrefix) }
-
-func (c Config) forget(ctx context.Context, prefix string) error {
-	_, err := c.Etcd.Delete(ctx, c.WithDefaults().Prefix+prefix, clientv3.WithPrefix())
+func (c Config) ForgetLeaders(ctx context.Context) error {
+	_, err := c.forget(ctx, electionKey+"/")
 	return err
+}
+
+// ForgetWorkers does the same for workers that are known to be dead, and
+// reports whether there were any. It must come before Lead.
+func (c Config) ForgetWorkers(ctx context.Context) (bool, error) { return c.forget(ctx, workersPrefix) }
+
+func (c Config) forget(ctx context.Context, prefix string) (bool, error) {
+	response, err := c.Etcd.Delete(ctx, c.WithDefaults().Prefix+prefix, clientv3.WithPrefix())
+	return err == nil && response.Deleted > 0, err
 }
 
 // watchLeases ends the session of each worker whose key etcd deletes.

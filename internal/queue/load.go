@@ -138,7 +138,8 @@ func (q *Queue) restore(j *job, shards map[string]*pb.StoredShard) {
 }
 
 // restoreClaim gives a running shard back to its worker. If the lease ended
-// while nobody led, that may be the coordinators' fault, and costs no attempt.
+// while nobody led, that may be the coordinators' fault, and costs no attempt
+// unless the two died together.
 func (q *Queue) restoreClaim(s *shard) {
 	if s.State != pb.State_STATE_RUNNING {
 		return
@@ -147,6 +148,11 @@ func (q *Queue) restoreClaim(s *shard) {
 		w.claims[s.Slot] = s
 		return
 	}
-	s.State, s.Session, s.Due = pb.State_STATE_PENDING, 0, nil
+	s.State, s.Session = pb.State_STATE_PENDING, 0
+	if q.SharedProcess {
+		s.Suspect = true
+		q.charge(s, failure("the process was killed or crashed during this task; it may have too little memory"))
+	}
+	s.Due = nil
 	q.put(s.key(), s.StoredShard)
 }

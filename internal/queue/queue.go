@@ -44,7 +44,10 @@ type Config struct {
 	// CompactEvery is how often, and how far back, etcd's history is dropped.
 	// With 0 it never is.
 	CompactEvery time.Duration
-	Log          *slog.Logger
+	// SharedProcess says that the workers run in the coordinator's process, so
+	// that a task may be what ended the last term.
+	SharedProcess bool
+	Log           *slog.Logger
 	// Ended, if set, is told of each attempt that ends, and must not block.
 	Ended func(pb.Stage, pb.Outcome)
 }
