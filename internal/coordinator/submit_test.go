@@ -161,9 +161,11 @@ func TestURLsReachOnlyWhatIsBelowARoot(t *testing.T) {
 			t.Errorf("%s was accepted", address)
 		}
 	}
-	s.URLs = []string{fileURL(root) + "/a"}
-	if _, records := c.await(c.submit(s), pb.State_STATE_DONE); len(records) != 1 {
-		t.Errorf("one record gave %v", records)
+	for _, name := range []string{"a", "a.hea", "a.dat"} {
+		s.URLs = []string{fileURL(root) + "/" + name}
+		if _, records := c.await(c.submit(s), pb.State_STATE_DONE); len(records) != 1 {
+			t.Errorf("%s gave %v", name, records)
+		}
 	}
 	s.URLs = []string{fileURL(root)}
 	job, records := c.await(c.submit(s), pb.State_STATE_FAILED)

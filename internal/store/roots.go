@@ -64,7 +64,9 @@ func (roots Roots) Find(ctx context.Context, address string) ([]*pb.Input, error
 	inputs, err := find(ctx, root, name, func(archive.Entry) bool { return true })
 	if len(inputs) == 0 && name != "." {
 		base := path.Base(name)
-		inputs, err = find(ctx, root, path.Dir(name), func(e archive.Entry) bool { return e.Path == base || e.Name == base })
+		inputs, err = find(ctx, root, path.Dir(name), func(e archive.Entry) bool {
+			return e.Path == base || e.Name == base || e.Name+path.Ext(base) == base && slices.Contains(e.Files, base)
+		})
 	}
 	if len(inputs) == 0 && (err == nil || errors.Is(err, fs.ErrNotExist)) {
 		return nil, fmt.Errorf("no recording is there: %w", fs.ErrNotExist)
