@@ -27,10 +27,11 @@ repeat, and takes up an interrupted upload where it stopped.`,
 		Args:    cobra.MinimumNArgs(1),
 	}
 	flags := newOptionFlags(cmd)
+	workers := cmd.Flags().Uint16("workers", 0, "cut a job of few records finely enough for this `number` of tasks at once; it changes no result")
 	wait := cmd.Flags().Bool("wait", false, "wait until the job ends")
 	requestID := cmd.Flags().String("request-id", "", "any `text`, to get a new job for the same files and options")
 	return remoteCommand(cmd, func(r remote, args []string) (err error) {
-		s := client.Submission{RequestID: *requestID, Progress: r.ErrOrStderr()}
+		s := client.Submission{RequestID: *requestID, Sizing: &pb.Sizing{Cores: uint32(*workers)}, Progress: r.ErrOrStderr()}
 		if s.Options, s.Model, err = flags.resolve(); err != nil {
 			return err
 		}

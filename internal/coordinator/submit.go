@@ -77,7 +77,10 @@ func (c *Coordinator) describe(ctx context.Context, request *pb.SubmitRequest) (
 	if err := checkInputs(request.Inputs); err != nil {
 		return nil, err
 	}
-	sizing := &pb.Sizing{Frames: cmp.Or(request.Sizing.GetFrames(), c.ShardFrames), Cores: request.Sizing.GetCores()}
+	sizing := &pb.Sizing{Frames: cmp.Or(request.Sizing.GetFrames(), c.ShardFrames)}
+	if cores := request.Sizing.GetCores(); len(request.Inputs) < 4*int(cores) { // too few records to keep them busy by themselves
+		sizing.Cores = cores
+	}
 	return &pb.StoredJob{Id: jobID(options, request), OptionsJson: options, Model: request.Model, Sizing: sizing}, nil
 }
 

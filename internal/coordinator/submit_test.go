@@ -44,6 +44,23 @@ func TestOnlyADifferentRequestMakesANewJob(t *testing.T) {
 	}
 }
 
+func TestOnlyASmallJobIsCutForItsWorkers(t *testing.T) {
+	c := newCluster(t, coordinator.Config{})
+	c.startCoordinator()
+	var cores atomic.Int64
+	c.startWorker(func(_ context.Context, t task.Task, _ task.Objects) (task.Plan, error) {
+		cores.Store(int64(t.Sizing.Cores))
+		return task.Plan{}, nil
+	})
+	for names, want := range map[string]int64{"a": 2, "a b c d e f g h": 0} {
+		s := c.submission(strings.Fields(names)...)
+		s.Sizing = &pb.Sizing{Cores: 2}
+		if c.await(c.submit(s), pb.State_STATE_DONE); cores.Load() != want {
+			t.Errorf("%s: cut for %d cores, want %d", names, cores.Load(), want)
+		}
+	}
+}
+
 // beforeUpload calls hook before each part goes up.
 func beforeUpload(hook func() error) grpc.DialOption {
 	return grpc.WithStreamInterceptor(func(ctx context.Context, d *grpc.StreamDesc, conn *grpc.ClientConn, method string, open grpc.Streamer, o ...grpc.CallOption) (grpc.ClientStream, error) {

@@ -65,7 +65,7 @@ func separateProcesses(t *testing.T) {
 	for _, name := range []string{"first", "second"} {
 		start(t, "worker --store store --workers 1 --token "+token+" --name "+name, "joined")
 	}
-	if again, _ := run(t, 1, "keybeat submit archive --wait"+options); again != job+"\n" {
+	if again, _ := run(t, 1, "keybeat submit archive --wait --workers 2"+options); again != job+"\n" {
 		t.Errorf("a repeated request printed %q, want job %s", again, job)
 	}
 	run(t, 1, "keybeat collect "+job+" --out collected")

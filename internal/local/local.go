@@ -89,13 +89,10 @@ func Run(ctx context.Context, c Config) (rows []result.Row, err error) {
 
 func runJob(ctx context.Context, c Config, p *plan, out *client.Output) ([]result.Row, error) {
 	dirs := map[string]string{}
-	submission := client.Submission{Options: c.Options, Model: c.Model}
+	submission := client.Submission{Options: c.Options, Model: c.Model, Sizing: &pb.Sizing{Cores: uint32(c.Workers)}}
 	for _, record := range p.job {
 		dirs[record.Name] = record.Dir
 		submission.Inputs = append(submission.Inputs, &pb.Input{Name: record.Name, Path: record.Path})
-	}
-	if len(p.job) < 4*c.Workers { // too few records to keep every core busy by themselves
-		submission.Sizing = &pb.Sizing{Cores: uint32(c.Workers)}
 	}
 
 	var rows []result.Row
