@@ -1,12 +1,10 @@
 package review
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"sync"
 
-	"github.com/keybeat/keybeat/internal/excerpt"
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/result"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -46,17 +44,24 @@ func (r *record) cluster(req request) (any, error) {
 	for _, a := range r.Answers() {
 		centres = append(centres, a.Beat)
 	}
-	beats := r.clusters.members(beat, centres)
+	eligible := func(int) bool { return true }
 	if r.Meta.Options.Method == pipeline.Adaptive {
 		// That method has few masters, and a label does not go to whatever is nearest.
 		l := r.latest().Labels
-		beats = slices.DeleteFunc(beats, func(member int) bool { return l[member].Class() != l[beat].Class() })
+		class := l[beat].Class()
+		eligible = func(member int) bool { return l[member].Class() == class }
 	}
-	members := r.samples(beats)
-	steps := min(len(members), steppedMembers)
-	c := cluster{Size: len(members) + 1, Nearest: members[:steps], Farthest: slices.Clone(members[len(members)-steps:]), Overlay: []wave{}}
-	slices.Reverse(c.Farthest)
-	for _, member := range excerpt.Spaced(members, overlaidMembers) {
+	members := r.clusters.members(beat, centres, eligible)
+	var nearest, farthest, overlaid []int
+	for rank := range min(len(members), steppedMembers) {
+		nearest, farthest = append(nearest, rank), append(farthest, len(members)-1-rank)
+	}
+	for i, n := 0, min(len(members), overlaidMembers); i < n; i++ {
+		overlaid = append(overlaid, i*(len(members)-1)/max(n-1, 1))
+	}
+	members.settle(slices.Concat(nearest, farthest, overlaid))
+	c := cluster{Size: len(members) + 1, Nearest: r.samples(members.at(nearest)), Farthest: r.samples(members.at(farthest)), Overlay: []wave{}}
+	for _, member := range r.samples(members.at(overlaid)) {
 		e, err := r.signal.Filtered(member-r.signal.Samples(beforeSeconds), member+r.signal.Samples(afterSeconds))
 		if err != nil {
 			return nil, err
@@ -96,28 +101,26 @@ type neighbour struct {
 
 var nobody = neighbour{-1, math.MaxFloat32}
 
-// members returns the beats that would be nearest to beat if it were among
-// the centres, the nearest first and without beat itself.
-func (c *clusters) members(beat int, centres []int) []int {
+// members returns the eligible beats that would be nearest to beat if it were
+// among the centres, without beat itself.
+func (c *clusters) members(beat int, centres []int, eligible func(beat int) bool) ranking {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.update(centres)
-	var found []neighbour
+	var found ranking
 	row, isCentre := c.point(beat), c.centres[beat]
 	for i, n := range c.nearest {
+		if i == beat || isCentre && n.beat != beat || !eligible(i) {
+			continue
+		}
 		if !isCentre {
 			n = nearer(n, beat, row, c.point(i))
 		}
-		if n.beat == beat && i != beat {
-			found = append(found, neighbour{i, n.distance})
+		if n.beat == beat {
+			found = found.add(i, n.distance)
 		}
 	}
-	slices.SortFunc(found, func(a, b neighbour) int { return cmp.Or(cmp.Compare(a.distance, b.distance), a.beat-b.beat) })
-	beats := make([]int, len(found))
-	for i, n := range found {
-		beats[i] = n.beat
-	}
-	return beats
+	return found
 }
 
 func (c *clusters) update(centres []int) {
@@ -148,23 +151,25 @@ func (c *clusters) update(centres []int) {
 
 // nearer returns the centre with that row if it is nearer to a point than n is, or else n.
 func nearer(n neighbour, centre int, row, point []float32) neighbour {
-	if d := distance(row, point); d < n.distance {
+	if d := distance(row, point, n.distance); d < n.distance {
 		return neighbour{centre, d}
 	}
 	return n
 }
 
-// distance is squared. It orders what is shown and reaches no result, so it
-// need not round alike on all processors.
-func distance(a, b []float32) float32 {
-	var even, odd float32 // two sums, so that one need not wait for the other
-	b = b[:len(a)]
-	for i := 1; i < len(a); i += 2 {
-		x, y := a[i-1]-b[i-1], a[i]-b[i]
-		even, odd = even+x*x, odd+y*y
+// distance is squared, and stops counting once it has reached enough. It orders
+// what is shown and reaches no result, so it need not round alike on all processors.
+func distance(a, b []float32, enough float32) (sum float32) {
+	const block = 8 // independent products, so that one need not wait for another
+	for ; len(a) >= block && sum < enough; a, b = a[block:], b[block:] {
+		x, y := (*[block]float32)(a), (*[block]float32)(b)
+		sum += (squared(x[0]-y[0]) + squared(x[1]-y[1]) + (squared(x[2]-y[2]) + squared(x[3]-y[3]))) +
+			(squared(x[4]-y[4]) + squared(x[5]-y[5]) + (squared(x[6]-y[6]) + squared(x[7]-y[7])))
 	}
-	if last := len(a) - 1; last%2 == 0 {
-		even += (a[last] - b[last]) * (a[last] - b[last])
+	for i := 0; i < len(a) && sum < enough; i++ {
+		sum += squared(a[i] - b[i])
 	}
-	return even + odd
+	return sum
 }
+
+func squared(x float32) float32 { return x * x }
