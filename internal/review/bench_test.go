@@ -1,6 +1,7 @@
 package review_test
 
 import (
+	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
@@ -44,8 +45,14 @@ func report(b *testing.B, name string, ms []float64) {
 // BenchmarkDayRecord times what the expert waits for, on the clock of a real
 // Chromium that draws without a GPU and shares the processors with the server.
 func BenchmarkDayRecord(b *testing.B) {
+	for _, days := range []int{1, 10} {
+		b.Run(fmt.Sprintf("days=%d", days), func(b *testing.B) { benchmarkDays(b, days) })
+	}
+}
+
+func benchmarkDays(b *testing.B, days int) {
 	archive := b.TempDir()
-	check(dayrecord.Write(refdata.Dir(b, "mitdb"), archive, "day", 1))
+	check(dayrecord.Write(refdata.Dir(b, "mitdb"), archive, "day", days))
 	out := run(b, filepath.Join(archive, "day"), b.TempDir())
 	p := browser(b)
 
@@ -75,7 +82,7 @@ func BenchmarkDayRecord(b *testing.B) {
 				window.times = after(() => $('#span').textContent != span && $('#strip').ariaBusy == 'false');
 				null;
 			}`)
-			p.click("#navigator", 0.05+0.9*math.Mod(float64(len(strip))*math.Phi, 1), 0.5) // evenly over the day
+			p.click("#navigator", 0.05+0.9*math.Mod(float64(len(strip))*math.Phi, 1), 0.5) // evenly over the recording
 			strip = append(strip, evaluate[float64](p, "times"))
 		}
 		p.open("about:blank")
