@@ -49,6 +49,8 @@ function decode(wave) {
 
 /** @param {string} base64 */
 function floats(base64) {
+  const { fromBase64 } = /** @type {{fromBase64?: (text: string) => Uint8Array}} */ (Uint8Array);
+  if (fromBase64) return new Float32Array(fromBase64(base64).buffer); // browsers from 2025 on
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);

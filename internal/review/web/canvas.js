@@ -4,6 +4,10 @@ import { colour } from './theme.js';
 
 /** @typedef {CanvasRenderingContext2D} Context */
 /** @typedef {{ctx: Context, width: number, height: number}} Surface */
+/** @typedef {{ink: string, width: number}} Pen */
+
+/** The screen's pixels to a CSS pixel. Asking the browser for each box took longer than filling it. */
+let density = 1;
 
 /**
  * Clears a canvas and gives it a pixel for each of the screen's.
@@ -13,24 +17,42 @@ import { colour } from './theme.js';
 export function surface(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
   const ctx = /** @type {Context} */ (canvas.getContext('2d'));
+  density = devicePixelRatio;
   // The browser rounds each edge, and would blur a bitmap one pixel wider or narrower.
   const { left, right, top, bottom } = canvas.getBoundingClientRect();
-  const [across, down] = [[left, right], [top, bottom]].map(([from, to]) => Math.round(to * devicePixelRatio) - Math.round(from * devicePixelRatio));
+  const [across, down] = [[left, right], [top, bottom]].map(([from, to]) => Math.round(to * density) - Math.round(from * density));
   if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
-  ctx.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  ctx.setTransform(density, 0, 0, density, 0, 0);
   ctx.clearRect(0, 0, width, height);
   return { ctx, width, height };
 }
 
+/** @param {number} v */
+const snap = (v) => Math.round(v * density) / density;
+
 /**
  * Fills a rectangle of whole screen pixels, at least one each way, so that rules are sharp.
- * @type {(ctx: Context, ink: string, x: number, y: number, width: number, height: number) => void}
+ * @type {(ctx: Context, x: number, y: number, width: number, height: number) => void}
  */
-export function box(ctx, ink, x, y, width, height) {
-  const snap = (/** @type {number} */ v) => Math.round(v * devicePixelRatio) / devicePixelRatio;
-  const pixel = 1 / devicePixelRatio;
-  ctx.fillStyle = colour(ink);
+function fill(ctx, x, y, width, height) {
+  const pixel = 1 / density;
   ctx.fillRect(snap(x), snap(y), Math.max(snap(x + width) - snap(x), pixel), Math.max(snap(y + height) - snap(y), pixel));
+}
+
+/** @type {(ctx: Context, ink: string, x: number, y: number, width: number, height: number) => void} */
+export function box(ctx, ink, x, y, width, height) {
+  ctx.fillStyle = colour(ink);
+  fill(ctx, x, y, width, height);
+}
+
+/**
+ * Rules squares from top down, with a line through x.
+ * @type {(surface: Surface, ink: string, x: number, top: number, pitch: number) => void}
+ */
+export function squares({ ctx, width, height }, ink, x, top, pitch) {
+  ctx.fillStyle = colour(ink);
+  for (let at = x % pitch; at < width; at += pitch) fill(ctx, at, top, 0, height - top);
+  for (let y = top; y < height; y += pitch) fill(ctx, 0, y, width, 0);
 }
 
 /**
@@ -51,28 +73,46 @@ export function write(ctx, text, x, y, { ink = 'muted', align = 'center', font =
 /**
  * Draws a line through points, broken wherever y is NaN.
  * @param {Context} ctx
- * @param {{ink: string, width: number}} pen
+ * @param {Pen} pen
  * @param {number} n
  * @param {(i: number) => number} x
  * @param {(i: number) => number} y
  */
 export function line(ctx, pen, n, x, y) {
   const path = new Path2D();
-  const near = 0.7 / devicePixelRatio;
-  for (let i = 0, penX = NaN, penY = NaN; i < n; i++) {
-    const toX = x(i);
-    const toY = y(i);
+  for (let i = 0; i < n; i++) {
+    if (i === 0 || Number.isNaN(y(i - 1))) path.moveTo(x(i), y(i));
+    else path.lineTo(x(i), y(i)); // a path ignores NaN
+  }
+  stroke(ctx, pen, path);
+}
+
+/**
+ * Is line for a signal: evenly spaced values, gain pixels above baseline for a value of 1.
+ * @type {(ctx: Context, pen: Pen, values: Float32Array, across: {from: number, step: number}, baseline: number, gain: number) => void}
+ */
+export function curve(ctx, pen, values, { from, step }, baseline, gain) {
+  const path = new Path2D();
+  const near = 0.7 / density;
+  for (let i = 0, penX = NaN, penY = NaN; i < values.length; i++) {
+    const toX = from + i * step;
+    const toY = baseline - values[i] * gain;
     // Stroking costs by the point, and most of an ECG's lie within a pixel of the last.
     if (Math.abs(toX - penX) < 2 * near && Math.abs(toY - penY) < near) continue;
     if (Number.isNaN(penY)) path.moveTo(toX, toY);
-    else path.lineTo(toX, toY); // a path ignores NaN
+    else path.lineTo(toX, toY);
     penX = toX;
     penY = toY;
   }
+  stroke(ctx, pen, path);
+}
+
+/** @type {(ctx: Context, pen: Pen, path: Path2D) => void} */
+function stroke(ctx, pen, path) {
   ctx.strokeStyle = colour(pen.ink);
   ctx.lineJoin = 'bevel';
   // Without a GPU, two lines of one pixel, a little apart, take a quarter of the time of a wider one.
-  const doubled = devicePixelRatio === 1 && pen.width > 1;
+  const doubled = density === 1 && pen.width > 1;
   const apart = doubled ? (pen.width - 1) / 2 : 0;
   ctx.lineWidth = doubled ? 1 : pen.width;
   for (const shift of doubled ? [-apart, apart] : [0]) {

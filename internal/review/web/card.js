@@ -42,6 +42,9 @@ function verdict({ given, saved, card: { guess } }) {
   return [element('span', 'muted', 'No suggestion')];
 }
 
+/** @type {(a: unknown[], b: unknown[]) => boolean} */
+const same = (a, b) => a.every((item, i) => item === b[i]);
+
 export class CardView {
   /**
    * @param {HTMLElement} root
@@ -58,27 +61,37 @@ export class CardView {
     this.placeholder = element('div', 'placeholder');
     /** @type {unknown[]} All that the drawing depends on, to spare drawing it again. */
     this.drawn = [];
+    /** @type {unknown[]} The same for the text. */
+    this.written = [];
     root.append(this.head, element('div', 'sheet', this.canvas), this.foot, this.placeholder);
   }
 
   /** @param {...(Node | string)} message stands in for a beat */
   empty(...message) {
     delete this.root.dataset.sample;
-    this.placeholder.replaceChildren(...message);
+    const text = message.map((part) => (part instanceof Node ? part.textContent : part)).join('');
+    if (text !== this.placeholder.textContent) this.placeholder.replaceChildren(...message);
+  }
+
+  /** @param {Face} face has its words written around the drawing */
+  caption(face) {
+    const { card, cluster } = face;
+    this.root.dataset.sample = String(card.sample);
+    const inputs = [card.strip, card.sample, card.guess, cluster?.size, face.title, face.given, face.saved];
+    if (same(inputs, this.written)) return;
+    this.written = inputs;
+    const size = element('span', 'size grow', cluster ? `· cluster of ${count(cluster.size)}` : '');
+    this.head.replaceChildren(element('b', '', face.title), size, element('span', 'muted', this.clock.time(card.sample)));
+    this.foot.replaceChildren(element('div', 'verdict', ...verdict(face)), element('div', '', rrContext(card, this.clock)));
   }
 
   /**
    * @param {Face} face
    * @param {{mm: number, gain: number}} scale
    */
-  show(face, { mm, gain }) {
-    const { card, cluster } = face;
-    this.root.dataset.sample = String(card.sample);
-    const size = element('span', 'size grow', cluster ? `· cluster of ${count(cluster.size)}` : '');
-    this.head.replaceChildren(element('b', '', face.title), size, element('span', 'muted', this.clock.time(card.sample)));
-    this.foot.replaceChildren(element('div', 'verdict', ...verdict(face)), element('div', '', rrContext(card, this.clock)));
+  draw({ card, cluster }, { mm, gain }) {
     const inputs = [card.strip, card.sample, cluster, mm, gain, this.canvas.clientWidth, this.canvas.clientHeight];
-    if (inputs.every((input, i) => input === this.drawn[i])) return;
+    if (same(inputs, this.drawn)) return;
     this.drawn = inputs;
 
     const sheet = surface(this.canvas);

@@ -3,7 +3,7 @@
 
 import * as api from './api.js';
 import { CardView } from './card.js';
-import { button, byId, element, oneAtATime } from './dom.js';
+import { button, byId, element, oneAtATime, painted } from './dom.js';
 import { plural } from './format.js';
 import { notifyFailure } from './notices.js';
 
@@ -53,23 +53,31 @@ export class Cards {
     const [last, main, ...next] = this.views;
     const scale = { gain: strip.gain, mm: main.fit() };
     this.wanted = [];
+    /** @type {Map<CardView, import('./card.js').Face>} */
+    const faces = new Map();
     /** @type {(view: CardView, title: string, card: Card | undefined, master?: number) => void} */
     const show = (view, title, card, master = card?.sample) => {
-      if (!card || master === undefined) return view.empty();
+      if (!card || master === undefined) return;
       this.wanted.push(master);
-      return view.show({ title, card, cluster: this.clusters.get(master), given: ledger.labelOf(card.sample), saved: ledger.isSaved(card.sample) }, scale);
+      faces.set(view, { title, card, cluster: this.clusters.get(master), given: ledger.labelOf(card.sample), saved: ledger.isSaved(card.sample) });
     };
 
     const target = this.station.target();
-    if (!target) main.empty(...this.#whyEmpty());
-    else if (!browsing) show(main, `Beat ${ledger.labels.size + 1} of ${deck.limit}`, target);
+    if (!browsing) show(main, `Beat ${ledger.labels.size + 1} of ${deck.limit}`, target);
     else show(main, member?.title ?? 'Selected beat', target, member?.master);
-    main.root.classList.toggle('browsing', browsing);
     const waiting = deck.open.slice(browsing ? 0 : 1);
     next.forEach((view, i) => show(view, i === 0 ? 'Next' : 'Then', waiting[i]));
     show(last, 'Last', undos.at(-1)?.card);
+
+    // All drawings come before any text, so that the page is laid out once.
+    for (const [view, face] of faces) view.draw(face, scale);
+    for (const [view, face] of faces) view.caption(face);
+    for (const view of next) if (!faces.has(view)) view.empty();
+    if (!target) main.empty(...this.#whyEmpty());
     if (!undos.length) last.empty(element('p', '', 'Label the outlined beat with N, S, V, F, Q or X.'), element('p', '', 'The thin traces behind it are members of its cluster.'));
-    this.loadClusters();
+    main.root.classList.toggle('browsing', browsing);
+    // The server's work on a cluster must not take the processor from this frame.
+    painted().then(this.loadClusters);
   }
 
   #whyEmpty() {

@@ -17,14 +17,16 @@ export class OverviewPane {
     this.drawn = undefined;
   }
 
+  /** Has the next draw start afresh, as after a change of size or colours. */
+  forget() {
+    this.drawn = this.timeline.drawn = this.navigator.drawn = undefined;
+  }
+
   draw() {
     const { station, station: { overview } } = this;
     if (!overview) return;
     this.navigator.draw(overview);
-    if (station.pane !== 'overview') {
-      this.drawn = undefined;
-      return;
-    }
+    if (station.pane !== 'overview') return;
     this.timeline.draw(overview);
     if (this.drawn === overview) return;
     this.drawn = overview;

@@ -1,6 +1,6 @@
 // ECG paper: the grid, the leads' lanes and the traces.
 
-import { box, hatch, line, write } from './canvas.js';
+import { box, curve, hatch, squares, write } from './canvas.js';
 
 /** @typedef {import('./types.js').Lead} Lead */
 
@@ -28,8 +28,14 @@ export function heightInMM(leads, gain) {
 export function enclosing(leads, wave, sample, within) {
   const [from, to] = [sample - within, sample + within].map((at) => Math.max(0, (at - wave.start) / wave.step));
   return leads.map((lead, l) => {
-    const values = wave.leads[l].slice(from, to).filter(Number.isFinite);
-    return { ...lead, low: Math.min(0, ...values), high: Math.max(0, ...values) };
+    let low = 0;
+    let high = 0;
+    const values = wave.leads[l].subarray(from, to);
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] < low) low = values[i]; // never true of NaN
+      if (values[i] > high) high = values[i];
+    }
+    return { ...lead, low, high };
   });
 }
 
@@ -79,10 +85,8 @@ export class Paper {
     const { ctx, width, height } = this.surface;
     const { mm, top } = this.scale;
     box(ctx, 'paper', 0, top, width, height - top);
-    for (const [ink, pitch] of /** @type {const} */ ([['grid-fine', mm], ['grid-bold', 5 * mm]])) {
-      for (let x = this.x(sample) % pitch; x < width; x += pitch) box(ctx, ink, x, top, 0, height - top);
-      for (let y = top; y < height; y += pitch) box(ctx, ink, 0, y, width, 0);
-    }
+    squares(this.surface, 'grid-fine', this.x(sample), top, mm);
+    squares(this.surface, 'grid-bold', this.x(sample), top, 5 * mm);
   }
 
   /** @param {import('./types.js').Gap[]} gaps */
@@ -98,7 +102,7 @@ export class Paper {
 
   /**
    * @param {import('./types.js').Wave} wave
-   * @param {{ink: string, width: number}} pen
+   * @param {import('./canvas.js').Pen} pen
    * @param {number} [shift] in samples
    */
   trace(wave, pen, shift = 0) {
@@ -106,10 +110,8 @@ export class Paper {
     const first = Math.max(0, Math.floor((this.sampleAt(0) - start) / wave.step));
     const end = Math.min(wave.leads[0].length, Math.ceil((this.sampleAt(this.surface.width) - start) / wave.step) + 1);
     const pixelsPerMillivolt = this.scale.gain * this.scale.mm;
-    this.baselines.forEach((baseline, l) => {
-      const x = (/** @type {number} */ i) => this.x(start + (first + i) * wave.step);
-      line(this.surface.ctx, pen, end - first, x, (i) => baseline - wave.leads[l][first + i] * pixelsPerMillivolt);
-    });
+    const across = { from: this.x(start + first * wave.step), step: wave.step * this.pixelsPerSample };
+    this.baselines.forEach((baseline, l) => curve(this.surface.ctx, pen, wave.leads[l].subarray(first, Math.max(first, end)), across, baseline, pixelsPerMillivolt));
   }
 
   /**

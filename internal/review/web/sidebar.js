@@ -54,7 +54,8 @@ export function drawProgress({ ledger, deck }) {
   setText('saving', unsaved ? (failing ? `⚠ ${count(unsaved)} not saved` : 'Saving…') : given ? '✓ All labels saved' : '');
   byId('saving').className = unsaved ? (failing ? 'failing' : 'muted') : 'saved';
   setText('given', `${count(given)} of ${count(deck.limit)} labelled`);
-  Object.assign(byId('progress'), { max: deck.limit, value: given });
+  const bar = /** @type {HTMLProgressElement} */ (byId('progress'));
+  if (bar.max !== deck.limit || bar.value !== given) Object.assign(bar, { max: deck.limit, value: given });
 }
 
 /** @type {unknown} The labels on view; the ledger makes a new map for each change. */

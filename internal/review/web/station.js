@@ -65,9 +65,8 @@ export class Station {
     bindPointer(this);
     for (const event of ['resize', 'themechange']) {
       addEventListener(event, () => {
-        this.overviewPane.drawn = undefined;
-        this.draw();
-        this.#drawStrip();
+        this.overviewPane.forget();
+        this.#drawAll();
       });
     }
     this.draw();
@@ -256,14 +255,12 @@ export class Station {
     }
   }
 
-  #drawStrip() {
+  /** Text comes last: a canvas that is measured after any has changed makes the browser lay out the page again. */
+  #drawAll() {
     this.strip.draw(this.selected);
     this.overviewPane.draw();
-  }
-
-  #drawAll() {
-    this.#drawStrip();
     this.draw();
+    this.strip.caption();
   }
 
   /** Follows up what the server has said. */

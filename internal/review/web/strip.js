@@ -109,11 +109,15 @@ export class Strip {
       paper.gaps(data.gaps);
       paper.trace(data.wave, { ink: 'trace', width: 1.25 });
     }
-    const loaded = data && data.wave.start <= this.start && end(data.wave) >= this.start + this.length;
-    byId('strip').setAttribute('aria-busy', String(!loaded));
     this.#drawGutter(paper);
     this.#drawMarks(paper, selected);
+  }
 
+  /** Says in words what draw shows. */
+  caption() {
+    const { record, gain, data } = this;
+    const loaded = data && data.wave.start <= this.start && end(data.wave) >= this.start + this.length;
+    byId('strip').setAttribute('aria-busy', String(!loaded));
     const unknown = record.leads.filter((lead) => !lead.calibrated);
     const amplitude = unknown.length === record.leads.length ? 'uncalibrated: amplitudes are relative' : `${gain} mm/mV`;
     const except = unknown.length % record.leads.length ? ` (uncalibrated: ${unknown.map((lead) => lead.name).join(', ')})` : '';

@@ -2,6 +2,7 @@
 // beats, and the small trend under the strip.
 
 import { box, hatch, line, surface, write } from './canvas.js';
+import { element } from './dom.js';
 import { count } from './format.js';
 import { CLICK_PIXELS } from './pointer.js';
 
@@ -24,6 +25,10 @@ export class Timeline {
     this.station = station;
     this.full = full;
     this.plotWidth = 1;
+    /** @type {Overview | undefined} What the canvas shows. The cursor lies over it, and moves alone. */
+    this.drawn = undefined;
+    this.cursor = element('div', 'cursor');
+    canvas.after(this.cursor);
     /** @type {Map<'V' | 'S', Band>} */
     this.ectopyBands = new Map();
     let grip = 0;
@@ -71,6 +76,13 @@ export class Timeline {
 
   /** @param {Overview} overview */
   draw(overview) {
+    if (this.drawn !== overview) this.#plot(overview);
+    this.drawn = overview;
+    this.cursor.style.translate = `${Math.round(this.#x(this.station.strip.start))}px`;
+  }
+
+  /** @param {Overview} overview */
+  #plot(overview) {
     const { ctx, width, height } = surface(this.canvas);
     this.plotWidth = width - LEFT - RIGHT;
     const bottom = height - AXIS;
@@ -88,10 +100,8 @@ export class Timeline {
       }
     }
     for (const sample of this.#ticks()) write(ctx, this.station.clock.minute(sample), Math.min(this.#x(sample), width - 26), bottom + 10);
-    const { start, length } = this.station.strip;
-    const [from, to] = [this.#x(start), this.#x(Math.min(start + length, this.station.record.samples))];
-    box(ctx, 'selection', from, rates.top, to - from, bottom - rates.top);
-    box(ctx, 'accent', (from + to) / 2 - 1, rates.top, 2, bottom - rates.top);
+    const covered = this.#x(Math.min(this.station.strip.length, this.station.record.samples)) - LEFT;
+    Object.assign(this.cursor.style, { top: `${rates.top}px`, height: `${bottom - rates.top}px`, width: `${Math.max(2, Math.round(covered))}px` });
   }
 
   /** The samples at which the clock shows a round time. */
