@@ -123,6 +123,14 @@ func TestRanges(t *testing.T) {
 	}
 }
 
+func TestRoundedDurations(t *testing.T) {
+	for duration, want := range map[string]float64{"0.333333": 750, "0.666666": 375, "0.666667": 375, "0.9999": 250 / 0.9999} {
+		if hz := rt.Must(open(rt.Patched(sample("").Bytes(), 244, duration))).Recording().Hz; math.Abs(hz-want) > 1e-9 {
+			t.Errorf("250 samples in %s s are %v Hz, want %v", duration, hz, want)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	good := sample("").Bytes()
 	for want, file := range map[string][]byte{
@@ -132,6 +140,7 @@ func TestRefusals(t *testing.T) {
 		"number of signals":         rt.Patched(good, 252, "two"),
 		"limit of 512":              rt.Patched(good, 252, "9999"),
 		"limit of 30 days":          rt.Patched(good, 236, "99999999"),
+		"channel 1 (ECG II): the":   rt.Patched(good, field(216), "9000"),
 		"limit of 4000 Hz":          rt.Patched(good, field(216), "9999999"),
 		"duration of a data record": rt.Patched(good, 244, "0"),
 		"number of samples":         rt.Patched(good, field(216), "-250"),

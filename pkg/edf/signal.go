@@ -35,7 +35,7 @@ func (h *header) parseSignals(fields []byte, warnings *source.Warnings) error {
 		}
 		if s.perRecord > 0 {
 			if err := source.CheckHz(h.hz(s.perRecord)); err != nil {
-				return err
+				return fmt.Errorf("channel %d (%s): %w", len(h.channels), s.Name, err)
 			}
 		}
 		s.calibrate(text(field(96, 8)), number(field(104, 8)), number(field(112, 8)), number(field(120, 8)), number(field(128, 8)), warnings)
@@ -80,10 +80,11 @@ func (s *signal) unreadable() error {
 	return fmt.Errorf("%s %s; correct the header or export the recording again", s.Name, s.flaw)
 }
 
-// hz returns a rate. 36 samples in 0.1 s are 360 Hz, not a hair less.
+// hz returns a rate. The duration's field holds six decimals, so 120 samples in
+// 0.333333 s are 360 Hz and not a hair more.
 func (h *header) hz(perRecord int) float64 {
 	hz := float64(perRecord) / h.seconds
-	if whole := math.Round(hz); math.Abs(hz-whole) < 1e-9*hz {
+	if whole := math.Round(hz); math.Abs(float64(perRecord)/whole-h.seconds) < min(1e-6, 1e-4*h.seconds) {
 		return whole
 	}
 	return hz

@@ -12,8 +12,11 @@ import (
 
 // CheckHz refuses a sampling rate outside the limits.
 func CheckHz(hz float64) error {
-	if !(hz > 0 && hz <= ecg.MaxHz) {
-		return fmt.Errorf("the sampling rate of %.6g Hz is not above 0 and within the limit of %d Hz; correct the rate or resample the recording", hz, ecg.MaxHz)
+	switch {
+	case !(hz > 0):
+		return fmt.Errorf("the sampling rate of %.6g Hz is not above 0; correct the header", hz)
+	case hz > ecg.MaxHz:
+		return fmt.Errorf("the sampling rate of %.6g Hz is above the limit of %d Hz; correct the rate or resample the recording", hz, ecg.MaxHz)
 	}
 	return nil
 }
