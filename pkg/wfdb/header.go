@@ -7,7 +7,6 @@ import (
 	"io"
 	"io/fs"
 	"path"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -164,13 +163,13 @@ func (h *Header) parseRecord(line string) (lines int, segmented bool, err error)
 	}
 	if len(fields) > 3 {
 		frames, err := parseFloat(fields[3])
-		if err != nil || frames < 0 {
+		if err != nil {
 			return 0, false, source.Malformed("length")
 		}
 		if err := source.CheckLength(frames, h.Hz); err != nil {
 			return 0, false, err
 		}
-		h.Frames = int64(frames)
+		h.Frames = int64(max(0, frames)) // some writers put -1 until they finish
 		h.parseStart(fields[4:])
 	}
 	return int(count), segmented, nil
@@ -179,35 +178,6 @@ func (h *Header) parseRecord(line string) (lines int, segmented bool, err error)
 func withoutComment(line string) string {
 	line, _, _ = strings.Cut(line, " #")
 	return line
-}
-
-var (
-	clockField   = regexp.MustCompile(`^(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2}(?:\.\d*)?)$`)
-	dateField    = regexp.MustCompile(`^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4})$`)
-	isoDateField = regexp.MustCompile(`^(\d{4})[/.-](\d{1,2})[/.-](\d{1,2})$`)
-)
-
-// parseStart reads the time and date in either order.
-func (h *Header) parseStart(fields []string) {
-	number := func(digits string) int { n, _ := strconv.Atoi(digits); return n }
-	for i, field := range fields[:min(2, len(fields))] {
-		understood, standard := false, false
-		if m := clockField.FindStringSubmatch(field); m != nil {
-			second, _ := strconv.ParseFloat(m[3], 64)
-			understood, standard = h.start.SetClock(number(m[1]), number(m[2]), second), i == 0
-		} else if m := dateField.FindStringSubmatch(field); m != nil {
-			understood, standard = h.start.SetDate(number(m[3]), number(m[2]), number(m[1])), i == 1
-		} else if m := isoDateField.FindStringSubmatch(field); m != nil {
-			understood = h.start.SetDate(number(m[1]), number(m[2]), number(m[3]))
-		}
-		switch {
-		case strings.Trim(field, "0/") == "":
-		case !understood:
-			h.flaws = append(h.flaws, source.OddStart)
-		case !standard:
-			h.flaws = append(h.flaws, "the start is not written as H:M:S D/M/YYYY, but was understood")
-		}
-	}
 }
 
 func (h *Header) parseSegment(line string) error {

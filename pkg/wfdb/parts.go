@@ -89,10 +89,23 @@ func relative(h *Header, err error) string {
 	return strings.TrimPrefix(err.Error(), dir)
 }
 
+// remedyForMissing knows the two usual ways to lose a signal file: packing it,
+// and renaming a record's files without editing the header.
+func (r *Reader) remedyForMissing(h *Header, file string) string {
+	if packed, _, err := r.finder.find(file + ".gz"); err == nil {
+		return fmt.Sprintf("unpack %s with gunzip", path.Base(packed))
+	}
+	remedy := "put it beside " + path.Base(h.path)
+	if renamed, _, err := r.finder.find(strings.TrimSuffix(h.path, path.Ext(h.path)) + path.Ext(file)); err == nil && len(h.SignalFiles()) == 1 {
+		remedy += fmt.Sprintf(" or, if it is now %s, write that name in the header", path.Base(renamed))
+	}
+	return remedy
+}
+
 func (r *Reader) measureFile(h *Header, file string, stated int64) (found string, frames int64, err error) {
 	found, info, err := r.finder.find(file)
 	if errors.Is(err, fs.ErrNotExist) {
-		return "", 0, fmt.Errorf("%s: the signal file is missing; put it beside %s", file, path.Base(h.path))
+		return "", 0, fmt.Errorf("%s: the signal file is missing; %s", file, r.remedyForMissing(h, file))
 	}
 	if err != nil {
 		return "", 0, fmt.Errorf("%s: %w", file, source.Cause(err))

@@ -86,6 +86,7 @@ func TestFlawsAreReadPast(t *testing.T) {
 	for _, c := range []struct{ header, data, warning string }{
 		{"a 2 250 1000 9:05:00 31/5/2024\r\n" + signalLines, data, ""},
 		{"a 2 250 0\n" + signalLines, data, "states no length"},
+		{"a 2 250 -1\n" + signalLines, data, "states no length"},
 		{"a 2 250 5000\n" + signalLines, data, "ends after 1000"},
 		{"a 2 250 1000\n" + signalLines, data + "xyz", "3 trailing bytes"},
 		{"a 2 250 1000\n" + signalLines, data + data, "the trailing ones are ignored"},
@@ -102,6 +103,22 @@ func TestFlawsAreReadPast(t *testing.T) {
 	}
 }
 
+func TestStarts(t *testing.T) {
+	for text, want := range map[string]string{
+		"21:05:00 31/5/2024":    "2024-05-31 21:05",
+		"9:05:00 PM 31/05/2024": "2024-05-31 21:05",
+		"12:05 am 31.5.2024":    "2024-05-31 00:05",
+		"2024-05-31T21:05:00":   "2024-05-31 21:05",
+		"31-May-2024 21:05:00":  "2024-05-31 21:05",
+		"21:05:00 05/31/2024":   "0001-01-01 21:05",
+	} {
+		r := rt.Must(wfdb.Open(rt.FS("a.hea", "a 2 250 1000 "+text+"\n"+signalLines, "a.dat", data), "a.hea"))
+		if got := r.Recording().Start.Format("2006-01-02 15:04"); got != want || len(r.Warnings()) > 1 {
+			t.Errorf("%s is read as %s, with warnings %q", text, got, r.Warnings())
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	for want, header := range map[string]string{
 		"the header is empty":        "# " + rt.Patient + "\n",
@@ -112,12 +129,15 @@ func TestRefusals(t *testing.T) {
 		"announces 3 signals":        "a 3 250\n" + signalLines,
 		"format 17 does not exist":   "a 1 250\na.dat 17\n",
 		"signal file is missing":     "a 1 250\nb.dat 16\n",
+		"if it is now a.dat, write":  "old 1 250\nold.dat 16\n",
+		"unpack c.dat.gz":            "a 1 250\nc.dat 16\n",
+		"0 Hz is not above 0;":       "a 2 0\n" + signalLines,
 		"not in the record's folder": "a 1 250\n../secret.dat 16\n",
 		"disagree on its format":     "a 2 250\na.dat 16\na.dat 212\n",
 		"not a FLAC stream":          "a 1 250\na.dat 516\n",
 		"cannot have segments":       "a/1 1 250\na 10\n",
 	} {
-		_, err := wfdb.Open(rt.FS("d/a.hea", header, "d/a.dat", data, "secret.dat", data), "d/a.hea")
+		_, err := wfdb.Open(rt.FS("d/a.hea", header, "d/a.dat", data, "d/c.dat.gz", rt.Gzip(data), "secret.dat", data), "d/a.hea")
 		rt.Fails(t, want, err)
 	}
 }
