@@ -43,7 +43,8 @@ func TestFindGoesByContent(t *testing.T) {
 		"100.hea", header, "100.DAT", data, "100.atr", "\x01\x04\x00\x00", "100.edf", edf, "100.csv.gz", rt.Gzip(table),
 		"Site/Deep/A.EDF", edf, "Site/a.ecg", ishne, "Site/a.ann", string(rt.ISHNEAnnotations(250, []ecg.Beat{{Sample: 9, Label: 'N'}})),
 		"misnamed.txt", edf, "misnamed2.edf", table, "bare", ishne,
-		"broken.edf", "", "packed.edf.gz", rt.Gzip(edf), "norate.txt", numbers("", func(i int) string { return fmt.Sprint(leads[0][i]) }),
+		"broken.edf", "", "packed.edf.gz", rt.Gzip(edf), "holter.ecg.gz", rt.Gzip(ishne), "w.hea.gz", rt.Gzip(header),
+		"norate.txt", numbers("", func(i int) string { return fmt.Sprint(leads[0][i]) }),
 		// None of these is a recording.
 		"README", "Seen by "+rt.Patient, "RECORDS", "100\n101\n", "scan.pdf", table, ".trash/a.edf", edf, "._100.hea", "x", "orphan.dat", data,
 		"hypnogram.edf", string(rt.EDF{Kind: "C", Onsets: []float64{0}}.Bytes()),
@@ -73,7 +74,9 @@ func TestFindGoesByContent(t *testing.T) {
 		"misnamed2":   "text: misnamed2.edf",
 		"bare":        "ishne: bare",
 		"broken":      "broken.edf: the file ends within its header; copy it again",
-		"packed":      "packed.edf.gz: only text files are read compressed; unpack it with gunzip",
+		"packed":      "packed.edf.gz: only tables of text are read compressed; unpack it with gunzip",
+		"holter":      "holter.ecg.gz: only tables of text are read compressed; unpack it with gunzip",
+		"w":           "w.hea.gz: only tables of text are read compressed; unpack it with gunzip",
 		"norate":      "norate.txt: neither a time column nor the metadata gives the sampling rate; give it with --fs",
 	}, got); diff != "" {
 		t.Error(diff)
@@ -152,6 +155,8 @@ func TestLeadPicking(t *testing.T) {
 		"the wrong plug": {signals: []rt.Signal{s("ECG", "uV", flat), s("Aux", "uV", leads[0])}, want: "Aux", message: "channel 0 (ECG) shows no heartbeat"},
 		"asked for":      {signals: sleep, asked: []string{"v5", "0"}, want: "V5 C3-A2"},
 		"not there":      {signals: sleep, asked: []string{"V6"}, message: `no lead "V6"; give --lead one of 0 (C3-A2), 1`},
+		"too slow":       {signals: []rt.Signal{s("II", "uV", leads[0][:100])}, message: "channel 0 (II) has a rate of 10 Hz"},
+		"an odd unit":    {signals: []rt.Signal{s("II", "mV(0)", leads[0])}, message: `channel 0 (II) has the unit "mV(0)"`},
 		"none":           {signals: sleep[:2], message: "no channel is an ECG lead"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -169,6 +174,21 @@ func TestLeadPicking(t *testing.T) {
 			}
 			rt.Says(t, c.message, r.Warnings()...)
 		})
+	}
+}
+
+func TestHumLeavesNoLeadOut(t *testing.T) {
+	for _, hz := range []float64{128, 200, 250, 500} {
+		for _, mainsHz := range []float64{50, 60} {
+			both := rt.Microvolts(10, hz)
+			for i := range both[0] {
+				both[0][i] += int(500 * math.Sin(2*math.Pi*mainsHz*float64(i)/hz))
+			}
+			r := rt.Must(archive.Open(rt.File("a.ecg", rt.ISHNE(int(hz), both)), "a.ecg", archive.Options{}))
+			if len(r.Recording().Leads) != 2 {
+				t.Errorf("%v Hz hum at %v Hz: %q", mainsHz, hz, r.Warnings())
+			}
+		}
 	}
 }
 

@@ -77,15 +77,10 @@ func readFull(r ecg.Reader, dst [][]float32) (int, error) {
 }
 
 // shape tells whether a window varies at all, and whether it does so as an ECG:
-// in brief, sharp complexes with calm between them.
-//
-// The signal is averaged over 20 ms, which cancels most mains hum, and its
-// curvature is taken over 20 ms steps, which cancels wander and the smooth
-// pulses of pressure and breathing. The kurtosis of that is 1.5 for a sine, 3
-// for noise, and well above for an ECG. A marker or a stepped trend is peaked
-// too, but rests on few values.
+// in brief, sharp complexes with calm between them. A marker or a stepped trend
+// is peaked too, but rests on few values.
 func shape(samples []float32, hz float64) (live, beating bool) {
-	const minKurtosis, minLevels = 4.5, 12
+	const minLevels = 12
 	var levels []float32
 	for _, v := range samples {
 		if len(levels) < minLevels && v == v && !slices.Contains(levels, v) {
@@ -95,7 +90,19 @@ func shape(samples []float32, hz float64) (live, beating bool) {
 	if len(levels) < minLevels {
 		return len(levels) > 1, false
 	}
-	step := max(1, int(math.Round(hz/50)))
+	if live, beating = peaked(samples, hz, 50); !beating {
+		_, beating = peaked(samples, hz, 60)
+	}
+	return live, beating
+}
+
+// peaked averages the signal over one period of the mains, which cancels their
+// hum, and takes its curvature over steps of that length, which cancels wander
+// and the smooth pulses of pressure and breathing. The kurtosis of that is 1.5
+// for a sine, 3 for noise, and well above for an ECG.
+func peaked(samples []float32, hz, mainsHz float64) (live, beating bool) {
+	const minKurtosis = 4.5
+	step := max(1, int(math.Round(hz/mainsHz)))
 	var n, squares, fourths, curve float64
 	valid := 0
 	for i := 2 * step; i < len(samples); i++ {

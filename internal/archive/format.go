@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/klauspost/compress/gzip"
+
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/ecgtext"
 	"github.com/keybeat/keybeat/pkg/edf"
@@ -20,7 +22,9 @@ import (
 // format finds it by that name.
 func isHeader(name string) bool { return extension(name) == "hea" }
 
-// readHead returns enough of the start of a file to tell its format.
+// headBytes is enough of the start of a file to tell its format.
+const headBytes = 256
+
 func readHead(fsys fs.FS, name string) ([]byte, error) {
 	// Asking first keeps a named pipe from blocking the open.
 	if info, err := fs.Stat(fsys, name); err != nil {
@@ -36,7 +40,7 @@ func readHead(fsys fs.FS, name string) ([]byte, error) {
 		return nil, err
 	}
 	defer f.Close()
-	return io.ReadAll(io.LimitReader(f, 256))
+	return io.ReadAll(io.LimitReader(f, headBytes))
 }
 
 // openFormat opens a file as what its content says that it is. The extension
@@ -52,6 +56,8 @@ func openFormat(fsys fs.FS, name string, hz float64) (channelReader, error) {
 		return ishne.Open(fsys, name)
 	case isHeader(name):
 		return wfdb.Open(fsys, name)
+	case bytes.HasPrefix(head, []byte("\x1f\x8b")) && (extension(name) == "hea.gz" || packsBinary(fsys, name)):
+		return nil, fmt.Errorf("%s: only tables of text are read compressed; unpack it with gunzip", name)
 	}
 	r, err := ecgtext.Open(fsys, name, hz)
 	if !errors.Is(err, ecgtext.ErrNotRecording) {
@@ -62,12 +68,25 @@ func openFormat(fsys fs.FS, name string, hz float64) (channelReader, error) {
 		return nil, fmt.Errorf("%w; Keybeat reads WFDB (name the .hea file), EDF, BDF, ISHNE and CSV or text", err)
 	case !binaryFormats[format]:
 		return nil, err
-	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		return nil, fmt.Errorf("%s: only text files are read compressed; unpack it with gunzip", name)
 	case format == "ishne":
 		return ishne.Open(fsys, name)
 	}
 	return edf.Open(fsys, name)
+}
+
+// packsBinary reports whether a gzip file holds an EDF, BDF or ISHNE recording.
+func packsBinary(fsys fs.FS, name string) bool {
+	f, err := fsys.Open(name)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	unpacked, err := gzip.NewReader(f)
+	if err != nil {
+		return false
+	}
+	head, _ := io.ReadAll(io.LimitReader(unpacked, headBytes)) // what comes before any damage will do
+	return edf.Is(head) || ishne.Is(head)
 }
 
 var (

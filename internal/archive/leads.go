@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
 // namedLeads finds the channels that --lead asks for. A name goes before a number.
@@ -69,7 +71,7 @@ var (
 	ecgWord  = regexp.MustCompile(`ecg|ekg|electrocardio|elektrokardio`)
 	leadName = regexp.MustCompile(`^((ml|d)?(i|ii|iii)|av[rlf]|(m|mod)?v([1-9]r?)?|v[xyz]|(ml|mcl|cm|cc|cs|cb|d)[1-9]|mcl|es|as|ai)$`)
 	// derived matches what is computed from an ECG or stored beside it.
-	derived = regexp.MustCompile(`\b(hr|hrv|bpm|rr|rri|nn|ibi|intervals?|rate|heartrate|pulse|edr|quality|sqi|status|flags?|mark|markers?|events?|annotations?|labels?|peaks?|beats?|trigger|off|loff|leadoff|imp|impedance|batt|battery|time|timestamp|counter|index|resp|respiration|pace|pacer)\b`)
+	derived = regexp.MustCompile(`\b(hr|hrv|bpm|rr|rri|nn|ibi|intervals?|rate|heartrate|pulse|edr|quality|sqi|status|flags?|mark|markers?|events?|annotations?|labels?|peaks?|beats?|trigger|off|loff|leadoff|imp|impedance|batt|battery|time|timestamp|counter|index|resp|respiration|pace|pacer|comments?|notes?)\b`)
 	// otherSignal matches what is measured elsewhere on the body, or not on it.
 	otherSignal = regexp.MustCompile(`\b(e[emo]g|[lr]oc|eda|gsr|ppg|pleth|pcg|scg|bcg|sp ?o|sao|etco|co|[an]bp|nibp|bp|art|pap|cvp|icp|press|pressure|temp|temperature|thor|thorax|abd|abdo|abdomen|flow|airflow|nasal|snore|sound|audio|mic|chin|leg|pos|position|activity|steps|light|fp|[fcpo]z)\b|\b(acc|gyr|magn|breath)`)
 	// scalp matches an EEG electrode against an ear, such as C3-A2.
@@ -122,13 +124,7 @@ func pickLeads(r channelReader, channels []Channel) (leads []int, notes []string
 	}
 	named, unnamed := byVerdict[namedECG], byVerdict[maybeECG]
 	if len(named)+len(unnamed) == 0 {
-		// A lead that cannot be read has no rate, and its reader knows why.
-		for i, c := range channels {
-			if c.Hz == 0 && judge(Channel{Lead: c.Lead, Hz: minLeadHz}) == namedECG {
-				return nil, nil, r.Select([]int{i})
-			}
-		}
-		return nil, nil, fmt.Errorf("no channel is an ECG lead by its name, unit and rate (at least %d Hz); if one is, give --lead one of %s", minLeadHz, listChannels(channels))
+		return nil, nil, whyNoLead(r, channels)
 	}
 	candidates := named
 	if len(named) == 0 {
@@ -158,4 +154,20 @@ func pickLeads(r channelReader, channels []Channel) (leads []int, notes []string
 		}
 	}
 	return leads, notes, nil
+}
+
+// whyNoLead says what rules out a channel that has the name of a lead, if one has.
+func whyNoLead(r channelReader, channels []Channel) error {
+	for i, c := range channels {
+		switch {
+		case judge(Channel{Lead: ecg.Lead{Name: c.Name}, Hz: minLeadHz}) != namedECG:
+		case c.Hz == 0: // it cannot be read, and its reader knows why
+			return r.Select([]int{i})
+		case c.Hz < minLeadHz:
+			return fmt.Errorf("channel %d (%s) has a rate of %.6g Hz, below the %d Hz that an ECG lead needs; correct the file's rate or times", i, c.Name, c.Hz, minLeadHz)
+		default:
+			return fmt.Errorf("channel %d (%s) has the unit %q, which is no voltage; if it is an ECG lead, give --lead with any of %s", i, c.Name, c.Unit, listChannels(channels))
+		}
+	}
+	return fmt.Errorf("no channel is an ECG lead by its name, unit and rate (at least %d Hz); if one is, give --lead one of %s", minLeadHz, listChannels(channels))
 }
