@@ -32,12 +32,15 @@ func readFeatures(r io.Reader) (samples []int64, vectors ecg.Vectors, err error)
 	}
 
 	var column sampleColumn
-	for {
+	for first := true; ; first = false {
 		cells, err := t.next()
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return nil, vectors, err
+		}
+		if first && !bytes.ContainsAny(bytes.Join(cells, nil), "0123456789") {
+			continue // a row of units
 		}
 		for len(cells) > len(t.names) && len(cells[len(cells)-1]) == 0 {
 			cells = cells[:len(cells)-1]

@@ -16,6 +16,13 @@ func TestRemarksAreNoFeature(t *testing.T) {
 	}
 }
 
+func TestARowOfUnitsIsNoBeat(t *testing.T) {
+	samples, vectors, err := labelfile.ReadFeatures(strings.NewReader("sample,rr,qrs\n-,(s),mV\n77,0.8,1\n"), "f.csv")
+	if err != nil || !slices.Equal(samples, []int64{77}) || !slices.Equal(vectors.Data, []float32{0.8, 1}) {
+		t.Errorf("%v, %v, %v", samples, vectors, err)
+	}
+}
+
 func FuzzReadFeatures(f *testing.F) {
 	f.Add("sample,a,b\n77,0.2,-1e3\n370,1,2\n")
 	f.Add(";sample;a;note\n0;1.370;0,5;ok\n")

@@ -17,7 +17,7 @@ type table struct {
 	names []string // in lower case
 }
 
-func columnName(cell string) string { return strings.ToLower(strings.Trim(cell, "#*: ")) }
+func columnName(cell string) string { return strings.ToLower(strings.Trim(cell, "#*:; ")) }
 
 // openTable finds the header that has each of the required columns once.
 func openTable(r io.Reader, required ...string) (*table, error) {
@@ -53,10 +53,12 @@ var titleWords = []string{"the", "each", "every", "of", "for", "and", "per", "wi
 
 func (t *table) column(name string) int { return slices.Index(t.names, name) }
 
-// cell returns the text in a named column, or "" if there is none.
+// cell returns the text in a named column, or "" if there is none. A spreadsheet
+// that expects semicolons shows each row in one cell, and saves a label that was
+// typed beside it as "370,1.028,55,N,;V".
 func (t *table) cell(cells [][]byte, name string) string {
 	if i := t.column(name); i >= 0 && i < len(cells) {
-		return delimited.Text(cells[i])
+		return strings.Trim(delimited.Text(cells[i]), ";")
 	}
 	return ""
 }

@@ -127,6 +127,25 @@ func (n Notation) parseFormatted(text string) (float64, bool) {
 	return v, err == nil
 }
 
+// units are those that CutUnit knows, each before any that it ends with. A
+// micro sign may be in UTF-8, Windows-1252 or a DOS code page.
+var units = strings.Split("mV uV µV μV \xb5V \xe6V nV V msec sec ms us µs μs \xb5s ns s", " ")
+
+// CutUnit cuts a cell such as "4 ms" or "-0.5mV" into a number and a unit of
+// time or voltage. Any other cell comes back whole, with a nil unit.
+func CutUnit(cell []byte) (number, unit []byte) {
+	for _, u := range units {
+		if at := len(cell) - len(u); at > 0 && string(cell[at:]) == u {
+			number = bytes.TrimRight(cell[:at], " \u00a0\u202f")
+			if _, ok := (Notation{}).Parse(number); ok && number[len(number)-1]-'0' <= 9 { // "370,V" is two cells
+				return number, cell[at:]
+			}
+			break
+		}
+	}
+	return cell, nil
+}
+
 // Missing reports whether a cell is empty or one of the usual words for a
 // missing value, such as NaN, NA, null or a dash.
 func Missing(cell []byte) bool {

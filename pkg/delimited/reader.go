@@ -37,11 +37,21 @@ func NewReader(r io.Reader) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Reader{src: src, buf: make([]byte, 0, 2*lookahead), nextLine: 1}
-	t.fill()
-	t.buf = bytes.TrimPrefix(t.buf, []byte("\ufeff"))
-	t.separator = t.detectSeparator()
+	t := newReader(src)
+	rows := t.lastRows()
+	if t.separator = t.wrapper(rows); t.separator != 0 {
+		t = newReader(&unwrapper{sheet: t})
+		rows = t.lastRows()
+	}
+	t.separator = t.detectSeparator(rows)
 	return t, nil
+}
+
+func newReader(src io.Reader) *Reader {
+	r := &Reader{src: src, buf: make([]byte, 0, 2*lookahead), nextLine: 1}
+	r.fill()
+	r.buf = bytes.TrimPrefix(r.buf, []byte("\ufeff"))
+	return r
 }
 
 // fill makes sure that lookahead bytes are buffered, unless the text ends.

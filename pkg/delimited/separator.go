@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"bytes"
+	"io"
 	"math"
 	"regexp"
 	"slices"
@@ -13,10 +14,14 @@ const none = '\n'
 // moment matches dates and clock times.
 var moment = regexp.MustCompile(`^\[?(\d+[-/.](\d+|[A-Za-z]{3})[-/.]\d+[T ]*)?(\d+:\d[\d:]*([.,]\d+)?)?( ?[APap][Mm]| ?Z| ?UTC| ?[-+][\d:]+| \d+/\d+/\d+)?\]?$`)
 
-// detectSeparator picks the separator that leaves the most rows with nothing
-// but values, and failing that with the most values. It looks at the last rows
-// in sight, which are past any titles.
-func (r *Reader) detectSeparator() byte {
+func isValue(cell []byte) bool {
+	number, _ := CutUnit(cell)
+	_, ok := Notation{}.Parse(number)
+	return ok || moment.Match(cell)
+}
+
+// lastRows returns the last lines in sight, which are past any titles.
+func (r *Reader) lastRows() []byte {
 	const judged = 200
 	lines, _ := r.peek(none)
 	var text []byte
@@ -25,16 +30,27 @@ func (r *Reader) detectSeparator() byte {
 			text, n = append(append(text, lines[i].Raw...), '\n'), n+1
 		}
 	}
+	return text
+}
+
+func splitAll(text []byte, separator byte) []Row {
+	rows, _ := (&Reader{err: io.EOF, buf: text}).peek(separator)
+	return rows
+}
+
+// detectSeparator picks the separator that leaves the most rows of text with
+// nothing but values, and failing that with the most values.
+func (r *Reader) detectSeparator(text []byte) byte {
 	best, bestScore := byte(none), 0.0
 	for _, separator := range append(separators[:len(separators):len(separators)], none) {
-		rows, _ := (&Reader{err: ErrNotText, buf: text}).peek(separator)
+		rows := splitAll(text, separator)
 		score, split := 0.0, 0
 		for _, row := range rows {
 			values, filled := 0, 0
 			for _, cell := range row.Cells {
 				if !Missing(cell) {
 					filled++
-					if _, ok := (Notation{}).Parse(cell); ok || moment.Match(cell) {
+					if isValue(cell) {
 						values++
 					}
 				}
@@ -96,7 +112,8 @@ func (r *Reader) hasDecimalCommas() bool {
 		if len(row.Cells) == 0 || Missing(row.Cells[0]) {
 			continue
 		}
-		m := commaNumber.FindSubmatch(row.Cells[0])
+		number, _ := CutUnit(row.Cells[0])
+		m := commaNumber.FindSubmatch(number)
 		switch {
 		case m == nil && numbers == 0:
 			headerCommas = bytes.Count(row.Raw, []byte(","))
