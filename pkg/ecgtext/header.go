@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -161,12 +162,12 @@ func (l *layout) areNames(cells []string) bool {
 		switch k := kindOf([]byte(cell)); {
 		case k == stamps || k == dates || k == numbers && len(cell) > 2:
 			return false
-		case k == numbers:
+		case k == numbers, strings.EqualFold(name, "f"), strings.EqualFold(name, "m"): // a sex, as likely as not
 		case recognised(name):
 			known++
 		case keyed.MatchString(name):
 			return false
-		case at < len(l.columns) && l.columns[at].kind != texts && personal.MatchString(words(name)) && l.varies(at) && !l.rises(&l.columns[at]):
+		case at < len(l.columns) && l.columns[at].kind != texts && personal.MatchString(words(name)) && l.varies(at) && !l.numbersItems(&l.columns[at]):
 			return false
 		case len(l.columns) == 1:
 			return false
@@ -176,4 +177,10 @@ func (l *layout) areNames(cells []string) bool {
 	}
 	// A single column has a single name; "Lead,Lead I" is metadata.
 	return known > 0 && (len(l.columns) > 1 || len(cells) == 1 || !leadKey.MatchString(words(cells[0])))
+}
+
+// numbersItems reports whether a column could number patients, which a time
+// with decimals does not.
+func (l *layout) numbersItems(c *column) bool {
+	return l.rises(c) && !slices.ContainsFunc(l.numbers(c), func(v float64) bool { return v != math.Trunc(v) })
 }

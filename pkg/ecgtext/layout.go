@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
@@ -56,6 +55,7 @@ type column struct {
 type layout struct {
 	firstLine int // of the samples
 	columns   []column
+	suffixes  []suffix
 	header    []byte // the first cell of the header, to know its repeats
 	spaced    bool   // an empty cell would shift the others
 	whole     bool   // the head is all there is
@@ -96,6 +96,12 @@ func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, er
 	all, whole := table.Peek()
 	l := &layout{whole: whole, spaced: table.Separator() == ' '}
 	rows := slices.DeleteFunc(all, func(row delimited.Row) bool { return len(row.Cells) == 0 })
+	l.suffixes = findSuffixes(rows)
+	for _, s := range l.suffixes {
+		for _, row := range rows {
+			s.strip(row.Cells)
+		}
+	}
 	if err := l.findColumns(rows); err != nil {
 		return nil, err
 	}
@@ -117,8 +123,15 @@ func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, er
 	above := slices.DeleteFunc(rows[:first], func(row delimited.Row) bool { return filled(row.Cells) == 0 })
 	l.meta = readMetadata(above)
 	headerErr := l.readHeader(above, table.Separator(), warnings)
+	l.takeUnits()
+	l.findPackedStamps()
 	if err := l.assignRoles(); err != nil {
 		return nil, err
+	}
+	for _, c := range l.columns {
+		if c.kind == texts && leadName.MatchString(c.name) && !leadKey.MatchString(words(c.name)) {
+			warnings.Addf("column %d (%s) starts with text in place of samples and is not read; write NaN for a missing sample", c.at+1, c.name)
+		}
 	}
 	return l, headerErr
 }
@@ -133,7 +146,21 @@ func spread[T any](list []T, n int) []T {
 	return some
 }
 
-var voltage = regexp.MustCompile(`^[-+]?[\d.,]+ ?[muµμ]?V$`)
+// findPackedStamps knows 20240531235900123 for a date and a time, which no
+// single cell can show.
+func (l *layout) findPackedStamps() {
+	for i := range l.columns {
+		c, some := &l.columns[i], spread(l.head, 50)
+		if c.kind != numbers || slices.ContainsFunc(some, func(cells [][]byte) bool { _, ok := parseStamp(cellAt(cells, i)); return !ok }) {
+			continue
+		}
+		if s, _ := parseStamp(cellAt(some[0], i)); s.fields > 0 {
+			c.kind = stamps
+		} else if dateName.MatchString(words(c.name)) {
+			c.kind = dates
+		}
+	}
+}
 
 // findColumns takes the width of the table and the kinds of its columns from
 // the later rows, which are past any titles.
@@ -168,9 +195,6 @@ func (l *layout) findColumns(rows []delimited.Row) error {
 		}
 		if c.kind == numbers {
 			valueColumns++
-		}
-		if c.kind == texts && len(body) > 100 && voltage.Match(cellAt(body[len(body)/2], at)) {
-			return fmt.Errorf("column %d has a unit in each cell; move the unit to the header", at+1)
 		}
 		l.columns = append(l.columns, c)
 	}

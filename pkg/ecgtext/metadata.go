@@ -21,15 +21,16 @@ type metadata struct {
 const (
 	rateKey = `sampl(?:e|ing)[ _.-]*(?:rate|freq\w*)|samples?[ _]*(?:per|/)[ _]*s(?:ec\w*)?|sampling|fs|sr|srate|sfreq|abtast(?:rate|frequenz)|messrate|` +
 		`[ée]chantillonnage|muestreo|campionamento|amostragem|bemonsterings\w+|samplings?frekvens|частота дискретизации|采样率|サンプル ?レート`
-	numeral = `(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)`
+	numeral   = `(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)`
+	perSecond = `k?sps|(?:1|k?sa?|samples?)/s(?:ec(?:ond)?)?`
 	// between is what separates a key from its value, with the unit if it comes first.
-	between = `[ _]*(?:[(\[]?(?:in )?(k?hz|[muµ]?s(?:ec)?)[)\]]?)?(?:[\s"':=,;|]|\bis\b|\bof\b|\bat\b)*`
+	between = `[ _]*(?:[(\[]?(?:in )?(k?hz|hertz|` + perSecond + `|[muµ]?s(?:ec)?)[)\]]?)?(?:[\s"':=,;|]|- |\bis\b|\bof\b|\bat\b)*`
 )
 
 var (
-	rateLine      = regexp.MustCompile(`(?:^|[^\pL])(?:ecg)?(?:` + rateKey + `)` + between + numeral + ` ?(khz|m?s\b)?`)
+	rateLine      = regexp.MustCompile(`(?:^|[^\pL])(?:ecg)?(?:` + rateKey + `)` + between + numeral + ` ?(khz|` + perSecond + `|m?s\b)?`)
 	plainRateLine = regexp.MustCompile(`^\W*(?:ecg[ _]*)?(?:rate|freq|frequency|frequenz|hz)` + between + numeral + ` ?(khz)?(?: ?hz|hertz)?\W*$`)
-	intervalLine  = regexp.MustCompile(`(?:^\W*|sampl(?:e|ing)[ _]*)(?:interval|period|dt|delta[ _]?[tx]|time[ _]?step)` + between + numeral + ` ?(\pL*)`)
+	intervalLine  = regexp.MustCompile(`(?:^\W*|sampl(?:e|ing)[ _]*)(?:interval|period|dt|delta[ _]?[tx]|time[ _]?step)` + between + numeral + `[ \t,;]*(\pL*)`)
 	perSample     = regexp.MustCompile(numeral + ` ?(m?sec|ms)/sample`)
 	frequency     = regexp.MustCompile(`(?:^|[^\d.,\s-][\s,]*)(\d{3,4}(?:[.,]\d+)?) ?(?:hz|hertz|sps|samples/s)`)
 	otherHz       = regexp.MustCompile(`filt|pass|band|notch|mains|cut|\b[hl]pf?\b`)
@@ -59,6 +60,9 @@ func readMetadata(above []delimited.Row) metadata {
 		}
 		if s := startLine.FindStringSubmatch(line); s != nil {
 			if start, ok := parseStamp([]byte(s[1])); ok {
+				if start.fields == 2 && start.seconds == math.Trunc(start.seconds) { // hours and minutes
+					start.seconds, start.fields = 60*start.seconds, 3
+				}
 				m.start.merge(start)
 			}
 		}
@@ -117,7 +121,7 @@ func statedHz(line string) float64 {
 		case secondsIn(unit) > 0:
 			return intervalHz(m[2], unit)
 		// No ECG is sampled at 1.024 Hz: that mark separates thousands.
-		case strings.HasPrefix(unit, "khz"), hz < 10 && len(m[2]) == len("1,000") && hz >= 1:
+		case strings.HasPrefix(unit, "k"), hz < 10 && len(m[2]) == len("1,000") && hz >= 1:
 			return math.Round(hz*1e9) / 1e6
 		}
 		return hz

@@ -52,6 +52,7 @@ func (r *Reader) probe() ([]*timing, error) {
 
 // measure finds the column's unit and pace. Both stay 0 if it tells no time.
 func (t *timing) measure() {
+	t.straighten()
 	step, c := roughStep(t.values), t.column
 	if !(step > 0) {
 		return
@@ -75,7 +76,7 @@ func (t *timing) measure() {
 			}
 		}
 	}
-	if t.unit != 0 {
+	if t.unit != 0 && !t.subsecond() {
 		t.pace = measurePace(t.seconds())
 	}
 }
@@ -140,7 +141,7 @@ func (r *Reader) findRate(given float64) error {
 		}
 	}
 	if best != nil {
-		r.clock = clock{times: timeReader{column: best.column, dateColumn: r.layout.date}, unit: best.unit, hz: r.hz, longest: best.longest}
+		r.clock = clock{times: best.rewound(), unit: best.unit, hz: r.hz, longest: best.longest}
 	}
 	return source.CheckHz(r.hz)
 }

@@ -49,6 +49,18 @@ func row(pattern string, i int) string {
 			text = fmt.Sprintf("%.18e", float64(signal[0][i])/1000)
 		case "i":
 			text = fmt.Sprint(i)
+		case "i16":
+			text = fmt.Sprint(i % 16)
+		case "ticks":
+			text = fmt.Sprint(at.UnixNano()/100 + 621355968000000000)
+		case "labview":
+			text = fmt.Sprintf("%.4f", 3800044740+seconds)
+		case "milli":
+			text = fmt.Sprintf("%03d", at.Nanosecond()/1e6)
+		case "scaled":
+			if text = fmt.Sprint(signal[0][i], " µV"); signal[0][i] > 500 {
+				text = row("{a} mV", i)
+			}
 		case "i1":
 			text = fmt.Sprint(i + 1)
 		case "s":
@@ -180,6 +192,32 @@ func TestTablesAsDevicesAndProgramsWriteThem(t *testing.T) {
 		"date cut by space":        {text: table("time ecg\n", "{@2006-01-02 15:04:05.000} {a}"), names: "ecg", start: evening},
 		"doubtful date":            {text: table("time,ecg\n", "03/04/2024 10:00:0{s},{a}"), names: "ecg", start: "10:00:00", warning: "its day or its month"},
 		"three times":              {text: table("Phone timestamp;sensor timestamp [ns];timestamp [ms];ecg [uV]\n", "{@2006-01-02T15:04:05.0};{ns};{ms};{A}"), names: "ecg", start: evening},
+		"unit in the times":        {text: table("time,ecg\n", "{ms} ms,{a}"), names: "ecg"},
+		"unit in each cell":        {text: table("Zeit;I;II\n", "{s,}s;{A} \xb5V;{b,}mV"), names: "I|II"},
+		"units that change":        {text: table("time,ecg\n", "{s} s,{scaled}"), names: "ecg"},
+		"units between spaces":     {text: table("", "{ms} ms {A} uV"), names: "column 3"},
+		"unit after a comma":       {text: table("EKG\n", "{a,} mV"), names: "EKG", given: 360},
+		"rows in quotes":           {text: table(`"time,""I"",II"`+"\n", `"{s},{a},{b}"`), names: "I|II"},
+		"rows in one cell":         {text: table("time,I,II;;\n", "{s},{a},{b};;"), names: "I|II"},
+		"packed stamp":             {text: table("time,ecg\n", "{@20060102150405}{milli},{a}"), names: "ecg", start: evening},
+		"packed ISO":               {text: table("time,ecg\n", "{@20060102T150405.000},{a}"), names: "ecg", start: evening},
+		"packed date":              {text: table("date,time,ecg\n", "{@20060102},{@15:04:05.000},{a}"), names: "ecg", start: evening},
+		"packed clock":             {text: table("time,ecg\n", "{@150405.000},{a}"), names: "ecg"},
+		"clock with dashes":        {text: table("time,ecg\n", "{@2006-01-02}_{@15-04-05.000},{a}"), names: "ecg", start: evening},
+		"clock with points":        {text: table("aika;EKG\n", "{@02.01.2006 15.04.05,000};{a}"), names: "EKG", start: evening},
+		"ticks":                    {text: table("Timestamp,ecg\n", "{ticks},{a}"), names: "ecg", start: evening},
+		"seconds since 1904":       {text: table("time,ecg\n", "{labview},{a}"), names: "ecg"},
+		"ms apart":                 {text: table("time,ms,ecg\n", "{@15:04:05},{milli},{a}"), names: "ecg", start: "23:59:58"},
+		"seconds apart":            {text: table("ms,second,ecg\n", "{milli},{@05},{a}"), names: "ecg"},
+		"counter of 4 bits":        {text: table(`# {"sampling rate": 360}`+"\n", "{i16}\t{a}\t"), names: "column 2"},
+		"samples a second":         {text: table("Sample Rate: 360 S/s\necg\n", "{a}"), names: "ecg"},
+		"thousands a second":       {text: table("Sample Rate: 0.36 kS/s\necg\n", "{a}"), names: "ecg"},
+		"unit before the rate":     {text: table("Sampling rate [1/s] - 360\necg\n", "{a}"), names: "ecg"},
+		"interval in cells":        {text: table("Sampling interval,2.778,ms\necg\n", "{a}"), names: "ecg"},
+		"start in minutes":         {text: table("Start Time: 14:30\nfs=360\necg\n", "{a}"), names: "ecg", start: "14:30:00"},
+		"name over the time":       {text: table("Patient,"+rt.Patient+",ECG\n", "{s},{a},{b}"), names: "column 2|column 3"},
+		"name and sex":             {text: table("Anna,"+rt.Patient+",F\n", "{s},{a},{b}"), names: "column 2|column 3"},
+		"a lead of text":           {text: table("time,I,II\n", "{s},{a},off"), names: "I", warning: "column 3 (II) starts with text"},
 		"watch": {text: table(person+"Recorded Date,2024-05-31 23:59:58 +0200\nClassification,Sinus Rhythm\nSymptoms,\nSoftware Version,1.90\nSample Rate,360 hertz\n\n\nLead,Lead I\nUnit,µV\n\n", "{A}.000"),
 			names: "Lead I", start: "2024-05-31 23:59:58"},
 		"German watch":      {text: table(person+"Messrate,\"360,0 Hertz\"\n\nAbleitung,Ableitung I\nEinheit,µV\n\n", "{A},000"), names: "Ableitung I"},
@@ -221,26 +259,27 @@ func TestMissingSamples(t *testing.T) {
 		head, pattern, hole, warning string
 		from, to                     int
 	}{
-		"empty cells":      {"time,ecg\n", "{s},{a}", "{s},", "", 500, 520},
-		"short rows":       {"time,ecg\n", "{s},{a}", "{s}", "", 500, 520},
-		"words":            {"time,ecg\n", "{s},{a}", "{s},#N/A", "", 500, 520},
-		"at the start":     {"time,ecg\n", "{s},{a}", "{s},", "", 0, 700},
-		"start of a clock": {"time,ecg\n", "{@15:04:05.000},{a}", "{@15:04:05.000},", "", 0, 20},
-		"start, no time":   {"ecg\n", "{a}", "NaN", "", 0, 20},
-		"start, NA":        {"I,II\n", "{a},{b}", "NA,NA", "", 0, 20},
-		"start, empty":     {"I,II\n", "{a},{b}", ",", "", 0, 20},
-		"start, lead off":  {"ecg\n", "{a}", "off", "a row holds text", 0, 20},
-		"start, text":      {"time,ecg\n", "{s},{a}", "{s},off", "a cell is not a number", 0, 20},
-		"only separators":  {"I,II\n", "{a},{b}", ",", "", 500, 503},
-		"pandas":           {"ecg\n", "{a}", `""`, "", 500, 503},
-		"many blank lines": {"ecg\n", "{a}", "", "", 500, 600},
-		"lead off":         {"ecg\n", "{a}", "!", "line 502 and 19 more: a row holds text", 500, 520},
-		"text in a cell":   {"time,ecg\n", "{s},{a}", "{s}," + rt.Patient, "line 3: a cell is not a number", 1, 2},
-		"a cell too many":  {"time,ecg\n", "{s},{a}", "{s},1,250", "more or fewer cells", 500, 501},
-		"a cell too few":   {"I II\n", "{a} {b}", "{b}", "more or fewer cells", 500, 501},
-		"one row lost":     {"time,ecg\n", "{s},{a}", "#", "line 503: the time jumps ahead", 500, 501},
-		"many rows lost":   {"time,ecg\n", "{unixms},{a}", "#", "the time jumps ahead", 300, 1100},
-		"numbers skip":     {"sample,ecg\n", "{i},{a}", "#", "the time jumps ahead", 500, 600},
+		"empty cells":           {"time,ecg\n", "{s},{a}", "{s},", "", 500, 520},
+		"short rows":            {"time,ecg\n", "{s},{a}", "{s}", "", 500, 520},
+		"words":                 {"time,ecg\n", "{s},{a}", "{s},#N/A", "", 500, 520},
+		"at the start":          {"time,ecg\n", "{s},{a}", "{s},", "", 0, 700},
+		"start of a clock":      {"time,ecg\n", "{@15:04:05.000},{a}", "{@15:04:05.000},", "", 0, 20},
+		"start, no time":        {"ecg\n", "{a}", "NaN", "", 0, 20},
+		"start, NA":             {"I,II\n", "{a},{b}", "NA,NA", "", 0, 20},
+		"start, empty":          {"I,II\n", "{a},{b}", ",", "", 0, 20},
+		"start, lead off":       {"ecg\n", "{a}", "off", "a row holds text", 0, 20},
+		"start, text":           {"time,ecg\n", "{s},{a}", "{s},off", "a cell is not a number", 0, 20},
+		"only separators":       {"I,II\n", "{a},{b}", ",", "", 500, 503},
+		"pandas":                {"ecg\n", "{a}", `""`, "", 500, 503},
+		"many blank lines":      {"ecg\n", "{a}", "", "", 500, 600},
+		"lead off":              {"ecg\n", "{a}", "!", "line 502 and 19 more: a row holds text", 500, 520},
+		"text in a cell":        {"time,ecg\n", "{s},{a}", "{s}," + rt.Patient, "line 3: a cell is not a number", 1, 2},
+		"a cell too many":       {"time,ecg\n", "{s},{a}", "{s},1,250", "more or fewer cells", 500, 501},
+		"a cell too few":        {"I II\n", "{a} {b}", "{b}", "more or fewer cells", 500, 501},
+		"one row lost":          {"time,ecg\n", "{s},{a}", "#", "line 503: the time jumps ahead", 500, 501},
+		"many rows lost":        {"time,ecg\n", "{unixms},{a}", "#", "the time jumps ahead", 300, 1100},
+		"a short counter skips": {"n,ecg\n", "{i16},{a}", "#", "the time jumps ahead", 510, 515},
+		"numbers skip":          {"sample,ecg\n", "{i},{a}", "#", "the time jumps ahead", 500, 600},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := rt.Must(open(rt.Table(c.head, n, func(i int) string {
@@ -256,6 +295,18 @@ func TestMissingSamples(t *testing.T) {
 			rt.Equal(t, millivolts(t, r), want)
 			rt.Says(t, c.warning, r.Warnings()...)
 		})
+	}
+}
+
+func TestUnitsInCellsCalibrate(t *testing.T) {
+	for _, pattern := range []string{"{s},{A}uV", "{s} {A} uV"} {
+		rt.Equal(t, rt.Must(ecg.ReadAll(rt.Must(open(table("", pattern), 0)))), signal[:1])
+	}
+}
+
+func TestALargeFirstNumberMakesNoList(t *testing.T) {
+	if _, err := open(table("1717199940,1717199940\n", "{a},{b}"), 360); err != nil {
+		t.Error(err)
 	}
 }
 
@@ -315,7 +366,6 @@ func TestRefusals(t *testing.T) {
 		"bare commas":      {text: table("time,ecg\n", "{s,},{a,}"), want: "decimal commas"},
 		"backward":         {text: rows("time,ecg\n", n, func(i int) string { return row("{s},{a}", n-1-i) }), want: "runs backward"},
 		"a lead a row":     {text: table("time,lead,value\n", "{s},I,{a}\n{s},II,{b}"), want: "one column a lead"},
-		"units in cells":   {text: table("time,ecg\n", "{s},{a} mV"), want: "move the unit to the header"},
 		"samples in a row": {text: strings.Repeat("0.5,", 3000) + "1\n", want: "one row a sample"},
 		"a jump of years":  {text: table("time,ecg\n", "{s},{a}") + "99999999.000,0.1\n", want: "line 1442: the time jumps so far"},
 		"rate changes": {text: rows("time,ecg\n", 11000, func(i int) string {

@@ -88,7 +88,11 @@ func (l *layout) describes(c column) bool {
 	return c.kind == texts && len(cellAt(l.head[len(l.head)/2], c.at)) > 0 && len(cellAt(l.head[len(l.head)/3], c.at)) > 0
 }
 
-func (l *layout) flows(c *column) bool { return delimited.Flows(l.numbers(c)) }
+// flows leaves out the first values, which may be a start time or a length.
+func (l *layout) flows(c *column) bool {
+	values := l.numbers(c)
+	return delimited.Flows(values[min(4, len(values)):])
+}
 
 func (l *layout) numbers(c *column) []float64 {
 	var values []float64

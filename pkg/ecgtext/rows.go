@@ -49,6 +49,9 @@ func (r *rows) next() ([][]byte, error) {
 		}
 		if len(cells) == 0 || len(cells[0]) == 0 || cells[0][0] >= '-' && cells[0][0] <= '9' && cells[0][0] != '/' ||
 			!isComment(cells) && !bytes.Equal(cells[0], r.layout.header) {
+			for _, s := range r.layout.suffixes {
+				s.strip(cells)
+			}
 			return cells, nil
 		}
 	}

@@ -85,10 +85,38 @@ func (c *cursor) digits() (v, n int) {
 
 var months = [...]string{"jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"}
 
+// pair reads exactly two digits.
+func (c *cursor) pair() (v int, ok bool) {
+	text := *c
+	if len(text) < 2 || text[0]-'0' > 9 || text[1]-'0' > 9 {
+		return 0, false
+	}
+	*c = text[2:]
+	return 10*int(text[0]-'0') + int(text[1]-'0'), true
+}
+
+// packedDate reads 20240531.
+func (c *cursor) packedDate() (date, bool) {
+	rest := *c
+	var field [4]int
+	for i := range field {
+		field[i], _ = rest.pair()
+	}
+	d := date{100*field[0] + field[1], field[2], field[3], monthFirst}
+	if d.year < 1980 || d.year > 2099 || d.first < 1 || d.first > 12 || d.second < 1 || d.second > 31 {
+		return date{}, false
+	}
+	*c = rest
+	return d, true
+}
+
 // date reads 2024-05-31, 31.05.2024, 5/31/24 or 31-May-2024, and the like.
 func (c *cursor) date() (d date, ok bool) {
 	rest := *c
 	a, aDigits := rest.digits()
+	if aDigits >= len("20240531") {
+		return c.packedDate()
+	}
 	if aDigits == 0 || len(rest) == 0 {
 		return d, false
 	}
@@ -160,6 +188,23 @@ func (c *cursor) clock(s *stamp) bool {
 	return true
 }
 
+// bareClock reads a clock without colons, which only a date before it shows to
+// be one: 143005, 14-30-05 or 14.30.05, and a fraction.
+func (c *cursor) bareClock(s *stamp) bool {
+	rest, whole := *c, 0
+	for _, limit := range [...]int{24, 60, 60} {
+		v, ok := rest.pair()
+		if !ok || v >= limit {
+			return false
+		}
+		whole = 60*whole + v
+		_ = rest.skip('.') || rest.skip(',') || rest.skip('-')
+	}
+	fraction, places := rest.digits()
+	s.seconds, s.fields, *c = float64(whole)+float64(fraction)/tenths[places], 3, rest
+	return true
+}
+
 // suffix reads what may follow a clock: AM or PM, a zone, or the date.
 func (c *cursor) suffix(s *stamp) {
 	c.skip(' ')
@@ -199,7 +244,7 @@ func parseStamp(cell []byte) (s stamp, ok bool) {
 	c.skip('[')
 	elapsedDays := 0
 	if s.date, ok = c.date(); ok {
-		for len(c) > 0 && (c[0] == 'T' || c[0] == ' ' || c[0] == '_' || c[0] == ',') {
+		for len(c) > 0 && (c[0] == 'T' || c[0] == ' ' || c[0] == '_' || c[0] == ',' || c[0] == '-') {
 			c = c[1:]
 		}
 		if len(c) == 0 {
@@ -214,7 +259,7 @@ func parseStamp(cell []byte) (s stamp, ok bool) {
 			elapsedDays, c = v, rest
 		}
 	}
-	if !c.clock(&s) {
+	if (s.date.year == 0 || !c.bareClock(&s)) && !c.clock(&s) {
 		return s, false
 	}
 	if len(c) > 0 {

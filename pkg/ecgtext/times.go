@@ -11,6 +11,8 @@ import (
 // for stamps, across midnights, and the column's own unit for numbers.
 type timeReader struct {
 	column, dateColumn *column
+	packed             bool    // its numbers are hhmmss
+	period             float64 // of a counter that keeps turning over, or 0
 
 	first, last stamp
 	started     bool
@@ -18,10 +20,19 @@ type timeReader struct {
 	offset      float64 // what has turned over: days, hours or a counter's range
 }
 
+// rewound returns a reader of the same column that has read no row.
+func (r *timeReader) rewound() timeReader {
+	return timeReader{column: r.column, dateColumn: r.dateColumn, packed: r.packed, period: r.period}
+}
+
 func (r *timeReader) read(cells [][]byte) (float64, bool) {
 	cell := cellAt(cells, r.column.at)
 	if r.column.kind != stamps {
-		return r.number(cell)
+		v, ok := r.column.notation.Parse(cell)
+		if !ok {
+			return 0, false
+		}
+		return r.follow(v), true
 	}
 	s, ok := parseStamp(cell)
 	if !ok {
@@ -51,23 +62,24 @@ func (r *timeReader) read(cells [][]byte) (float64, bool) {
 	return r.offset + s.seconds - float64(s.zone), true
 }
 
-// number follows a count that turns over, as seconds do at 60 and a
+// follow keeps up with a count that turns over, as seconds do at 60 and a
 // microcontroller's microseconds after 71 minutes.
-func (r *timeReader) number(cell []byte) (float64, bool) {
-	v, ok := r.column.notation.Parse(cell)
-	if !ok {
-		return 0, false
+func (r *timeReader) follow(v float64) float64 {
+	if r.packed {
+		v -= float64(40*math.Floor(v/100)) + float64(2400*math.Floor(v/10000))
 	}
-	if back := r.lastNumber - v; back > 0 && v >= 0 {
+	if back := r.lastNumber - v; back > 0 && r.period > 0 {
+		r.offset += r.period
+	} else if back > 0 && v >= 0 {
 		for _, turn := range [...]float64{60, 1 << 16, day, 1 << 24, 1000 * day, 1 << 32} {
 			// Without a column of minutes before it, 60 to 0 joins two recordings.
-			if r.lastNumber < turn && back > turn*0.995 && (turn != 60 || r.column.at > 0) {
+			if r.lastNumber < turn && back >= min(turn*0.995, turn-1) && (turn != 60 || r.column.at > 0) {
 				r.offset += turn
 			}
 		}
 	}
 	r.lastNumber = v
-	return r.offset + v, true
+	return r.offset + v
 }
 
 // secondsBetween takes the reading of two dates under which the second follows
@@ -90,15 +102,22 @@ func secondsBetween(from, to date) float64 {
 // spreadsheetEpoch is day 0 of spreadsheets, in days from that of Unix.
 const spreadsheetEpoch = -25569
 
+// .NET counts ticks of 100 ns from the year 1, which is in seconds from 1970.
+const tick, tickEpoch = 1e-7, -62135596800
+
 // epochUnit returns the unit of a number that is a time since 1970 of the years
-// 2001 to 2096, and that time; or 0. The step tells a spreadsheet's day numbers
-// from seconds.
+// 2001 to 2065, and that time; or 0. Later ones are LabVIEW's, which count from
+// 1904. The step tells a spreadsheet's day numbers from seconds, and ticks from ns.
 func epochUnit(value, step float64) (float64, time.Time) {
 	at := func(seconds float64) time.Time { return time.UnixMicro(int64(math.Round(seconds * 1e6))).UTC() }
+	recent := func(seconds float64) bool { return seconds >= 1e9 && seconds < 3e9 }
 	for _, unit := range []float64{1, 1e-3, 1e-6, 1e-9} {
-		if seconds := value * unit; seconds >= 1e9 && seconds < 4e9 && plausible(1/(step*unit)) {
+		if seconds := value * unit; recent(seconds) && plausible(1/(step*unit)) {
 			return unit, at(seconds)
 		}
+	}
+	if seconds := float64(value*tick) + tickEpoch; recent(seconds) && 1/(step*tick) >= 50 && plausible(1/(step*tick)) {
+		return tick, at(seconds).Round(time.Millisecond)
 	}
 	if value > 36892 && value < 72000 && plausible(1/(step*day)) {
 		return day, at((value + spreadsheetEpoch) * day).Round(time.Millisecond)
