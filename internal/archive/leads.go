@@ -164,7 +164,7 @@ func whyNoLead(r channelReader, channels []Channel) error {
 		case c.Hz == 0: // it cannot be read, and its reader knows why
 			return r.Select([]int{i})
 		case c.Hz < minLeadHz:
-			return fmt.Errorf("channel %d (%s) has a rate of %.6g Hz, below the %d Hz that an ECG lead needs; correct the file's rate or times", i, c.Name, c.Hz, minLeadHz)
+			return fmt.Errorf("channel %d (%s) has a rate of %.6g Hz, below the %d Hz that an ECG lead needs; correct the file's rate or times, or --fs", i, c.Name, c.Hz, minLeadHz)
 		default:
 			return fmt.Errorf("channel %d (%s) has the unit %q, which is no voltage; if it is an ECG lead, give --lead with any of %s", i, c.Name, c.Unit, listChannels(channels))
 		}

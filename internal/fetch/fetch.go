@@ -80,7 +80,7 @@ func Database(ctx context.Context, c Config) (Summary, error) {
 	// These excerpts repeat some of the 48 records, which would then count twice.
 	files = slices.DeleteFunc(files, func(f file) bool { return name == "mitdb" && strings.HasPrefix(f.name, "x_mitdb/") })
 	if err := os.MkdirAll(c.Dir, 0o777); err != nil {
-		return Summary{}, err
+		return Summary{}, fmt.Errorf("%w; name a folder that you can write to", err)
 	}
 	// A Root keeps every name inside the folder, even through a link.
 	if d.root, err = os.OpenRoot(c.Dir); err != nil {
@@ -152,6 +152,8 @@ func (d *downloader) list(ctx context.Context) ([]file, error) {
 		files, err = parseList(string(text))
 	} else if errors.As(err, new(refusal)) {
 		err = fmt.Errorf("%w; check the database's name and version, and that it is open to all", err)
+	} else if ctx.Err() == nil {
+		err = fmt.Errorf("%w; check the network and any proxy (HTTPS_PROXY), or name a mirror with --base-url", err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", d.base.JoinPath(listName).Redacted(), err)

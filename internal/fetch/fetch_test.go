@@ -173,3 +173,15 @@ func TestWrongRequests(t *testing.T) {
 		}
 	}
 }
+
+func TestAFailedStartNamesTheRemedy(t *testing.T) {
+	m := newMirror(t)
+	rt.Must(0, os.WriteFile(m.Dir, nil, 0o666))
+	_, err := fetch.Database(t.Context(), m.Config)
+	rt.Fails(t, "name a folder that you can write to", err)
+
+	m = newMirror(t)
+	m.fault = func(http.ResponseWriter, *http.Request, string, int) bool { panic(http.ErrAbortHandler) }
+	_, err = fetch.Database(t.Context(), m.Config)
+	rt.Fails(t, "check the network", err)
+}
