@@ -128,7 +128,7 @@ func (page) Definitions() string {
 	return fmt.Sprintf("The lowest and highest rates are means of %d consecutive RR intervals, ectopic beats included. "+
 		"Tachycardia is such a rate above %g bpm, and bradycardia one below %g bpm, for %g s or more. "+
 		"A pause is an RR interval of %g s or more. An unreadable stretch is never a pause, but a beat that was missed looks like one: check the strip. "+
-		"Burden is the share of all beats. A run is three or more beats of a class, at any rate. "+
+		"Burden is the share of all beats. A run is three or more beats of a class, at any rate, with no pause between. "+
 		"Bigeminy and trigeminy are three or more single ectopic beats with one, or two, N beats between. "+
 		"Variability uses only intervals between two N beats. Class N includes bundle branch block and supraventricular escape beats. "+
 		"Atrial fibrillation, ventricular fibrillation, conduction block, ST changes and QT are not assessed.",

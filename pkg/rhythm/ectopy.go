@@ -7,7 +7,7 @@ const patternEctopics = 3
 
 // Ectopy sorts the beats of one class, V or S, by how many come in a row. Each
 // is in exactly one of Singles, Couplets and Runs. A beat of any other class,
-// F included, ends a row.
+// F included, ends a row, and so does a pause.
 type Ectopy struct {
 	// Singles holds samples.
 	Singles []int64
@@ -30,7 +30,7 @@ func (a *Analysis) ectopy(class ecg.Class) Ectopy {
 			continue
 		}
 		first := i
-		for i+1 < len(a.beats) && a.beats[i+1].rr > 0 && a.beats[i+1].label.Class() == class {
+		for i+1 < len(a.beats) && a.beats[i+1].rr > 0 && a.seconds(int64(a.beats[i+1].rr)) < PauseSeconds && a.beats[i+1].label.Class() == class {
 			i++
 		}
 		switch i - first {

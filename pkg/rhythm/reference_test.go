@@ -47,10 +47,13 @@ func TestLongTermDatabase(t *testing.T) {
 			var classes strings.Builder
 			var rr []float64 // rr[i] follows beat i
 			for i, b := range beats {
-				classes.WriteString(b.Label.Class().String())
 				if i > 0 {
 					rr = append(rr, float64(b.Sample-beats[i-1].Sample)/hz)
+					if rr[i-1] >= 2 && b.Label.Class() == beats[i-1].Label.Class() {
+						classes.WriteString(" ") // a pause ends a row
+					}
 				}
+				classes.WriteString(b.Label.Class().String())
 			}
 			h := a.Headline
 			t.Logf("%d beats, %d V runs, %d pauses, %g bpm, SDNN %g ms", h.Beats, *h.VRuns, h.Pauses, *h.MeanBPM, *h.SDNNMs)

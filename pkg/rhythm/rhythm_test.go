@@ -81,6 +81,11 @@ func TestEctopicPatterns(t *testing.T) {
 	check(t, "fastest", *v.Fastest, rhythm.Episode{First: 3300, Last: 3900, Beats: 3, BPM: 200})
 }
 
+func TestAPauseEndsARow(t *testing.T) {
+	v := analyse("VVVVV", 500, 1999, 2000, 400, 100000).Ventricular
+	check(t, "runs, couplets and singles", []int{len(v.Runs), len(v.Couplets), len(v.Singles)}, []int{0, 2, 1})
+}
+
 func TestPauses(t *testing.T) {
 	a := analyse("NNNN|NXNXN", 1000, 1999, 2000, 3000, 1000, 400, 400, 1500, 1500)
 	check(t, "pauses", a.Pauses, []rhythm.Episode{{2999, 4999, 2, 30}, {4999, 7999, 2, 20}})
