@@ -57,6 +57,9 @@ type page struct {
 	Input
 	clock
 	signal *excerpt.Source
+	lists  []rhythm.List
+	// doubtful are the listed pauses that the signal does not bear out.
+	doubtful []rhythm.Episode
 }
 
 // Render writes the report.
@@ -69,7 +72,11 @@ func Render(w io.Writer, in Input) error {
 	if err != nil {
 		return err
 	}
-	return layout().Execute(w, page{in, newClock(in.Trace.Recording()), signal})
+	p := page{Input: in, clock: newClock(in.Trace.Recording()), signal: signal, lists: in.Rhythm.Lists(listedEpisodes)}
+	if err := p.checkPauses(); err != nil {
+		return err
+	}
+	return layout().Execute(w, p)
 }
 
 // Classified reports whether the beats have classes, reviewed or not.

@@ -101,6 +101,21 @@ func TestWorkedCase(t *testing.T) {
 		"Longest pause 23:59:51 RR 2.40 s 25 mm/s, 10 mm/mV", "Normal 37 beats", "Ventricular 3 beats")
 }
 
+func TestAPauseThatHoldsBeatsIsCalledDoubtful(t *testing.T) {
+	spec := synth.Typical(1, 60)
+	spec.Beats = slices.Delete(spec.Beats, 10, 14)
+	in := input(t, spec, asRecorded)
+	if _, text := render(t, in); !strings.Contains(text, "Longest pause") || strings.Contains(text, "still") {
+		t.Error("a true pause is missing or doubted")
+	}
+	in.Timeline.Beats, in.Labels = slices.Delete(in.Timeline.Beats, 30, 38), slices.Delete(in.Labels, 30, 38)
+	_, text := render(t, in)
+	says(t, text, "Check the pauses. The signal is not still in the pause of", "s, but the signal is not still")
+	if n := strings.Count(text, "signal not still"); n != 1 {
+		t.Errorf("%d of the two listed pauses are doubted", n)
+	}
+}
+
 func TestItSaysWhatTheClassesRestOn(t *testing.T) {
 	in := input(t, synth.Typical(1, 60), asRecorded)
 	_, text := render(t, in)

@@ -102,6 +102,9 @@ func (p page) detail(e rhythm.Episode) string {
 	case 1:
 		return ""
 	case 2:
+		if slices.Contains(p.doubtful, e) {
+			return "RR " + p.interval(e) + ", but the signal is not still"
+		}
 		return "RR " + p.interval(e)
 	}
 	return fmt.Sprintf("%s, %s in %s", rate(e), size(e), p.length(e))

@@ -79,6 +79,14 @@ func (p page) tally(name string, episodes []rhythm.Episode) figure {
 	return f
 }
 
+// longest returns the episode that lasts longest, or nil.
+func longest(episodes []rhythm.Episode) *rhythm.Episode {
+	if len(episodes) == 0 {
+		return nil
+	}
+	return new(slices.MaxFunc(episodes, func(a, b rhythm.Episode) int { return cmp.Compare(a.Last-a.First, b.Last-b.First) }))
+}
+
 func (p page) rates() panel {
 	a := p.Rhythm
 	return panel{"Heart rate", []figure{
@@ -86,9 +94,9 @@ func (p page) rates() panel {
 		p.extreme("Lowest", a.Slowest, rate),
 		p.extreme("Highest", a.Fastest, rate),
 		p.tally("Tachycardia episodes", a.Tachycardia),
-		p.extreme("Longest", first(longest(a.Tachycardia)), p.length),
+		p.extreme("Longest", longest(a.Tachycardia), p.length),
 		p.tally("Bradycardia episodes", a.Bradycardia),
-		p.extreme("Longest", first(longest(a.Bradycardia)), p.length),
+		p.extreme("Longest", longest(a.Bradycardia), p.length),
 	}}
 }
 
@@ -137,55 +145,6 @@ func (p page) variability() panel {
 		{Name: "RMSSD", Value: measure(0, v.RMSSDMs, "ms")},
 		{Name: "pNN50", Value: percent(v.PNN50Percent)},
 	}}
-}
-
-// An episodeList shows the longest few of the episodes of one kind.
-type episodeList struct {
-	Title string
-	Total int
-	Rows  []episodeRow
-}
-
-type episodeRow struct{ Start, Length, Beats, Rate string }
-
-const listedEpisodes = 5
-
-// Episodes returns a list for each kind that occurs.
-func (p page) Episodes() (lists []episodeList) {
-	a := p.Rhythm
-	add := func(title string, episodes []rhythm.Episode) {
-		list := episodeList{Title: title, Total: len(episodes)}
-		for _, e := range longest(episodes)[:min(len(episodes), listedEpisodes)] {
-			row := episodeRow{Start: p.Time(e.First), Length: p.interval(e)}
-			if e.Beats > 2 { // a pause has no rate
-				row.Length, row.Beats, row.Rate = p.length(e), count(e.Beats), fixed(0, e.BPM)
-			}
-			list.Rows = append(list.Rows, row)
-		}
-		if list.Total > 0 {
-			lists = append(lists, list)
-		}
-	}
-	add("Pauses", a.Pauses)
-	add("Ventricular runs", a.Ventricular.Runs)
-	add("Supraventricular runs", a.Supraventricular.Runs)
-	add("Tachycardia", a.Tachycardia)
-	add("Bradycardia", a.Bradycardia)
-	return lists
-}
-
-// longest returns a copy of the episodes, the longest in time first.
-func longest(episodes []rhythm.Episode) []rhythm.Episode {
-	return slices.SortedStableFunc(slices.Values(episodes), func(a, b rhythm.Episode) int {
-		return cmp.Compare(b.Last-b.First, a.Last-a.First)
-	})
-}
-
-func first(episodes []rhythm.Episode) *rhythm.Episode {
-	if len(episodes) == 0 {
-		return nil
-	}
-	return &episodes[0]
 }
 
 // An hour is a row of the hourly table.

@@ -44,6 +44,44 @@ func (a *Analysis) Events() []Event {
 	return events
 }
 
+// A List holds the longest episodes of one kind, the longest first.
+type List struct {
+	// Name is one of the constants below.
+	Name string
+	// Total counts all episodes of the kind.
+	Total    int
+	Episodes []Episode
+}
+
+// The names of the lists.
+const (
+	PauseList       = "Pauses"
+	VRunList        = "V runs"
+	SRunList        = "S runs"
+	TachycardiaList = "Tachycardia"
+	BradycardiaList = "Bradycardia"
+)
+
+// Lists returns at most n episodes of each kind that occurs. Runs are measured
+// in beats, as Ectopy.Longest is, and the others in time.
+func (a *Analysis) Lists(n int) []List {
+	var lists []List
+	add := func(name string, all []Episode, length func(Episode) int64) {
+		if len(all) > 0 {
+			sorted := slices.SortedStableFunc(slices.Values(all), func(a, b Episode) int { return cmp.Compare(length(b), length(a)) })
+			lists = append(lists, List{name, len(all), sorted[:min(len(all), n)]})
+		}
+	}
+	samples := func(e Episode) int64 { return e.Last - e.First }
+	beats := func(e Episode) int64 { return int64(e.Beats) }
+	add(PauseList, a.Pauses, samples)
+	add(VRunList, a.Ventricular.Runs, beats)
+	add(SRunList, a.Supraventricular.Runs, beats)
+	add(TachycardiaList, a.Tachycardia, samples)
+	add(BradycardiaList, a.Bradycardia, samples)
+	return lists
+}
+
 func greatest(episodes []Episode, by func(Episode) float64) *Episode {
 	if len(episodes) == 0 {
 		return nil

@@ -86,6 +86,14 @@ func TestAPauseEndsARow(t *testing.T) {
 	check(t, "runs, couplets and singles", []int{len(v.Runs), len(v.Couplets), len(v.Singles)}, []int{0, 2, 1})
 }
 
+func TestListsPutTheLongestFirst(t *testing.T) {
+	a := analyse("VVVNVVVVNN", 1000, 1000, 1000, 2000, 400, 400, 400, 400, 3000, 2500)
+	check(t, "lists", a.Lists(1), []rhythm.List{
+		{rhythm.PauseList, 3, []rhythm.Episode{*a.LongestInterval}},
+		{rhythm.VRunList, 2, []rhythm.Episode{*a.Ventricular.Longest}}, // not the slow one, which lasts longer
+	})
+}
+
 func TestPauses(t *testing.T) {
 	a := analyse("NNNN|NXNXN", 1000, 1999, 2000, 3000, 1000, 400, 400, 1500, 1500)
 	check(t, "pauses", a.Pauses, []rhythm.Episode{{2999, 4999, 2, 30}, {4999, 7999, 2, 20}})
