@@ -9,6 +9,8 @@ import (
 
 const (
 	trendPoints = 1000
+	// So many episodes of a kind are listed, and of those so many pauses checked against the signal.
+	listedEpisodes, checkedPauses = 100, 20
 	// The Poincaré plot is counted in square cells, so that its size does not
 	// grow with the recording. Longer intervals are put at the edge.
 	cellMs, longestMs = 10, 2400
@@ -29,6 +31,7 @@ type overview struct {
 	EctopySeconds float64    `json:"ectopySeconds"`
 	Unreadable    []ecg.Gap  `json:"unreadable"`
 	Events        []event    `json:"events"`
+	Lists         []list     `json:"lists"`
 	Poincare      []poincare `json:"poincare"`
 }
 
@@ -47,6 +50,15 @@ type event struct {
 	Last  int64  `json:"last"`
 	Beats int    `json:"beats"`
 	BPM   figure `json:"bpm"`
+	// Doubtful marks a pause that the signal does not bear out.
+	Doubtful bool `json:"doubtful,omitempty"`
+}
+
+// A list is a rhythm.List.
+type list struct {
+	Name   string  `json:"name"`
+	Total  int     `json:"total"`
+	Events []event `json:"events"`
 }
 
 // A poincare is a cell of the plot: the intervals before and after in
@@ -61,13 +73,31 @@ func (r *record) overview(request) (any, error) {
 		ErrorsLeft: figure(latest.ErrorsLeft), Headline: a.Headline,
 		Trend:  periods(a.Periods(a.RoundLength(trendPoints), 0)),
 		Ectopy: periods(a.Periods(a.EctopyLength(), rhythm.Clock(r.Trace().Recording()))), EctopySeconds: a.EctopyLength().Seconds(),
-		Unreadable: append([]ecg.Gap{}, r.Timeline.Gaps...), Events: []event{}, Poincare: plot(a),
+		Unreadable: append([]ecg.Gap{}, r.Timeline.Gaps...), Events: []event{}, Lists: []list{}, Poincare: plot(a),
 	}
 	for _, e := range a.Obscured {
 		o.Unreadable = append(o.Unreadable, ecg.Gap{Span: ecg.Span{Start: e.First, End: e.Last}, Cause: "artefact"})
 	}
+	doubtful := map[rhythm.Episode]bool{}
+	newEvent := func(name string, e rhythm.Episode) event {
+		return event{name, e.First, e.Last, e.Beats, figure(e.BPM), doubtful[e]}
+	}
+	for _, l := range a.Lists(listedEpisodes) {
+		listed := list{Name: l.Name, Total: l.Total}
+		for i, e := range l.Episodes {
+			if l.Name == rhythm.PauseList && i < checkedPauses {
+				still, err := r.signal.Still(e.First, e.Last)
+				if err != nil {
+					return nil, err
+				}
+				doubtful[e] = !still
+			}
+			listed.Events = append(listed.Events, newEvent("", e))
+		}
+		o.Lists = append(o.Lists, listed)
+	}
 	for _, e := range a.Events() {
-		o.Events = append(o.Events, event{e.Name, e.First, e.Last, e.Beats, figure(e.BPM)})
+		o.Events = append(o.Events, newEvent(e.Name, e.Episode))
 	}
 	return o, nil
 }

@@ -62,4 +62,4 @@ export class Clock {
 }
 
 /** @type {Record<string, string>} What the classes of a record rest on. */
-export const SOURCES = { reviewed: 'Reviewed', suggested: 'Suggested, not reviewed', none: 'Not labelled' };
+export const SOURCES = { reviewed: 'Reviewed', begun: 'Only begun', suggested: 'Suggested, not reviewed', none: 'Not labelled' };

@@ -28,11 +28,12 @@ export function drawFacts(record) {
 }
 
 /** @param {import('./types.js').Overview} overview */
-export function drawFigures({ headline: h, source, given, firstRound, errorsLeft }) {
+export function drawFigures({ headline: h, source, given, firstRound, errorsLeft, lists }) {
   const begun = given > 0 && given < firstRound;
+  const doubtful = lists.flatMap((list) => list.events).filter((event) => event.doubtful).length;
   const bpm = (/** @type {number | null} */ rate) => (rate === null ? UNDEFINED : `${count(rate)} bpm`);
   byId('figures').replaceChildren(
-    element('p', begun ? 'basis' : `basis ${source}`, given ? `${begun ? 'Only begun' : SOURCES[source]}: from ${plural(given, 'label')}` : SOURCES[source]),
+    element('p', begun ? 'basis' : `basis ${source}`, given ? `${SOURCES[begun ? 'begun' : source]}: from ${plural(given, 'label')}` : SOURCES[source]),
     figure('Beats', count(h.beats)),
     ...[...'NSVFQX'].map((label) => {
       const n = h[label === 'X' ? 'artefacts' : `${label.toLowerCase()}_beats`];
@@ -43,8 +44,9 @@ export function drawFigures({ headline: h, source, given, firstRound, errorsLeft
     element('hr', ''),
     figure('Mean rate', bpm(h.mean_bpm)),
     figure('Lowest – highest', `${count(h.min_bpm)} – ${count(h.max_bpm)}`),
-    figure('Pauses', count(h.pauses)),
+    figure('Pauses of 2 s or more', count(h.pauses)),
     figure('Analysable', percent(h.analysable_pct)),
+    doubtful ? element('p', 'doubt', `⚠ The signal is not still in ${count(doubtful)} of the longest pauses. Look for flutter, missed beats or noise.`) : '',
   );
 }
 

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{record: string, status: string, note: string, seconds: string, beats: string, vPercent: string,
- *   sPercent: string, source: string, labels: string, errorsLeft: string}} WorkItem
+ *   sPercent: string, source: string, labels: string, masters: string, errorsLeft: string}} WorkItem
  * @typedef {{dir: string, only: string, rows: WorkItem[]}} Worklist
  *
  * @typedef {{name: string, calibrated: boolean, low: number, high: number}} Lead
@@ -20,10 +20,11 @@
  * @typedef {{size: number, nearest: number[], farthest: number[], overlay: Wave[]}} Cluster
  *
  * @typedef {{start: number, end: number, min: number | null, mean: number | null, max: number | null, V: number, S: number}} Period
- * @typedef {{name: string, first: number, last: number, beats: number, bpm: number | null}} RhythmEvent
+ * @typedef {{name: string, first: number, last: number, beats: number, bpm: number | null, doubtful?: boolean}} RhythmEvent
+ * @typedef {{name: string, total: number, events: RhythmEvent[]}} List
  * @typedef {[beforeMs: number, afterMs: number, classNumber: number, beats: number, sample: number]} Cell
  * @typedef {{spread: number, source: string, given: number, firstRound: number, errorsLeft: number | null, headline: Record<string, number | null>,
- *   trend: Period[], ectopy: Period[], ectopySeconds: number, unreadable: Gap[], events: RhythmEvent[], poincare: Cell[]}} Overview
+ *   trend: Period[], ectopy: Period[], ectopySeconds: number, unreadable: Gap[], events: RhythmEvent[], lists: List[], poincare: Cell[]}} Overview
  */
 
 export {};
