@@ -225,3 +225,12 @@ func TestAWorklistOfTenThousand(t *testing.T) {
 	p.shows("#tally", "1 of 10,000")
 	p.shows("#row-note", "<img src=x>: <b>no signal</b>")
 }
+
+func TestOneLabelIsNoReview(t *testing.T) {
+	p := browser(t)
+	address, _ := serve(t, synthetic(t, patient, t.TempDir()))
+	label(t, address, patient.Beats[0].Sample, "N")
+	p.open(address)
+	p.shows(".row", "Only begun")
+	p.shows("#tally", "1 record · 1 begun")
+}

@@ -25,6 +25,7 @@ type workItem struct {
 	SPercent   string `json:"sPercent"`
 	Source     string `json:"source"`
 	Labels     string `json:"labels"`
+	Masters    string `json:"masters"`
 	ErrorsLeft string `json:"errorsLeft"`
 }
 
@@ -59,7 +60,7 @@ func (s *Server) worklist() (worklist, error) {
 		list.Rows = append(list.Rows, workItem{
 			Record: name, Status: row["status"], Note: row["cause"] + row["warnings"],
 			Seconds: row["duration_s"], Beats: row["beats"], VPercent: row["v_burden_pct"], SPercent: row["s_burden_pct"],
-			Source: row["label_source"], Labels: row["expert_labels"], ErrorsLeft: row["errors_left"],
+			Source: row["label_source"], Labels: row["expert_labels"], Masters: row["masters"], ErrorsLeft: row["errors_left"],
 		})
 	}
 	return list, nil

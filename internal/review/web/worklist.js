@@ -25,12 +25,15 @@ const COLUMNS = [
 
 /** @type {Record<string, string>} */
 const STATUSES = {
-  reviewed: `● ${SOURCES.reviewed}`, suggested: `◐ ${SOURCES.suggested}`, none: `○ ${SOURCES.none}`,
+  reviewed: `● ${SOURCES.reviewed}`, begun: `◕ ${SOURCES.begun}`, suggested: `◐ ${SOURCES.suggested}`, none: `○ ${SOURCES.none}`,
   failed: '✕ Failed', pending: '… Pending', cancelled: '– Cancelled',
 };
 
 /** @type {(item: Item) => string} */
-const statusOf = (item) => (item.status === 'done' ? item.source : item.status);
+function statusOf({ status, source, labels, masters }) {
+  if (status !== 'done') return status;
+  return source === 'reviewed' && Number(labels) < Number(masters) ? 'begun' : source;
+}
 
 /** @type {(item: Item, column: Column) => string} */
 function cell(item, { key, figure }) {
