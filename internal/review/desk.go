@@ -90,6 +90,15 @@ func (d *desk) with(name string, use func(*record) error) error {
 	return once()
 }
 
+// prepare opens a record and readies its first question, while the browser is
+// still loading the scripts that will ask for them, and will hear of any failure.
+func (d *desk) prepare(name string) {
+	_ = d.with(name, func(r *record) error {
+		r.Next(1)
+		return nil
+	})
+}
+
 func (d *desk) take(name string) (*record, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -75,7 +75,13 @@ func synthetic(t testing.TB, spec synth.Spec, out string, flags ...string) strin
 // serve returns the page's address, and a function that stops the server as Ctrl-C does.
 func serve(t testing.TB, dir string) (address string, stop func() error) {
 	t.Helper()
-	s := must(review.Listen(review.Config{Dir: dir, Listen: "127.0.0.1:0", Token: rand.Text(), Reviewer: "lab", Warn: func(err error) { t.Log(err) }}))
+	s, stop := start(t, dir)
+	return s.URL(), stop
+}
+
+func start(t testing.TB, dir string) (s *review.Server, stop func() error) {
+	t.Helper()
+	s = must(review.Listen(review.Config{Dir: dir, Listen: "127.0.0.1:0", Token: rand.Text(), Reviewer: "lab", Warn: func(err error) { t.Log(err) }}))
 	ctx, cancel := context.WithCancel(t.Context())
 	served := make(chan error)
 	go func() { served <- s.Serve(ctx) }()
@@ -88,7 +94,7 @@ func serve(t testing.TB, dir string) (address string, stop func() error) {
 			t.Error(err)
 		}
 	})
-	return s.URL(), stop
+	return s, stop
 }
 
 // route returns the address of a route, such as "/api/strip?start=0", for record r.

@@ -16,7 +16,12 @@ import (
 // web/types.js describes the same messages to the page.
 func (s *Server) routes() http.Handler {
 	mux := http.NewServeMux()
-	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { http.ServeFileFS(w, r, web, "web/index.html") })
+	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) {
+		if name := r.FormValue("record"); name != "" {
+			go s.desk.prepare(name)
+		}
+		http.ServeFileFS(w, r, web, "web/index.html")
+	})
 	mux.HandleFunc("GET /web/{file}", serveAsset)
 	mux.HandleFunc("GET /report", s.serveReport)
 	mux.HandleFunc("GET /api/worklist", func(w http.ResponseWriter, _ *http.Request) {

@@ -198,3 +198,13 @@ func TestQuestionsAreThoseOfNextAfterEachAnswer(t *testing.T) {
 		label(t, address, cards[0].Sample, string(symbol))
 	}
 }
+
+func TestARecordIsOpenedWhileItsPageLoads(t *testing.T) {
+	s, _ := start(t, synthetic(t, synth.Typical(1, 60), t.TempDir()))
+	for _, name := range []string{"nobody", "r"} {
+		if status, body, _ := send(must(http.NewRequest(http.MethodGet, s.URL()+"&record="+name, nil))); status != http.StatusOK {
+			t.Fatalf("%s: %d %s", name, status, body)
+		}
+	}
+	eventually(t, "the record", func() bool { return s.OpenRecords() == 1 })
+}

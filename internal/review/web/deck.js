@@ -45,9 +45,14 @@ export class Deck {
     return this.limit - this.ledger.labels.size;
   }
 
+  /** Fills the screen and no more: the first few cards are the masters, which need no planning. */
+  begin() {
+    return this.#fetch(CARDS_IN_VIEW).catch(notifyFailure);
+  }
+
   /** Lays in enough cards for the whole budget. */
   async stock() {
-    if (this.room > FRESH_CARDS) await this.#fetch(Math.min(this.room, MOST_CARDS));
+    if (this.room > CARDS_IN_VIEW) await this.#fetch(Math.min(this.room, MOST_CARDS));
   }
 
   /** @param {number} sample leaves the screen, having been labelled or skipped */

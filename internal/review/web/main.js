@@ -26,7 +26,8 @@ async function start() {
   }
   document.title = `${api.recordName} · Keybeat`;
   byId('title').textContent = api.recordName;
-  const record = await api.describe();
+  byId('facts').textContent = 'Opening…';
+  const record = await api.describe().finally(() => (byId('facts').textContent = ''));
   document.body.className = 'reading';
   const station = new Station(record);
   bindKeys(station);

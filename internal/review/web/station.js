@@ -72,7 +72,7 @@ export class Station {
     this.draw();
     watch(this.ledger);
     // The first beat and its strip come before all that can wait.
-    await this.deck.refresh();
+    await this.deck.begin();
     await this.strip.load().catch(notifyFailure);
     await painted();
     this.loadOverview();
