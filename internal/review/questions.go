@@ -60,8 +60,9 @@ func (r *record) questions(req request) (any, error) {
 
 // guess offers the model's class, or nothing, for a master and for as long as
 // the first round lasts: the labels so far may lack the beat's class altogether.
+// For that reason it also offers a class on which the expert has yet to rule.
 func (r *record) guess(q labels.Question) ecg.Label {
-	if _, master := slices.BinarySearch(r.Masters, q.Beat); !master && len(r.Answers()) >= len(r.Masters) {
+	if _, master := slices.BinarySearch(r.Masters, q.Beat); !master && len(r.Answers()) >= len(r.Masters) && !r.unheard(q.Beat) {
 		return q.Guess
 	}
 	if r.Suggestions == nil {
@@ -71,4 +72,17 @@ func (r *record) guess(q labels.Question) ecg.Label {
 		return class.Label()
 	}
 	return q.Guess // which may be a finer symbol
+}
+
+// unheard reports whether the expert has neither named the class that the model
+// suggests for a beat, nor labelled any beat for which it suggests the same.
+func (r *record) unheard(beat int) bool {
+	if r.Suggestions == nil {
+		return false
+	}
+	class, _ := r.Suggestions[beat].Best()
+	return !slices.ContainsFunc(r.Answers(), func(a labels.Answer) bool {
+		suggested, _ := r.Suggestions[a.Beat].Best()
+		return a.Label.Class() == class || suggested == class
+	})
 }

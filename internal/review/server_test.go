@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -207,4 +208,28 @@ func TestARecordIsOpenedWhileItsPageLoads(t *testing.T) {
 		}
 	}
 	eventually(t, "the record", func() bool { return s.OpenRecords() == 1 })
+}
+
+// A class that no master has must still be offered, or Enter would never name it.
+func TestAClassIsSuggestedUntilTheExpertHasRuledOnIt(t *testing.T) {
+	dir := filepath.Join(synthetic(t, patient, t.TempDir(), "--budget", "1"), "r")
+	address, _ := serve(t, dir)
+	type card struct {
+		Sample int64
+		Guess  string
+	}
+	ventricular := func() (card, bool) {
+		cards := get[[]card](t, address, "/api/questions?n=20")
+		i := slices.IndexFunc(cards, func(c card) bool { return c.Guess == "V" })
+		return cards[max(i, 0)], i >= 0
+	}
+	label(t, address, get[[]card](t, address, "/api/questions?n=1")[0].Sample, "N") // the only master
+	c, offered := ventricular()
+	if !offered {
+		t.Fatal("no card suggests V")
+	}
+	label(t, address, c.Sample, "Q")
+	if _, offered := ventricular(); offered {
+		t.Error("V is still suggested after the expert has overruled it")
+	}
 }
