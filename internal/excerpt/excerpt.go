@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/keybeat/keybeat/internal/trace"
+	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
 const (
@@ -47,8 +48,8 @@ type Excerpt struct {
 	Leads [][]float32
 }
 
-// New measures the leads at some of the given beats, such as the masters.
-func New(file *trace.File, beats []int64) (*Source, error) {
+// New measures the leads at some of the given beats of t, such as the masters.
+func New(file *trace.File, t ecg.Timeline, beats []int) (*Source, error) {
 	rec := file.Recording()
 	s := &Source{file: file, hz: rec.Hz}
 	for i, l := range rec.Leads {
@@ -58,8 +59,13 @@ func New(file *trace.File, beats []int64) (*Source, error) {
 		s.Leads = append(s.Leads, Lead{Name: l.Name, Calibrated: l.Calibrated && l.Unit == "mV", scale: 1})
 	}
 	depths, heights := make([][]float32, len(s.Leads)), make([][]float32, len(s.Leads))
-	for _, beat := range Spaced(beats, surveyedBeats) {
-		e, err := s.Filtered(beat-s.Samples(0.2), beat+s.Samples(0.4))
+	// One beat within the filter's reach of a burst of noise would size the lanes for all.
+	reach := s.Samples(2 * baselineReachSeconds)
+	if clean := slices.DeleteFunc(slices.Clone(beats), func(beat int) bool { return t.Broken(t.Beats[beat]-reach, t.Beats[beat]+reach) }); len(clean) > 0 {
+		beats = clean
+	}
+	for _, beat := range spaced(beats, surveyedBeats) {
+		e, err := s.Filtered(t.Beats[beat]-s.Samples(0.2), t.Beats[beat]+s.Samples(0.4))
 		if err != nil {
 			return nil, err
 		}
@@ -132,9 +138,9 @@ func Range(x []float32) (low, high float32) {
 	return low, high
 }
 
-// Spaced returns at most n of the items, evenly spaced from the first to the
+// spaced returns at most n of the items, evenly spaced from the first to the
 // last. n must be at least 2.
-func Spaced[T any](items []T, n int) []T {
+func spaced[T any](items []T, n int) []T {
 	if len(items) <= n {
 		return items
 	}

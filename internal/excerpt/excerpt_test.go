@@ -28,7 +28,7 @@ func source(t *testing.T, lead ecg.Lead, hz float64, at func(seconds float64) fl
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := New(file, []int64{int64(30 * hz)})
+	s, err := New(file, ecg.Timeline{Beats: []int64{int64(30 * hz)}}, []int{0})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -106,5 +106,21 @@ func TestIntervalsPassOverArtefactsAndStopAtGaps(t *testing.T) {
 	}
 	if want := []int64{100, 0, 90, 0}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestABeatBesideNoiseDoesNotSizeTheLanes(t *testing.T) {
+	file := source(t, millivolts, 100, func(s float64) float64 {
+		if s > 40 && s < 45 {
+			return 10 * math.Sin(50*s)
+		}
+		return math.Sin(50 * s)
+	}).file
+	timeline := ecg.Timeline{Beats: []int64{1000, 3990}, Gaps: []ecg.Gap{{Span: ecg.Span{Start: 4000, End: 4500}}}}
+	if s, err := New(file, timeline, []int{0, 1}); err != nil || s.Leads[0].High > 1.1 {
+		t.Errorf("%+v, %v", s, err)
+	}
+	if s, err := New(file, timeline, []int{1}); err != nil || s.Leads[0].High == 0 {
+		t.Errorf("with no other beat: %+v, %v", s, err)
 	}
 }

@@ -64,11 +64,11 @@ type page struct {
 
 // Render writes the report.
 func Render(w io.Writer, in Input) error {
-	samples := make([]int64, len(in.Masters))
+	masters := make([]int, len(in.Masters))
 	for i, m := range in.Masters {
-		samples[i] = in.Timeline.Beats[m.Beat]
+		masters[i] = m.Beat
 	}
-	signal, err := excerpt.New(in.Trace, samples)
+	signal, err := excerpt.New(in.Trace, in.Timeline, masters)
 	if err != nil {
 		return err
 	}

@@ -58,7 +58,7 @@ func openRecord(dir string, warn func(error)) (*record, error) {
 		Folder: f, clusters: newClusters(f),
 		firstSpread: make(chan struct{}), changed: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}),
 	}
-	if r.signal, err = excerpt.New(f.Trace(), r.samples(f.Masters)); err != nil {
+	if r.signal, err = excerpt.New(f.Trace(), f.Timeline, f.Masters); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), f.Close())
 	}
 	go r.follow(warn)
