@@ -8,7 +8,7 @@ dist:
 	set -e; for platform in $(PLATFORMS); do \
 		os=$${platform%/*} arch=$${platform#*/}; name=keybeat-$(VERSION)-$$os-$$arch; \
 		GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags '$(LDFLAGS)' -o dist/$$name/ ./cmd/...; \
-		cp -R README.md LICENSE docs deploy dist/$$name/; \
+		cp -R README.md LICENSE docs deploy dist/$$name/; rm -r dist/$$name/deploy/test; \
 		tar -C dist -czf dist/$$name.tar.gz $$name; \
 		rm -r dist/$$name; \
 	done
