@@ -188,6 +188,8 @@ func TestTablesAsDevicesAndProgramsWriteThem(t *testing.T) {
 		"ISO with a zone":          {text: table("time,ecg\n", "{@2006-01-02 15:04:05.000}+02:00,{a}"), names: "ecg", start: evening},
 		"American":                 {text: table("time,ecg\n", "{@1/2/2006 3:04:05.000 PM},{a}"), names: "ecg", start: evening},
 		"named month":              {text: table("time,ecg\n", "{@02-Jan-2006 15:04:05.000},{a}"), names: "ecg", start: evening},
+		"month first":              {text: table("time,ecg\n", `"{@Jan 2, 2006 3:04:05.000 PM}",{a}`), names: "ecg", start: evening},
+		"whole month":              {text: table("time;ecg\n", "{@2 January 2006 15:04:05.000};{a}"), names: "ecg", start: evening},
 		"date apart":               {text: table("Datum;Zeit;EKG\n", "{@02.01.2006};{@15:04:05.000};{a}"), names: "EKG", start: evening},
 		"date cut by space":        {text: table("time ecg\n", "{@2006-01-02 15:04:05.000} {a}"), names: "ecg", start: evening},
 		"doubtful date":            {text: table("time,ecg\n", "03/04/2024 10:00:0{s},{a}"), names: "ecg", start: "10:00:00", warning: "its day or its month"},

@@ -1,11 +1,6 @@
 package ecgtext
 
-import (
-	"bytes"
-	"time"
-
-	"github.com/keybeat/keybeat/pkg/internal/source"
-)
+import "bytes"
 
 const day = 24 * 60 * 60
 
@@ -15,32 +10,6 @@ type stamp struct {
 	seconds float64 // since midnight, or elapsed
 	fields  int     // of the clock: 2 for "12:30.5", and 0 without one
 	zone    int     // seconds ahead of UTC
-}
-
-// A date holds its numbers as written, because "01/02/2024" leaves open which
-// is the month. The zero date is none.
-type date struct {
-	year, first, second int
-	order               order
-}
-
-type order uint8
-
-const (
-	eitherFirst order = iota
-	monthFirst
-	dayFirst
-)
-
-// days returns the days that a date can mean.
-func (d date) days() (days []time.Time) {
-	if t, ok := source.Date(d.year, d.first, d.second); ok && d.order != dayFirst {
-		days = append(days, t)
-	}
-	if t, ok := source.Date(d.year, d.second, d.first); ok && d.order != monthFirst && (d.first != d.second || days == nil) {
-		days = append(days, t)
-	}
-	return days
 }
 
 // merge takes the parts that another stamp has.
@@ -83,8 +52,6 @@ func (c *cursor) digits() (v, n int) {
 	return v, n
 }
 
-var months = [...]string{"jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"}
-
 // pair reads exactly two digits.
 func (c *cursor) pair() (v int, ok bool) {
 	text := *c
@@ -93,63 +60,6 @@ func (c *cursor) pair() (v int, ok bool) {
 	}
 	*c = text[2:]
 	return 10*int(text[0]-'0') + int(text[1]-'0'), true
-}
-
-// packedDate reads 20240531.
-func (c *cursor) packedDate() (date, bool) {
-	rest := *c
-	var field [4]int
-	for i := range field {
-		field[i], _ = rest.pair()
-	}
-	d := date{100*field[0] + field[1], field[2], field[3], monthFirst}
-	if d.year < 1980 || d.year > 2099 || d.first < 1 || d.first > 12 || d.second < 1 || d.second > 31 {
-		return date{}, false
-	}
-	*c = rest
-	return d, true
-}
-
-// date reads 2024-05-31, 31.05.2024, 5/31/24 or 31-May-2024, and the like.
-func (c *cursor) date() (d date, ok bool) {
-	rest := *c
-	a, aDigits := rest.digits()
-	if aDigits >= len("20240531") {
-		return c.packedDate()
-	}
-	if aDigits == 0 || len(rest) == 0 {
-		return d, false
-	}
-	mark := rest[0]
-	if mark != '-' && mark != '/' && mark != '.' && mark != ' ' {
-		return d, false
-	}
-	rest = rest[1:]
-	b, bDigits := rest.digits()
-	for i := 0; bDigits == 0 && b == 0 && i < len(months); i++ {
-		if rest.word(months[i]) {
-			b, d.order = i+1, dayFirst
-		}
-	}
-	if b == 0 || bDigits > 2 || mark == ' ' && bDigits > 0 || !rest.skip(mark) {
-		return d, false
-	}
-	z, zDigits := rest.digits()
-	switch {
-	case aDigits == 4 && zDigits > 0 && zDigits <= 2:
-		d = date{a, b, z, monthFirst}
-	case aDigits <= 2 && (zDigits == 2 || zDigits == 4):
-		if d.year, d.first, d.second = z, a, b; zDigits == 2 {
-			d.year += 2000
-		}
-		if mark == '.' {
-			d.order = dayFirst
-		}
-	default:
-		return d, false
-	}
-	*c = rest
-	return d, true
 }
 
 var tenths = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9}
