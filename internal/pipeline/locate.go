@@ -42,7 +42,21 @@ func Locate(ctx context.Context, signal ecg.Reader, marked []int64) (ecg.Timelin
 	if outside := len(marked) - len(t.Beats); outside > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d annotated beats lie outside the signal and were left out", outside))
 	}
+	// Longer than any pause that a recording is likely to begin or end with.
+	const mostUnmarkedSeconds = 30
+	if s := readableSeconds(t, 0, t.Beats[0]) + readableSeconds(t, t.Beats[len(t.Beats)-1], t.Samples); marked != nil && s > mostUnmarkedSeconds {
+		warnings = append(warnings, fmt.Sprintf("%.0f s of readable signal lie before the first annotated beat or after the last; use --beats detect to analyse them", s))
+	}
 	return t, warnings, nil
+}
+
+// readableSeconds returns the time between two samples that is in no gap.
+func readableSeconds(t ecg.Timeline, from, to int64) float64 {
+	samples := to - from
+	for _, g := range t.Gaps {
+		samples -= max(0, min(to, g.End)-max(from, g.Start))
+	}
+	return t.Seconds(samples)
 }
 
 // unreadable describes the gaps of t, as a clause.
