@@ -145,6 +145,17 @@ func TestTextFromFilesStaysText(t *testing.T) {
 	says(t, text, "Warning: &lt;/style&gt;", "uncal. &lt;/style&gt;", "(uncalibrated)")
 }
 
+func TestTwelveLeadsAreShownByTheirRhythmLeads(t *testing.T) {
+	spec := synth.Typical(1, 20)
+	spec.Leads = 12
+	_, text := render(t, input(t, spec, func(r *ecg.Recording) {
+		for l, name := range strings.Fields("I II III aVR aVL aVF V1 V2 V3 V4 V5 V6") {
+			r.Leads[l].Name = name
+		}
+	}))
+	says(t, text, " II V1 V5 ", "II, V1; 25 mm/s")
+}
+
 func TestOddRecordings(t *testing.T) {
 	for _, leads := range []int{1, 12} {
 		spec := synth.Typical(1, 3)

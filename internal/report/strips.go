@@ -65,6 +65,7 @@ func (l lanes) scale(leads []excerpt.Lead) string {
 // Strips draws the events.
 func (p page) Strips() ([]strip, error) {
 	var strips []strip
+	chosen := p.signal.Chosen(stripLeads)
 	length := p.signal.Samples((stripMM - pulseMM) / mmPerSecond)
 	for _, event := range p.Rhythm.Events() {
 		// An episode that does not fit is shown from its onset.
@@ -76,7 +77,8 @@ func (p page) Strips() ([]strip, error) {
 		if err != nil {
 			return nil, err
 		}
-		leads := slices.Clone(p.signal.Leads[:min(stripLeads, len(e.Leads))])
+		leads := excerpt.Pick(p.signal.Leads, chosen)
+		e.Leads = excerpt.Pick(e.Leads, chosen)
 		for l := range leads {
 			leads[l].Low, leads[l].High = excerpt.Range(e.Leads[l])
 		}
@@ -148,7 +150,8 @@ type gallery struct {
 
 // Gallery draws the masters by class, those that stand for most beats first.
 func (p page) Gallery() (gallery, error) {
-	leads := p.signal.Leads[:min(shapeLeads, len(p.signal.Leads))]
+	chosen := p.signal.Chosen(shapeLeads)
+	leads := excerpt.Pick(p.signal.Leads, chosen)
 	rows := newLanes(leads, 22)
 	masters := slices.SortedStableFunc(slices.Values(p.Masters), func(a, b Master) int { return cmp.Compare(b.Beats, a.Beats) })
 	masters = masters[:min(len(masters), maxShapes)]
@@ -163,6 +166,7 @@ func (p page) Gallery() (gallery, error) {
 		if err != nil {
 			return g, err
 		}
+		e.Leads = excerpt.Pick(e.Leads, chosen)
 		title := classNames[label.Class()]
 		if label != 0 && p.Given[m.Beat] == 0 {
 			title += "?"

@@ -67,7 +67,7 @@ func (r *record) cluster(req request) (any, error) {
 			return nil, err
 		}
 		e.Start -= member
-		c.Overlay = append(c.Overlay, newWave(e, cardLeads))
+		c.Overlay = append(c.Overlay, newWave(e, r.signal.Chosen(cardLeads)))
 	}
 	return c, nil
 }

@@ -50,7 +50,7 @@ func (r *record) questions(req request) (any, error) {
 			continue
 		}
 		c := card{Sample: r.Timeline.Beats[q.Beat], Guess: r.guess(q).String()}
-		if c.Strip, err = r.cut(r.signal.Filtered, ecg.Span{Start: c.Sample - reach, End: c.Sample + reach}, cardLeads); err != nil {
+		if c.Strip, err = r.cut(r.signal.Filtered, ecg.Span{Start: c.Sample - reach, End: c.Sample + reach}, r.signal.Chosen(cardLeads)); err != nil {
 			return nil, err
 		}
 		cards = append(cards, c)

@@ -25,11 +25,13 @@ type description struct {
 	Samples   int64   `json:"samples"`
 	Beats     int     `json:"beats"`
 	// Clock is the time of day at sample 0 in seconds, or null.
-	Clock    *float64       `json:"clock"`
-	Date     string         `json:"date"`
-	Leads    []excerpt.Lead `json:"leads"`
-	Warnings []string       `json:"warnings"`
-	State    state          `json:"state"`
+	Clock *float64       `json:"clock"`
+	Date  string         `json:"date"`
+	Leads []excerpt.Lead `json:"leads"`
+	// CardLeads are the numbers of the leads that cards and clusters come with.
+	CardLeads []int    `json:"cardLeads"`
+	Warnings  []string `json:"warnings"`
+	State     state    `json:"state"`
 }
 
 // A state is what the labels are now.
@@ -65,7 +67,7 @@ func (s *Server) describe(r *record, _ request) (any, error) {
 	d := description{
 		Recording: r.identity(), Reviewer: s.config.Reviewer, Method: m.Options.Method, Budget: m.Options.Budget,
 		Hz: r.Timeline.Hz, Samples: r.Timeline.Samples, Beats: len(r.Timeline.Beats), Date: m.Recording.Date,
-		Leads: r.signal.Leads, Warnings: append([]string{}, m.AllWarnings()...), State: r.state(""),
+		Leads: r.signal.Leads, CardLeads: r.signal.Chosen(cardLeads), Warnings: append([]string{}, m.AllWarnings()...), State: r.state(""),
 	}
 	if rec := r.Trace().Recording(); rec.HasClock {
 		d.Clock = new(rhythm.Clock(rec).Seconds())

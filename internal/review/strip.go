@@ -24,9 +24,13 @@ type wave struct {
 	Leads [][]byte `json:"leads"`
 }
 
-func newWave(e excerpt.Excerpt, leads int) wave {
+// newWave takes the chosen leads, or all if that is nil.
+func newWave(e excerpt.Excerpt, chosen []int) wave {
+	if chosen != nil {
+		e.Leads = excerpt.Pick(e.Leads, chosen)
+	}
 	w := wave{Start: e.Start, Step: e.Step}
-	for _, x := range e.Leads[:min(leads, len(e.Leads))] {
+	for _, x := range e.Leads {
 		data := make([]byte, 0, 4*len(x))
 		for _, v := range x {
 			data = binary.LittleEndian.AppendUint32(data, math.Float32bits(v))
@@ -66,10 +70,10 @@ func (r *record) strip(req request) (any, error) {
 	if req.FormValue("raw") == "true" {
 		read = r.signal.Raw
 	}
-	return r.cut(read, ecg.Span{Start: start, End: end}, len(r.signal.Leads))
+	return r.cut(read, ecg.Span{Start: start, End: end}, nil)
 }
 
-func (r *record) cut(read func(start, end int64) (excerpt.Excerpt, error), span ecg.Span, leads int) (strip, error) {
+func (r *record) cut(read func(start, end int64) (excerpt.Excerpt, error), span ecg.Span, leads []int) (strip, error) {
 	e, err := read(span.Start, span.End)
 	if err != nil {
 		return strip{}, err

@@ -15,7 +15,6 @@ import { badge, nameOf } from './symbols.js';
  * @property {boolean} saved
  */
 
-const LEADS = 3;
 /** So much on each side of the beat must fit the card's height. */
 const NEIGHBOUR_SECONDS = 0.8;
 const MARKS_PIXELS = 22;
@@ -53,7 +52,7 @@ export class CardView {
    */
   constructor(root, record, clock) {
     this.root = root;
-    this.record = { hz: record.hz, leads: record.leads.slice(0, LEADS) };
+    this.record = { hz: record.hz, leads: record.cardLeads.map((l) => record.leads[l]) };
     this.clock = clock;
     this.head = element('header', '');
     this.canvas = element('canvas', '');

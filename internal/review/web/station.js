@@ -91,7 +91,7 @@ export class Station {
   /** @returns {Card | undefined} the selected beat, if its signal is there to be shown */
   target() {
     if (!this.browsing) return this.deck.current;
-    const strip = this.strip.data;
+    const strip = this.strip.forCard;
     const mark = strip?.marks.find(({ sample }) => sample === this.browsed);
     if (!strip || !mark || mark.sample < strip.wave.start || mark.sample > end(strip.wave)) return undefined;
     return { sample: mark.sample, guess: mark.label, strip };

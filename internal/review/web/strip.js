@@ -34,6 +34,8 @@ export class Strip {
     this.lanes = record.leads;
     /** @type {import('./types.js').Strip | undefined} */
     this.data = undefined;
+    /** @type {import('./types.js').Strip | undefined} The same, in the leads of a card. */
+    this.forCard = undefined;
     /** @type {Paper | undefined} As last drawn. */
     this.paper = undefined;
     /** @type {{from: number, to: number, raw: boolean, spread: number, done: Promise<void>} | undefined} The last request. */
@@ -76,6 +78,7 @@ export class Strip {
       const before = this.data?.wave;
       if (!before || to < before.start || from > end(before)) this.#fitLanes(data.wave);
       this.data = data;
+      this.forCard = { ...data, wave: { ...data.wave, leads: this.record.cardLeads.map((l) => data.wave.leads[l]) } };
       return undefined;
     }, (error) => {
       if (this.request?.done === done) this.request = undefined;

@@ -10,7 +10,7 @@
  * @typedef {Change & {who?: string, time?: string}} Answer
  * @typedef {{analysis: string, revision: number, spread: number, answers: Answer[] | null, failure: string | null}} State
  * @typedef {{recording: string, reviewer: string, method: string, budget: number, hz: number, samples: number,
- *   beats: number, clock: number | null, date: string, leads: Lead[], warnings: string[], state: State}} Description
+ *   beats: number, clock: number | null, date: string, leads: Lead[], cardLeads: number[], warnings: string[], state: State}} Description
  *
  * @typedef {{start: number, step: number, leads: Float32Array[]}} Wave
  * @typedef {{sample: number, label: string, rr: number}} Mark
