@@ -55,7 +55,7 @@ func (p page) newChart(description string, height, low, high, steps float64) cha
 	for _, period := range p.Rhythm.Periods(length, p.start) {
 		if period.Start > 0 || p.start%length == 0 {
 			c.path("rule", "M%.2f %gV%g", c.x(period.Start), plotTop, c.bottom+1)
-			c.text("tick", c.x(period.Start), c.bottom+3.6, p.Minute(period.Start))
+			c.text("tick", min(c.x(period.Start), widthMM-5.5), c.bottom+3.6, p.Minute(period.Start)) // room for "D10 00:00"
 		}
 	}
 	return c

@@ -119,7 +119,7 @@ func TestAPauseThatHoldsBeatsIsCalledDoubtful(t *testing.T) {
 func TestItSaysWhatTheClassesRestOn(t *testing.T) {
 	in := input(t, synth.Typical(1, 60), asRecorded)
 	_, text := render(t, in)
-	says(t, text, "Suggested labels, not reviewed", "Normal?", "Ventricular ectopy")
+	says(t, text, "Suggested labels, not reviewed", "Normal?", "Ventricular ectopy", "nearest to the boxed one, of any class")
 
 	in.Given, in.FirstRound = map[int]ecg.Label{0: 'N'}, 5
 	_, text = render(t, in)
@@ -154,6 +154,26 @@ func TestTwelveLeadsAreShownByTheirRhythmLeads(t *testing.T) {
 		}
 	}))
 	says(t, text, " II V1 V5 ", "II, V1; 25 mm/s")
+}
+
+func TestALongRecordingHasADailyTable(t *testing.T) {
+	in := input(t, synth.Typical(1, 20), asRecorded)
+	if _, text := render(t, in); strings.Contains(text, "Day by day") {
+		t.Error("twenty seconds have a daily table")
+	}
+	in.Timeline.Samples = int64(50 * 3600 * in.Timeline.Hz)
+	_, text := render(t, in)
+	daily, hourly, _ := strings.Cut(text, "Hour by hour")
+	// From 09:00 to midnight, a whole day, and the rest.
+	says(t, daily, "Day by day", "09:00 900 ", "00:00 1,440 0 ", "00:00 660 0 ", "Total 3,000 ")
+	says(t, hourly, "09:00 60 ", "Total 3,000 ")
+}
+
+func TestTheIntervalsOfAFastRunAreWritten(t *testing.T) {
+	spec := synth.Typical(1, 10)
+	spec.Beats = []ecg.Beat{{Sample: 500, Label: 'V'}, {Sample: 565, Label: 'V'}, {Sample: 630, Label: 'V'}}
+	_, text := render(t, input(t, spec, asRecorded))
+	says(t, text, "V V 260 V 260")
 }
 
 func TestOddRecordings(t *testing.T) {

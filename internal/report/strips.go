@@ -118,14 +118,14 @@ func (p page) draw(description string, e excerpt.Excerpt, rows lanes, left, righ
 	x := func(sample int64) float64 { return left + float64(t.Seconds(sample-e.Start)*mmPerSecond) }
 	d := newDrawing(right, marksMM+rows.height, description)
 	d.paper(marksMM, right, rows.height)
-	for _, g := range t.Gaps {
+	for l, baseline := range rows.baselines {
+		d.curve("ecg", e.Leads[l], left, t.Seconds(int64(e.Step))*mmPerSecond, baseline, rows.gain)
+	}
+	for _, g := range t.Gaps { // over the signal, as noise would hide the word
 		if from, to := max(x(g.Start), left), min(x(g.End), right); from < to {
 			d.rect("gap", from, marksMM, to-from, rows.height)
 			d.text("lead", from+1, marksMM+3, "unreadable")
 		}
-	}
-	for l, baseline := range rows.baselines {
-		d.curve("ecg", e.Leads[l], left, t.Seconds(int64(e.Step))*mmPerSecond, baseline, rows.gain)
 	}
 	span := ecg.Span{Start: e.Start, End: e.Start + p.signal.Samples((right-left-1)/mmPerSecond)}
 	for _, m := range excerpt.Marks(t, span, func(beat int) ecg.Label { return p.Labels[beat] }) {
@@ -133,7 +133,7 @@ func (p page) draw(description string, e excerpt.Excerpt, rows lanes, left, righ
 		if at > 1 {
 			d.text("mark "+m.Label.Class().String(), at, 3.3, cmp.Or(m.Label.String(), "•"))
 		}
-		if from := max(x(m.Sample-m.RR), left); at-from > 7.5 {
+		if from := max(x(m.Sample-m.RR), left); at-from > 6.2 { // up to 240 bpm
 			d.text("rr", (from+at)/2, 3.2, fixed(0, 1000*t.Seconds(m.RR)))
 		}
 	}
