@@ -159,6 +159,25 @@ func TestTypingOnWhileTheServerIsDown(t *testing.T) {
 	}
 }
 
+func TestTheStripComesBackWithTheServer(t *testing.T) {
+	p := browser(t)
+	dir := filepath.Join(synthetic(t, patient, t.TempDir()), "r")
+	port := newPort(t)
+	address, stop := port.serve(t, dir)
+	p.open(address)
+	p.shows("#figures", "Suggested")
+	p.press(kb.Home)
+	p.shows("#span", "09:00:00")
+	check(stop())
+	p.press(kb.End)
+	p.until(`$('#strip').ariaBusy == 'true' && $('[data-topic=server]')`)
+
+	address, _ = port.serve(t, dir)
+	get[any](t, address, "/api/overview") // so that the page finds the labels spread as it left them
+	evaluate[any](p, `new BroadcastChannel('token').postMessage(%q)`, must(url.Parse(address)).Query().Get("token"))
+	p.until(`$('#strip').ariaBusy == 'false' && !$('[data-topic=server]')`)
+}
+
 func TestEveryViewOfEveryKindOfRecord(t *testing.T) {
 	p := browser(t)
 	for method, leads := range map[string]int{"kiranyaz": 12, "delgado": 1} {

@@ -60,13 +60,17 @@ export function squares({ ctx, width, height }, ink, x, top, pitch) {
  * @param {string} text
  * @param {number} x
  * @param {number} y of its middle
- * @param {{ink?: string, align?: CanvasTextAlign, font?: string}} style
+ * @param {{ink?: string, align?: CanvasTextAlign, font?: string, ground?: string}} style ground keeps text over a trace legible
  */
-export function write(ctx, text, x, y, { ink = 'muted', align = 'center', font = '11px' } = {}) {
+export function write(ctx, text, x, y, { ink = 'muted', align = 'center', font = '11px', ground = '' } = {}) {
   ctx.font = `${font} "Segoe UI", Helvetica, Arial, sans-serif`;
-  ctx.fillStyle = colour(ink);
   ctx.textAlign = align;
   ctx.textBaseline = 'middle';
+  if (ground) {
+    const { actualBoundingBoxLeft: before, actualBoundingBoxRight: after } = ctx.measureText(text);
+    box(ctx, ground, x - before - 2, y - 7, before + after + 4, 13);
+  }
+  ctx.fillStyle = colour(ink);
   ctx.fillText(text, x, y);
 }
 

@@ -80,7 +80,7 @@ export class CardView {
     if (same(inputs, this.written)) return;
     this.written = inputs;
     const size = element('span', 'size grow', cluster ? `· cluster of ${count(cluster.size)}` : '');
-    this.head.replaceChildren(element('b', '', face.title), size, element('span', 'muted', this.clock.time(card.sample)));
+    this.head.replaceChildren(element('b', '', face.title), size, element('span', 'muted spare', this.clock.time(card.sample)));
     this.foot.replaceChildren(element('div', 'verdict', ...verdict(face)), element('div', '', rrContext(card, this.clock)));
   }
 
@@ -100,9 +100,9 @@ export class CardView {
     while (gain > 2.5 && heightInMM(leads, gain) * mm > 1.15 * (sheet.height - MARKS_PIXELS)) gain /= 2;
     const paper = new Paper(sheet, { ...this.record, leads }, { mm, gain, sample: card.sample, x, top: MARKS_PIXELS });
     paper.grid(card.sample);
-    paper.gaps(card.strip.gaps);
     for (const member of cluster?.overlay ?? []) paper.trace(member, { ink: 'member', width: 1 }, card.sample);
     paper.trace(card.strip.wave, { ink: 'trace', width: 1.5 });
+    paper.gaps(card.strip.gaps);
     sheet.ctx.clearRect(0, 0, sheet.width, MARKS_PIXELS);
     paper.intervals(sheet.ctx, card.strip.marks, this.clock, 0);
     for (const mark of card.strip.marks) box(sheet.ctx, 'muted', paper.x(mark.sample), MARKS_PIXELS - 6, 0, 6);

@@ -101,7 +101,10 @@ export function bindKeys(station) {
     event.preventDefault();
   });
 
-  byId('classes').append(...Object.keys(CLASSES).map((label) => button('class-key', () => give(station, label, label), badge(label), nameOf(label))));
+  byId('classes').append(...Object.keys(CLASSES).map((label) => {
+    const key = button('class-key', () => give(station, label, label), badge(label), element('span', 'spare', nameOf(label)));
+    return Object.assign(key, { title: nameOf(label) });
+  }));
   for (const b of document.querySelectorAll('button')) {
     const { key } = b.dataset;
     if (key) b.onclick = () => binding(key)?.action(key);

@@ -89,14 +89,14 @@ export class Paper {
     squares(this.surface, 'grid-bold', this.x(sample), top, 5 * mm);
   }
 
-  /** @param {import('./types.js').Gap[]} gaps */
+  /** @param {import('./types.js').Gap[]} gaps go over the traces, as noise would hide them */
   gaps(gaps) {
     const { ctx, width, height } = this.surface;
     const { top } = this.scale;
     for (const gap of gaps) {
       const [from, to] = [Math.max(this.x(gap.start), 0), Math.min(this.x(gap.end), width)];
       if (from < to) hatch(ctx, from, top, to - from, height - top);
-      if (to - from > 130) write(ctx, `Unreadable: ${gap.cause}`, (from + to) / 2, top + 12, { ink: 'text', font: 'bold 12px' });
+      if (to - from > 130) write(ctx, `Unreadable: ${gap.cause}`, (from + to) / 2, top + 12, { ink: 'text', font: 'bold 12px', ground: 'panel' });
     }
   }
 
@@ -124,7 +124,8 @@ export class Paper {
   intervals(ctx, marks, clock, left) {
     for (const { sample, rr } of marks) {
       const [from, to] = [Math.max(this.x(sample - rr), left), Math.min(this.x(sample), this.surface.width)];
-      if (to - from > 36) write(ctx, clock.milliseconds(rr), (from + to) / 2, 12);
+      // The short intervals matter most, and get smaller figures rather than none.
+      if (to - from > 25) write(ctx, clock.milliseconds(rr), (from + to) / 2, 12, { font: to - from > 36 ? '11px' : '9px' });
     }
   }
 }

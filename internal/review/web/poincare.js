@@ -14,7 +14,7 @@ const CLASSES = [
   { ink: 'F', corners: [[-2.2, 0], [0, -2.2], [2.2, 0], [0, 2.2]] },
   { ink: 'Q', corners: [[-2.4, -0.7], [2.4, -0.7], [2.4, 0.7], [-2.4, 0.7]] },
 ];
-const [LEFT, TOP, RIGHT, BOTTOM] = [54, 24, 22, 34];
+const [LEFT, TOP, RIGHT, BOTTOM] = [54, 24, 22, 52];
 
 /** @type {(ctx: CanvasRenderingContext2D, classNumber: number, x: number, y: number, size: number) => void} */
 function symbol(ctx, classNumber, x, y, size) {
@@ -43,7 +43,7 @@ export function drawPoincare(canvas, cells, onPick) {
     box(ctx, 'line', x(ms), TOP, 0, side);
     box(ctx, 'line', LEFT, y(ms), side, 0);
     const text = `${ms === longest ? '≥' : ''}${ms}`;
-    write(ctx, text, x(ms), TOP + side + 10, { font: '10px' });
+    if (x(400) - LEFT > 32 || (longest - ms) % 800 === 0) write(ctx, text, x(ms), TOP + side + 10, { font: '10px' });
     write(ctx, text, LEFT - 5, y(ms), { align: 'right', font: '10px' });
   }
   line(ctx, { ink: 'line', width: 1 }, 2, (i) => x(i * longest), (i) => y(i * longest));
@@ -61,10 +61,10 @@ export function drawPoincare(canvas, cells, onPick) {
     symbol(ctx, classNumber, x(before), y(after), cells.length > 5000 ? 0.6 : 1);
   }
   ctx.globalAlpha = 1;
-  [...new Set(byClass.map((cell) => cell[2]))].filter(Boolean).reverse().forEach((classNumber, i) => {
-    const at = LEFT + side - 16 - 28 * i;
-    symbol(ctx, classNumber, at, TOP - 10, 1.8);
-    write(ctx, CLASSES[classNumber].ink, at + 7, TOP - 10, { ink: 'text', align: 'left' });
+  [...new Set(byClass.map((cell) => cell[2]))].filter(Boolean).forEach((classNumber, i, all) => {
+    const at = LEFT + side / 2 + 28 * (i - all.length / 2) + 8;
+    symbol(ctx, classNumber, at, TOP + side + 42, 1.8);
+    write(ctx, CLASSES[classNumber].ink, at + 7, TOP + side + 42, { ink: 'text', align: 'left' });
   });
 
   canvas.onclick = ({ offsetX, offsetY }) => {

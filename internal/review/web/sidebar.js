@@ -55,7 +55,7 @@ export function drawProgress({ ledger, deck }) {
   const { unsaved: { length: unsaved }, labels: { size: given }, failing } = ledger;
   setText('saving', unsaved ? (failing ? `⚠ ${count(unsaved)} not saved` : 'Saving…') : given ? '✓ All labels saved' : '');
   byId('saving').className = unsaved ? (failing ? 'failing' : 'muted') : 'saved';
-  setText('given', `${count(given)} of ${count(deck.limit)} labelled`);
+  setText('given', given > deck.limit ? `${count(given)} labelled` : `${count(given)} of ${count(deck.limit)} labelled`);
   const bar = /** @type {HTMLProgressElement} */ (byId('progress'));
   if (bar.max !== deck.limit || bar.value !== given) Object.assign(bar, { max: deck.limit, value: given });
 }

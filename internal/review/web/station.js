@@ -28,7 +28,7 @@ export class Station {
     /** @type {Ledger} */
     this.ledger = new Ledger(record, () => this.#answered());
     /** @type {Deck} */
-    this.deck = new Deck(this.ledger, record.budget, () => this.#follow());
+    this.deck = new Deck(this.ledger, Math.min(record.budget, record.beats), () => this.#follow());
     this.strip = new Strip(record, this.clock, this.ledger);
     /** @type {Cards} */
     this.cards = new Cards(this);
@@ -268,10 +268,9 @@ export class Station {
     const [before, now] = [this.known, this.ledger.state];
     this.known = now;
     if (now.revision !== before.revision || (!this.deck.current && this.deck.room > 0 && !this.deck.exhausted)) this.deck.refresh();
-    if (now.spread !== before.spread) {
-      this.loadOverview();
-      this.#loadStrip().catch(notifyFailure);
-    }
+    // What could not be loaded while the server was away is asked for again.
+    if (now.spread !== before.spread || (this.overview && this.overview.spread < now.spread)) this.loadOverview();
+    if (now.spread !== before.spread || this.strip.failed) this.#loadStrip().catch(notifyFailure);
     if (now.answers || this.ledger.unsaved.length) this.draw();
   }
 }

@@ -40,6 +40,7 @@ export class Strip {
     this.paper = undefined;
     /** @type {{from: number, to: number, raw: boolean, spread: number, done: Promise<void>} | undefined} The last request. */
     this.request = undefined;
+    this.failed = false;
   }
 
   get middle() {
@@ -76,23 +77,24 @@ export class Strip {
       if (this.request?.done !== done) return this.request?.done;
       // The lanes are fitted after a jump, and hold still while the strip scrolls.
       const before = this.data?.wave;
-      if (!before || to < before.start || from > end(before)) this.#fitLanes(data.wave);
+      if (!before || to < before.start || from > end(before)) this.#fitLanes(data);
       this.data = data;
       this.forCard = { ...data, wave: { ...data.wave, leads: this.record.cardLeads.map((l) => data.wave.leads[l]) } };
       return undefined;
     }, (error) => {
-      if (this.request?.done === done) this.request = undefined;
+      if (this.request?.done === done) [this.request, this.failed] = [undefined, true];
       throw error;
     });
-    this.request = { from, to, raw, spread, done };
+    [this.request, this.failed] = [{ from, to, raw, spread, done }, false];
     return done;
   }
 
-  /** @param {import('./types.js').Wave} wave */
-  #fitLanes(wave) {
+  /** @param {import('./types.js').Strip} data */
+  #fitLanes({ wave, gaps }) {
+    const room = gaps.length ? 0 : 1;
     this.lanes = enclosing(this.record.leads, wave, this.middle, this.length / 2).map((lane, l) => {
-      const usual = this.record.leads[l]; // an artefact gets only a little more room than the beats
-      return { ...lane, low: Math.max(lane.low, usual.low - 1), high: Math.min(lane.high, usual.high + 1) };
+      const usual = this.record.leads[l]; // an artefact gets only a little more room than the beats, and a gap none
+      return { ...lane, low: Math.max(lane.low, usual.low - room), high: Math.min(lane.high, usual.high + room) };
     });
   }
 
@@ -101,16 +103,17 @@ export class Strip {
     const { record, gain, data } = this;
     const canvas = canvasById('traces');
     const mm = canvas.clientWidth / (SECONDS * MM_PER_SECOND + GUTTER_MM);
-    // Lanes may overlap a little; beyond that the leads scroll.
-    canvas.style.height = `${Math.max(byId('leads').clientHeight, Math.floor(0.9 * heightInMM(this.lanes, gain) * mm))}px`;
+    // Lanes may overlap a little, and a Holter's few by more; beyond that the leads scroll.
+    const squeeze = record.leads.length <= 3 ? 0.65 : 0.9;
+    canvas.style.height = `${Math.max(byId('leads').clientHeight, Math.floor(squeeze * heightInMM(this.lanes, gain) * mm))}px`;
     const traces = surface(canvas);
     const paper = new Paper(traces, { hz: record.hz, leads: this.lanes }, { mm, gain, sample: this.start, x: GUTTER_MM * mm, top: 0 });
     this.paper = paper;
     paper.grid(0);
     if (selected !== undefined) box(traces.ctx, 'selection', paper.x(selected) - 3 * mm, 0, 6 * mm, traces.height);
     if (data) {
-      paper.gaps(data.gaps);
       paper.trace(data.wave, { ink: 'trace', width: 1.25 });
+      paper.gaps(data.gaps);
     }
     this.#drawGutter(paper);
     this.#drawMarks(paper, selected);
@@ -127,6 +130,8 @@ export class Strip {
     setText('scale', `${MM_PER_SECOND} mm/s · ${amplitude}${except}`);
     setText('filter-state', this.raw ? 'Unfiltered' : '0.3 Hz filter');
     setText('span', `${this.clock.time(this.start)} – ${this.clock.time(this.start + this.length)}`);
+    const intervals = (data?.marks ?? []).filter(({ sample, rr }) => rr && this.shows(sample)).map(({ rr }) => rr);
+    setText('rate', intervals.length ? `${Math.round((60 * record.hz * intervals.length) / intervals.reduce((a, b) => a + b))} bpm` : '');
   }
 
   /** @param {Paper} paper */
@@ -135,7 +140,7 @@ export class Strip {
     this.record.leads.forEach((lead, l) => {
       const [xs, ups] = [[1.5, 3, 3, 8, 8, 9.5], [0, 0, 1, 1, 0, 0]];
       if (lead.calibrated) line(ctx, { ink: 'muted', width: 1.25 }, xs.length, (i) => xs[i] * mm, (i) => baselines[l] - ups[i] * gain * mm);
-      write(ctx, lead.name, 4, Math.min(baselines[l] + 10, height - 8), { ink: 'text', align: 'left', font: 'bold 11px' });
+      write(ctx, lead.name, 4, Math.min(baselines[l] + 10, height - 8), { ink: 'text', align: 'left', font: 'bold 11px', ground: 'panel' });
     });
   }
 
