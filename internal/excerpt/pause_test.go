@@ -6,7 +6,10 @@ import (
 )
 
 func TestOnlyAStillSignalBearsOutAPause(t *testing.T) {
-	wave := func(s, at, width, height float64) float64 { return height * math.Exp(-math.Pow((s-at)/width, 2)) }
+	wave := func(s, at, width, height float64) float64 {
+		z := (s - at) / width
+		return height * math.Exp(-z*z)
+	}
 	for name, c := range map[string]struct {
 		between func(s float64) float64
 		still   bool
