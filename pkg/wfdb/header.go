@@ -138,6 +138,9 @@ func (h *Header) parseRecord(line string) (lines int, segmented bool, err error)
 		return 0, false, source.Malformed("number of signals")
 	}
 	count, err := strconv.ParseInt(fields[1], 10, 64)
+	if name := strings.TrimSuffix(path.Base(h.path), path.Ext(h.path)); err != nil && strings.Contains(name, " ") && strings.HasPrefix(line, name) {
+		return 0, false, errors.New("a WFDB name cannot hold a space; rename the record's files without one, also inside the header")
+	}
 	if err != nil || count < 0 {
 		return 0, false, source.Malformed("number of signals")
 	}

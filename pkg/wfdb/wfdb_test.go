@@ -142,6 +142,11 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestNameWithASpace(t *testing.T) {
+	_, err := wfdb.Open(rt.FS("night two.hea", "night two 1 250\nnight two.dat 16\n"), "night two.hea")
+	rt.Fails(t, "cannot hold a space", err)
+}
+
 func TestSegmentsOfVariableLayout(t *testing.T) {
 	r := rt.Must(wfdb.Open(rt.FS(
 		"m.hea", "m/5 2 250 9\nlayout 0\none 2\n~ 3\ntwo 2\nlost 2\n",
