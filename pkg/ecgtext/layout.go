@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
@@ -92,10 +93,17 @@ func isComment(cells [][]byte) bool {
 		first[0] == '%' || bytes.HasPrefix(first, []byte("//")))
 }
 
+// arrowed matches a row of a serial monitor, such as "10:00:00.004 -> 512,498".
+// It has two separators, and either one alone would lose a channel.
+var arrowed = regexp.MustCompile(`^[\d:.]+ -> -?[\d.]+[,;\t]-?\d`)
+
 func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, error) {
 	all, whole := table.Peek()
 	l := &layout{whole: whole, spaced: table.Separator() == ' '}
 	rows := slices.DeleteFunc(all, func(row delimited.Row) bool { return len(row.Cells) == 0 })
+	if i := slices.IndexFunc(rows, func(row delimited.Row) bool { return arrowed.Match(row.Raw) }); i >= 0 {
+		return nil, fmt.Errorf(`line %d: an arrow follows the time, but another separator stands between the samples; replace " -> " with that separator`, rows[i].Line)
+	}
 	l.suffixes = findSuffixes(rows)
 	for _, s := range l.suffixes {
 		for _, row := range rows {
