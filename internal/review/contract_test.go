@@ -1,0 +1,20 @@
+package review
+
+import (
+	"testing"
+
+	"github.com/keybeat/keybeat/internal/contract"
+)
+
+func TestContractJSON(t *testing.T) {
+	contract.Check(t, "json/review.txt", contract.JSON(map[string]any{
+		"/api/worklist":       worklist{},
+		"/api/record":         description{},
+		"/api/state":          state{},
+		"/api/labels request": []change{},
+		"/api/questions":      []card{},
+		"/api/cluster":        cluster{},
+		"/api/strip":          strip{},
+		"/api/overview":       overview{},
+	}))
+}
