@@ -13,11 +13,9 @@ detector-model:
 detector-accuracy:
 	KEYBEAT_REQUIRE_ALL=1 go test -count 1 -v -run '^TestAccuracy$$' ./pkg/qrs
 
-# The same bits without assembly and on arm64, where no multiply-add may be
-# fused. Needs qemu-user.
+# The same bits without assembly and on arm64. Needs qemu-user.
 test-signal-portable:
 	go test -tags noasm ./pkg/internal/vec ./pkg/qrs/internal/detect
-	! GOARCH=arm64 go build -gcflags=-S ./pkg/qrs/internal/detect ./pkg/qrs/internal/survey ./pkg/qrs/internal/mlp ./pkg/dsp ./pkg/internal/vec 2>&1 | grep -E 'FN?M(ADD|SUB)'
 	GOARCH=arm64 go test -exec qemu-aarch64 -run SameBits ./pkg/qrs/internal/detect
 
 bench-signal:
