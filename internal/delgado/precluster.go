@@ -24,7 +24,7 @@ func Scale(traces ecg.Vectors) {
 	for beat := range traces.Len() {
 		sum := 0.0
 		for _, v := range traces.Row(beat) {
-			sum += float64(v) * float64(v)
+			sum += float64(float64(v) * float64(v))
 		}
 		if sum > 0 && !math.IsInf(sum, 1) {
 			powers = append(powers, sum/float64(traces.Dim))

@@ -172,4 +172,4 @@ func distance(a, b []float32, enough float32) (sum float32) {
 	return sum
 }
 
-func squared(x float32) float32 { return x * x }
+func squared(x float32) float32 { return float32(x * x) }

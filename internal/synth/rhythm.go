@@ -26,22 +26,22 @@ func (r Rhythm) Beats(seed uint64, hz float64) []ecg.Beat {
 	owed := 0.0 // the compensatory pause that follows ventricular beats
 	for t := 0.5; t < r.Seconds-0.5; {
 		beats = append(beats, ecg.Beat{Sample: int64(math.Round(t * hz)), Label: label})
-		sinus := 60 / r.PerMinute * (1 + 0.08*math.Sin(t/70) + 0.03*math.Sin(t*1.5) + 0.012*rng.NormFloat64())
+		sinus := 60 / r.PerMinute * (1 + float64(0.08*math.Sin(t/70)) + float64(0.03*math.Sin(t*1.5)) + float64(0.012*rng.NormFloat64()))
 		share := 1.0 // of the sinus interval
 		switch draw := rng.Float64(); {
 		case draw < r.V || label == 'V' && draw > 0.93: // the second makes couplets and runs
-			label, share = 'V', 0.58+0.1*rng.Float64()
+			label, share = 'V', 0.58+float64(0.1*rng.Float64())
 		case label == 'V':
 			label, share = 'N', 1+owed
 		case draw < r.V+r.S:
-			label, share = 'A', 0.62+0.12*rng.Float64()
+			label, share = 'A', 0.62+float64(0.12*rng.Float64())
 		case draw < r.V+r.S+r.F:
 			label, share = 'F', 0.93
 		default:
 			label = 'N'
 		}
 		owed = max(1-share, 0)
-		t += sinus * share
+		t += float64(sinus * share)
 	}
 	return beats
 }

@@ -27,10 +27,10 @@ type patient struct {
 func newPatient(seed uint64) patient {
 	rng := rand.New(rand.NewPCG(seed, streamPatient))
 	vary := func(waves ...wave) []wave {
-		turn := 0.15 * rng.NormFloat64()
+		turn := float64(0.15 * rng.NormFloat64())
 		for i := range waves {
-			waves[i].millivolts *= 0.85 + 0.3*rng.Float64()
-			waves[i].width *= 0.9 + 0.2*rng.Float64()
+			waves[i].millivolts *= 0.85 + float64(0.3*rng.Float64())
+			waves[i].width *= 0.9 + float64(0.2*rng.Float64())
 			waves[i].axis += turn
 		}
 		return waves
@@ -66,7 +66,7 @@ func (p patient) waves(label ecg.Label, rng *rand.Rand) []wave {
 	case label.Class() == ecg.V:
 		return p.foci[0]
 	case label == 'F':
-		return append(blend(p.narrow, p.foci[0], 0.3+0.35*rng.Float64()), p.sinusP)
+		return append(blend(p.narrow, p.foci[0], 0.3+float64(0.35*rng.Float64())), p.sinusP)
 	case label == 'f':
 		return append(blend(p.narrow, p.paced, 0.5), p.sinusP)
 	case label.Class() == ecg.Q:
@@ -91,7 +91,7 @@ func blend(a, b []wave, share float64) []wave {
 // posture returns how the heart's gain and axis have drifted at a time.
 func (p patient) posture(seconds, drift float64) (gain, turn float64) {
 	hours := seconds / 3600
-	gain = 1 + drift*(0.22*math.Sin(hours*0.55+p.driftPhase[0])+0.08*math.Sin(hours*3.1+p.driftPhase[1]))
+	gain = 1 + float64(drift*(float64(0.22*math.Sin(float64(hours*0.55)+p.driftPhase[0]))+float64(0.08*math.Sin(float64(hours*3.1)+p.driftPhase[1]))))
 	// The steep tanh makes turning over in bed a matter of minutes.
-	return gain, drift * 0.2 * math.Tanh(6*math.Sin(hours*1.3+p.driftPhase[2]))
+	return gain, drift * 0.2 * math.Tanh(6*math.Sin(float64(hours*1.3)+p.driftPhase[2]))
 }

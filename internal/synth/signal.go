@@ -86,10 +86,10 @@ func (r *reader) Read(dst [][]float32) (int, error) {
 	for lead := range dst {
 		r.background(dst[lead][:n], lead)
 	}
-	for r.first < len(r.Beats) && float64(r.Beats[r.first].Sample)+afterSeconds*r.Hz < float64(r.at) {
+	for r.first < len(r.Beats) && float64(r.Beats[r.first].Sample)+float64(afterSeconds*r.Hz) < float64(r.at) {
 		r.first++
 	}
-	for i := r.first; i < len(r.Beats) && float64(r.Beats[i].Sample)-beforeSeconds*r.Hz < float64(r.at+int64(n)); i++ {
+	for i := r.first; i < len(r.Beats) && float64(r.Beats[i].Sample)-float64(beforeSeconds*r.Hz) < float64(r.at+int64(n)); i++ {
 		r.addBeat(dst, n, i)
 	}
 	r.at += int64(n)
@@ -97,12 +97,12 @@ func (r *reader) Read(dst [][]float32) (int, error) {
 }
 
 func (r *reader) background(dst []float32, lead int) {
-	phase := r.patient.driftPhase[0] + 2.3*float64(lead)
+	phase := r.patient.driftPhase[0] + float64(2.3*float64(lead))
 	for i := range dst {
 		t := float64(r.at+int64(i)) / r.Hz
-		wander := 0.6*math.Sin(1.5*t+phase) + 0.4*math.Sin(0.37*t+2*phase)
-		burst := 1 + 30*max(0, math.Sin(t/37+phase)-0.9)
-		dst[i] = float32(r.Wander*wander + r.Noise*burst*r.noise[lead].NormFloat64())
+		wander := float64(0.6*math.Sin(float64(1.5*t)+phase)) + float64(0.4*math.Sin(float64(0.37*t)+float64(2*phase)))
+		burst := 1 + float64(30*max(0, math.Sin(t/37+phase)-0.9))
+		dst[i] = float32(float64(r.Wander*wander) + float64(r.Noise*burst*r.noise[lead].NormFloat64()))
 	}
 }
 
@@ -115,16 +115,16 @@ func (r *reader) addBeat(dst [][]float32, n, beat int) {
 	sample := r.Beats[beat].Sample
 	seconds := float64(sample) / r.Hz
 	gain, turn := r.patient.posture(seconds, r.Drift)
-	gain *= 1 + 0.04*math.Sin(1.5*seconds) + 0.015*rng.NormFloat64() // breathing
-	turn += 0.02 * rng.NormFloat64()
-	offset := rng.Float64() - 0.5 // hearts do not beat on the sample clock
+	gain *= 1 + float64(0.04*math.Sin(1.5*seconds)) + float64(0.015*rng.NormFloat64()) // breathing
+	turn += float64(0.02 * rng.NormFloat64())
+	offset := float64(rng.Float64()) - 0.5 // hearts do not beat on the sample clock
 
 	for _, w := range waves {
-		centre, width := float64(sample)+offset+w.at*r.Hz, w.width*r.Hz
-		from := max(int64(math.Ceil(centre-4*width)), r.at)
-		to := min(int64(math.Ceil(centre+4*width)), r.at+int64(n))
+		centre, width := float64(sample)+offset+float64(w.at*r.Hz), w.width*r.Hz
+		from := max(int64(math.Ceil(centre-float64(4*width))), r.at)
+		to := min(int64(math.Ceil(centre+float64(4*width))), r.at+int64(n))
 		for lead := range dst {
-			height := gain * w.millivolts * math.Cos(w.axis+turn-1.15*float64(lead))
+			height := gain * w.millivolts * math.Cos(w.axis+turn-float64(1.15*float64(lead)))
 			for s := from; s < to; s++ {
 				z := (float64(s) - centre) / width
 				dst[lead][s-r.at] += float32(height * math.Exp(-z*z/2))

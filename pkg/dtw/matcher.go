@@ -56,10 +56,10 @@ func (m *Matcher) distance(x []float32, limit float32) float32 {
 	}
 	// The bounds add in another order than a path does. This margin exceeds
 	// what rounding can make of that.
-	limit *= 1 + float32(len(x)+len(q))*0x1p-22
+	limit *= 1 + float32(float32(len(x)+len(q))*0x1p-22)
 
 	first, last := x[0]-q[0], x[len(x)-1]-q[len(q)-1]
-	if len(x)+len(q) > 2 && first*first+last*last > limit {
+	if len(x)+len(q) > 2 && float32(first*first)+float32(last*last) > limit {
 		return inf
 	}
 
@@ -70,9 +70,9 @@ func (m *Matcher) distance(x []float32, limit float32) float32 {
 	for i, v := range x {
 		bound[i] = total
 		if d := v - upper[i]; d > 0 {
-			total += d * d
+			total += float32(d * d)
 		} else if d := lower[i] - v; d > 0 {
-			total += d * d
+			total += float32(d * d)
 		}
 		if total > limit {
 			return inf

@@ -68,7 +68,7 @@ func (c *clock) advance(value float64, sample int64, line int) (int64, error) {
 			c.resets.add(line)
 		}
 		c.mark, c.markSample = t, sample+missing
-	case c.since > 1 && step*c.hz <= 2*rows+1 && (step*c.hz <= 1.2*rows+1 || step > 5*c.step):
+	case c.since > 1 && step*c.hz <= float64(2*rows)+1 && (step*c.hz <= float64(1.2*rows)+1 || step > 5*c.step):
 		// Times printed to six digits grow coarser as they grow.
 		c.longest = 1.5 * step
 	default:

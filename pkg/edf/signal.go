@@ -20,7 +20,7 @@ func (h *header) parseSignals(fields []byte, warnings *source.Warnings) error {
 		if !isCount(perRecord) {
 			return source.Malformed(fmt.Sprintf("number of samples of signal %d", i))
 		}
-		if float64(h.recordBytes)+perRecord*float64(h.sampleBytes) > maxRecordBytes {
+		if float64(h.recordBytes)+float64(perRecord*float64(h.sampleBytes)) > maxRecordBytes {
 			return fmt.Errorf("a data record is above the limit of %d MiB; export the recording with shorter records", maxRecordBytes>>20)
 		}
 		s := signal{at: h.recordBytes, perRecord: int(perRecord)}

@@ -95,7 +95,7 @@ func (d table) start(k int, rng *rand.Rand) []int {
 			break
 		}
 		// The target is above 0, so the first sum to reach it has just grown.
-		next, _ := slices.BinarySearch(sums, (1-rng.Float64())*total)
+		next, _ := slices.BinarySearch(sums, (1-float64(rng.Float64()))*total)
 		medoids = append(medoids, next)
 	}
 	return medoids
