@@ -40,9 +40,12 @@ func TestContractOutputs(t *testing.T) {
 			t.Errorf("the output of %s is not recorded: run it in this test", name)
 		}
 	}
-	Check(t, "columns.txt", u.columns)
-	Check(t, "json/seen.txt", u.json)
-	Check(t, "http.txt", u.http)
+	if t.Failed() {
+		return
+	}
+	t.Run("columns", func(t *testing.T) { Check(t, "columns.txt", u.columns) })
+	t.Run("JSON", func(t *testing.T) { Check(t, "json/seen.txt", u.json) })
+	t.Run("HTTP", func(t *testing.T) { Check(t, "http.txt", u.http) })
 }
 
 // runJSON notes the output of a keybeat command with --json, and returns it.
