@@ -48,12 +48,11 @@ func TestContractOutputs(t *testing.T) {
 	t.Run("HTTP", func(t *testing.T) { Check(t, "http.txt", u.http) })
 }
 
-// runJSON notes the output of a keybeat command with --json, and returns it.
-func (u *user) runJSON(code int, line string) string {
+// runJSON notes the output of a keybeat command with --json.
+func (u *user) runJSON(code int, line string) {
 	u.Helper()
 	out := u.run(code, "keybeat "+line+" --json")
 	u.noteJSON("keybeat "+strings.Fields(line)[0], out)
-	return out
 }
 
 // noteFolder notes the tables and JSON files of a folder of results.
