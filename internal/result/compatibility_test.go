@@ -5,34 +5,75 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/keybeat/keybeat/pkg/labels"
 )
 
-// testdata/v1 holds folders of a synthetic record as format version 1 wrote
-// them, less the report. They stand for what users have stored: never rewrite them.
-func TestFoldersOfVersion1OpenWhole(t *testing.T) {
-	for _, method := range []string{"adaptive", "kiranyaz"} {
-		t.Run(method, func(t *testing.T) {
-			stored, dir := filepath.Join("testdata", "v1", method), t.TempDir()
-			check(os.CopyFS(dir, os.DirFS(stored)))
+// released returns a copy of a folder of testdata/v1, and the original. Those
+// are folders of synthetic records as version 1 wrote them, less the report.
+// They stand for what users have stored: never rewrite them.
+func released(t *testing.T, name string) (dir, original string) {
+	t.Helper()
+	dir, original = t.TempDir(), filepath.Join("testdata", "v1", name)
+	check(os.CopyFS(dir, os.DirFS(original)))
+	return dir, original
+}
+
+func TestFoldersOfVersion1ReadAsTheyDid(t *testing.T) {
+	for name, answers := range map[string]int{"adaptive": 11, "kiranyaz": 11, "disputed": 10, "delgado": 8} {
+		t.Run(name, func(t *testing.T) {
+			dir, original := released(t, name)
 			f := open(t, dir)
-			if len(f.History()) != 3 || len(f.Answers()) != 11 || len(f.Next(5)) != 5 {
-				t.Errorf("%d entries, %d answers, %d questions", len(f.History()), len(f.Answers()), len(f.Next(5)))
+			if len(f.Answers()) != answers || f.Stale() {
+				t.Errorf("%d answers, want %d; stale: %t", len(f.Answers()), answers, f.Stale())
 			}
-			if leads := must(f.Trace().Read(0, f.Timeline.Samples)); len(leads) != 2 || len(leads[1]) != 60*128 {
-				t.Error("the signal is not two leads of a minute")
+			if leads := must(f.Trace().Read(0, f.Timeline.Samples)); len(leads) != 2 || len(leads[1]) < 60*128 {
+				t.Error("the signal is not two leads of a minute or more")
 			}
+			var next strings.Builder
+			check(WriteQuestions(&next, f.Timeline, f.Next(10)))
+			sameColumns(t, "the questions", text(original+".next.csv", ""), next.String())
 
 			check(f.Publish())
-			was, is := strings.Fields(text(stored, BeatsFile)), strings.Fields(text(dir, BeatsFile))
-			if len(is) != len(was) {
-				t.Fatalf("%d rows, not %d", len(is), len(was))
+			for _, table := range []string{BeatsFile, MastersFile} {
+				sameColumns(t, table, text(original, table), text(dir, table))
 			}
-			for i := range was {
-				// Up to the source: a better method may choose other masters.
-				if want := strings.Join(strings.Split(was[i], ",")[:5], ","); !strings.HasPrefix(is[i], want+",") {
-					t.Errorf("row %q was %q", is[i], was[i])
+			for _, file := range []string{f.Meta.annotationFile(), LogFile, AnalysisFile, VectorsFile} {
+				if text(dir, file) != text(original, file) {
+					t.Errorf("%s has changed", file)
 				}
 			}
 		})
+	}
+}
+
+// sameColumns compares two tables in the columns of the first, since a release may append more.
+func sameColumns(t *testing.T, what, was, is string) {
+	t.Helper()
+	want, got := strings.Fields(was), strings.Fields(is)
+	columns := strings.Count(want[0], ",") + 1
+	for i, row := range got {
+		cells := strings.Split(row, ",")
+		got[i] = strings.Join(cells[:min(columns, len(cells))], ",")
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("%s (-version 1 +now):\n%s", what, diff)
+	}
+}
+
+// Without this, the test above could pass on a program that spreads labels by the wrong model.
+func TestTheDisputedFolderTellsTheModelsApart(t *testing.T) {
+	dir, _ := released(t, "disputed")
+	f := open(t, dir)
+	nearest, differing := labels.NewNearest(f.Record).Spread(f.Answers()), 0
+	for beat, label := range f.Labelling().Labels {
+		if label.Class() != nearest.Labels[beat].Class() {
+			differing++
+		}
+	}
+	if differing != 14 {
+		t.Errorf("the Gaussian processes and the nearest answer differ on %d beats, want 14", differing)
 	}
 }
