@@ -52,7 +52,7 @@ X for a false beat, and episodes of ventricular flutter are left out.`,
 	f.BoolVar(&e.config.EC57, "ec57", false, "score as ANSI/AAMI EC57 does: leave out the first 5 minutes, count j, e and n as S")
 	f.StringVar(&e.subset, "subset", "", "keep only these `records` of the MIT-BIH Arrhythmia Database: ds1, ds2 or unpaced")
 	f.StringVar(&e.plot, "plot", "", "also draw accuracy against labels in this SVG `file`")
-	f.StringSliceVar(&e.compare, "plot-methods", []string{pipeline.Adaptive, pipeline.Kiranyaz, pipeline.Delgado}, "`methods` to draw")
+	f.StringSliceVar(&e.compare, "plot-methods", pipeline.MethodNames(), "`methods` to draw")
 	f.BoolVar(&e.json, "json", false, "print JSON, with ratios from 0 to 1")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := e.check(args); err != nil {
@@ -81,7 +81,7 @@ func (e *evaluateFlags) check(paths []string) (err error) {
 	for _, method := range e.compare {
 		o := c.Run.Options
 		if o.Method = method; o.Validate() != nil {
-			return program.Usage(fmt.Errorf("--plot-methods has %q: use adaptive, kiranyaz or delgado", method))
+			return program.Usage(fmt.Errorf("--plot-methods has %q: use %s", method, choices(pipeline.MethodNames())))
 		}
 	}
 	names, known := map[string][]string{"": nil, "ds1": split.DS1(), "ds2": split.DS2(), "unpaced": slices.Concat(split.DS1(), split.DS2())}[e.subset]

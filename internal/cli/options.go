@@ -25,7 +25,7 @@ func newOptionFlags(cmd *cobra.Command) *optionFlags {
 	o.addSweepFlags(cmd)
 	f, v := cmd.Flags(), &o.options
 	f.IntVar(&v.Budget, "budget", v.Budget, "most beats that the expert labels in a record")
-	f.StringVar(&v.Suggest, "suggest", v.Suggest, "classes before any label: auto, chazal, knn or none")
+	f.StringVar(&v.Suggest, "suggest", v.Suggest, "classes before any label: "+choices(append(suggest.Names(), suggest.None)))
 	f.StringVar(&o.modelPath, "model", "", "`file` from 'keybeat train' for --suggest (default: the embedded model)")
 	return o
 }
@@ -34,7 +34,7 @@ func newOptionFlags(cmd *cobra.Command) *optionFlags {
 func newInputFlags(cmd *cobra.Command) *optionFlags {
 	o := newReadFlags(cmd)
 	f, v := cmd.Flags(), &o.options
-	f.StringVar(&v.Method, "method", v.Method, "adaptive, kiranyaz or delgado")
+	f.StringVar(&v.Method, "method", v.Method, choices(pipeline.MethodNames()))
 	f.Float64Var(&v.Gamma, "gamma", 0, "delgado: preclustering threshold (0: the default)")
 	f.Float64Var(&v.Energy, "energy", 0, "delgado: share of the singular values that chooses k (0: the default)")
 	return o
@@ -81,6 +81,12 @@ func (o *optionFlags) resolve() (pipeline.Options, []byte, error) {
 	}
 	options.ModelSHA256 = fmt.Sprintf("%x", sha256.Sum256(model))
 	return options, model, nil
+}
+
+// choices lists the values of a flag, as in "a, b or c".
+func choices(values []string) string {
+	last := len(values) - 1
+	return strings.Join(values[:last], ", ") + " or " + values[last]
 }
 
 // addWorkersFlag adds --workers, which changes no result.

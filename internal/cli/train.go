@@ -9,6 +9,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/program"
+	"github.com/keybeat/keybeat/internal/suggest"
 	"github.com/keybeat/keybeat/internal/train"
 	"github.com/keybeat/keybeat/pkg/classify"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -50,7 +51,7 @@ not seen; --out may then be left out.`,
 	}
 	f := cmd.Flags()
 	f.StringVar(&t.out, "out", "", "model `file` to write")
-	f.StringVar(&t.options.Kind, "suggest", pipeline.Auto, "kind of model: auto, chazal or knn")
+	f.StringVar(&t.options.Kind, "suggest", suggest.Auto, "kind of model: "+choices(suggest.Names()))
 	f.IntVar(&t.folds, "folds", 0, "cross-validate over this `number` of groups of records")
 	f.StringVar(&t.options.Credit, "credit", "", "source of the records and labels, kept in the file")
 	f.StringVar(&t.source.Reference, "reference", pipeline.Auto, "extension of the annotation files with the labels")
@@ -72,7 +73,7 @@ func (t *trainFlags) check(cmd *cobra.Command) (err error) {
 	if err := t.options.Validate(); err != nil {
 		return err
 	}
-	for _, own := range [][2]string{{"configuration", pipeline.Chazal}, {"realign", pipeline.KNN}, {"library-beats", pipeline.KNN}} {
+	for _, own := range [][2]string{{"configuration", suggest.Chazal}, {"realign", suggest.KNN}, {"library-beats", suggest.KNN}} {
 		if cmd.Flags().Changed(own[0]) && t.options.Kind != own[1] {
 			return fmt.Errorf("--%s needs --suggest %s", own[0], own[1])
 		}

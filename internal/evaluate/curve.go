@@ -28,7 +28,8 @@ type Curve struct {
 // budget, so each point is a run of its own.
 func Trace(ctx context.Context, c Config, method string) (Curve, error) {
 	curve := Curve{Method: method}
-	c.Run.Options.Method, c.eachRound = method, method == pipeline.Adaptive
+	c.Run.Options.Method = method
+	c.eachRound = pipeline.MethodOf(c.Run.Options).Model.Learns
 	if c.eachRound {
 		report, err := Run(ctx, c)
 		for _, record := range report {

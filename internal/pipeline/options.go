@@ -7,25 +7,19 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/keybeat/keybeat/internal/suggest"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/frames"
 )
 
-// The values of Options.Method.
-const (
-	Adaptive = "adaptive"
-	Kiranyaz = "kiranyaz"
-	Delgado  = "delgado"
-)
-
-// The values of Options.Suggest, and of Options.Beats besides an extension.
+// The values of Options.Beats besides an extension.
 const (
 	Auto   = "auto"
-	Chazal = "chazal"
-	KNN    = "knn"
-	None   = "none"
 	Detect = "detect"
 )
+
+// None is the value of Options.Suggest that names no classifier.
+const None = suggest.None
 
 // Options decide a result, with the input. Each field is the flag named in
 // its tag.
@@ -52,7 +46,7 @@ type Options struct {
 // Defaults returns the options of a command line without flags.
 func Defaults() Options {
 	return Options{
-		Method: Adaptive, Budget: 50, Beats: Auto, Suggest: Auto,
+		Method: Adaptive, Budget: 50, Beats: Auto, Suggest: suggest.Auto,
 		Seed: 1, Frame: frames.DefaultSize, KMin: 2, KMax: 25, Runs: 100,
 	}
 }
@@ -70,8 +64,8 @@ var extension = regexp.MustCompile(`^[A-Za-z0-9_-]{1,32}$`)
 // Validate returns an error that names the first flag with an unusable value.
 func (o Options) Validate() error {
 	for _, err := range []error{
-		oneOf("method", o.Method, Adaptive, Kiranyaz, Delgado),
-		oneOf("suggest", o.Suggest, Auto, Chazal, KNN, None),
+		oneOf("method", o.Method, MethodNames()...),
+		oneOf("suggest", o.Suggest, append(suggest.Names(), None)...),
 		within("budget", o.Budget, 1, maxBudget),
 		within("frame", o.Frame, 2, maxFrame),
 		within("kmax", o.KMax, 1, maxK),

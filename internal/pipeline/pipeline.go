@@ -1,10 +1,13 @@
-// Package pipeline is the method, as stages that are pure functions of their
-// input, the options and the seed. Analyse shows them in order; package task
-// spreads the same calls over workers.
+// Package pipeline is the method. The four functions of this file are its
+// stages, in order, and are what workers run: package task adds only the
+// reading and writing of objects between them. Each is a pure function of its
+// input, the options and the seed.
 package pipeline
 
 import (
 	"context"
+	"io"
+	"io/fs"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/frames"
@@ -12,25 +15,16 @@ import (
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
-// Analyse runs every stage after Locate on one goroutine.
-func Analyse(ctx context.Context, signal ecg.Reader, t ecg.Timeline, o Options) (labels.Record, error) {
-	// Signal to a feature vector and a suggested class a beat.
-	d, err := Describe(ctx, signal, t, o, nil)
-	if err != nil || d.Clustered() {
-		return d.Record, err
+// Prepare reads a recording twice. The first reading finds its beats and gaps,
+// and stores the signal in signalCopy unless that is nil. The second gives each
+// beat a feature vector and a suggested class.
+func Prepare(ctx context.Context, fsys fs.FS, file string, o Options, model []byte, signalCopy io.Writer) (Prepared, error) {
+	s := source{fsys, file, o}
+	p, err := s.locate(ctx, signalCopy)
+	if err != nil {
+		return p, err
 	}
-	r := d.Record
-
-	// Pass 1: each frame's beats to its key-beats.
-	var keyPoints ecg.Vectors
-	if r.Keys, keyPoints, err = KeyBeats(ctx, Leading(d.Vectors, d.SweepDim), 0, o); err != nil {
-		return r, err
-	}
-
-	// Pass 2: all key-beats to the masters, which Propagator then asks about.
-	best, err := SweepKeys(ctx, keyPoints, 0, 1, o)
-	r.Masters = MasterBeats(r.Keys, best)
-	return r, err
+	return s.describe(ctx, p, model)
 }
 
 // KeyBeats is pass 1 on the points of a run of frames that starts with frame
@@ -49,55 +43,19 @@ func KeyBeats(ctx context.Context, points ecg.Vectors, first int, o Options) ([]
 	return beats, points.Select(rows), nil
 }
 
-// SweepFrame is pass 1 on the points of the frame with that number.
-func SweepFrame(ctx context.Context, points ecg.Vectors, number int, o Options) (kmeans.Result, error) {
-	return kmeans.Sweep(ctx, points, kmeans.Options{
-		Ks: kmeans.Range(o.KMin, o.KMax), Runs: o.Runs, Alpha: o.Alpha, Seed: o.Seed, Frame: int64(number),
-	})
-}
-
-// SweepKeys is one of parts shares of pass 2 on the points of the key-beats.
+// SweepKeys is one of parts shares of pass 2, on the points of all key-beats.
 func SweepKeys(ctx context.Context, points ecg.Vectors, part, parts int, o Options) (kmeans.Result, error) {
 	return kmeans.Sweep(ctx, points, kmeans.Options{
 		Ks: MasterKs(o), Runs: o.Runs, Alpha: o.Alpha, Seed: o.Seed, Frame: -1, Part: part, Parts: parts,
 	})
 }
 
-// MasterKs returns the values of K that pass 2 tries. The paper's method asks
-// all its questions at once; the adaptive one keeps most of the budget for later rounds.
-func MasterKs(o Options) []int {
-	if o.Method == Adaptive {
-		return kmeans.Ladder(o.KMin, labels.FirstRound(o.Budget))
-	}
-	return kmeans.Ladder(o.KMin, o.Budget)
-}
-
-// MasterBeats returns the beats that the best of the shares of pass 2 chose.
-func MasterBeats(keys []int, shares ...kmeans.Result) []int {
-	var masters []int
+// Finish completes a record with the key-beats of pass 1, and the masters of
+// the best share of pass 2. The method's Model then asks about those.
+func Finish(r labels.Record, keys []int, shares ...kmeans.Result) labels.Record {
+	r.Keys, r.Masters = keys, nil
 	for _, row := range kmeans.Best(shares...).Keys {
-		masters = append(masters, keys[row])
+		r.Masters = append(r.Masters, keys[row])
 	}
-	return masters
-}
-
-// Propagator returns what spreads the expert's labels and asks for more.
-func Propagator(r labels.Record, o Options) labels.Propagator {
-	if o.Method == Adaptive {
-		return labels.NewAdaptive(r)
-	}
-	return labels.NewNearest(r)
-}
-
-// Leading returns the first dim columns of v, which are the points that the
-// two passes cluster. It copies only if there are more.
-func Leading(v ecg.Vectors, dim int) ecg.Vectors {
-	if dim == v.Dim {
-		return v
-	}
-	out := ecg.NewVectors(v.Len(), dim)
-	for i := range v.Len() {
-		copy(out.Row(i), v.Row(i))
-	}
-	return out
+	return r
 }

@@ -3,8 +3,6 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -15,16 +13,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/keybeat/keybeat/internal/archive"
-	"github.com/keybeat/keybeat/internal/trace"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
-
-// An Input identifies a file that a result was computed from.
-type Input struct {
-	File   string `json:"file"`
-	Bytes  int64  `json:"bytes"`
-	SHA256 string `json:"sha256"`
-}
 
 // Prepared is a record read from its files and described.
 type Prepared struct {
@@ -33,48 +23,61 @@ type Prepared struct {
 	// BeatsFrom is Detect, or the name of the annotation file.
 	BeatsFrom string
 	Inputs    []Input
+
+	annotations string // the path of that file
 }
 
-// Prepare reads a recording twice, to Locate its beats and to Describe them.
-// The first reading also stores the signal in signalCopy, unless that is nil.
-func Prepare(ctx context.Context, fsys fs.FS, file string, o Options, model []byte, signalCopy io.Writer) (Prepared, error) {
-	var p Prepared
-	open := func() (ecg.Reader, error) { return archive.Open(fsys, file, archive.Options{Leads: o.Leads, Hz: o.Hz}) }
+// A source is a recording's files, and how to read them.
+type source struct {
+	fsys    fs.FS
+	file    string
+	options Options
+}
 
-	signal, err := open()
+func (s source) open() (ecg.Reader, error) {
+	return archive.Open(s.fsys, s.file, archive.Options{Leads: s.options.Leads, Hz: s.options.Hz})
+}
+
+// locate is the first reading.
+func (s source) locate(ctx context.Context, signalCopy io.Writer) (p Prepared, err error) {
+	signal, err := s.open()
 	if err != nil {
 		return p, err
 	}
 	defer signal.Close()
 	p.Recording = signal.Recording()
-	marks, err := archive.Marked(fsys, file, o.Beats, p.Recording.Hz)
+	marks, err := archive.Marked(s.fsys, s.file, s.options.Beats, p.Recording.Hz)
 	if err != nil {
 		return p, err
 	}
-	if p.BeatsFrom = Detect; marks.File != "" {
+	if p.BeatsFrom, p.annotations = Detect, marks.File; marks.File != "" {
 		p.BeatsFrom = path.Base(marks.File)
 	}
-	t, warnings, err := Locate(ctx, copying(signal, signalCopy), marks.Samples)
-	if err != nil {
-		return p, naming(file, err)
+	if p.Timeline, p.Warnings, err = Locate(ctx, copying(signal, signalCopy), marks.Samples); err != nil {
+		return p, naming(s.file, err)
 	}
-	p.Recording.Samples = t.Samples
+	p.Recording.Samples, p.Warnings = p.Timeline.Samples, slices.Concat(signal.Warnings(), marks.Warnings, p.Warnings)
+	return p, nil
+}
 
-	again, err := open()
+// describe is the second reading, which completes what locate returned.
+func (s source) describe(ctx context.Context, p Prepared, model []byte) (Prepared, error) {
+	signal, err := s.open()
 	if err != nil {
 		return p, err
 	}
-	defer again.Close()
+	defer signal.Close()
 	var digesting errgroup.Group
 	digesting.Go(func() (err error) {
-		p.Inputs, err = digestInputs(fsys, file, marks.File)
+		p.Inputs, err = digestInputs(s.fsys, s.file, p.annotations)
 		return err
 	})
-	p.Description, err = Describe(ctx, again, t, o, model)
+	d, err := Describe(ctx, signal, p.Timeline, s.options, model)
 	if err = cmp.Or(err, digesting.Wait()); err != nil {
-		return p, naming(file, err)
+		return p, naming(s.file, err)
 	}
-	p.Warnings = slices.Concat(signal.Warnings(), marks.Warnings, warnings, p.Warnings)
+	d.Warnings = slices.Concat(p.Warnings, d.Warnings)
+	p.Description = d
 	return p, nil
 }
 
@@ -84,59 +87,4 @@ func naming(file string, err error) error {
 		return err
 	}
 	return fmt.Errorf("%s: %w", file, err)
-}
-
-// copying returns a reader that stores what passes through it in w, if w is not nil.
-func copying(r ecg.Reader, w io.Writer) ecg.Reader {
-	if w == nil {
-		return r
-	}
-	return &tee{Reader: r, copy: trace.NewWriter(w, r.Recording())}
-}
-
-type tee struct {
-	ecg.Reader
-	copy *trace.Writer
-	read [][]float32
-}
-
-func (t *tee) Read(dst [][]float32) (int, error) {
-	n, err := t.Reader.Read(dst)
-	t.read = t.read[:0]
-	for _, lead := range dst {
-		t.read = append(t.read, lead[:n])
-	}
-	copyErr := t.copy.Write(t.read)
-	if copyErr == nil && errors.Is(err, io.EOF) {
-		copyErr = t.copy.Close()
-	}
-	return n, cmp.Or(copyErr, err)
-}
-
-func digestInputs(fsys fs.FS, file, annotations string) ([]Input, error) {
-	files, err := archive.Files(fsys, file)
-	if err != nil {
-		return nil, err
-	}
-	if annotations != "" && !slices.Contains(files, annotations) {
-		files = append(files, annotations)
-	}
-	inputs := make([]Input, len(files))
-	for i, name := range files {
-		if inputs[i], err = digest(fsys, name); err != nil {
-			return nil, err
-		}
-	}
-	return inputs, nil
-}
-
-func digest(fsys fs.FS, name string) (Input, error) {
-	f, err := fsys.Open(name)
-	if err != nil {
-		return Input{}, err
-	}
-	defer f.Close()
-	hash := sha256.New()
-	n, err := io.Copy(hash, f)
-	return Input{File: path.Base(name), Bytes: n, SHA256: fmt.Sprintf("%x", hash.Sum(nil))}, err
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/split"
+	"github.com/keybeat/keybeat/internal/study/inmemory"
 	"github.com/keybeat/keybeat/internal/train"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
@@ -112,7 +113,7 @@ func labelMasters(ctx context.Context, r train.Record, budget int, seed uint64) 
 	}
 	defer signal.Close()
 	rec := signal.Recording()
-	analysis, err := pipeline.Analyse(ctx, signal, r.Timeline(rec), o)
+	analysis, err := inmemory.Analyse(ctx, signal, r.Timeline(rec), o)
 	if err != nil {
 		return c, 0, fmt.Errorf("record %s: %w", r.Name, err)
 	}
@@ -120,7 +121,7 @@ func labelMasters(ctx context.Context, r train.Record, budget int, seed uint64) 
 	for _, beat := range analysis.Masters {
 		answers = append(answers, labels.Answer{Beat: beat, Label: r.Beats[beat].Label})
 	}
-	for beat, label := range pipeline.Propagator(analysis, o).Spread(answers).Labels {
+	for beat, label := range pipeline.MethodOf(o).Model.New(analysis).Spread(answers).Labels {
 		c.Add(r.Beats[beat].Label.Class(), label.Class())
 	}
 	return c, len(answers), nil

@@ -52,7 +52,7 @@ func (f Fresh) Write(sink Sink) error {
 	if err != nil {
 		return err
 	}
-	_, err = writeArtifacts(sink, meta, f.Record, newLabelling(f.Record, pipeline.Propagator(f.Record, f.Options), answers{}), f.Trace)
+	_, err = writeArtifacts(sink, meta, f.Record, newLabelling(f.Record, pipeline.MethodOf(f.Options).Model.New(f.Record), answers{}), f.Trace)
 	return err
 }
 

@@ -32,7 +32,7 @@ func stage(t testing.TB, spec synth.Spec, o pipeline.Options) string {
 	f := Fresh{Name: "ward/r", Options: o, Prepared: must(pipeline.Prepare(t.Context(), os.DirFS(archive), "r.hea", o, nil, &signal))}
 	keys, points, err := pipeline.KeyBeats(t.Context(), pipeline.Leading(f.Vectors, f.SweepDim), 0, o)
 	check(err)
-	f.Keys, f.Masters = keys, pipeline.MasterBeats(keys, must(pipeline.SweepKeys(t.Context(), points, 0, 1, o)))
+	f.Record = pipeline.Finish(f.Record, keys, must(pipeline.SweepKeys(t.Context(), points, 0, 1, o)))
 
 	sink := func(name string, write func(io.Writer) error) error {
 		return replaceFile(filepath.Join(staging, name), write)

@@ -54,7 +54,7 @@ func Open(dir string) (*Folder, error) {
 	if err := f.loadLog(); err != nil {
 		return nil, err
 	}
-	propagator := func() labels.Propagator { return pipeline.Propagator(f.Record, meta.Options) }
+	propagator := func() labels.Propagator { return pipeline.MethodOf(meta.Options).Model.New(f.Record) }
 	f.asker, f.spreader = sync.OnceValue(propagator), sync.OnceValue(propagator)
 
 	file := filepath.Join(dir, TraceFile)

@@ -4,8 +4,9 @@ package suggest
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
-	"github.com/keybeat/keybeat/pkg/classify"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
@@ -18,7 +19,7 @@ type Suggester interface {
 	Suggestions() []ecg.Suggestion
 }
 
-// New returns the classifier of this name (auto, chazal or knn) for the beats
+// New returns the classifier with one of the Names for the beats
 // of t, and warnings about what the record lacks for it. The model is a file
 // from 'keybeat train', or nil for the embedded one.
 func New(name string, model []byte, rec ecg.Recording, t ecg.Timeline) (s Suggester, warnings []string, err error) {
@@ -36,7 +37,7 @@ func New(name string, model []byte, rec ecg.Recording, t ecg.Timeline) (s Sugges
 // Check returns the error that New would give for this name and model. The
 // name none passes, unless it comes with a model.
 func Check(name string, model []byte) error {
-	if name != "none" {
+	if name != None {
 		_, err := load(name, model)
 		return err
 	}
@@ -46,42 +47,10 @@ func Check(name string, model []byte) error {
 	return nil
 }
 
-type starter func(ecg.Recording, ecg.Timeline) (Suggester, []string)
-
 func load(name string, model []byte) (starter, error) {
-	switch name {
-	case "auto":
-		m, err := parse(model, classify.ParseAuto, classify.DefaultAuto)
-		return func(rec ecg.Recording, t ecg.Timeline) (Suggester, []string) { return newAuto(m, rec, t), nil }, err
-	case "chazal":
-		m, err := parse(model, classify.ParseChazal, classify.DefaultChazal)
-		return func(rec ecg.Recording, t ecg.Timeline) (Suggester, []string) { return m.NewClassifier(rec, t) }, err
-	case "knn":
-		library, err := parse(model, classify.ParseLibrary, classify.DefaultLibrary)
-		return func(_ ecg.Recording, t ecg.Timeline) (Suggester, []string) { return classify.NewKNN(library, t), nil }, err
+	i := slices.Index(Names(), name)
+	if i < 0 {
+		return nil, fmt.Errorf("unknown classifier %q: use %s", name, strings.Join(Names(), ", "))
 	}
-	return nil, fmt.Errorf("unknown classifier %q: use auto, chazal or knn", name)
+	return classifiers[i].load(model)
 }
-
-func parse[T any](model []byte, parse func([]byte) (*T, error), embedded func() *T) (*T, error) {
-	if model == nil {
-		return embedded(), nil
-	}
-	return parse(model)
-}
-
-type auto struct {
-	add         func(int, dsp.Window)
-	suggestions []ecg.Suggestion
-}
-
-func newAuto(m *classify.Auto, rec ecg.Recording, t ecg.Timeline) *auto {
-	a := &auto{suggestions: make([]ecg.Suggestion, len(t.Beats))}
-	a.add = classify.AutoFeatures(t, len(rec.Leads), func(beat int, features []float32) {
-		a.suggestions[beat] = m.Classify(features)
-	})
-	return a
-}
-
-func (a *auto) Add(beat int, w dsp.Window)    { a.add(beat, w) }
-func (a *auto) Suggestions() []ecg.Suggestion { return a.suggestions }

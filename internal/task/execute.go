@@ -161,7 +161,7 @@ func (a attempt) gatherPasses(ctx context.Context, fresh *result.Fresh) error {
 	if err != nil {
 		return err
 	}
-	fresh.Keys, fresh.StageSeconds[string(Sweep)] = keys.Beats, keys.Seconds
+	fresh.StageSeconds[string(Sweep)] = keys.Seconds
 	shares := make([]kmeans.Result, a.Plan.Masters)
 	for shard := range shares {
 		best, err := getValue[bestRun](ctx, a.objects, Masters, shard, bestObject)
@@ -171,6 +171,6 @@ func (a attempt) gatherPasses(ctx context.Context, fresh *result.Fresh) error {
 		shares[shard] = best.Result
 		fresh.StageSeconds[string(Masters)] += best.Seconds
 	}
-	fresh.Masters = pipeline.MasterBeats(fresh.Keys, shares...)
+	fresh.Record = pipeline.Finish(fresh.Record, keys.Beats, shares...)
 	return nil
 }

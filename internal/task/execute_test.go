@@ -18,6 +18,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/study/inmemory"
 	"github.com/keybeat/keybeat/internal/synth"
 )
 
@@ -112,7 +113,7 @@ func TestShardsGiveWhatOneGoroutineGives(t *testing.T) {
 				t.Fatal(err)
 			}
 			defer signal.Close()
-			r, err := pipeline.Analyse(t.Context(), signal, spec.Timeline(), task.Options)
+			r, err := inmemory.Analyse(t.Context(), signal, spec.Timeline(), task.Options)
 			if err != nil {
 				t.Fatal(err)
 			}

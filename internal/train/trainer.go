@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 
 	"github.com/keybeat/keybeat/internal/suggest"
 	"github.com/keybeat/keybeat/pkg/classify"
@@ -23,18 +26,26 @@ type Options struct {
 	Library       classify.LibraryOptions
 }
 
+// preparers has, for each kind of model, what reads the records for its fits.
+var preparers = map[string]func(context.Context, []Record, Options) (fitter, error){
+	suggest.Auto: func(ctx context.Context, records []Record, o Options) (fitter, error) {
+		return prepareAuto(ctx, records, o.Credit)
+	},
+	suggest.Chazal: prepareChazal,
+	suggest.KNN: func(_ context.Context, records []Record, o Options) (fitter, error) {
+		return prepareKNN(records, o), nil
+	},
+}
+
 // Validate returns an error that names the flag with an unusable value.
 func (o Options) Validate() error {
-	switch o.Kind {
-	case "auto", "chazal":
-		return nil
-	case "knn":
-		if _, err := classify.NewLibraryBuilder(o.Library); err != nil {
-			return fmt.Errorf("--realign or --library-beats: %w", err)
-		}
-		return nil
+	if preparers[o.Kind] == nil {
+		return fmt.Errorf("--suggest is %q: train one of %s", o.Kind, strings.Join(slices.Sorted(maps.Keys(preparers)), ", "))
 	}
-	return fmt.Errorf("--suggest is %q: train one of auto, chazal, knn", o.Kind)
+	if _, err := classify.NewLibraryBuilder(o.Library); err != nil && o.Kind == suggest.KNN {
+		return fmt.Errorf("--realign or --library-beats: %w", err)
+	}
+	return nil
 }
 
 // A Trainer fits models to a list of records, or to parts of it.
@@ -58,14 +69,7 @@ func New(ctx context.Context, records []Record, o Options) (*Trainer, error) {
 	if !Count(records).mixed() {
 		return nil, errors.New("the labelled beats are all of one class: add records with ectopic beats")
 	}
-	switch o.Kind {
-	case "auto":
-		t.fit, err = prepareAuto(ctx, records, o.Credit)
-	case "chazal":
-		t.fit, err = prepareChazal(ctx, records, o)
-	case "knn":
-		t.fit = prepareKNN(records, o)
-	}
+	t.fit, err = preparers[o.Kind](ctx, records, o)
 	return t, err
 }
 

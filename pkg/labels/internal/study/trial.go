@@ -7,6 +7,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/study/inmemory"
 	"github.com/keybeat/keybeat/internal/train"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
@@ -48,7 +49,7 @@ func analyse(ctx context.Context, r train.Record, v view, method string, budget 
 	})
 	if err == nil {
 		err = v.read(r, func(signal ecg.Reader) (err error) {
-			c.Record, err = pipeline.Analyse(ctx, signal, t, o)
+			c.Record, err = inmemory.Analyse(ctx, signal, t, o)
 			return err
 		})
 	}
