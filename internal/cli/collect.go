@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keybeat/keybeat/internal/client"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 )
 
 func init() { register(newCollectCommand) }
@@ -42,7 +42,7 @@ func (r remote) collect(id, dir string, wait bool) error {
 	defer out.Close()
 	collector := client.Collector{Conn: r.conn, Out: out, Progress: r.ErrOrStderr()}
 	rows, err := collector.Collect(r.Context(), id, wait)
-	if err = errors.Join(err, result.UpdateSummary(dir, rows)); err != nil {
+	if err = errors.Join(err, summary.Update(dir, rows)); err != nil {
 		return err
 	}
 

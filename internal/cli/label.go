@@ -10,7 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keybeat/keybeat/internal/labelfile"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/internal/reading/result"
 )
 
 func init() { register(newLabelCommand) }
@@ -51,9 +52,9 @@ func runLabel(cmd *cobra.Command, dir, file, reviewer string) error {
 	if err != nil {
 		return fmt.Errorf("%w; no label was applied", err)
 	}
-	changes := make([]result.Change, len(rows))
+	changes := make([]labellog.Change, len(rows))
 	for i, row := range rows {
-		changes[i] = result.Change{Sample: row.Sample, Label: row.Label}
+		changes[i] = labellog.Change{Sample: row.Sample, Label: row.Label}
 		if err := folder.Check(changes[i]); err != nil {
 			return fmt.Errorf("%s: line %d: %w; no label was applied", name, row.Line, err)
 		}
@@ -69,7 +70,7 @@ func runLabel(cmd *cobra.Command, dir, file, reviewer string) error {
 	if err := folder.Publish(); err != nil {
 		return fmt.Errorf("the labels are saved, but the artifacts are not rewritten: %w; run the command again", err)
 	}
-	l := folder.Labelling()
+	l := folder.Reading()
 	cmd.PrintErrf("%s: %d new, %d of a budget of %d labelled", folder.Meta.Record, saved, len(l.Given), folder.Meta.Options.Budget)
 	if !math.IsNaN(l.ErrorsLeft) {
 		cmd.PrintErrf("; about %.0f of %d beats may still be wrong", l.ErrorsLeft, len(l.Labels))

@@ -6,7 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/result"
 )
 
 func init() { register(newNextCommand) }
@@ -48,5 +49,5 @@ func runNext(cmd *cobra.Command, dir string, n int) error {
 	if total, budget := len(folder.Answers())+len(questions), folder.Meta.Options.Budget; total > budget {
 		cmd.PrintErrf("warning: these would make %d labels, and the record's budget is %d\n", total, budget)
 	}
-	return result.WriteQuestions(cmd.OutOrStdout(), folder.Timeline, questions)
+	return artifact.WriteQuestions(cmd.OutOrStdout(), folder.Timeline, questions)
 }

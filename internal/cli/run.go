@@ -10,7 +10,8 @@ import (
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/local"
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/pkg/kmeans"
 )
 
@@ -68,25 +69,25 @@ func addOutFlag(cmd *cobra.Command) *string {
 
 // reportRows tells what became of the records in out, and returns an error if
 // any failed or was cancelled.
-func reportRows(cmd *cobra.Command, out string, rows []result.Row) error {
+func reportRows(cmd *cobra.Command, out string, rows []summary.Outcome) error {
 	count := map[string]int{}
 	for _, row := range rows {
 		switch count[row.Status]++; row.Status {
-		case result.Failed:
+		case summary.Failed:
 			cmd.PrintErrf("failed: %s: %s\n", row.Record, row.Cause)
-		case result.Done:
-			meta, _ := result.ReadMeta(filepath.Join(out, filepath.FromSlash(row.Record))) // summary.csv has told of any error
+		case summary.Done:
+			meta, _ := artifact.ReadMeta(filepath.Join(out, filepath.FromSlash(row.Record))) // summary.csv has told of any error
 			for _, warning := range meta.AllWarnings() {
 				cmd.PrintErrf("warning: %s: %s\n", row.Record, warning)
 			}
 		}
 	}
-	summary := filepath.Join(out, result.SummaryFile)
-	cmd.PrintErrf("%d of %d records done; see %s\n", count[result.Done], len(rows), summary)
-	if n := count[result.Pending]; n > 0 {
+	tally := filepath.Join(out, artifact.SummaryFile)
+	cmd.PrintErrf("%d of %d records done; see %s\n", count[summary.Done], len(rows), tally)
+	if n := count[summary.Pending]; n > 0 {
 		cmd.PrintErrf("%d are not finished yet: collect again later, or give --wait\n", n)
 	}
-	return unsuccessful(count[result.Failed], count[result.Cancelled], len(rows))
+	return unsuccessful(count[summary.Failed], count[summary.Cancelled], len(rows))
 }
 
 // unsuccessful returns the error for records that will not be done.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/keybeat/keybeat/internal/reading/result"
 	rt "github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/result"
 	"github.com/keybeat/keybeat/internal/synth"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/task"
 	"github.com/keybeat/keybeat/internal/version"
 	"github.com/keybeat/keybeat/pkg/kmeans"
@@ -26,7 +26,7 @@ func newVersionCommand() *cobra.Command {
 				return err
 			}
 			_, err = fmt.Fprintf(cmd.OutOrStdout(), "keybeat %s\nbuilt with %s for %s/%s\nkernel %s\nresult format %d\ntask protocol %d\n",
-				version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel, result.FormatVersion, task.Protocol)
+				version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel, stored.ManifestVersion, task.Protocol)
 			return err
 		},
 	}

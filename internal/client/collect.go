@@ -20,7 +20,9 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/reading/result"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
@@ -41,7 +43,7 @@ type Collector struct {
 
 	mu sync.Mutex
 	// rows holds what became of the records that were taken in hand.
-	rows map[uint32]result.Row
+	rows map[uint32]summary.Outcome
 	// Fetched counts the records that were not in the folder already.
 	Fetched int
 }
@@ -49,8 +51,8 @@ type Collector struct {
 // Collect installs the records that are done, and with wait, each of the others
 // as soon as it is. It returns a row a record, for summary.csv; after an error,
 // only those that it knows of.
-func (c *Collector) Collect(ctx context.Context, id string, wait bool) ([]result.Row, error) {
-	c.rows = map[uint32]result.Row{}
+func (c *Collector) Collect(ctx context.Context, id string, wait bool) ([]summary.Outcome, error) {
+	c.rows = map[uint32]summary.Outcome{}
 	bar := NewBar(c.Progress)
 	defer bar.Clear()
 
@@ -90,28 +92,28 @@ func (c *Collector) Collect(ctx context.Context, id string, wait bool) ([]result
 	if first := installs.Wait(); first != nil {
 		err = first
 	}
-	rows := make([]result.Row, 0, len(c.rows))
+	rows := make([]summary.Outcome, 0, len(c.rows))
 	for _, row := range c.rows {
 		rows = append(rows, row)
 	}
-	slices.SortFunc(rows, func(a, b result.Row) int { return strings.Compare(a.Record, b.Record) })
+	slices.SortFunc(rows, func(a, b summary.Outcome) int { return strings.Compare(a.Record, b.Record) })
 	return rows, err
 }
 
 func rowStatus(state pb.State) string {
 	switch state {
 	case pb.State_STATE_FAILED:
-		return result.Failed
+		return summary.Failed
 	case pb.State_STATE_CANCELLED:
-		return result.Cancelled
+		return summary.Cancelled
 	}
-	return result.Pending
+	return summary.Pending
 }
 
 func (c *Collector) note(r *pb.Record, status, cause string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.rows[r.Index] = result.Row{Record: r.Name, Status: status, Cause: cause}
+	c.rows[r.Index] = summary.Outcome{Record: r.Name, Status: status, Cause: cause}
 }
 
 // install puts one record in place. What is wrong with that record alone goes
@@ -119,13 +121,13 @@ func (c *Collector) note(r *pb.Record, status, cause string) {
 func (c *Collector) install(ctx context.Context, job *pb.Job, r *pb.Record) error {
 	var digest string
 	for _, f := range r.Files {
-		if f.Name == result.MetaFile {
+		if f.Name == stored.ManifestFile {
 			digest = hex.EncodeToString(f.Sha256)
 		}
 	}
 	dir := filepath.Join(c.Out.Dir, filepath.FromSlash(r.Name))
 	if !pb.ValidRecordName(r.Name) || !filepath.IsLocal(filepath.FromSlash(r.Name)) {
-		c.note(r, result.Failed, "that cannot be the name of a folder on this system")
+		c.note(r, summary.Failed, "that cannot be the name of a folder on this system")
 		return nil
 	}
 	fetch := !result.Installed(dir, digest)
@@ -134,11 +136,11 @@ func (c *Collector) install(ctx context.Context, job *pb.Job, r *pb.Record) erro
 		if code := status.Code(err); ctx.Err() != nil && err != nil || code != codes.OK && code != codes.Unknown && code != codes.DataLoss {
 			return err
 		} else if err != nil {
-			c.note(r, result.Failed, err.Error())
+			c.note(r, summary.Failed, err.Error())
 			return nil
 		}
 	}
-	c.note(r, result.Done, "")
+	c.note(r, summary.Done, "")
 
 	c.mu.Lock()
 	defer c.mu.Unlock()

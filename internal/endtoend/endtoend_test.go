@@ -6,7 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
 )
 
 const options = " --runs 10 --budget 20"
@@ -15,7 +16,7 @@ func TestEveryWayOfRunningGivesTheSameResults(t *testing.T) {
 	enterArchive(t)
 	_, stderr := run(t, 1, "keybeat run archive --out one --workers 1"+options)
 	wantText(t, stderr, "failed: broken: broken.hea", "3 of 4 records done")
-	wantText(t, read(t, "one", result.SummaryFile), "broken,failed,broken.hea")
+	wantText(t, read(t, "one", artifact.SummaryFile), "broken,failed,broken.hea")
 
 	t.Run("four workers", func(t *testing.T) {
 		run(t, 1, "keybeat run archive --out four --workers 4"+options)
@@ -77,13 +78,13 @@ func separateProcesses(t *testing.T) {
 	wantText(t, stdout, `"name":"first"`, `"name":"second"`)
 
 	// An expert's label outlasts the results of another job.
-	sample, _, _ := strings.Cut(strings.Split(read(t, "collected/a", result.MastersFile), "\n")[1], ",")
+	sample, _, _ := strings.Cut(strings.Split(read(t, "collected/a", artifact.MastersFile), "\n")[1], ",")
 	check(t, os.WriteFile("labels.csv", []byte("sample,label\n"+sample+",F\n"), 0o666))
 	run(t, 0, "keybeat label collected/a labels.csv")
 	stdout, _ = run(t, 0, "keybeat submit archive/a --seed 2"+options)
 	run(t, 0, "keybeat collect --wait --out collected "+stdout)
-	wantText(t, read(t, "collected/a", result.BeatsFile), ",F,F,expert,")
-	wantText(t, read(t, "collected/a", result.MetaFile), `"seed": 2`)
+	wantText(t, read(t, "collected/a", artifact.BeatsFile), ",F,F,expert,")
+	wantText(t, read(t, "collected/a", stored.ManifestFile), `"seed": 2`)
 
 	run(t, 0, "keybeat delete "+job)
 	if jobs, _ := run(t, 0, "keybeat jobs"); strings.Contains(jobs, job) || !strings.Contains(jobs, strings.TrimSpace(stdout)) {

@@ -18,7 +18,7 @@ import (
 	"github.com/keybeat/keybeat/internal/cli"
 	"github.com/keybeat/keybeat/internal/coordinator"
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/internal/worker"
 )
@@ -102,9 +102,9 @@ func read(t *testing.T, path ...string) string {
 
 func wantSameResults(t *testing.T, want, got string) {
 	t.Helper()
-	files := []string{result.SummaryFile}
+	files := []string{artifact.SummaryFile}
 	for _, record := range soundRecords {
-		files = append(files, filepath.Join(record, result.BeatsFile), filepath.Join(record, result.MastersFile))
+		files = append(files, filepath.Join(record, artifact.BeatsFile), filepath.Join(record, artifact.MastersFile))
 	}
 	for _, file := range files {
 		if read(t, want, file) != read(t, got, file) {

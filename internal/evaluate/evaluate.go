@@ -13,7 +13,8 @@ import (
 
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/local"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/result"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/pkg/score"
 )
 
@@ -94,7 +95,7 @@ func Run(ctx context.Context, c Config) (Report, error) {
 	group.SetLimit(cmp.Or(c.Run.Workers, runtime.GOMAXPROCS(0)))
 	for i, row := range rows {
 		report[i] = Record{Name: row.Record, Cause: row.Cause}
-		if row.Status != result.Done {
+		if row.Status != summary.Done {
 			continue
 		}
 		group.Go(func() error {

@@ -8,7 +8,8 @@ import (
 
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/score"
 )
@@ -49,7 +50,7 @@ func newExpert(folder *result.Folder, record archive.Local, c Config) (*expert, 
 // labelUpTo answers in rounds, as a user of next and label would, until the
 // record has that many labels or nothing is left to ask.
 func (e *expert) labelUpTo(labels, round int) error {
-	if e.folder.Meta.Options.Method != pipeline.Adaptive {
+	if !e.folder.Model.Learns {
 		// The published methods ask about their masters and nothing else.
 		labels, round = min(labels, len(e.folder.Masters)), labels
 	}
@@ -58,9 +59,9 @@ func (e *expert) labelUpTo(labels, round int) error {
 		if wanted <= 0 {
 			return nil
 		}
-		var changes []result.Change
+		var changes []labellog.Change
 		for _, q := range e.folder.Next(wanted) {
-			changes = append(changes, result.Change{Sample: e.folder.Timeline.Beats[q.Beat], Label: e.answers[q.Beat]})
+			changes = append(changes, labellog.Change{Sample: e.folder.Timeline.Beats[q.Beat], Label: e.answers[q.Beat]})
 		}
 		if saved, err := e.folder.Append("simulated expert", changes); saved == 0 || err != nil {
 			return err
@@ -70,6 +71,6 @@ func (e *expert) labelUpTo(labels, round int) error {
 
 // judge scores the record as it is labelled now.
 func (e *expert) judge() Tally {
-	l, t := e.folder.Labelling(), e.folder.Timeline
-	return Tally{Records: 1, Labels: len(l.Given), ErrorsLeft: l.ErrorsLeft, Confusion: score.Compare(e.reference, l.Beats(t), t.Hz, e.rules)}
+	l, t := e.folder.Reading(), e.folder.Timeline
+	return Tally{Records: 1, Labels: len(l.Given), ErrorsLeft: l.ErrorsLeft, Confusion: score.Compare(e.reference, l.Beats(), t.Hz, e.rules)}
 }

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/score"
 )
@@ -55,9 +55,9 @@ func (r Report) WriteJSON(w io.Writer, c Config) error {
 	all := reportJSON{Options: c.Run.Options, EC57: c.EC57, Round: c.Round, tallyJSON: r.Total().json()}
 	all.Options.Budget = c.Labels
 	for _, record := range r {
-		row := recordJSON{Record: record.Name, Status: result.Failed, Cause: record.Cause}
+		row := recordJSON{Record: record.Name, Status: summary.Failed, Cause: record.Cause}
 		if record.Cause == "" {
-			row.Status, row.tallyJSON = result.Done, record.json()
+			row.Status, row.tallyJSON = summary.Done, record.json()
 		}
 		all.Records = append(all.Records, row)
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/client"
 	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/internal/store"
 	"github.com/keybeat/keybeat/internal/task"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
@@ -45,7 +45,7 @@ type Config struct {
 //
 // Records that an earlier run finished from the same files and options are left
 // as they are. If that run was cut short, the rest go on from their last task.
-func Run(ctx context.Context, c Config) (rows []result.Row, err error) {
+func Run(ctx context.Context, c Config) (rows []summary.Outcome, err error) {
 	c.Workers = cmp.Or(c.Workers, runtime.GOMAXPROCS(0))
 	out, err := client.OpenOutput(c.Out)
 	if err != nil {
@@ -62,9 +62,9 @@ func Run(ctx context.Context, c Config) (rows []result.Row, err error) {
 		fmt.Fprintf(c.Progress, "%d of %d records are up to date\n", len(p.finished), len(c.Records))
 	}
 
-	ended := map[string]result.Row{}
+	ended := map[string]summary.Outcome{}
 	if len(p.unfinished) > 0 {
-		var collected []result.Row
+		var collected []summary.Outcome
 		if collected, err = runJob(ctx, c, p, out); errors.Is(err, errDamaged) && p.resumed {
 			if err = p.begin(); err == nil {
 				collected, err = runJob(ctx, c, p, out)
@@ -78,16 +78,16 @@ func Run(ctx context.Context, c Config) (rows []result.Row, err error) {
 		err = p.discardWork()
 	}
 	for _, record := range c.Records {
-		row := result.Row{Record: record.Name, Status: result.Pending}
+		row := summary.Outcome{Record: record.Name, Status: summary.Pending}
 		if p.finished[record.Name] {
-			row.Status = result.Done
+			row.Status = summary.Done
 		}
 		rows = append(rows, cmp.Or(ended[record.Name], row))
 	}
-	return rows, errors.Join(err, result.UpdateSummary(c.Out, rows))
+	return rows, errors.Join(err, summary.Update(c.Out, rows))
 }
 
-func runJob(ctx context.Context, c Config, p *plan, out *client.Output) ([]result.Row, error) {
+func runJob(ctx context.Context, c Config, p *plan, out *client.Output) ([]summary.Outcome, error) {
 	dirs := map[string]string{}
 	submission := client.Submission{Options: c.Options, Model: c.Model, Sizing: &pb.Sizing{Cores: uint32(c.Workers)}}
 	for _, record := range p.job {
@@ -95,7 +95,7 @@ func runJob(ctx context.Context, c Config, p *plan, out *client.Output) ([]resul
 		submission.Inputs = append(submission.Inputs, &pb.Input{Name: record.Name, Path: record.Path})
 	}
 
-	var rows []result.Row
+	var rows []summary.Outcome
 	inPlace := func(record string) fs.FS { return os.DirFS(dirs[record]) }
 	err := withCluster(ctx, c, p, inPlace, func(ctx context.Context, conn *client.Conn, objects *store.Store) error {
 		submitted, err := conn.Submit(ctx, submission)

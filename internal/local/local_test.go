@@ -15,7 +15,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/internal/task"
 )
@@ -51,7 +51,7 @@ func wantTasks(t *testing.T, c Config, want string) {
 	}
 	rows, err := Run(t.Context(), c)
 	check(t, err)
-	if strings.Join(got, " ") != want || slices.ContainsFunc(rows, func(r result.Row) bool { return r.Status != result.Done }) {
+	if strings.Join(got, " ") != want || slices.ContainsFunc(rows, func(r summary.Outcome) bool { return r.Status != summary.Done }) {
 		t.Fatalf("ran %q and got %v, want %q", got, rows, want)
 	}
 	if _, err := os.Stat(filepath.Join(c.Out, ".keybeat", "work")); err == nil {
@@ -83,7 +83,7 @@ func interrupt(t *testing.T, c Config) {
 	if _, err := Run(ctx, c); !errors.Is(err, context.Canceled) {
 		t.Fatalf("an interrupted run gave %v", err)
 	}
-	if rows, err := result.ReadSummary(c.Out); err != nil || rows[0]["status"] != result.Done || rows[1]["status"] != result.Pending {
+	if rows, err := summary.Read(c.Out); err != nil || rows[0]["status"] != summary.Done || rows[1]["status"] != summary.Pending {
 		t.Fatalf("the summary is %v (%v)", rows, err)
 	}
 }
@@ -150,7 +150,7 @@ func TestARecordThatKillsTheProcessFailsAlone(t *testing.T) {
 			t.Fatalf("run %d ended with %v, want status %d\n%s", run, err, want, output)
 		}
 	}
-	if rows, err := result.ReadSummary(c.Out); err != nil || !strings.Contains(rows[0]["cause"], "killed") || rows[1]["status"] != result.Done {
+	if rows, err := summary.Read(c.Out); err != nil || !strings.Contains(rows[0]["cause"], "killed") || rows[1]["status"] != summary.Done {
 		t.Fatalf("the summary is %v (%v)", rows, err)
 	}
 	wantTasks(t, c, allOfA)

@@ -13,7 +13,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/client"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/internal/task"
 	"github.com/keybeat/keybeat/internal/version"
 )

@@ -5,10 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/features"
 )
 
 const (
@@ -45,8 +43,8 @@ func (r *record) cluster(req request) (any, error) {
 		centres = append(centres, a.Beat)
 	}
 	eligible := func(int) bool { return true }
-	if r.Meta.Options.Method == pipeline.Adaptive {
-		// That method has few masters, and a label does not go to whatever is nearest.
+	if r.Model.Learns {
+		// Such a model has few masters, and a label does not go to whatever is nearest.
 		l := r.latest().Labels
 		class := l[beat].Class()
 		eligible = func(member int) bool { return l[member].Class() == class }
@@ -85,11 +83,7 @@ type clusters struct {
 }
 
 func newClusters(f *result.Folder) *clusters {
-	c := &clusters{vectors: f.Vectors, dim: f.Vectors.Dim}
-	if f.Meta.Options.Method == pipeline.Adaptive {
-		c.dim = min(c.dim, new(features.Adaptive).SweepDim())
-	}
-	return c
+	return &clusters{vectors: f.Vectors, dim: f.Features.SweepDim(f.Vectors)}
 }
 
 func (c *clusters) point(beat int) []float32 { return c.vectors.Row(beat)[:c.dim] }

@@ -9,7 +9,10 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/result"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 )
 
 // maxOpen bounds memory: an open record holds all its feature vectors.
@@ -30,15 +33,15 @@ type desk struct {
 
 func newDesk(root string, warn func(error)) (*desk, error) {
 	d := &desk{root: root, warn: warn}
-	if exists(filepath.Join(root, result.MetaFile)) {
-		meta, err := result.ReadMeta(root)
+	if exists(filepath.Join(root, stored.ManifestFile)) {
+		meta, err := artifact.ReadMeta(root)
 		d.only = meta.Record
 		return d, err
 	}
-	if exists(filepath.Join(root, result.SummaryFile)) {
+	if exists(filepath.Join(root, artifact.SummaryFile)) {
 		return d, nil
 	}
-	if names, _ := result.List(root); len(names) == 0 { // whatever the reason, the remedy is the same
+	if names, _ := summary.List(root); len(names) == 0 { // whatever the reason, the remedy is the same
 		return nil, fmt.Errorf("%s holds no results: name the --out of 'keybeat run' or 'keybeat collect', or a record's folder in it", root)
 	}
 	return d, nil
@@ -54,7 +57,7 @@ func (d *desk) names() ([]string, error) {
 	if d.only != "" {
 		return []string{d.only}, nil
 	}
-	return result.List(d.root)
+	return summary.List(d.root)
 }
 
 // dir returns the folder of a record, or "" if the name can be of none.
@@ -110,7 +113,7 @@ func (d *desk) take(name string) (*record, error) {
 	case i >= 0:
 		r = d.open[i]
 		d.open = slices.Delete(d.open, i, i+1)
-	case dir == "" || !exists(filepath.Join(dir, result.MetaFile)):
+	case dir == "" || !exists(filepath.Join(dir, stored.ManifestFile)):
 		return nil, refuse("%s holds no result for the record %q", d.root, name)
 	default:
 		var err error

@@ -18,7 +18,8 @@ import (
 
 	"github.com/keybeat/keybeat/internal/cli"
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/review"
 	"github.com/keybeat/keybeat/internal/synth"
 )
@@ -140,8 +141,8 @@ func label(t testing.TB, address string, sample int64, symbol string) {
 // published returns the expert's labels in a record's beats.csv, by sample.
 func published(dir string) map[int64]string {
 	given := map[int64]string{}
-	for _, row := range must(csv.NewReader(strings.NewReader(text(dir, result.BeatsFile))).ReadAll()) {
-		if row[4] == result.Expert {
+	for _, row := range must(csv.NewReader(strings.NewReader(text(dir, artifact.BeatsFile))).ReadAll()) {
+		if row[4] == reading.Expert {
 			given[must(strconv.ParseInt(row[0], 10, 64))] = row[3]
 		}
 	}

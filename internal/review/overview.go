@@ -67,12 +67,12 @@ type poincare [5]int64
 
 func (r *record) overview(request) (any, error) {
 	latest := r.latest()
-	a := latest.rhythm
+	a := latest.Rhythm()
 	o := overview{
 		Spread: latest.revision, Source: latest.State, Given: len(latest.Given), FirstRound: len(r.Masters),
 		ErrorsLeft: figure(latest.ErrorsLeft), Headline: a.Headline,
 		Trend:  periods(a.Periods(a.RoundLength(trendPoints), 0)),
-		Ectopy: periods(a.Periods(a.EctopyLength(), rhythm.Clock(r.Trace().Recording()))), EctopySeconds: a.EctopyLength().Seconds(),
+		Ectopy: periods(a.Periods(a.EctopyLength(), rhythm.Clock(r.Trace.Recording()))), EctopySeconds: a.EctopyLength().Seconds(),
 		Unreadable: append([]ecg.Gap{}, r.Timeline.Gaps...), Events: []event{}, Lists: []list{}, Poincare: plot(a),
 	}
 	for _, e := range a.Obscured {

@@ -16,8 +16,9 @@ import (
 	"github.com/chromedp/chromedp/kb"
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/internal/refdata"
-	"github.com/keybeat/keybeat/internal/result"
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/wfdb"
@@ -228,7 +229,7 @@ func cohort(t testing.TB, n int) string {
 	for i := range n - 1 {
 		table = fmt.Appendf(table, "ward/%d,done,,suggested,86400,%d,%g\n", i, 90000+i, float64(i*37%n)/100)
 	}
-	check(os.WriteFile(filepath.Join(out, result.SummaryFile), append(table, "<img src=x>,failed,<b>no signal</b>,,,,\n"...), 0o666))
+	check(os.WriteFile(filepath.Join(out, artifact.SummaryFile), append(table, "<img src=x>,failed,<b>no signal</b>,,,,\n"...), 0o666))
 	return out
 }
 

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/keybeat/keybeat/internal/excerpt"
-	"github.com/keybeat/keybeat/internal/result"
-	"github.com/keybeat/keybeat/pkg/rhythm"
+	"github.com/keybeat/keybeat/internal/reading"
+	"github.com/keybeat/keybeat/internal/reading/result"
 )
 
 const (
@@ -42,11 +42,10 @@ type record struct {
 	changed, stop, stopped chan struct{}
 }
 
-// A spread is the labelling after so many entries of the log, with its figures.
+// A spread is the reading after so many entries of the log.
 type spread struct {
-	*result.Labelling
+	*reading.Reading
 	revision int
-	rhythm   *rhythm.Analysis
 }
 
 func openRecord(dir string, warn func(error)) (*record, error) {
@@ -58,7 +57,7 @@ func openRecord(dir string, warn func(error)) (*record, error) {
 		Folder: f, clusters: newClusters(f),
 		firstSpread: make(chan struct{}), changed: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}),
 	}
-	if r.signal, err = excerpt.New(f.Trace(), f.Timeline, f.Masters); err != nil {
+	if r.signal, err = excerpt.New(f.Trace, f.Timeline, f.Masters); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), f.Close())
 	}
 	go r.follow(warn)
@@ -118,10 +117,11 @@ func (r *record) follow(warn func(error)) {
 }
 
 func (r *record) respread() {
-	revision := r.revision() // first, so that it never claims more than the labelling holds
+	revision := r.revision() // first, so that it never claims more than the reading holds
 	if old := r.spread.Load(); old == nil || old.revision != revision {
-		l := r.Labelling()
-		r.spread.Store(&spread{l, revision, rhythm.Analyse(r.Timeline, l.Labels, rhythm.Clock(r.Trace().Recording()))})
+		l := r.Reading()
+		l.Rhythm() // here, so that no request waits for it
+		r.spread.Store(&spread{l, revision})
 	}
 }
 

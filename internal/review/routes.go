@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
 )
 
 // web/types.js describes the same messages to the page.
@@ -78,7 +78,7 @@ func (s *Server) serveReport(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Security-Policy", reportPolicy)
 		// Its time of change is too coarse to tell two quick rewrites apart.
 		r.Header.Del("If-Modified-Since")
-		http.ServeFile(w, r, filepath.Join(rec.Dir, result.ReportFile))
+		http.ServeFile(w, r, filepath.Join(rec.Dir, artifact.ReportFile))
 		return nil
 	})
 	if err != nil {

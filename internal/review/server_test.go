@@ -14,7 +14,11 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/internal/reading/result"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/internal/synth"
 )
 
@@ -114,7 +118,7 @@ func TestTabsAndTheLabelCommandLoseNothing(t *testing.T) {
 func TestAKilledServerLosesNothing(t *testing.T) {
 	out := synthetic(t, patient, t.TempDir())
 	dir, sample := filepath.Join(out, "r"), patient.Beats[3].Sample
-	before := map[string]string{result.BeatsFile: text(dir, result.BeatsFile), result.MetaFile: text(dir, result.MetaFile)}
+	before := map[string]string{artifact.BeatsFile: text(dir, artifact.BeatsFile), stored.ManifestFile: text(dir, stored.ManifestFile)}
 
 	server := exec.CommandContext(t.Context(), os.Args[0], "review", out, "--listen", "127.0.0.1:0", "--reviewer", "night shift")
 	server.Env = append(os.Environ(), asProgram+"=1")
@@ -129,7 +133,7 @@ func TestAKilledServerLosesNothing(t *testing.T) {
 
 	serve(t, out)
 	eventually(t, "the next server to publish the label", func() bool { return published(dir)[sample] == "V" })
-	if log := text(dir, result.LogFile); !strings.Contains(log, `"who":"night shift"`) {
+	if log := text(dir, labellog.File); !strings.Contains(log, `"who":"night shift"`) {
 		t.Error(log)
 	}
 }
@@ -137,7 +141,7 @@ func TestAKilledServerLosesNothing(t *testing.T) {
 func TestAFailureToPublishIsShownAndMended(t *testing.T) {
 	out := synthetic(t, patient, t.TempDir())
 	address, stop := serve(t, out)
-	table := filepath.Join(out, "r", result.BeatsFile)
+	table := filepath.Join(out, "r", artifact.BeatsFile)
 	check(os.Remove(table))
 	check(os.MkdirAll(filepath.Join(table, "in the way"), 0o777))
 	label(t, address, patient.Beats[0].Sample, "N")
@@ -169,7 +173,7 @@ func TestARecordCanBeRunAgainWhileItIsOpen(t *testing.T) {
 
 func TestTheWorklistHasFailuresAndCopies(t *testing.T) {
 	out := synthetic(t, synth.Typical(1, 60), t.TempDir())
-	check(result.UpdateSummary(out, []result.Row{{Record: "lost", Status: result.Failed, Cause: "=no signal"}}))
+	check(summary.Update(out, []summary.Outcome{{Record: "lost", Status: summary.Failed, Cause: "=no signal"}}))
 	type row struct{ Record, Status, Note, Labels string }
 	want := []row{{"lost", "failed", "=no signal", ""}, {"r", "done", "", "1"}}
 	address, _ := serve(t, out)

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/keybeat/keybeat/internal/excerpt"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/rhythm"
 )
@@ -69,7 +69,7 @@ func (s *Server) describe(r *record, _ request) (any, error) {
 		Hz: r.Timeline.Hz, Samples: r.Timeline.Samples, Beats: len(r.Timeline.Beats), Date: m.Recording.Date,
 		Leads: r.signal.Leads, CardLeads: r.signal.Chosen(cardLeads), Warnings: append([]string{}, m.AllWarnings()...), State: r.state(""),
 	}
-	if rec := r.Trace().Recording(); rec.HasClock {
+	if rec := r.Trace.Recording(); rec.HasClock {
 		d.Clock = new(rhythm.Clock(rec).Seconds())
 	}
 	return d, nil
@@ -97,7 +97,7 @@ func (r *record) state(known string) state {
 	if known == strconv.Itoa(s.Revision) {
 		return s
 	}
-	last := map[int64]*result.Entry{}
+	last := map[int64]*labellog.Entry{}
 	for i, entry := range history {
 		for _, c := range entry.Changes {
 			last[c.Sample] = &history[i]
@@ -125,7 +125,7 @@ func (s *Server) save(r *record, req request) (any, error) {
 	if err := json.Unmarshal(req.body, &sent); err != nil {
 		return nil, refuse("the labels cannot be read: %w", err)
 	}
-	changes := make([]result.Change, len(sent))
+	changes := make([]labellog.Change, len(sent))
 	for i, c := range sent {
 		changes[i].Sample = c.Sample
 		var err error

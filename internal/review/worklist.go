@@ -4,7 +4,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 )
 
 type worklist struct {
@@ -34,9 +35,9 @@ type workItem struct {
 func (s *Server) worklist() (worklist, error) {
 	d := s.desk
 	d.publish()
-	rows := map[string]result.SummaryRow{}
-	summary, _ := result.ReadSummary(d.root) // without it, the folders tell
-	for _, row := range summary {
+	rows := map[string]summary.Row{}
+	table, _ := summary.Read(d.root) // without it, the folders tell
+	for _, row := range table {
 		rows[row["record"]] = row
 	}
 	names, err := d.names()
@@ -47,10 +48,10 @@ func (s *Server) worklist() (worklist, error) {
 		if rows[name] != nil {
 			continue
 		}
-		if meta, err := result.ReadMeta(d.dir(name)); err != nil {
-			rows[name] = result.SummaryRow{"status": result.Failed, "cause": err.Error()}
+		if meta, err := artifact.ReadMeta(d.dir(name)); err != nil {
+			rows[name] = summary.Row{"status": summary.Failed, "cause": err.Error()}
 		} else {
-			rows[name] = meta.Summary()
+			rows[name] = summary.RowOf(meta)
 		}
 	}
 

@@ -6,16 +6,17 @@ import (
 	"io"
 	"time"
 
+	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/internal/trace"
 	"github.com/keybeat/keybeat/pkg/frames"
 	"github.com/keybeat/keybeat/pkg/kmeans"
 )
 
 const (
-	traceObject   = ResultPrefix + result.TraceFile
-	vectorsObject = ResultPrefix + result.VectorsFile
+	traceObject   = ResultPrefix + stored.TraceFile
+	vectorsObject = ResultPrefix + stored.VectorsFile
 )
 
 // Execute is the Executor that runs the pipeline.
@@ -59,7 +60,7 @@ func (a attempt) prepare(ctx context.Context) (Plan, error) {
 		return Plan{}, err
 	}
 	vectors := p.Vectors
-	if p.VectorsBytes, err = put(ctx, a.objects, vectorsObject, func(w io.Writer) error { return result.WriteVectors(w, vectors) }); err != nil {
+	if p.VectorsBytes, err = put(ctx, a.objects, vectorsObject, func(w io.Writer) error { return stored.WriteVectors(w, vectors) }); err != nil {
 		return Plan{}, err
 	}
 	p.Vectors.Data, p.Seconds = nil, a.seconds()
@@ -79,13 +80,13 @@ func (a attempt) sweep(ctx context.Context) error {
 	start, end := share(len(all), a.Shard, a.Plan.Sweep)
 	first, last := all[start].Start, all[end-1].End
 
-	offset := result.RowOffset(first, s.Dim)
-	r, err := a.objects.Open(ctx, Prepare, 0, vectorsObject, offset, result.RowOffset(last, s.Dim)-offset)
+	offset := stored.RowOffset(first, s.Dim)
+	r, err := a.objects.Open(ctx, Prepare, 0, vectorsObject, offset, stored.RowOffset(last, s.Dim)-offset)
 	if err != nil {
 		return err
 	}
 	defer r.Close()
-	rows, err := result.ReadRows(r, last-first, s.Dim)
+	rows, err := stored.ReadRows(r, last-first, s.Dim)
 	if err != nil {
 		return err
 	}
@@ -130,47 +131,59 @@ func (a attempt) finish(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fresh := result.Fresh{Name: a.Record, Options: a.Options, Prepared: p.Prepared, StageSeconds: map[string]float64{string(Prepare): p.Seconds}}
+	seconds := map[string]float64{string(Prepare): p.Seconds}
 	if !p.Clustered() {
-		if err := a.gatherPasses(ctx, &fresh); err != nil {
+		keys, shares, err := a.gatherPasses(ctx, seconds)
+		if err != nil {
 			return err
 		}
+		p.Record = pipeline.Finish(p.Record, keys, shares...)
 	}
-
-	r, err := a.objects.Open(ctx, Prepare, 0, vectorsObject, 0, -1)
+	analysis, err := a.analysis(ctx, p)
 	if err != nil {
 		return err
 	}
-	defer r.Close()
-	if fresh.Vectors, fresh.VectorsChecksum, err = result.ReadVectors(r, p.VectorsBytes); err != nil {
-		return fmt.Errorf("reading %s: %w", vectorsObject, err)
-	}
-	if fresh.Trace, err = trace.Open(preparedFile{ctx, a.objects, traceObject}, p.TraceBytes); err != nil {
-		return fmt.Errorf("reading %s: %w", traceObject, err)
-	}
-	return fresh.Write(func(name string, write func(io.Writer) error) error {
-		fresh.StageSeconds[string(Finish)] = a.seconds() // result.json comes last, and shows the time until then
+	analysis.Manifest.StageSeconds = seconds
+	return result.Write(func(name string, write func(io.Writer) error) error {
+		seconds[string(Finish)] = a.seconds() // result.json comes last, and shows the time until then
 		_, err := put(ctx, a.objects, ResultPrefix+name, write)
 		return err
-	})
+	}, analysis)
 }
 
-// gatherPasses adds the key-beats and the masters.
-func (a attempt) gatherPasses(ctx context.Context, fresh *result.Fresh) error {
+// gatherPasses returns the key-beats and the shares of pass 2, and notes the time of each pass.
+func (a attempt) gatherPasses(ctx context.Context, seconds map[string]float64) ([]int, []kmeans.Result, error) {
 	keys, err := a.allKeys(ctx)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	fresh.StageSeconds[string(Sweep)] = keys.Seconds
+	seconds[string(Sweep)] = keys.Seconds
 	shares := make([]kmeans.Result, a.Plan.Masters)
 	for shard := range shares {
 		best, err := getValue[bestRun](ctx, a.objects, Masters, shard, bestObject)
 		if err != nil {
-			return err
+			return nil, nil, err
 		}
 		shares[shard] = best.Result
-		fresh.StageSeconds[string(Masters)] += best.Seconds
+		seconds[string(Masters)] += best.Seconds
 	}
-	fresh.Record = pipeline.Finish(fresh.Record, keys.Beats, shares...)
-	return nil
+	return keys.Beats, shares, nil
+}
+
+// analysis joins a finished record with the vectors and the signal that Prepare stored.
+func (a attempt) analysis(ctx context.Context, p prepared) (*stored.Analysis, error) {
+	r, err := a.objects.Open(ctx, Prepare, 0, vectorsObject, 0, -1)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	var checksum uint32
+	if p.Vectors, checksum, err = stored.ReadVectors(r, p.VectorsBytes); err != nil {
+		return nil, fmt.Errorf("reading %s: %w", vectorsObject, err)
+	}
+	signal, err := trace.Open(preparedFile{ctx, a.objects, traceObject}, p.TraceBytes)
+	if err != nil {
+		return nil, fmt.Errorf("reading %s: %w", traceObject, err)
+	}
+	return stored.New(a.Record, a.Options, p.Prepared, signal, checksum)
 }

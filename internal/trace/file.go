@@ -12,6 +12,7 @@ import (
 
 	"github.com/klauspost/compress/flate"
 
+	"github.com/keybeat/keybeat/internal/version"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -48,7 +49,7 @@ func Open(r io.ReaderAt, size int64) (*File, error) {
 		return nil, damaged("its end is missing")
 	}
 	if v := le.Uint32(trailer[8+len(magic):]); v > formatVersion {
-		return nil, fmt.Errorf("the copy of the signal has format version %d, and this program reads up to %d; install a newer Keybeat", v, formatVersion)
+		return nil, version.NewerFormat{Found: int(v), Known: formatVersion}
 	}
 	length := int64(le.Uint32(trailer))
 	indexAt := size - int64(trailerBytes) - length

@@ -186,7 +186,7 @@ func TestDamageIsFound(t *testing.T) {
 		}
 	}
 	file[len(file)-4]++
-	if err := read(file); err == nil || !strings.Contains(err.Error(), "newer Keybeat") {
+	if err := read(file); err == nil || !strings.Contains(err.Error(), "upgrade Keybeat") {
 		t.Errorf("a newer format: got %v", err)
 	}
 }

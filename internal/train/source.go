@@ -8,7 +8,9 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/internal/archive"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading"
+	"github.com/keybeat/keybeat/internal/reading/result"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -29,7 +31,7 @@ func (s Source) Find(paths []string) (records []Record, warnings []string, err e
 	var archives, folders []string
 	for _, path := range paths {
 		// A path that cannot be listed gets its error from Resolve.
-		names, _ := result.List(path)
+		names, _ := summary.List(path)
 		if len(names) == 0 {
 			archives = append(archives, path)
 		}
@@ -95,19 +97,19 @@ func (s Source) reviewed(dir string) (Record, error) {
 		if err != nil {
 			return nil, err
 		}
-		return folderSignal{folder.Trace().Reader(), folder}, nil
+		return folderSignal{folder.Trace.Reader(), folder}, nil
 	}}
 	folder, err := result.Open(dir)
 	if err != nil {
 		return r, err
 	}
 	defer folder.Close()
-	l := folder.Labelling()
-	if l.State != result.Reviewed {
+	l := folder.Reading()
+	if l.State != reading.Reviewed {
 		return r, nil
 	}
 	r.Gaps = folder.Timeline.Gaps
-	for i, beat := range l.Beats(folder.Timeline) {
+	for i, beat := range l.Beats() {
 		if beat.Label.Class() == ecg.X {
 			continue
 		}

@@ -13,7 +13,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/peers"
 	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/result"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/task"
 )
 
@@ -116,7 +116,7 @@ func (b bench) round(title, dir string) error {
 
 // stages prints the times of the run on one core, where they add up.
 func (b bench) stages() error {
-	meta, err := result.ReadMeta(b.path("one/day"))
+	meta, err := artifact.ReadMeta(b.path("one/day"))
 	if err != nil {
 		return err
 	}

@@ -1,4 +1,6 @@
-package result
+// Package disk changes the files of a result folder so that neither a crash nor
+// another process sees half of a change.
+package disk
 
 import (
 	"bufio"
@@ -11,8 +13,8 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// locked runs do while no other process or goroutine holds the lock file.
-func locked(file string, do func() error) error {
+// Locked runs do while no other process or goroutine holds the lock file.
+func Locked(file string, do func() error) error {
 	lock := flock.New(file, flock.SetPermissions(0o666))
 	if err := lock.Lock(); err != nil {
 		return fmt.Errorf("cannot lock %s: %w; the folder must be writable", filepath.Dir(file), err)
@@ -20,9 +22,9 @@ func locked(file string, do func() error) error {
 	return errors.Join(do(), lock.Close())
 }
 
-// replaceFile writes a file so that readers, and a crash, see either the old
+// Replace writes a file so that readers, and a crash, see either the old
 // content or the new. The caller holds a lock that covers the file.
-func replaceFile(file string, write func(io.Writer) error) error {
+func Replace(file string, write func(io.Writer) error) error {
 	temporary := filepath.Join(filepath.Dir(file), "."+filepath.Base(file)+".new")
 	f, err := os.Create(temporary)
 	if err != nil {
@@ -48,16 +50,17 @@ func buffered(w io.Writer, write func(io.Writer) error) error {
 	return b.Flush()
 }
 
-func bytesWriter(data []byte) func(io.Writer) error {
+// Bytes returns what writes data, for Replace.
+func Bytes(data []byte) func(io.Writer) error {
 	return func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
 	}
 }
 
-// syncDir makes a new name durable. Windows and some network file systems
+// SyncDir makes a new name durable. Windows and some network file systems
 // cannot sync a folder, and do not need to, so failure is not an error.
-func syncDir(dir string) {
+func SyncDir(dir string) {
 	if d, err := os.Open(dir); err == nil {
 		defer d.Close()
 		_ = d.Sync()

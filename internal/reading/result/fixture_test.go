@@ -7,7 +7,11 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/reading/disk"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/internal/trace"
 )
@@ -26,24 +30,29 @@ func check(err error) {
 // stage computes the result of a synthetic record, as a worker would.
 func stage(t testing.TB, spec synth.Spec, o pipeline.Options) string {
 	t.Helper()
-	archive, staging := t.TempDir(), t.TempDir()
+	archive := t.TempDir()
 	check(spec.Write(archive, "r"))
-	var signal, vectors bytes.Buffer
-	f := Fresh{Name: "ward/r", Options: o, Prepared: must(pipeline.Prepare(t.Context(), os.DirFS(archive), "r.hea", o, nil, &signal))}
-	keys, points, err := pipeline.KeyBeats(t.Context(), pipeline.Leading(f.Vectors, f.SweepDim), 0, o)
-	check(err)
-	f.Record = pipeline.Finish(f.Record, keys, must(pipeline.SweepKeys(t.Context(), points, 0, 1, o)))
+	return stageFile(t, filepath.Join(archive, "r.hea"), o)
+}
 
-	sink := func(name string, write func(io.Writer) error) error {
-		return replaceFile(filepath.Join(staging, name), write)
-	}
-	check(WriteVectors(&vectors, f.Vectors))
-	check(sink(VectorsFile, bytesWriter(vectors.Bytes())))
-	check(sink(TraceFile, bytesWriter(signal.Bytes())))
-	_, f.VectorsChecksum, err = ReadVectors(&vectors, int64(vectors.Len()))
+func stageFile(t testing.TB, file string, o pipeline.Options) string {
+	t.Helper()
+	var signal, vectors bytes.Buffer
+	p := must(pipeline.Prepare(t.Context(), os.DirFS(filepath.Dir(file)), filepath.Base(file), o, nil, &signal))
+	keys, points, err := pipeline.KeyBeats(t.Context(), pipeline.Leading(p.Vectors, p.SweepDim), 0, o)
 	check(err)
-	f.Trace = must(trace.Open(bytes.NewReader(signal.Bytes()), int64(signal.Len())))
-	check(f.Write(sink))
+	p.Record = pipeline.Finish(p.Record, keys, must(pipeline.SweepKeys(t.Context(), points, 0, 1, o)))
+
+	staging := t.TempDir()
+	sink := func(name string, write func(io.Writer) error) error {
+		return disk.Replace(filepath.Join(staging, name), write)
+	}
+	check(stored.WriteVectors(&vectors, p.Vectors))
+	check(sink(stored.VectorsFile, disk.Bytes(vectors.Bytes())))
+	check(sink(stored.TraceFile, disk.Bytes(signal.Bytes())))
+	_, checksum, err := stored.ReadVectors(&vectors, int64(vectors.Len()))
+	check(err)
+	check(Write(sink, must(stored.New("ward/r", o, p, must(trace.Open(bytes.NewReader(signal.Bytes()), int64(signal.Len()))), checksum))))
 	return staging
 }
 
@@ -61,7 +70,7 @@ func installed(t testing.TB) (out, dir string) {
 	out = t.TempDir()
 	dir = filepath.Join(out, "ward", "r")
 	check(Install(stage(t, patient, quick()), dir))
-	check(UpdateSummary(out, []Row{{Record: "ward/r", Status: Done}}))
+	check(summary.Update(out, []summary.Outcome{{Record: "ward/r", Status: summary.Done}}))
 	return out, dir
 }
 
@@ -82,9 +91,9 @@ func write(dir, name, content string) {
 }
 
 // truth returns the true labels of the first n beats of the patient.
-func truth(n int) (changes []Change) {
+func truth(n int) (changes []labellog.Change) {
 	for _, b := range patient.Beats[:n] {
-		changes = append(changes, Change(b))
+		changes = append(changes, labellog.Change(b))
 	}
 	return changes
 }

@@ -8,6 +8,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
@@ -29,18 +32,18 @@ func TestFoldersOfVersion1ReadAsTheyDid(t *testing.T) {
 			if len(f.Answers()) != answers || f.Stale() {
 				t.Errorf("%d answers, want %d; stale: %t", len(f.Answers()), answers, f.Stale())
 			}
-			if leads := must(f.Trace().Read(0, f.Timeline.Samples)); len(leads) != 2 || len(leads[1]) < 60*128 {
+			if leads := must(f.Trace.Read(0, f.Timeline.Samples)); len(leads) != 2 || len(leads[1]) < 60*128 {
 				t.Error("the signal is not two leads of a minute or more")
 			}
 			var next strings.Builder
-			check(WriteQuestions(&next, f.Timeline, f.Next(10)))
+			check(artifact.WriteQuestions(&next, f.Timeline, f.Next(10)))
 			sameColumns(t, "the questions", text(original+".next.csv", ""), next.String())
 
 			check(f.Publish())
-			for _, table := range []string{BeatsFile, MastersFile} {
+			for _, table := range []string{artifact.BeatsFile, artifact.MastersFile} {
 				sameColumns(t, table, text(original, table), text(dir, table))
 			}
-			for _, file := range []string{f.Meta.annotationFile(), LogFile, AnalysisFile, VectorsFile} {
+			for _, file := range []string{f.Meta.AnnotationFile(), labellog.File, stored.AnalysisFile, stored.VectorsFile} {
 				if text(dir, file) != text(original, file) {
 					t.Errorf("%s has changed", file)
 				}
@@ -68,7 +71,7 @@ func TestTheDisputedFolderTellsTheModelsApart(t *testing.T) {
 	dir, _ := released(t, "disputed")
 	f := open(t, dir)
 	nearest, differing := labels.NewNearest(f.Record).Spread(f.Answers()), 0
-	for beat, label := range f.Labelling().Labels {
+	for beat, label := range f.Reading().Labels {
 		if label.Class() != nearest.Labels[beat].Class() {
 			differing++
 		}

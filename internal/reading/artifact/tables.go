@@ -1,10 +1,11 @@
-package result
+package artifact
 
 import (
 	"fmt"
 	"io"
 	"strconv"
 
+	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
@@ -13,15 +14,15 @@ import (
 
 // WriteQuestions prints questions as the rows of a masters.csv, header first.
 func WriteQuestions(w io.Writer, t ecg.Timeline, questions []labels.Question) error {
-	rows := make([]Master, len(questions))
+	rows := make([]reading.Master, len(questions))
 	for i, q := range questions {
-		rows[i] = Master{Beat: q.Beat, Beats: q.Beats, Suggested: q.Guess}
+		rows[i] = reading.Master{Beat: q.Beat, Beats: q.Beats, Suggested: q.Guess}
 	}
 	_, err := w.Write(mastersCSV(t, rows))
 	return err
 }
 
-func mastersCSV(t ecg.Timeline, rows []Master) []byte {
+func mastersCSV(t ecg.Timeline, rows []reading.Master) []byte {
 	table := []byte("sample,time_s,beats,suggested,label\n")
 	for _, m := range rows {
 		table = appendPosition(table, t, m.Beat)
@@ -30,21 +31,22 @@ func mastersCSV(t ecg.Timeline, rows []Master) []byte {
 	return table
 }
 
-func writeBeatsCSV(w io.Writer, t ecg.Timeline, l *Labelling) error {
+func writeBeatsCSV(w io.Writer, r *reading.Reading) error {
+	t := r.Analysis.Timeline
 	row := []byte("sample,time_s,class,label,source,master,confidence\n")
 	if _, err := w.Write(row); err != nil {
 		return err
 	}
-	for i, label := range l.Labels {
+	for i, label := range r.Labels {
 		row = appendPosition(row[:0], t, i)
 		if class := label.Class(); class != ecg.X { // an artefact is no beat, so has no class
 			row = append(row, class.String()...)
 		}
 		row = append(append(row, ','), label.String()...)
-		row = append(append(row, ','), l.Source(i)...)
-		row = append(strconv.AppendInt(append(row, ','), t.Beats[l.Masters[i]], 10), ',')
-		if l.Confidence != nil {
-			row = appendThousandths(row, float64(l.Confidence[i]))
+		row = append(append(row, ','), r.Source(i)...)
+		row = append(strconv.AppendInt(append(row, ','), t.Beats[r.Masters[i]], 10), ',')
+		if r.Confidence != nil {
+			row = appendThousandths(row, float64(r.Confidence[i]))
 		}
 		row = append(row, '\n')
 		if _, err := w.Write(row); err != nil {

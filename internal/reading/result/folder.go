@@ -3,13 +3,15 @@ package result
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"sync"
 	"time"
 
-	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/trace"
+	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/reading"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/disk"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
@@ -19,60 +21,41 @@ import (
 var ErrReplaced = errors.New("the result was replaced while it was open")
 
 // A Folder is an open result folder. It is safe for concurrent use, and other
-// processes may use the folder at the same time.
+// processes may use the folder at the same time. Close publishes nothing.
 type Folder struct {
 	Dir string
 	// Meta is result.json as it was when the folder was opened.
-	Meta Meta
-	// Record is the analysis, which must not be changed.
-	labels.Record
-
-	traceFile *os.File
-	trace     *trace.File
+	Meta artifact.Meta
+	*stored.Analysis
 
 	mu      sync.Mutex // guards log and answers
-	log     labelLog
-	answers answers
+	log     labellog.Log
+	answers reading.Answers
 
 	// Asking and spreading each have a propagator, so that the next question
 	// never waits for the artifacts.
 	asking, spreading sync.Mutex
 	asker, spreader   func() labels.Propagator
-	labelling         *Labelling // guarded by spreading
+	latest            *reading.Reading // guarded by spreading
 }
 
 // Open reads the folder of one record. It writes nothing.
 func Open(dir string) (*Folder, error) {
-	meta, err := ReadMeta(dir)
+	meta, err := artifact.ReadMeta(dir)
 	if err != nil {
 		return nil, err
 	}
 	f := &Folder{Dir: dir, Meta: meta}
-	if f.Record, err = loadRecord(dir, meta); err != nil {
+	if f.Analysis, err = stored.Open(dir, meta.Manifest); err != nil {
 		return nil, err
 	}
 	if err := f.loadLog(); err != nil {
-		return nil, err
+		return nil, errors.Join(err, f.Close())
 	}
-	propagator := func() labels.Propagator { return pipeline.MethodOf(meta.Options).Model.New(f.Record) }
+	propagator := func() labels.Propagator { return f.Model.New(f.Record) }
 	f.asker, f.spreader = sync.OnceValue(propagator), sync.OnceValue(propagator)
-
-	file := filepath.Join(dir, TraceFile)
-	var size int64
-	if f.traceFile, size, err = openSized(file); err != nil {
-		return nil, damaged(file, err)
-	}
-	if f.trace, err = trace.Open(f.traceFile, size); err != nil {
-		return nil, errors.Join(damaged(file, err), f.Close())
-	}
 	return f, nil
 }
-
-// Close releases the signal. It publishes nothing.
-func (f *Folder) Close() error { return f.traceFile.Close() }
-
-// Trace returns the signal, which can be read until the folder is closed.
-func (f *Folder) Trace() *trace.File { return f.trace }
 
 // Refresh takes in the labels that other processes have saved. It returns
 // ErrReplaced if the analysis on disk is no longer the one in f.
@@ -84,8 +67,8 @@ func (f *Folder) Refresh() error {
 }
 
 // published returns result.json as it is now.
-func (f *Folder) published() (Meta, error) {
-	meta, err := ReadMeta(f.Dir)
+func (f *Folder) published() (artifact.Meta, error) {
+	meta, err := artifact.ReadMeta(f.Dir)
 	if err == nil && meta.Checksums != f.Meta.Checksums {
 		err = fmt.Errorf("%s: %w", f.Dir, ErrReplaced)
 	}
@@ -95,14 +78,14 @@ func (f *Folder) published() (Meta, error) {
 func (f *Folder) loadLog() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	log, err := readLog(f.Dir)
+	log, err := labellog.Read(f.Dir)
 	if err == nil {
-		f.log, f.answers = log, replay(log, f.Timeline)
+		f.log, f.answers = log, reading.Replay(log, f.Timeline)
 	}
 	return err
 }
 
-func (f *Folder) current() (labelLog, answers) {
+func (f *Folder) current() (labellog.Log, reading.Answers) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return f.log, f.answers
@@ -111,21 +94,21 @@ func (f *Folder) current() (labelLog, answers) {
 // Answers returns the expert's standing labels, oldest first. The slice is shared.
 func (f *Folder) Answers() []labels.Answer {
 	_, a := f.current()
-	return a.list
+	return a.List
 }
 
 // History returns the whole log, oldest first. The slice is shared.
-func (f *Folder) History() []Entry {
+func (f *Folder) History() []labellog.Entry {
 	log, _ := f.current()
-	return log.entries
+	return log.Entries
 }
 
 // Check returns an error if a change names no beat or no label.
-func (f *Folder) Check(c Change) error {
+func (f *Folder) Check(c labellog.Change) error {
 	if _, ok := f.Timeline.Index(c.Sample); !ok {
-		near, _ := nearestBeat(f.Timeline, c.Sample)
+		near, _ := reading.NearestBeat(f.Timeline, c.Sample)
 		return fmt.Errorf("record %s has no beat at sample %d (the nearest is at %d): use a sample from its %s or %s",
-			f.Meta.Record, c.Sample, f.Timeline.Beats[near], MastersFile, BeatsFile)
+			f.Meta.Record, c.Sample, f.Timeline.Beats[near], artifact.MastersFile, artifact.BeatsFile)
 	}
 	if c.Label != 0 && c.Label.Class() == ecg.Unknown {
 		return fmt.Errorf("unknown label %q", c.Label)
@@ -136,19 +119,19 @@ func (f *Folder) Check(c Change) error {
 // Append saves all of the changes or none, and returns once they are on disk.
 // It leaves out those that change nothing, and returns how many it saved. The
 // artifacts show them after Publish.
-func (f *Folder) Append(who string, changes []Change) (int, error) {
+func (f *Folder) Append(who string, changes []labellog.Change) (int, error) {
 	for _, c := range changes {
 		if err := f.Check(c); err != nil {
 			return 0, err
 		}
 	}
-	entry := Entry{Time: time.Now().UTC().Truncate(time.Millisecond), Who: who}
-	err := locked(filepath.Join(f.Dir, logLockFile), func() error {
+	entry := labellog.Entry{Time: time.Now().UTC().Truncate(time.Millisecond), Who: who}
+	err := disk.Locked(filepath.Join(f.Dir, logLockFile), func() error {
 		if err := f.Refresh(); err != nil {
 			return err
 		}
 		log, a := f.current()
-		given := labelsByBeat(a.list)
+		given := a.ByBeat()
 		for _, c := range changes {
 			if beat, _ := f.Timeline.Index(c.Sample); given[beat] != c.Label {
 				given[beat] = c.Label
@@ -158,7 +141,7 @@ func (f *Folder) Append(who string, changes []Change) (int, error) {
 		if len(entry.Changes) == 0 {
 			return nil
 		}
-		if err := appendLog(f.Dir, log, entry); err != nil {
+		if err := log.Append(entry); err != nil {
 			return fmt.Errorf("the labels were not saved: %w", err)
 		}
 		return f.loadLog()
@@ -176,13 +159,13 @@ func (f *Folder) Next(n int) []labels.Question {
 	return f.asker().Next(f.Answers(), n)
 }
 
-// Labelling spreads the labels saved so far. It returns the same pointer for
+// Reading spreads the labels saved so far. It returns the same pointer for
 // as long as they stay the same.
-func (f *Folder) Labelling() *Labelling {
+func (f *Folder) Reading() *reading.Reading {
 	f.spreading.Lock()
 	defer f.spreading.Unlock()
-	if _, a := f.current(); f.labelling == nil || !f.labelling.from.equal(a) {
-		f.labelling = newLabelling(f.Record, f.spreader(), a)
+	if _, a := f.current(); f.latest == nil || !f.latest.Answers.Equal(a) {
+		f.latest = reading.New(f.Analysis, a, f.spreader())
 	}
-	return f.labelling
+	return f.latest
 }

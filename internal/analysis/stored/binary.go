@@ -1,15 +1,16 @@
-package result
+package stored
 
 import (
 	"bufio"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"hash"
 	"hash/crc32"
 	"io"
 	"math"
 	"slices"
+
+	"github.com/keybeat/keybeat/internal/version"
 )
 
 // A binary file is a head, arrays of little-endian numbers whose lengths the
@@ -18,6 +19,12 @@ type head struct {
 	Magic   [8]byte
 	Version uint32
 	Counts  [4]uint32
+}
+
+// A layout is a kind of binary file, with the version of it that this program writes.
+type layout struct {
+	magic   string
+	version uint32
 }
 
 const (
@@ -36,9 +43,9 @@ type encoder struct {
 	buf []byte
 }
 
-func newEncoder(w io.Writer, magic string, counts ...int) *encoder {
+func newEncoder(w io.Writer, l layout, counts ...int) *encoder {
 	e := &encoder{out: bufio.NewWriter(w), crc: crc32.New(castagnoli)}
-	h := head{Magic: [8]byte([]byte(magic)), Version: FormatVersion}
+	h := head{Magic: [8]byte([]byte(l.magic)), Version: l.version}
 	for i, n := range counts {
 		h.Counts[i] = uint32(n)
 	}
@@ -64,11 +71,6 @@ func (e *encoder) finish() (uint32, error) {
 	return sum, e.out.Flush()
 }
 
-// errNewer carries the version of a file that is too new.
-type errNewer int
-
-func (v errNewer) Error() string { return fmt.Sprintf("format version %d", int(v)) }
-
 type decoder struct {
 	head
 	in   io.Reader
@@ -77,15 +79,15 @@ type decoder struct {
 	err  error
 }
 
-func newDecoder(r io.Reader, size int64, magic string) *decoder {
+func newDecoder(r io.Reader, size int64, l layout) *decoder {
 	d := &decoder{crc: crc32.New(castagnoli), left: size - headBytes}
 	d.in = io.TeeReader(r, d.crc)
 	switch d.err = binary.Read(d.in, binary.LittleEndian, &d.head); {
 	case d.err != nil:
-	case string(d.Magic[:]) != magic:
+	case string(d.Magic[:]) != l.magic:
 		d.err = errors.New("it is another kind of file")
-	case d.Version > FormatVersion:
-		d.err = errNewer(d.Version)
+	case d.Version > l.version:
+		d.err = version.NewerFormat{Found: int(d.Version), Known: int(l.version)}
 	}
 	return d
 }

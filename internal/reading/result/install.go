@@ -10,12 +10,17 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/disk"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/internal/version"
 )
 
 // computedFiles lists what the pipeline writes, with result.json last.
-func computedFiles(m Meta) []string {
-	return []string{TraceFile, VectorsFile, AnalysisFile, BeatsFile, MastersFile, m.annotationFile(), ReportFile, MetaFile}
+func computedFiles(m artifact.Meta) []string {
+	return []string{stored.TraceFile, stored.VectorsFile, stored.AnalysisFile, artifact.BeatsFile, artifact.MastersFile, m.AnnotationFile(), artifact.ReportFile, stored.ManifestFile}
 }
 
 // Installed reports whether dir holds, whole and with its labels published,
@@ -25,7 +30,7 @@ func Installed(dir, resultJSONSHA256 string) bool {
 	if err != nil || string(stamp) != resultJSONSHA256 {
 		return false
 	}
-	meta, err := ReadMeta(dir)
+	meta, err := artifact.ReadMeta(dir)
 	if err != nil || stale(dir, meta) {
 		return false
 	}
@@ -39,21 +44,21 @@ func Installed(dir, resultJSONSHA256 string) bool {
 // already in dir stay, and are applied to the new result. If it is cut short,
 // Installed stays false and installing again mends the folder.
 func Install(staging, dir string) error {
-	meta, err := ReadMeta(staging)
+	meta, err := artifact.ReadMeta(staging)
 	if err != nil {
 		return err
 	}
-	asWritten, err := os.ReadFile(filepath.Join(staging, MetaFile))
+	asWritten, err := os.ReadFile(filepath.Join(staging, stored.ManifestFile))
 	if err != nil {
 		return err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	return locked(filepath.Join(dir, publishLockFile), func() error {
-		var log labelLog
-		err := locked(filepath.Join(dir, logLockFile), func() (err error) {
-			if log, err = readLog(dir); err != nil {
+	return disk.Locked(filepath.Join(dir, publishLockFile), func() error {
+		var log labellog.Log
+		err := disk.Locked(filepath.Join(dir, logLockFile), func() (err error) {
+			if log, err = labellog.Read(dir); err != nil {
 				return err
 			}
 			if err := checkReplaceable(staging, dir, meta, log); err != nil {
@@ -64,36 +69,36 @@ func Install(staging, dir string) error {
 			}
 			return moveIn(staging, dir, meta)
 		})
-		if err == nil && log.size > 0 {
+		if err == nil && log.Size > 0 {
 			err = republish(dir)
 		}
 		if err != nil {
 			return err
 		}
-		return replaceFile(filepath.Join(dir, stampFile), bytesWriter(fmt.Appendf(nil, "%x", sha256.Sum256(asWritten))))
+		return disk.Replace(filepath.Join(dir, stampFile), disk.Bytes(fmt.Appendf(nil, "%x", sha256.Sum256(asWritten))))
 	})
 }
 
 // checkReplaceable refuses to overwrite a newer format, or to carry one
 // recording's labels over to another that merely has the same name.
-func checkReplaceable(staging, dir string, next Meta, log labelLog) error {
-	old, err := ReadMeta(dir)
-	if old.FormatVersion > FormatVersion {
+func checkReplaceable(staging, dir string, next artifact.Meta, log labellog.Log) error {
+	old, err := artifact.ReadMeta(dir)
+	if errors.As(err, new(version.NewerFormat)) {
 		return err
 	}
-	known := err == nil && len(old.Inputs) > 0
-	if !known || len(log.entries) == 0 || len(next.Inputs) > 0 && signalDigest(old) == signalDigest(next) {
+	known := len(old.Inputs) > 0
+	if !known || len(log.Entries) == 0 || len(next.Inputs) > 0 && signalDigest(old) == signalDigest(next) {
 		return nil
 	}
 	// The same recording may come back in another format; its beats then tell.
-	r, err := loadBinary(filepath.Join(staging, AnalysisFile), next.Checksums.Analysis, readAnalysis)
+	t, err := stored.ReadTimeline(staging, next.Manifest)
 	if err != nil {
 		return err
 	}
 	same := old.Recording.Hz == next.Recording.Hz
-	for _, entry := range log.entries {
+	for _, entry := range log.Entries {
 		for _, c := range entry.Changes {
-			_, found := r.Timeline.Index(c.Sample)
+			_, found := t.Index(c.Sample)
 			same = same && found
 		}
 	}
@@ -105,11 +110,11 @@ func checkReplaceable(staging, dir string, next Meta, log labelLog) error {
 
 // signalDigest returns that of the largest input, which is the signal: headers
 // are edited more often than recordings are.
-func signalDigest(m Meta) string {
+func signalDigest(m artifact.Meta) string {
 	return slices.MaxFunc(m.Inputs, func(a, b pipeline.Input) int { return cmp.Compare(a.Bytes, b.Bytes) }).SHA256
 }
 
-func moveIn(staging, dir string, meta Meta) error {
+func moveIn(staging, dir string, meta artifact.Meta) error {
 	if err := os.Remove(filepath.Join(dir, stampFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
@@ -118,7 +123,7 @@ func moveIn(staging, dir string, meta Meta) error {
 			return err
 		}
 	}
-	syncDir(dir)
+	disk.SyncDir(dir)
 	return nil
 }
 

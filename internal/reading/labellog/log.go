@@ -1,4 +1,6 @@
-package result
+// Package labellog reads and extends labels.jsonl, which holds what readers did
+// to a record. It only grows, and is the one file that cannot be computed again.
+package labellog
 
 import (
 	"bytes"
@@ -10,8 +12,16 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/keybeat/keybeat/internal/reading/disk"
+	"github.com/keybeat/keybeat/internal/version"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
+
+// File is the name of the log in a record's folder.
+const File = "labels.jsonl"
+
+// FormatVersion is the version of the lines that this program writes.
+const FormatVersion = 1
 
 // A Change gives the beat at Sample a label, or withdraws its label if Label is zero.
 type Change struct {
@@ -40,25 +50,30 @@ type logChange struct {
 	Label  string `json:"label"`
 }
 
-// labelLog is the content of a label log.
-type labelLog struct {
-	entries []Entry
-	size    int64 // of the file
-	whole   int64 // size, less a last line that a crash cut short
+// A Log is the content of the file at one moment.
+type Log struct {
+	// Entries are in the order of the file.
+	Entries []Entry
+	// Size is that of the file, in bytes.
+	Size int64
+
+	file    string
+	whole   int64 // Size, less a last line that a crash cut short
 	unended bool  // the last whole line lacks its newline
 }
 
-func readLog(dir string) (labelLog, error) {
-	file := filepath.Join(dir, LogFile)
+// Read returns the log of a record's folder, which is empty if there is no file.
+func Read(dir string) (Log, error) {
+	file := filepath.Join(dir, File)
 	data, err := os.ReadFile(file)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return labelLog{}, err
+		return Log{}, err
 	}
-	return parseLog(file, data)
+	return parse(file, data)
 }
 
-func parseLog(file string, data []byte) (labelLog, error) {
-	log := labelLog{size: int64(len(data))}
+func parse(file string, data []byte) (Log, error) {
+	log := Log{Size: int64(len(data)), file: file}
 	number := 0
 	for line := range bytes.Lines(data) {
 		number++
@@ -68,14 +83,14 @@ func parseLog(file string, data []byte) (labelLog, error) {
 			if !ended && !json.Valid(text) && (text[0] == '{' || text[0] == 0) {
 				break // its writer died, or is still writing, and so has reported nothing as saved
 			}
-			entry, err := parseLogLine(text)
-			if newer := errNewer(0); errors.As(err, &newer) {
-				return log, tooNew(file, int(newer))
+			entry, err := parseLine(text)
+			if errors.As(err, new(version.NewerFormat)) {
+				return log, fmt.Errorf("%s: %w", file, err)
 			}
 			if err != nil {
 				return log, fmt.Errorf("%s: line %d is damaged (%w): keep a copy of the file, then mend or remove that line; the file must be UTF-8", file, number, err)
 			}
-			log.entries = append(log.entries, entry)
+			log.Entries = append(log.Entries, entry)
 		}
 		log.whole += int64(len(line))
 		log.unended = !ended
@@ -83,12 +98,12 @@ func parseLog(file string, data []byte) (labelLog, error) {
 	return log, nil
 }
 
-func parseLogLine(text []byte) (Entry, error) {
+func parseLine(text []byte) (Entry, error) {
 	var line logLine
 	err := json.Unmarshal(text, &line)
 	switch {
 	case line.FormatVersion > FormatVersion:
-		return Entry{}, errNewer(line.FormatVersion)
+		return Entry{}, version.NewerFormat{Found: line.FormatVersion, Known: FormatVersion}
 	case err != nil:
 		return Entry{}, err
 	case line.FormatVersion < 1:
@@ -106,9 +121,9 @@ func parseLogLine(text []byte) (Entry, error) {
 	return entry, nil
 }
 
-// appendLog returns once the entry is on disk. The caller holds the log's
+// Append returns once the entry is on disk. The caller holds the log's
 // lock, and read log while holding it.
-func appendLog(dir string, log labelLog, entry Entry) error {
+func (log Log) Append(entry Entry) error {
 	line := logLine{FormatVersion: FormatVersion, Time: entry.Time, Who: entry.Who}
 	for _, c := range entry.Changes {
 		line.Labels = append(line.Labels, logChange{c.Sample, c.Label.String()})
@@ -120,13 +135,12 @@ func appendLog(dir string, log labelLog, entry Entry) error {
 	if log.unended {
 		data = append([]byte("\n"), data...)
 	}
-	file := filepath.Join(dir, LogFile)
-	if log.whole < log.size {
-		if err := os.Truncate(file, log.whole); err != nil {
+	if log.whole < log.Size {
+		if err := os.Truncate(log.file, log.whole); err != nil {
 			return err
 		}
 	}
-	f, err := os.OpenFile(file, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666)
+	f, err := os.OpenFile(log.file, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666)
 	if err != nil {
 		return err
 	}
@@ -135,7 +149,7 @@ func appendLog(dir string, log labelLog, entry Entry) error {
 		return err
 	}
 	if log.whole == 0 {
-		syncDir(dir)
+		disk.SyncDir(filepath.Dir(log.file))
 	}
 	return nil
 }

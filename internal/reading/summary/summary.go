@@ -1,4 +1,6 @@
-package result
+// Package summary keeps summary.csv, which has a row for each record below a
+// folder of results.
+package summary
 
 import (
 	"bytes"
@@ -15,8 +17,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/disk"
 	"github.com/keybeat/keybeat/pkg/rhythm"
 )
+
+const lockFile = ".summary.lock"
 
 // The statuses of a record.
 const (
@@ -26,14 +32,14 @@ const (
 	Cancelled = "cancelled"
 )
 
-// A Row says what became of a record.
-type Row struct{ Record, Status, Cause string }
+// An Outcome says what became of a record.
+type Outcome struct{ Record, Status, Cause string }
 
-// A SummaryRow is a row of summary.csv, by column name.
-type SummaryRow map[string]string
+// A Row is a row of summary.csv, by column name.
+type Row map[string]string
 
-// summaryColumns lists the columns: these, then the figures of the report.
-func summaryColumns() []string {
+// columnNames lists the columns: these, then the figures of the report.
+func columnNames() []string {
 	columns := []string{"record", "status", "cause", "method", "masters", "label_source", "expert_labels", "errors_left", "warnings"}
 	for field := range reflect.TypeFor[rhythm.Headline]().Fields() {
 		columns = append(columns, field.Tag.Get("json"))
@@ -41,9 +47,9 @@ func summaryColumns() []string {
 	return columns
 }
 
-// Summary returns the record's row of summary.csv.
-func (m Meta) Summary() SummaryRow {
-	row := SummaryRow{
+// RowOf returns the row of a record that is done.
+func RowOf(m artifact.Meta) Row {
+	row := Row{
 		"record": m.Record, "status": Done, "method": m.Options.Method, "masters": strconv.Itoa(m.Counts.Masters),
 		"label_source": m.Labels.Source, "expert_labels": strconv.Itoa(m.Labels.Expert),
 		"errors_left": figure(reflect.ValueOf(m.Labels.ErrorsLeft)), "warnings": strings.Join(m.AllWarnings(), " | "),
@@ -52,14 +58,6 @@ func (m Meta) Summary() SummaryRow {
 		row[field.Tag.Get("json")] = figure(value)
 	}
 	return row
-}
-
-// AllWarnings returns those of the pipeline and those about the labels.
-func (m Meta) AllWarnings() []string {
-	if m.Labels.Unmatched == 0 {
-		return m.Warnings
-	}
-	return append(slices.Clone(m.Warnings), fmt.Sprintf("%d expert labels in %s lie near no beat of this analysis, and are kept but not used", m.Labels.Unmatched, LogFile))
 }
 
 // figure formats a number or a pointer to one; nil is an empty cell.
@@ -73,21 +71,21 @@ func figure(v reflect.Value) string {
 	return strconv.FormatFloat(v.Float(), 'f', -1, 64)
 }
 
-// UpdateSummary writes these records' rows into out's summary.csv, and keeps
+// Update writes these records' rows into out's summary.csv, and keeps
 // the rows of any others. The figures come from the records' folders.
-func UpdateSummary(out string, rows []Row) error {
+func Update(out string, outcomes []Outcome) error {
 	if err := os.MkdirAll(out, 0o777); err != nil {
 		return err
 	}
-	return editSummary(out, func(table map[string]SummaryRow, readErr error) bool {
+	return rewrite(out, func(table map[string]Row, readErr error) bool {
 		if readErr != nil { // it can be derived: start again from the folders
 			names, _ := List(out)
 			for _, name := range names {
 				table[name] = doneRow(out, name)
 			}
 		}
-		for _, r := range rows {
-			if table[r.Record] = (SummaryRow{"record": r.Record, "status": r.Status, "cause": r.Cause}); r.Status == Done {
+		for _, r := range outcomes {
+			if table[r.Record] = (Row{"record": r.Record, "status": r.Status, "cause": r.Cause}); r.Status == Done {
 				table[r.Record] = doneRow(out, r.Record)
 			}
 		}
@@ -95,53 +93,53 @@ func UpdateSummary(out string, rows []Row) error {
 	})
 }
 
-func doneRow(out, record string) SummaryRow {
-	meta, err := ReadMeta(filepath.Join(out, filepath.FromSlash(record)))
+func doneRow(out, record string) Row {
+	meta, err := artifact.ReadMeta(filepath.Join(out, filepath.FromSlash(record)))
 	if err != nil {
-		return SummaryRow{"record": record, "status": Failed, "cause": err.Error()}
+		return Row{"record": record, "status": Failed, "cause": err.Error()}
 	}
 	meta.Record = record
-	return meta.Summary()
+	return RowOf(meta)
 }
 
-// updateSummaryAbove rewrites a record's row, if its folder still lies below
+// UpdateAbove rewrites a record's row, if its folder still lies below
 // the summary.csv that it was written with. A copy elsewhere has none.
-func updateSummaryAbove(dir string, meta Meta) error {
+func UpdateAbove(dir string, meta artifact.Meta) error {
 	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return err
 	}
 	out, inPlace := strings.CutSuffix(dir, string(filepath.Separator)+filepath.FromSlash(meta.Record))
-	if _, err := os.Stat(filepath.Join(out, SummaryFile)); !inPlace || errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(filepath.Join(out, artifact.SummaryFile)); !inPlace || errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	return editSummary(out, func(table map[string]SummaryRow, _ error) bool {
+	return rewrite(out, func(table map[string]Row, _ error) bool {
 		if table[meta.Record]["status"] != Done {
 			return false
 		}
-		table[meta.Record] = meta.Summary()
+		table[meta.Record] = RowOf(meta)
 		return true
 	})
 }
 
-// editSummary rewrites the file if edit returns true. If the file could not
+// rewrite rewrites the file if edit returns true. If the file could not
 // be read, edit is told why and has an empty table.
-func editSummary(out string, edit func(table map[string]SummaryRow, readErr error) bool) error {
-	return locked(filepath.Join(out, summaryLockFile), func() error {
-		rows, err := ReadSummary(out)
-		table := make(map[string]SummaryRow, len(rows))
+func rewrite(out string, edit func(table map[string]Row, readErr error) bool) error {
+	return disk.Locked(filepath.Join(out, lockFile), func() error {
+		rows, err := Read(out)
+		table := make(map[string]Row, len(rows))
 		for _, row := range rows {
 			table[row["record"]] = row
 		}
 		if !edit(table, err) {
 			return nil
 		}
-		return replaceFile(filepath.Join(out, SummaryFile), func(w io.Writer) error { return writeSummary(w, table) })
+		return disk.Replace(filepath.Join(out, artifact.SummaryFile), func(w io.Writer) error { return write(w, table) })
 	})
 }
 
-func writeSummary(w io.Writer, table map[string]SummaryRow) error {
-	columns := summaryColumns()
+func write(w io.Writer, table map[string]Row) error {
+	columns := columnNames()
 	lines := [][]string{columns}
 	for _, record := range slices.Sorted(maps.Keys(table)) {
 		cells := make([]string, len(columns))
@@ -164,9 +162,9 @@ func looksLikeFormula(cell string) bool {
 	return cell != "" && strings.Contains("=+-@\t\r", cell[:1])
 }
 
-// ReadSummary returns the rows of out's summary.csv, as Keybeat wrote it.
-func ReadSummary(out string) ([]SummaryRow, error) {
-	file := filepath.Join(out, SummaryFile)
+// Read returns the rows of out's summary.csv, as Keybeat wrote it.
+func Read(out string) ([]Row, error) {
+	file := filepath.Join(out, artifact.SummaryFile)
 	data, err := os.ReadFile(file)
 	if err != nil {
 		return nil, err
@@ -178,9 +176,9 @@ func ReadSummary(out string) ([]SummaryRow, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be read (%w): run or collect again to rewrite it", file, err)
 	}
-	rows := make([]SummaryRow, len(lines)-1)
+	rows := make([]Row, len(lines)-1)
 	for i, cells := range lines[1:] {
-		rows[i] = make(SummaryRow, len(cells))
+		rows[i] = make(Row, len(cells))
 		for c, cell := range cells {
 			if looksLikeFormula(cell) {
 				cell = strings.TrimPrefix(cell, "'")
@@ -189,28 +187,4 @@ func ReadSummary(out string) ([]SummaryRow, error) {
 		}
 	}
 	return rows, nil
-}
-
-// List returns the records that have a folder below out, sorted, as
-// slash-separated paths. If out is itself a record's folder, that is ".".
-func List(out string) ([]string, error) {
-	var records []string
-	err := fs.WalkDir(os.DirFS(out), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || !entry.IsDir() {
-			return err
-		}
-		if name != "." && strings.HasPrefix(entry.Name(), ".") {
-			return fs.SkipDir
-		}
-		if _, err := os.Stat(filepath.Join(out, filepath.FromSlash(name), MetaFile)); err == nil {
-			records = append(records, name)
-			return fs.SkipDir
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, fmt.Errorf("listing the results in %s: %w", out, err)
-	}
-	slices.Sort(records)
-	return records, nil
 }

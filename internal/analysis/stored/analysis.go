@@ -1,0 +1,93 @@
+// Package stored holds the analysis of a record as a result folder keeps it:
+// what the workers computed, which changes only when the record is run again.
+// It knows nothing of labels. docs/results.md gives the formats.
+package stored
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/trace"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/labels"
+)
+
+// The files of an analysis.
+const (
+	AnalysisFile = "analysis.bin"
+	VectorsFile  = "vectors.bin"
+	TraceFile    = "signal.trace"
+	// ManifestFile holds the Manifest, and beside it the figures of the reading.
+	ManifestFile = "result.json"
+)
+
+// An Analysis must not be changed, and is safe for concurrent use.
+type Analysis struct {
+	Manifest Manifest
+	labels.Record
+	// Features and Model are those that the manifest names.
+	Features pipeline.FeatureSet
+	Model    pipeline.Model
+	// Trace is the signal, which can be read until Close.
+	Trace *trace.File
+
+	traceFile *os.File
+}
+
+// New returns the analysis of a record that has just left the pipeline, whose
+// signal and vectors are stored already.
+func New(name string, o pipeline.Options, p pipeline.Prepared, signal *trace.File, vectorsChecksum uint32) (*Analysis, error) {
+	a := &Analysis{Manifest: newManifest(name, o, p), Record: p.Record, Trace: signal}
+	a.Manifest.Checksums.Vectors = vectorsChecksum
+	var err error
+	if a.Features, a.Model, err = a.Manifest.named(); err != nil {
+		return nil, err
+	}
+	return a, a.Features.Check(a.Vectors)
+}
+
+// Write writes the analysis.bin of a new analysis, and notes its checksum in the manifest.
+func (a *Analysis) Write(w io.Writer) (err error) {
+	a.Manifest.Checksums.Analysis, err = writeAnalysis(w, a.Record)
+	return err
+}
+
+// Open reads the analysis that m describes.
+func Open(dir string, m Manifest) (*Analysis, error) {
+	a := &Analysis{Manifest: m}
+	var err error
+	if a.Features, a.Model, err = m.named(); err != nil {
+		return nil, fmt.Errorf("%s: %w", filepath.Join(dir, ManifestFile), err)
+	}
+	if a.Record, err = load(filepath.Join(dir, AnalysisFile), &m.Checksums.Analysis, readAnalysis); err != nil {
+		return nil, err
+	}
+	a.Timeline.Hz, a.Timeline.Samples, a.Timeline.Gaps = m.Recording.Hz, m.Recording.Samples, m.Gaps
+
+	file := filepath.Join(dir, VectorsFile)
+	if a.Vectors, err = load(file, &m.Checksums.Vectors, ReadVectors); err != nil {
+		return nil, err
+	}
+	if a.Vectors.Len() != len(a.Timeline.Beats) {
+		return nil, unusable(file, fmt.Errorf("it has %d rows for %d beats", a.Vectors.Len(), len(a.Timeline.Beats)))
+	}
+	if err := a.Features.Check(a.Vectors); err != nil {
+		return nil, unusable(file, err)
+	}
+	if a.Trace, a.traceFile, err = openTrace(dir); err != nil {
+		return nil, err
+	}
+	return a, nil
+}
+
+// Close releases the signal of an analysis that was opened.
+func (a *Analysis) Close() error { return a.traceFile.Close() }
+
+// ReadTimeline returns the rate, length and beats of the analysis that m describes.
+func ReadTimeline(dir string, m Manifest) (ecg.Timeline, error) {
+	r, err := load(filepath.Join(dir, AnalysisFile), &m.Checksums.Analysis, readAnalysis)
+	return ecg.Timeline{Hz: m.Recording.Hz, Samples: m.Recording.Samples, Beats: r.Timeline.Beats}, err
+}

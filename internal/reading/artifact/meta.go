@@ -1,0 +1,74 @@
+package artifact
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+
+	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/pkg/rhythm"
+)
+
+// Meta is the content of result.json.
+type Meta struct {
+	stored.Manifest
+	Figures
+}
+
+// Figures are the part of result.json that follows the labels.
+type Figures struct {
+	Labels LabelState      `json:"labels"`
+	Rhythm rhythm.Headline `json:"rhythm"`
+}
+
+// LabelState says which labels the artifacts show.
+type LabelState struct {
+	// Source is the State of the reading.
+	Source string `json:"source"`
+	Expert int    `json:"expert"`
+	// Unmatched counts labels in the log that lie near no beat of this analysis.
+	Unmatched  int      `json:"unmatched,omitempty"`
+	ErrorsLeft *float64 `json:"errors_left"`
+	// LogBytes is the length of the label log when the artifacts were written.
+	LogBytes int64 `json:"log_bytes"`
+	// MastersSHA256 tells whether masters.csv has been edited since.
+	MastersSHA256 string `json:"masters_sha256"`
+}
+
+// ReadMeta reads the result.json of a record's folder. After an error, it
+// returns what could be read.
+func ReadMeta(dir string) (Meta, error) {
+	var m Meta
+	file := filepath.Join(dir, stored.ManifestFile)
+	data, err := os.ReadFile(file)
+	if errors.Is(err, fs.ErrNotExist) {
+		return m, notAResult(dir)
+	}
+	if err == nil {
+		err = m.Decode(file, data, &m.Figures)
+	}
+	return m, err
+}
+
+func notAResult(dir string) error {
+	if _, err := os.Stat(filepath.Join(dir, SummaryFile)); err == nil {
+		return fmt.Errorf("%s holds the results of many records: name one of them, as in %s", dir, filepath.Join(dir, "RECORD"))
+	}
+	return fmt.Errorf("%s is not a record's result folder (it has no %s): name DIR/RECORD, where DIR is the --out of 'keybeat run' or 'keybeat collect'", dir, stored.ManifestFile)
+}
+
+// AnnotationFile returns the name of the record's WFDB annotation file.
+func (m Meta) AnnotationFile() string { return path.Base(m.Record) + ".kb" }
+
+// AllWarnings returns those of the pipeline and those about the labels.
+func (m Meta) AllWarnings() []string {
+	if m.Labels.Unmatched == 0 {
+		return m.Warnings
+	}
+	return append(slices.Clone(m.Warnings), fmt.Sprintf("%d expert labels in %s lie near no beat of this analysis, and are kept but not used", m.Labels.Unmatched, labellog.File))
+}

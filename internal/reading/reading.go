@@ -1,0 +1,118 @@
+// Package reading replays the log of a record on its stored analysis. The
+// outcome is what every artifact and every view shows, and New alone makes it.
+//
+// The packages below this one keep the log and the folder, and show a reading.
+package reading
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/labels"
+	"github.com/keybeat/keybeat/pkg/rhythm"
+)
+
+// Where a beat's label comes from (Expert, Propagated, Suggested), and where
+// those of a record do (Reviewed, Suggested, Unlabelled).
+const (
+	Expert     = "expert"
+	Propagated = "propagated"
+	Suggested  = "suggested"
+	Reviewed   = "reviewed"
+	Unlabelled = "none"
+)
+
+// A Reading is every beat's label at one moment, and what follows from those.
+// Until the expert has given one, Labels and Confidence hold the suggestions,
+// if there are any. It is shared, and must not be changed.
+type Reading struct {
+	Analysis *stored.Analysis
+	Answers  Answers
+
+	labels.Spread
+	// Given holds the expert's own labels, by beat.
+	Given map[int]ecg.Label
+	// State is Reviewed, Suggested or Unlabelled.
+	State string
+	// Rhythm returns the episodes and figures, which it works out when first asked.
+	Rhythm func() *rhythm.Analysis
+}
+
+// New spreads the answers with p, which is a propagator of the analysis's model.
+func New(a *stored.Analysis, answers Answers, p labels.Propagator) *Reading {
+	r := &Reading{Analysis: a, Answers: answers, Spread: p.Spread(answers.List), Given: answers.ByBeat(), State: Unlabelled}
+	switch {
+	case len(answers.List) > 0:
+		r.State = Reviewed
+	case a.Suggestions != nil:
+		r.State, r.ErrorsLeft = Suggested, math.NaN()
+		r.Labels, r.Confidence = make([]ecg.Label, len(a.Suggestions)), make([]float32, len(a.Suggestions))
+		for i, s := range a.Suggestions {
+			class, chance := s.Best()
+			r.Labels[i], r.Confidence[i] = class.Label(), chance
+		}
+	default:
+		r.Confidence, r.ErrorsLeft = nil, math.NaN()
+	}
+	r.Rhythm = sync.OnceValue(func() *rhythm.Analysis {
+		return rhythm.Analyse(a.Timeline, r.Labels, rhythm.Clock(a.Trace.Recording()))
+	})
+	return r
+}
+
+// Beats returns the position and label of every beat.
+func (r *Reading) Beats() []ecg.Beat {
+	beats := make([]ecg.Beat, len(r.Labels))
+	for i, sample := range r.Analysis.Timeline.Beats {
+		beats[i] = ecg.Beat{Sample: sample, Label: r.Labels[i]}
+	}
+	return beats
+}
+
+// Source returns Expert, Propagated or Suggested, or "" for a beat with no label.
+func (r *Reading) Source(beat int) string {
+	switch {
+	case r.State == Unlabelled:
+		return ""
+	case r.State == Suggested:
+		return Suggested
+	case r.Given[beat] != 0:
+		return Expert
+	}
+	return Propagated
+}
+
+// A Master is a row of masters.csv.
+type Master struct {
+	Beat int
+	// Beats counts the beats that it stands for.
+	Beats int
+	// Suggested is a guess, and Label the expert's answer; either may be zero.
+	Suggested, Label ecg.Label
+}
+
+// MasterList returns the masters of pass 2 and every beat that the expert has
+// labelled, in time order.
+func (r *Reading) MasterList() []Master {
+	a := r.Analysis
+	sizes := make([]int, len(r.Masters))
+	for _, m := range r.Masters {
+		sizes[m]++
+	}
+	beats := slices.AppendSeq(slices.Clone(a.Masters), maps.Keys(r.Given))
+	slices.Sort(beats)
+	var rows []Master
+	for _, beat := range slices.Compact(beats) {
+		row := Master{Beat: beat, Beats: sizes[beat], Label: r.Given[beat]}
+		if a.Suggestions != nil {
+			class, _ := a.Suggestions[beat].Best()
+			row.Suggested = class.Label()
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
