@@ -156,6 +156,19 @@ func pickLeads(r channelReader, channels []Channel) (leads []int, notes []string
 	return leads, notes, nil
 }
 
+// OtherRates returns the rates besides hz, rising, of the channels that are fast
+// enough to be leads.
+func OtherRates(channels []Channel, hz float64) []float64 {
+	var rates []float64
+	for _, c := range channels {
+		if c.Hz >= minLeadHz && c.Hz != hz {
+			rates = append(rates, c.Hz)
+		}
+	}
+	slices.Sort(rates)
+	return slices.Compact(rates)
+}
+
 // whyNoLead says what rules out a channel that has the name of a lead, if one has.
 func whyNoLead(r channelReader, channels []Channel) error {
 	for i, c := range channels {

@@ -82,8 +82,8 @@ func reportRows(cmd *cobra.Command, out string, rows []summary.Outcome) error {
 			}
 		}
 	}
-	tally := filepath.Join(out, artifact.SummaryFile)
-	cmd.PrintErrf("%d of %d records done; see %s\n", count[summary.Done], len(rows), tally)
+	table := filepath.Join(out, artifact.SummaryFile)
+	cmd.PrintErrf("%d of %d records done; see %s\n", count[summary.Done], len(rows), table)
 	if n := count[summary.Pending]; n > 0 {
 		cmd.PrintErrf("%d are not finished yet: collect again later, or give --wait\n", n)
 	}

@@ -23,6 +23,8 @@ type Prepared struct {
 	// BeatsFrom is Detect, or the name of the annotation file.
 	BeatsFrom string
 	Inputs    []Input
+	// OtherHz has the rates that the recording would have with other leads.
+	OtherHz []float64
 
 	annotations string // the path of that file
 }
@@ -34,18 +36,19 @@ type source struct {
 	options Options
 }
 
-func (s source) open() (ecg.Reader, error) {
-	return archive.Open(s.fsys, s.file, archive.Options{Leads: s.options.Leads, Hz: s.options.Hz})
+func (s source) open() (ecg.Reader, []archive.Channel, error) {
+	return archive.Inspect(s.fsys, s.file, archive.Options{Leads: s.options.Leads, Hz: s.options.Hz})
 }
 
 // locate is the first reading.
 func (s source) locate(ctx context.Context, signalCopy io.Writer) (p Prepared, err error) {
-	signal, err := s.open()
+	signal, channels, err := s.open()
 	if err != nil {
 		return p, err
 	}
 	defer signal.Close()
 	p.Recording = signal.Recording()
+	p.OtherHz = archive.OtherRates(channels, p.Recording.Hz)
 	marks, err := archive.Marked(s.fsys, s.file, s.options.Beats, p.Recording.Hz)
 	if err != nil {
 		return p, err
@@ -62,7 +65,7 @@ func (s source) locate(ctx context.Context, signalCopy io.Writer) (p Prepared, e
 
 // describe is the second reading, which completes what locate returned.
 func (s source) describe(ctx context.Context, p Prepared, model []byte) (Prepared, error) {
-	signal, err := s.open()
+	signal, _, err := s.open()
 	if err != nil {
 		return p, err
 	}

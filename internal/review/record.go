@@ -73,7 +73,10 @@ func (r *record) samples(beats []int) []int64 {
 }
 
 // revision counts the entries of the log, which only grows.
-func (r *record) revision() int { return len(r.History()) }
+func (r *record) revision() int {
+	entries, _ := r.History()
+	return len(entries)
+}
 
 // refresh takes in the labels of other processes.
 func (r *record) refresh() error {

@@ -16,7 +16,7 @@ import (
 
 // A description is what does not change while a record is open.
 type description struct {
-	// Recording identifies the input files, and comes back with every label.
+	// Recording identifies the input files and the rate of the samples, and comes back with every label.
 	Recording string  `json:"recording"`
 	Reviewer  string  `json:"reviewer"`
 	Method    string  `json:"method"`
@@ -76,7 +76,7 @@ func (s *Server) describe(r *record, _ request) (any, error) {
 }
 
 func (r *record) identity() string {
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, r.Meta.Inputs)))
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, r.Meta.Inputs, r.Timeline.Hz)))
 }
 
 // poll is how a page learns of labels from other tabs and processes.
@@ -89,7 +89,7 @@ func (r *record) poll(req request) (any, error) {
 
 // state leaves out the answers if the known revision is the present one.
 func (r *record) state(known string) state {
-	history := r.History()
+	history, standing := r.History()
 	s := state{Analysis: fmt.Sprint(r.Meta.Checksums), Revision: len(history), Spread: -1, Failure: r.failure.Load()}
 	if latest := r.spread.Load(); latest != nil {
 		s.Spread = latest.revision
@@ -97,19 +97,9 @@ func (r *record) state(known string) state {
 	if known == strconv.Itoa(s.Revision) {
 		return s
 	}
-	last := map[int64]*labellog.Entry{}
-	for i, entry := range history {
-		for _, c := range entry.Changes {
-			last[c.Sample] = &history[i]
-		}
-	}
-	s.Answers = []answer{}
-	for _, a := range r.Answers() {
-		given := answer{change: change{r.Timeline.Beats[a.Beat], a.Label.String()}}
-		if entry := last[given.Sample]; entry != nil { // a new run may have moved the beat
-			given.Who, given.Time = entry.Who, entry.Time
-		}
-		s.Answers = append(s.Answers, given)
+	s.Answers = make([]answer, len(standing.List))
+	for i, a := range standing.List {
+		s.Answers[i] = answer{change{r.Timeline.Beats[a.Beat], a.Label.String()}, standing.Entries[i].Who, standing.Entries[i].Time}
 	}
 	return s
 }
@@ -117,7 +107,8 @@ func (r *record) state(known string) state {
 // save returns once the changes are on disk. Saving them twice does no harm,
 // so the page may send them again if it hears no answer.
 func (s *Server) save(r *record, req request) (any, error) {
-	// A page may outlive its server, and the next may serve another patient under this name.
+	// A page may outlive its server, and the next may serve another patient
+	// under this name, or count this one's samples at another rate.
 	if req.FormValue("recording") != r.identity() {
 		return nil, refuse("%s is no longer the recording that this page shows: reload it", r.Meta.Record)
 	}

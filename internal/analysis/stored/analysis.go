@@ -86,8 +86,20 @@ func Open(dir string, m Manifest) (*Analysis, error) {
 // Close releases the signal of an analysis that was opened.
 func (a *Analysis) Close() error { return a.traceFile.Close() }
 
-// ReadTimeline returns the rate, length and beats of the analysis that m describes.
-func ReadTimeline(dir string, m Manifest) (ecg.Timeline, error) {
-	r, err := load(filepath.Join(dir, AnalysisFile), &m.Checksums.Analysis, readAnalysis)
-	return ecg.Timeline{Hz: m.Recording.Hz, Samples: m.Recording.Samples, Beats: r.Timeline.Beats}, err
+// Salvage returns the rate, length and beats of the analysis in dir, as far as
+// they can be read: m may be what is left of a damaged or missing manifest.
+func Salvage(dir string, m Manifest) ecg.Timeline {
+	t, checksum := ecg.Timeline{Hz: m.Recording.Hz, Samples: m.Recording.Samples}, &m.Checksums.Analysis
+	if !(t.Hz > 0 && t.Samples > 0) {
+		signal, file, err := openTrace(dir)
+		if err != nil {
+			return ecg.Timeline{}
+		}
+		defer file.Close()
+		t.Hz, t.Samples, checksum = signal.Recording().Hz, signal.Recording().Samples, nil
+	}
+	if r, err := load(filepath.Join(dir, AnalysisFile), checksum, readAnalysis); err == nil {
+		t.Beats = r.Timeline.Beats
+	}
+	return t
 }

@@ -51,13 +51,16 @@ type Recording struct {
 	Samples int64      `json:"samples"`
 	Seconds float64    `json:"duration_s"`
 	Leads   []ecg.Lead `json:"leads"`
+	// OtherHz has the rates at which other channels of the file are stored.
+	OtherHz []float64 `json:"other_fs,omitempty"`
 	// Date and Clock are the recorder's at sample 0, where known.
 	Date  string `json:"start_date,omitempty"`
 	Clock string `json:"start_time,omitempty"`
 }
 
-func describe(rec ecg.Recording) Recording {
-	r := Recording{Format: rec.Format, Hz: rec.Hz, Samples: rec.Samples, Seconds: float64(rec.Samples) / rec.Hz, Leads: rec.Leads}
+func describe(p pipeline.Prepared) Recording {
+	rec := p.Recording
+	r := Recording{Format: rec.Format, Hz: rec.Hz, Samples: rec.Samples, Seconds: float64(rec.Samples) / rec.Hz, Leads: rec.Leads, OtherHz: p.OtherHz}
 	if rec.HasDate {
 		r.Date = rec.Start.Format(time.DateOnly)
 	}
@@ -87,7 +90,7 @@ func newManifest(name string, o pipeline.Options, p pipeline.Prepared) Manifest 
 	return Manifest{
 		FormatVersion: ManifestVersion, ProgramVersion: version.String(), Notice: notice,
 		Record: name, Options: o, FeatureSet: method.Features.Name, Model: method.Model.Name,
-		Inputs: p.Inputs, Recording: describe(p.Recording), BeatsFrom: p.BeatsFrom,
+		Inputs: p.Inputs, Recording: describe(p), BeatsFrom: p.BeatsFrom,
 		Counts: Counts{Beats: beats, Frames: len(frames.Split(beats, o.Frame)), KeyBeats: len(p.Keys), Masters: len(p.Masters)},
 		// Empty lists, not null, for the scripts that read them.
 		Gaps: append([]ecg.Gap{}, p.Timeline.Gaps...), Warnings: append([]string{}, p.Warnings...),
@@ -103,7 +106,7 @@ func (m *Manifest) Decode(file string, data []byte, rest any) error {
 	switch {
 	case m.FormatVersion > ManifestVersion:
 		err = version.NewerFormat{Found: m.FormatVersion, Known: ManifestVersion}
-	case err == nil && (m.FormatVersion < 1 || !(m.Recording.Hz > 0) || !filepath.IsLocal(path.Base(m.Record))):
+	case err == nil && (m.FormatVersion < 1 || !(m.Recording.Hz > 0) || m.Recording.Samples < 1 || !filepath.IsLocal(path.Base(m.Record))):
 		err = errors.New("a required field is missing or wrong")
 	}
 	if err != nil {

@@ -70,5 +70,9 @@ func (m Meta) AllWarnings() []string {
 	if m.Labels.Unmatched == 0 {
 		return m.Warnings
 	}
-	return append(slices.Clone(m.Warnings), fmt.Sprintf("%d expert labels in %s lie near no beat of this analysis, and are kept but not used", m.Labels.Unmatched, labellog.File))
+	warning := fmt.Sprintf("%d expert labels in %s lie near no beat of this analysis, and are kept but not used", m.Labels.Unmatched, labellog.File)
+	if m.Labels.Unmatched > m.Labels.Expert {
+		warning += "; if they were given on a lead of another sampling rate, the rest may be on the wrong beats until the record is run again"
+	}
+	return append(slices.Clone(m.Warnings), warning)
 }

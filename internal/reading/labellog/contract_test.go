@@ -7,5 +7,5 @@ import (
 )
 
 func TestContractJSON(t *testing.T) {
-	contract.Check(t, "json/log.txt", contract.JSON(map[string]any{"labels.jsonl": logLine{}}))
+	contract.Check(t, "json/log.txt", contract.JSON(map[string]any{"labels.jsonl": line{}}))
 }

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/keybeat/keybeat/internal/reading/disk"
@@ -20,34 +21,32 @@ import (
 // File is the name of the log in a record's folder.
 const File = "labels.jsonl"
 
-// FormatVersion is the version of the lines that this program writes.
-const FormatVersion = 1
-
 // A Change gives the beat at Sample a label, or withdraws its label if Label is zero.
 type Change struct {
 	Sample int64
 	Label  ecg.Label
 }
 
+// A TimeBase is the rate and length of the analysis on which labels were given.
+// It turns their samples into moments of the recording.
+type TimeBase struct {
+	Hz      float64 `json:"fs"`
+	Samples int64   `json:"samples"`
+}
+
+// BaseOf returns the time base of a timeline.
+func BaseOf(t ecg.Timeline) TimeBase { return TimeBase{t.Hz, t.Samples} }
+
+// Known is false of the time base of a version 1 entry, until Declare states it.
+func (b TimeBase) Known() bool { return b.Hz > 0 && b.Samples > 0 }
+
 // An Entry is one line of the label log: changes that were made together, and
 // that a crash keeps or loses together.
 type Entry struct {
 	Time    time.Time
 	Who     string
+	Base    TimeBase
 	Changes []Change
-}
-
-// logLine is an Entry as stored.
-type logLine struct {
-	FormatVersion int         `json:"format_version"`
-	Time          time.Time   `json:"time"`
-	Who           string      `json:"who"`
-	Labels        []logChange `json:"labels"`
-}
-
-type logChange struct {
-	Sample int64  `json:"sample"`
-	Label  string `json:"label"`
 }
 
 // A Log is the content of the file at one moment.
@@ -75,60 +74,45 @@ func Read(dir string) (Log, error) {
 func parse(file string, data []byte) (Log, error) {
 	log := Log{Size: int64(len(data)), file: file}
 	number := 0
-	for line := range bytes.Lines(data) {
+	for raw := range bytes.Lines(data) {
 		number++
-		ended := bytes.HasSuffix(line, []byte("\n"))
+		ended := bytes.HasSuffix(raw, []byte("\n"))
 		// An editor may have added a byte-order mark or blank lines.
-		if text := bytes.TrimSpace(bytes.TrimPrefix(line, []byte("\ufeff"))); len(text) > 0 {
+		if text := bytes.TrimSpace(bytes.TrimPrefix(raw, []byte("\ufeff"))); len(text) > 0 {
 			if !ended && !json.Valid(text) && (text[0] == '{' || text[0] == 0) {
 				break // its writer died, or is still writing, and so has reported nothing as saved
 			}
-			entry, err := parseLine(text)
+			err := log.take(text)
 			if errors.As(err, new(version.NewerFormat)) {
 				return log, fmt.Errorf("%s: %w", file, err)
 			}
 			if err != nil {
 				return log, fmt.Errorf("%s: line %d is damaged (%w): keep a copy of the file, then mend or remove that line; the file must be UTF-8", file, number, err)
 			}
-			log.Entries = append(log.Entries, entry)
 		}
-		log.whole += int64(len(line))
+		log.whole += int64(len(raw))
 		log.unended = !ended
 	}
 	return log, nil
 }
 
-func parseLine(text []byte) (Entry, error) {
-	var line logLine
-	err := json.Unmarshal(text, &line)
-	switch {
-	case line.FormatVersion > FormatVersion:
-		return Entry{}, version.NewerFormat{Found: line.FormatVersion, Known: FormatVersion}
-	case err != nil:
-		return Entry{}, err
-	case line.FormatVersion < 1:
-		return Entry{}, errors.New("it has no format_version")
-	}
-	entry := Entry{Time: line.Time, Who: line.Who, Changes: make([]Change, len(line.Labels))}
-	for i, c := range line.Labels {
-		entry.Changes[i].Sample = c.Sample
-		if c.Label != "" {
-			if entry.Changes[i].Label, err = ecg.ParseLabel(c.Label); err != nil {
-				return Entry{}, err
-			}
-		}
-	}
-	return entry, nil
+// Append returns once the entry is on disk. The caller holds the log's lock,
+// and read log while holding it.
+func (log Log) Append(entry Entry) error { return log.write(entryLine(entry)) }
+
+// Declare appends a line that states the time base of the entries that lack
+// one, from bases, which has one for every entry. It is called as Append is.
+func (log Log) Declare(now time.Time, bases []TimeBase) error {
+	return log.write(declarationLine(now, log.Entries, bases))
 }
 
-// Append returns once the entry is on disk. The caller holds the log's
-// lock, and read log while holding it.
-func (log Log) Append(entry Entry) error {
-	line := logLine{FormatVersion: FormatVersion, Time: entry.Time, Who: entry.Who}
-	for _, c := range entry.Changes {
-		line.Labels = append(line.Labels, logChange{c.Sample, c.Label.String()})
-	}
-	data, err := json.Marshal(line)
+// Undeclared reports whether any entry lacks a time base.
+func (log Log) Undeclared() bool {
+	return slices.ContainsFunc(log.Entries, func(e Entry) bool { return !e.Base.Known() })
+}
+
+func (log Log) write(l line) error {
+	data, err := json.Marshal(l)
 	if err != nil {
 		return err
 	}

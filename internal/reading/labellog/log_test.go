@@ -1,14 +1,44 @@
 package labellog
 
 import (
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"time"
+
+	rt "github.com/keybeat/keybeat/internal/recordtest"
 )
 
 const soundLine = `{"format_version":1,"time":"2026-01-02T03:04:05Z","who":"a","labels":[{"sample":5,"label":"V"}]}` + "\n"
 
+const declaringLine = `{"format_version":2,"time":"2026-02-02T00:00:00Z","who":"keybeat","labels":[],"earlier":[{"fs":180,"samples":900,"times":["2026-01-02T03:04:05Z"]}]}` + "\n"
+
+func TestADeclarationReachesTheEntriesThatItNames(t *testing.T) {
+	dir := t.TempDir()
+	later := strings.Replace(soundLine, "03:04:05", "03:04:06", 1)
+	rt.Must(0, os.WriteFile(filepath.Join(dir, File), []byte(later+soundLine+soundLine), 0o666))
+	want := []TimeBase{{500, 2500}, {180, 900}, {360, 1800}, {128, 640}}
+	rt.Must(0, rt.Must(Read(dir)).Append(Entry{Base: want[3], Changes: []Change{{Sample: 7, Label: 'N'}}}))
+	rt.Must(0, rt.Must(Read(dir)).Declare(time.Now(), want))
+
+	whole := rt.Must(os.ReadFile(filepath.Join(dir, File)))
+	for removed, data := range [][]byte{whole, whole[len(later):]} {
+		var got []TimeBase
+		for _, e := range rt.Must(parse(File, data)).Entries {
+			got = append(got, e.Base)
+		}
+		if !slices.Equal(got, want[removed:]) {
+			t.Errorf("less %d lines: %v, want %v", removed, got, want[removed:])
+		}
+	}
+}
+
 func TestADamagedLogIsRefusedByLine(t *testing.T) {
 	for content, want := range map[string]string{
+		strings.Replace(soundLine, `_version":1`, `_version":2`, 1):  "lacks fs",
+		soundLine + strings.Replace(declaringLine, "180", "0", 1):    "line 2",
 		soundLine + "{oops\n" + soundLine:                            "line 2",
 		strings.Replace(soundLine, `"V"`, `"Z"`, 1):                  "line 1",
 		strings.Replace(soundLine, `_version":1`, `_version":99`, 1): "upgrade",
@@ -21,6 +51,7 @@ func TestADamagedLogIsRefusedByLine(t *testing.T) {
 
 func FuzzLog(f *testing.F) {
 	f.Add([]byte(soundLine + soundLine[:30]))
+	f.Add([]byte(soundLine + declaringLine))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		log, err := parse(File, data)
 		if err != nil {

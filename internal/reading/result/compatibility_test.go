@@ -25,15 +25,15 @@ func released(t *testing.T, name string) (dir, original string) {
 }
 
 func TestFoldersOfVersion1ReadAsTheyDid(t *testing.T) {
-	for name, answers := range map[string]int{"adaptive": 11, "kiranyaz": 11, "disputed": 10, "delgado": 8} {
+	for name, answers := range map[string]int{"adaptive": 11, "kiranyaz": 11, "disputed": 10, "delgado": 8, "lead1-then-0": 8} {
 		t.Run(name, func(t *testing.T) {
 			dir, original := released(t, name)
 			f := open(t, dir)
 			if len(f.Answers()) != answers || f.Stale() {
 				t.Errorf("%d answers, want %d; stale: %t", len(f.Answers()), answers, f.Stale())
 			}
-			if leads := must(f.Trace.Read(0, f.Timeline.Samples)); len(leads) != 2 || len(leads[1]) < 60*128 {
-				t.Error("the signal is not two leads of a minute or more")
+			if leads := must(f.Trace.Read(0, f.Timeline.Samples)); len(leads) != len(f.Meta.Recording.Leads) || len(leads[0]) < 60*128 {
+				t.Error("the signal lacks a lead, or is shorter than a minute")
 			}
 			var next strings.Builder
 			check(artifact.WriteQuestions(&next, f.Timeline, f.Next(10)))

@@ -80,7 +80,7 @@ func (f *Folder) loadLog() error {
 	defer f.mu.Unlock()
 	log, err := labellog.Read(f.Dir)
 	if err == nil {
-		f.log, f.answers = log, reading.Replay(log, f.Timeline)
+		f.log, f.answers = log, reading.Replay(log, f.Timeline, f.Meta.Recording.OtherHz)
 	}
 	return err
 }
@@ -97,10 +97,11 @@ func (f *Folder) Answers() []labels.Answer {
 	return a.List
 }
 
-// History returns the whole log, oldest first. The slice is shared.
-func (f *Folder) History() []labellog.Entry {
-	log, _ := f.current()
-	return log.Entries
+// History returns the entries of the whole log, oldest first, and the labels
+// that stand after them. Both are shared.
+func (f *Folder) History() ([]labellog.Entry, reading.Answers) {
+	log, a := f.current()
+	return log.Entries, a
 }
 
 // Check returns an error if a change names no beat or no label.
@@ -125,7 +126,7 @@ func (f *Folder) Append(who string, changes []labellog.Change) (int, error) {
 			return 0, err
 		}
 	}
-	entry := labellog.Entry{Time: time.Now().UTC().Truncate(time.Millisecond), Who: who}
+	entry := labellog.Entry{Time: now(), Who: who, Base: labellog.BaseOf(f.Timeline)}
 	err := disk.Locked(filepath.Join(f.Dir, logLockFile), func() error {
 		if err := f.Refresh(); err != nil {
 			return err
@@ -151,6 +152,8 @@ func (f *Folder) Append(who string, changes []labellog.Change) (int, error) {
 	}
 	return len(entry.Changes), nil
 }
+
+func now() time.Time { return time.Now().UTC().Truncate(time.Millisecond) }
 
 // Next returns the n unlabelled beats most worth labelling, the best first.
 func (f *Folder) Next(n int) []labels.Question {

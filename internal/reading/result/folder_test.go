@@ -1,8 +1,6 @@
 package result
 
 import (
-	"crypto/sha256"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -12,12 +10,10 @@ import (
 	"testing"
 
 	"github.com/keybeat/keybeat/internal/analysis/stored"
-	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/internal/reading/summary"
-	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/pkg/labels"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
@@ -79,7 +75,7 @@ func TestAppendIsAllOrNothingAndUndoRestores(t *testing.T) {
 	check(f.Publish())
 	must(f.Append("b", []labellog.Change{{Sample: patient.Beats[0].Sample}}))
 	check(f.Publish())
-	if history := f.History(); text(dir, artifact.BeatsFile) != before || len(history) != 2 || history[1].Who != "b" {
+	if history, _ := f.History(); text(dir, artifact.BeatsFile) != before || len(history) != 2 || history[1].Who != "b" {
 		t.Errorf("undo did not restore beats.csv, or the log %v lost a step", history)
 	}
 }
@@ -120,49 +116,6 @@ func TestConcurrentWritersLoseNothing(t *testing.T) {
 	writers.Wait()
 	if got := strings.Count(text(dir, artifact.BeatsFile), reading.Expert); got != 24 {
 		t.Errorf("beats.csv has %d of 24 labels", got)
-	}
-}
-
-func TestRerunKeepsLabels(t *testing.T) {
-	_, dir := installed(t)
-	old := open(t, dir)
-	must(old.Append("a", truth(8)))
-
-	// Detected beats lie a few samples from the annotated ones.
-	o := quick()
-	o.Method, o.Beats = pipeline.Kiranyaz, pipeline.Detect
-	staging := stage(t, patient, o)
-	digest := fmt.Sprintf("%x", sha256.Sum256([]byte(text(staging, stored.ManifestFile))))
-	if Installed(dir, digest) {
-		t.Error("installed before Install")
-	}
-	check(Install(staging, dir))
-	if got := strings.Count(text(dir, artifact.BeatsFile), reading.Expert); got != 8 || !Installed(dir, digest) {
-		t.Errorf("beats.csv has %d of 8 labels; installed: %t", got, Installed(dir, digest))
-	}
-	if err := old.Publish(); !errors.Is(err, ErrReplaced) {
-		t.Errorf("publishing the old analysis gives %v", err)
-	}
-}
-
-func TestLabelsNeverPassToAnotherRecording(t *testing.T) {
-	_, dir := installed(t)
-	must(open(t, dir).Append("a", truth(8)))
-	before := text(dir, stored.AnalysisFile)
-	err := Install(stage(t, synth.Typical(2, 120), quick()), dir)
-	if err == nil || !strings.Contains(err.Error(), "different recording") || text(dir, stored.AnalysisFile) != before {
-		t.Errorf("Install gives %v", err)
-	}
-}
-
-func TestLabelsTypedIntoMastersSurviveARerun(t *testing.T) {
-	_, dir := installed(t)
-	typed := strings.Replace(text(dir, artifact.MastersFile), ",\n", ",V\n", 1)
-	write(dir, artifact.MastersFile, typed)
-	check(Install(stage(t, patient, quick()), dir))
-	copies := must(filepath.Glob(filepath.Join(dir, "masters.edited-*.csv")))
-	if len(copies) != 1 || text(copies[0], "") != typed {
-		t.Errorf("copies of the edited file: %v", copies)
 	}
 }
 

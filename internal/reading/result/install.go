@@ -1,7 +1,6 @@
 package result
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -11,11 +10,9 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/internal/analysis/stored"
-	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/disk"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
-	"github.com/keybeat/keybeat/internal/version"
 )
 
 // computedFiles lists what the pipeline writes, with result.json last.
@@ -61,7 +58,7 @@ func Install(staging, dir string) error {
 			if log, err = labellog.Read(dir); err != nil {
 				return err
 			}
-			if err := checkReplaceable(staging, dir, meta, log); err != nil {
+			if err := carryOver(log, dir, staging, meta); err != nil {
 				return err
 			}
 			if err := rescueEdits(dir, log); err != nil {
@@ -77,41 +74,6 @@ func Install(staging, dir string) error {
 		}
 		return disk.Replace(filepath.Join(dir, stampFile), disk.Bytes(fmt.Appendf(nil, "%x", sha256.Sum256(asWritten))))
 	})
-}
-
-// checkReplaceable refuses to overwrite a newer format, or to carry one
-// recording's labels over to another that merely has the same name.
-func checkReplaceable(staging, dir string, next artifact.Meta, log labellog.Log) error {
-	old, err := artifact.ReadMeta(dir)
-	if errors.As(err, new(version.NewerFormat)) {
-		return err
-	}
-	known := len(old.Inputs) > 0
-	if !known || len(log.Entries) == 0 || len(next.Inputs) > 0 && signalDigest(old) == signalDigest(next) {
-		return nil
-	}
-	// The same recording may come back in another format; its beats then tell.
-	t, err := stored.ReadTimeline(staging, next.Manifest)
-	if err != nil {
-		return err
-	}
-	same := old.Recording.Hz == next.Recording.Hz
-	for _, entry := range log.Entries {
-		for _, c := range entry.Changes {
-			_, found := t.Index(c.Sample)
-			same = same && found
-		}
-	}
-	if !same {
-		return fmt.Errorf("%s holds expert labels for a different recording of the same name, and was left as it is: move it away or choose another --out", dir)
-	}
-	return nil
-}
-
-// signalDigest returns that of the largest input, which is the signal: headers
-// are edited more often than recordings are.
-func signalDigest(m artifact.Meta) string {
-	return slices.MaxFunc(m.Inputs, func(a, b pipeline.Input) int { return cmp.Compare(a.Bytes, b.Bytes) }).SHA256
 }
 
 func moveIn(staging, dir string, meta artifact.Meta) error {

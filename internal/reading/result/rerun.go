@@ -1,0 +1,82 @@
+package result
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/reading"
+	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/internal/version"
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
+
+// carryOver readies the labels in dir for the analysis in staging, which next
+// describes. It refuses to overwrite a newer format, or to pass one recording's
+// labels to another that merely has the same name. The caller holds the log's lock.
+func carryOver(log labellog.Log, dir, staging string, next artifact.Meta) error {
+	old, err := artifact.ReadMeta(dir)
+	if errors.As(err, new(version.NewerFormat)) {
+		return err
+	}
+	if len(log.Entries) == 0 {
+		return nil
+	}
+	was, is := stored.Salvage(dir, old.Manifest), stored.Salvage(staging, next.Manifest)
+	sameFile := len(next.Inputs) > 0 && len(old.Inputs) > 0 && signalDigest(old) == signalDigest(next)
+	// The same recording may come back in another format; its beats then tell.
+	if len(old.Inputs) > 0 && !sameFile && !sameBeats(was, is) && !allOnBeats(log, was, old.Recording.OtherHz, is) {
+		return fmt.Errorf("%s holds expert labels for a different recording of the same name, and was left as it is: move it away or choose another --out", dir)
+	}
+
+	// The old analysis is all that tells the rate of version 1 entries, so that
+	// goes into the log before the analysis is replaced.
+	base := labellog.BaseOf(was)
+	if !log.Undeclared() || !base.Known() || base == labellog.BaseOf(is) && slices.Equal(was.Beats, is.Beats) {
+		return nil
+	}
+	otherHz := old.Recording.OtherHz
+	if reading.SameDuration(base, labellog.BaseOf(is)) {
+		otherHz = slices.DeleteFunc(append([]float64{is.Hz}, next.Recording.OtherHz...), func(hz float64) bool { return hz == was.Hz })
+	}
+	return log.Declare(now(), reading.TimeBases(log, was, otherHz))
+}
+
+// signalDigest returns that of the largest input, which is the signal: headers
+// are edited more often than recordings are.
+func signalDigest(m artifact.Meta) string {
+	return slices.MaxFunc(m.Inputs, func(a, b pipeline.Input) int { return cmp.Compare(a.Bytes, b.Bytes) }).SHA256
+}
+
+// allOnBeats reports whether every sample of the log is that of a beat in is.
+func allOnBeats(log labellog.Log, was ecg.Timeline, otherHz []float64, is ecg.Timeline) bool {
+	return was.Hz == is.Hz && was.Samples > 0 && !slices.ContainsFunc(reading.Moments(log, was, otherHz), func(m reading.Moment) bool {
+		_, found := is.Index(m.Sample)
+		return !found
+	})
+}
+
+// Two timelines are of one recording if they are as long, and nearly all of many
+// beats coincide. Two hearts drift apart within a few beats.
+const (
+	leastBeatsToCompare = 60
+	leastPercentShared  = 95
+	sameBeatSeconds     = 0.05
+)
+
+func sameBeats(a, b ecg.Timeline) bool {
+	if len(a.Beats) < leastBeatsToCompare || !reading.SameDuration(labellog.BaseOf(a), labellog.BaseOf(b)) {
+		return false
+	}
+	shared := 0
+	for _, sample := range a.Beats {
+		if _, seconds := reading.NearestBeat(b, int64(a.Seconds(sample)*b.Hz)); seconds <= sameBeatSeconds {
+			shared++
+		}
+	}
+	return 100*shared >= leastPercentShared*max(len(a.Beats), len(b.Beats))
+}
