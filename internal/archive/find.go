@@ -1,12 +1,14 @@
 package archive
 
 import (
-	"errors"
 	"io/fs"
 	"os"
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/keybeat/keybeat/internal/analysis/filename"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 )
 
 // Find returns the recordings in fsys and its nested folders, sorted by name.
@@ -55,7 +57,7 @@ func (w *walker) walk(dir string, above []fs.FileInfo) error {
 		above = append(above, info)
 	}
 	f := w.list(dir)
-	if unreadable(f.err) {
+	if filename.Unreadable(f.err) {
 		w.entries = append(w.entries, Entry{Name: dir, Path: dir})
 		return nil
 	} else if f.err != nil {
@@ -66,16 +68,16 @@ func (w *walker) walk(dir string, above []fs.FileInfo) error {
 		return nil
 	}
 	for _, name := range f.files {
-		if isHeader(name) && !hidden(name) {
+		if recording.IsHeader(name) && !hidden(name) {
 			w.addRecord(name)
 		}
 	}
 	for _, name := range f.files {
-		if isHeader(name) || hidden(name) || w.claimed[name] {
+		if recording.IsHeader(name) || hidden(name) || w.claimed[name] {
 			continue
 		}
-		if ok, err := isRecording(w.fsys, name); err != nil {
-			return about(name, err)
+		if ok, err := recording.Is(w.fsys, name); err != nil {
+			return filename.About(name, err)
 		} else if ok {
 			w.entries = append(w.entries, w.entry(name, []string{name}))
 		}
@@ -91,7 +93,7 @@ func (w *walker) walk(dir string, above []fs.FileInfo) error {
 }
 
 func (w *walker) addRecord(header string) {
-	files := w.recordFiles(header, w.locate)
+	files := recording.Parts(w.fsys, header, w.locate)
 	for _, file := range files {
 		w.claimed[file] = w.claimed[file] || file != header
 	}
@@ -99,11 +101,5 @@ func (w *walker) addRecord(header string) {
 }
 
 func (t *tree) entry(name string, files []string) Entry {
-	return Entry{Name: stem(name), Path: name, Files: sortedSet(append(files, t.companions(name)...))}
-}
-
-// unreadable tells the errors that concern one file from those of the whole
-// disk or bucket.
-func unreadable(err error) bool {
-	return errors.Is(err, fs.ErrPermission) || errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrInvalid)
+	return Entry{Name: filename.Stem(name), Path: name, Files: sortedSet(append(files, t.companions(name)...))}
 }

@@ -6,6 +6,9 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/keybeat/keybeat/internal/analysis/filename"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 )
 
 // makeUnique renames entries until no two share a result folder, none lies
@@ -16,27 +19,27 @@ func makeUnique(entries []*Entry) {
 	wanted, taken := map[string]bool{}, map[string]bool{}
 	for _, e := range entries {
 		e.Name = harmless(e.Name)
-		wanted[fold(e.Name)] = true
+		wanted[filename.Fold(e.Name)] = true
 		for dir := path.Dir(e.Name); dir != "."; dir = path.Dir(dir) {
-			taken[fold(dir)] = true
+			taken[filename.Fold(dir)] = true
 		}
 	}
 	rank := func(e *Entry) int {
-		if isHeader(e.Path) {
+		if recording.IsHeader(e.Path) {
 			return 0
 		}
 		return 1
 	}
 	slices.SortStableFunc(entries, func(a, b *Entry) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(a.Path, b.Path)) })
 	for _, e := range entries {
-		if taken[fold(e.Name)] {
-			base := e.Name + "_" + cmp.Or(strings.ReplaceAll(harmless(extension(e.Path)), ".", "_"), "record")
+		if taken[filename.Fold(e.Name)] {
+			base := e.Name + "_" + cmp.Or(strings.ReplaceAll(harmless(filename.Extension(e.Path)), ".", "_"), "record")
 			e.Name = base
-			for n := 2; taken[fold(e.Name)] || wanted[fold(e.Name)]; n++ {
+			for n := 2; taken[filename.Fold(e.Name)] || wanted[filename.Fold(e.Name)]; n++ {
 				e.Name = fmt.Sprintf("%s_%d", base, n)
 			}
 		}
-		taken[fold(e.Name)] = true
+		taken[filename.Fold(e.Name)] = true
 	}
 }
 

@@ -10,6 +10,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/keybeat/keybeat/internal/analysis/filename"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 )
 
 // A Local is a recording on this machine: an entry of os.DirFS(Dir).
@@ -44,7 +47,7 @@ func Resolve(paths []string) ([]Local, error) {
 	seen, parts := map[string]bool{}, map[string]bool{}
 	for _, c := range all {
 		for _, file := range c.Files {
-			if isHeader(c.Path) && isHeader(file) && fold(file) != fold(c.Path) {
+			if recording.IsHeader(c.Path) && recording.IsHeader(file) && filename.Fold(file) != filename.Fold(c.Path) {
 				parts[path.Join(c.root, file)] = true
 			}
 		}
@@ -81,10 +84,10 @@ func qualify(all []candidate) {
 	for changed := true; changed; {
 		owner, clashing := map[string]string{}, map[string]bool{}
 		for _, c := range all {
-			if other, ok := owner[fold(c.Name)]; ok && other != c.root {
+			if other, ok := owner[filename.Fold(c.Name)]; ok && other != c.root {
 				clashing[other], clashing[c.root] = true, true
 			}
-			owner[fold(c.Name)] = c.root
+			owner[filename.Fold(c.Name)] = c.root
 		}
 		changed = false
 		for i, c := range all {
@@ -106,7 +109,7 @@ func resolve(arg string, trees map[string]*tree) (dir string, entries []Entry, e
 		return "", nil, errors.New("a path is empty; name a recording or a folder")
 	case isFolder:
 		if entries, err = Find(os.DirFS(arg)); err != nil {
-			return "", nil, about(arg, err)
+			return "", nil, filename.About(arg, err)
 		}
 		if len(entries) > 0 {
 			return arg, entries, nil
@@ -114,7 +117,7 @@ func resolve(arg string, trees map[string]*tree) (dir string, entries []Entry, e
 	case statErr == nil && !info.Mode().IsRegular():
 		return "", nil, fmt.Errorf("%s: not a regular file; a recording is read more than once, so save it to a file first", arg)
 	case statErr != nil && !errors.Is(statErr, fs.ErrNotExist):
-		return "", nil, about(arg, statErr)
+		return "", nil, filename.About(arg, statErr)
 	}
 
 	dir, name := filepath.Dir(filepath.Clean(arg)), validName(filepath.Base(arg))
@@ -130,24 +133,20 @@ func resolve(arg string, trees map[string]*tree) (dir string, entries []Entry, e
 	}
 	switch {
 	case len(mains) == 0 && isFolder:
-		return "", nil, fmt.Errorf("%s: no recording in this folder; Keybeat reads WFDB, EDF, BDF, ISHNE and CSV or text files, and 'keybeat info FILE' tells why a file is not taken for one", arg)
+		return "", nil, fmt.Errorf("%s: no recording in this folder; Keybeat reads %s files, and 'keybeat info FILE' tells why a file is not taken for one", arg, recording.FormatNames())
 	case len(mains) == 0:
 		return "", nil, fmt.Errorf("%s: no such recording or folder", arg)
 	case len(mains) > 1:
 		return "", nil, fmt.Errorf("%s: could be any of %s; add the extension", arg, strings.Join(mains, ", "))
 	}
-	files := []string{mains[0]}
-	if isHeader(mains[0]) {
-		files = t.recordFiles(mains[0], t.locate)
-	}
-	return dir, []Entry{t.entry(mains[0], files)}, nil
+	return dir, []Entry{t.entry(mains[0], recording.Parts(t.fsys, mains[0], t.locate))}, nil
 }
 
 // ownersOf returns the recording that a file is or, like "100.dat", belongs to.
 // Any other file stands for itself, so that Open can say what is wrong with it.
 func (t *tree) ownersOf(name string) []string {
-	if ok, _ := isRecording(t.fsys, name); !ok && !slices.Contains([]string{"csv", "tsv", "txt"}, extension(name)) {
-		if mains := t.recordingsNamed(stem(name)); len(mains) > 0 {
+	if ok, _ := recording.Is(t.fsys, name); !ok && !recording.IsText(name) {
+		if mains := t.recordingsNamed(filename.Stem(name)); len(mains) > 0 {
 			return mains
 		}
 	}
@@ -157,11 +156,13 @@ func (t *tree) ownersOf(name string) []string {
 // recordingsNamed returns the recordings with this name before the extension.
 // As in WFDB programs, the bare name means the WFDB record if there is one.
 func (t *tree) recordingsNamed(name string) []string {
-	if header := t.locate(name + ".hea"); header != "" {
-		return []string{header}
+	for _, header := range recording.HeaderNames(name) {
+		if found := t.locate(header); found != "" {
+			return []string{found}
+		}
 	}
-	return slices.DeleteFunc(slices.Clone(t.list(".").byStem[fold(name)]), func(file string) bool {
-		ok, _ := isRecording(t.fsys, file) // what cannot be read is not meant
+	return slices.DeleteFunc(slices.Clone(t.list(".").byStem[filename.Fold(name)]), func(file string) bool {
+		ok, _ := recording.Is(t.fsys, file) // what cannot be read is not meant
 		return !ok
 	})
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/archive"
 )
 
@@ -38,16 +39,16 @@ file and its flaws. It never shows a patient's name or date of birth.`,
 		if err != nil {
 			return err
 		}
-		return runInfo(cmd.Context(), cmd.OutOrStdout(), records, archive.Options{Leads: options.Leads, Hz: options.Hz}, options.Beats, *asJSON)
+		return runInfo(cmd.Context(), cmd.OutOrStdout(), records, recording.Options{Leads: options.Leads, Hz: options.Hz}, options.Beats, *asJSON)
 	}
 	return cmd
 }
 
-func runInfo(ctx context.Context, out io.Writer, records []archive.Local, o archive.Options, beats string, asJSON bool) error {
-	var surveys []archive.Survey
+func runInfo(ctx context.Context, out io.Writer, records []archive.Local, o recording.Options, beats string, asJSON bool) error {
+	var surveys []recording.Survey
 	var failures []string
 	for i, record := range records {
-		s := record.Survey(ctx, o, beats)
+		s := recording.NewSurvey(ctx, record.Name, record.Dir, record.Path, o, beats)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -77,7 +78,7 @@ func runInfo(ctx context.Context, out io.Writer, records []archive.Local, o arch
 	return nil
 }
 
-func printSurvey(out io.Writer, s archive.Survey) error {
+func printSurvey(out io.Writer, s recording.Survey) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(w, "%s\n  file\t%s\n", s.Record, s.File)
 	if s.Error == "" {

@@ -6,6 +6,7 @@ package evaluate
 import (
 	"os"
 
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
@@ -26,14 +27,14 @@ type expert struct {
 
 func newExpert(folder *result.Folder, record archive.Local, c Config) (*expert, error) {
 	t, files := folder.Timeline, os.DirFS(record.Dir)
-	reference, _, err := archive.Beats(files, record.Path, c.Reference, t.Hz)
+	reference, _, err := recording.Beats(files, record.Path, c.Reference, t.Hz)
 	if err != nil {
 		return nil, err
 	}
 	e := &expert{folder: folder, reference: reference, rules: score.Options{EC57: c.EC57}, answers: make([]ecg.Label, len(t.Beats))}
 	// Flutter has no reference beats, so nothing that a detector finds there can be judged.
 	if c.EC57 || folder.Meta.BeatsFrom == pipeline.Detect {
-		if e.rules.Skip, err = archive.Flutter(files, record.Path, c.Reference, t.Hz); err != nil {
+		if e.rules.Skip, err = recording.Flutter(files, record.Path, c.Reference, t.Hz); err != nil {
 			return nil, err
 		}
 	}

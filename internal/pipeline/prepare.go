@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -36,8 +36,8 @@ type source struct {
 	options Options
 }
 
-func (s source) open() (ecg.Reader, []archive.Channel, error) {
-	return archive.Inspect(s.fsys, s.file, archive.Options{Leads: s.options.Leads, Hz: s.options.Hz})
+func (s source) open() (ecg.Reader, []recording.Channel, error) {
+	return recording.Inspect(s.fsys, s.file, recording.Options{Leads: s.options.Leads, Hz: s.options.Hz})
 }
 
 // locate is the first reading.
@@ -48,8 +48,8 @@ func (s source) locate(ctx context.Context, signalCopy io.Writer) (p Prepared, e
 	}
 	defer signal.Close()
 	p.Recording = signal.Recording()
-	p.OtherHz = archive.OtherRates(channels, p.Recording.Hz)
-	marks, err := archive.Marked(s.fsys, s.file, s.options.Beats, p.Recording.Hz)
+	p.OtherHz = recording.OtherRates(channels, p.Recording.Hz)
+	marks, err := recording.Marked(s.fsys, s.file, s.options.Beats, p.Recording.Hz)
 	if err != nil {
 		return p, err
 	}

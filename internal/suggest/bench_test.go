@@ -4,7 +4,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/dayrecord"
 	rt "github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/refdata"
@@ -18,11 +18,11 @@ import (
 func BenchmarkDay(b *testing.B) {
 	dir := b.TempDir()
 	rt.Must(0, dayrecord.Write(refdata.Dir(b, "mitdb"), dir, "day", 1))
-	signal, err := archive.Open(os.DirFS(dir), "day.hea", archive.Options{})
+	signal, err := recording.Open(os.DirFS(dir), "day.hea", recording.Options{})
 	rt.Must(0, err)
 	defer signal.Close()
 	rec := signal.Recording()
-	beats, _, err := archive.Beats(os.DirFS(dir), "day.hea", "atr", rec.Hz)
+	beats, _, err := recording.Beats(os.DirFS(dir), "day.hea", "atr", rec.Hz)
 	rt.Must(0, err)
 	leads, err := ecg.ReadAll(dsp.Clean(signal))
 	rt.Must(0, err)

@@ -16,7 +16,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/study/inmemory"
 	"github.com/keybeat/keybeat/internal/synth"
@@ -108,7 +108,7 @@ func TestShardsGiveWhatOneGoroutineGives(t *testing.T) {
 				t.Error("finer shards give other tables")
 			}
 
-			signal, err := archive.Open(task.Input, task.Path, archive.Options{})
+			signal, err := recording.Open(task.Input, task.Path, recording.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}

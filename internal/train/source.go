@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/result"
@@ -18,7 +19,7 @@ import (
 type Source struct {
 	// Reading and Reference apply to archives. Reference is the extension of
 	// the annotation files, or "auto".
-	Reading   archive.Options
+	Reading   recording.Options
 	Reference string
 	// ExpertOnly leaves out the labels of a result folder that were propagated.
 	ExpertOnly bool
@@ -45,7 +46,7 @@ func (s Source) Find(paths []string) (records []Record, warnings []string, err e
 	}
 	keep := func(r Record, err error, lack string) error {
 		switch {
-		case err != nil && !errors.Is(err, archive.ErrNoAnnotations):
+		case err != nil && !errors.Is(err, recording.ErrNoAnnotations):
 			return err
 		case slices.ContainsFunc(r.Classes(), isBeat):
 			records = append(records, r)
@@ -75,14 +76,14 @@ func (s Source) Find(paths []string) (records []Record, warnings []string, err e
 
 func (s Source) annotated(local archive.Local) (Record, error) {
 	files := os.DirFS(local.Dir)
-	r := Record{Name: local.Name, Folder: local.Dir, Open: func() (ecg.Reader, error) { return archive.Open(files, local.Path, s.Reading) }}
+	r := Record{Name: local.Name, Folder: local.Dir, Open: func() (ecg.Reader, error) { return recording.Open(files, local.Path, s.Reading) }}
 	signal, err := r.Open()
 	if err != nil {
 		return r, err
 	}
 	defer signal.Close()
 	rec := signal.Recording()
-	r.Beats, _, err = archive.Beats(files, local.Path, s.Reference, rec.Hz)
+	r.Beats, _, err = recording.Beats(files, local.Path, s.Reference, rec.Hz)
 	r.Beats = slices.DeleteFunc(r.Beats, func(b ecg.Beat) bool {
 		return b.Label.Class() == ecg.X || b.Sample < 0 || rec.Samples > 0 && b.Sample >= rec.Samples
 	})

@@ -5,7 +5,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/dayrecord"
 	"github.com/keybeat/keybeat/internal/refdata"
 	"github.com/keybeat/keybeat/pkg/labels"
@@ -17,12 +17,12 @@ func BenchmarkDay(b *testing.B) {
 	if err := dayrecord.Write(refdata.Dir(b, "mitdb"), dir, "day", 1); err != nil {
 		b.Fatal(err)
 	}
-	signal, err := archive.Open(os.DirFS(dir), "day.hea", archive.Options{})
+	signal, err := recording.Open(os.DirFS(dir), "day.hea", recording.Options{})
 	if err != nil {
 		b.Fatal(err)
 	}
 	defer signal.Close()
-	truth, _, err := archive.Beats(os.DirFS(dir), "day.hea", "atr", signal.Recording().Hz)
+	truth, _, err := recording.Beats(os.DirFS(dir), "day.hea", "atr", signal.Recording().Hz)
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -7,7 +7,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/refdata"
 	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -120,7 +120,7 @@ func TestFilesOfOtherRecorders(t *testing.T) {
 	for name, want := range map[string]struct{ beats, gaps int }{
 		"text/polar_h10.csv": {175, 0}, "text/Rec2_Day19_Noisy.csv": {14, 0}, "edf/faros_500hz.EDF": {0, 1},
 	} {
-		r, err := archive.Open(folder, name, archive.Options{})
+		r, err := recording.Open(folder, name, recording.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/keybeat/keybeat/internal/archive"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/refdata"
 	"github.com/keybeat/keybeat/internal/synth"
@@ -36,7 +36,7 @@ func days(ctx context.Context, w io.Writer) error {
 	heading(w, "Synthetic days, 100 labels:", "Beat times of", "Beats", "Wrong, `kiranyaz`", "Wrong, `adaptive`", "Estimated",
 		"Planted shape asked by `kiranyaz`", "By `adaptive`, as question")
 	for i, header := range headers {
-		beats, _, err := archive.Beats(os.DirFS(dir), header, "atr", ltdbHz)
+		beats, _, err := recording.Beats(os.DirFS(dir), header, "atr", ltdbHz)
 		if err != nil {
 			return err
 		}

@@ -1,4 +1,4 @@
-package archive
+package recording
 
 import (
 	"fmt"
@@ -78,7 +78,7 @@ var (
 	scalp     = regexp.MustCompile(`^(fp|[fcpote])[\dz]\W*[am][12]$`)
 	wordBreak = regexp.MustCompile(`([a-z])([A-Z])|[^A-Za-z]+`)
 	// plainUnits are those that leave open what was measured.
-	plainUnits = setOf("mv adu adc au a.u. nu lsb count counts raw bit bits unit units digital - ? n/a na none unknown")
+	plainUnits = strings.Fields("mv adu adc au a.u. nu lsb count counts raw bit bits unit units digital - ? n/a na none unknown")
 )
 
 // bareName reduces "ECG Lead V-1" to "v1".
@@ -95,7 +95,7 @@ func bareName(name string) string {
 func judge(c Channel) verdict {
 	lower, bare := strings.ToLower(c.Name), bareName(c.Name)
 	words := strings.ToLower(wordBreak.ReplaceAllString(c.Name, "$1 $2"))
-	plain := c.Unit == "" || plainUnits[strings.ToLower(c.Unit)] || strings.HasSuffix(c.Unit, "V")
+	plain := c.Unit == "" || slices.Contains(plainUnits, strings.ToLower(c.Unit)) || strings.HasSuffix(c.Unit, "V")
 	switch {
 	case c.Hz < minLeadHz || derived.MatchString(words):
 		return notECG
@@ -113,11 +113,11 @@ func judge(c Channel) verdict {
 
 // pickLeads returns the channels that are named as ECG leads or, without any,
 // those that could be; of several, it drops those that do not look like one.
-func pickLeads(r channelReader, channels []Channel) (leads []int, notes []string, err error) {
+func pickLeads(r channelReader, channels []Channel, onlyECG bool) (leads []int, notes []string, err error) {
 	byVerdict := map[verdict][]int{}
 	for i, c := range channels {
 		v := judge(c)
-		if r.Recording().Format == "ishne" { // it holds nothing else
+		if onlyECG {
 			v = namedECG
 		}
 		byVerdict[v] = append(byVerdict[v], i)

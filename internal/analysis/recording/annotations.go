@@ -1,4 +1,4 @@
-package archive
+package recording
 
 import (
 	"bytes"
@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/keybeat/keybeat/internal/analysis/filename"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/ishne"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 
@@ -106,15 +106,15 @@ func annotationsOf(fsys fs.FS, name, ext string, hz float64) ([]wfdb.Annotation,
 		if err != nil {
 			return nil, "", err
 		}
-		if file == "" || file == name || slices.ContainsFunc(header.SignalFiles(), func(s string) bool { return fold(s) == fold(file) }) {
+		if file == "" || file == name || slices.ContainsFunc(header.SignalFiles(), func(s string) bool { return filename.Fold(s) == filename.Fold(file) }) {
 			continue
 		}
-		if ok, _ := isRecording(fsys, file); ok && auto {
+		if ok, _ := Is(fsys, file); ok && auto {
 			continue
 		}
 		annotations, err := readAnnotations(fsys, file, header, hz)
 		if err != nil {
-			return nil, "", about(file, err)
+			return nil, "", filename.About(file, err)
 		}
 		if slices.ContainsFunc(annotations, func(a wfdb.Annotation) bool { return ecg.Label(a.Code.Symbol()).Class() != ecg.Unknown }) {
 			return annotations, file, nil
@@ -134,9 +134,9 @@ func readAnnotations(fsys fs.FS, file string, header *wfdb.Header, hz float64) (
 		return nil, err
 	}
 	var annotations []wfdb.Annotation
-	if ishne.IsAnnotations(data) {
+	if f := find(func(f *format) bool { return f.hasAnnotationMark != nil && f.hasAnnotationMark(data) }); f != nil {
 		var beats []ecg.Beat
-		beats, err = ishne.ReadBeats(bytes.NewReader(data), hz)
+		beats, err = f.readBeats(bytes.NewReader(data), hz)
 		for _, b := range beats {
 			annotations = append(annotations, wfdb.Annotation{Sample: b.Sample, Code: wfdb.CodeOf(byte(b.Label))})
 		}
@@ -159,7 +159,7 @@ func sibling(fsys fs.FS, name, ext string) (string, error) {
 	dir, base := path.Split(name)
 	lower, upper := strings.ToLower, strings.ToUpper
 	tried := map[string]bool{}
-	for _, start := range []string{stem(base), base, lower(stem(base)), upper(stem(base))} {
+	for _, start := range []string{filename.Stem(base), base, lower(filename.Stem(base)), upper(filename.Stem(base))} {
 		for _, end := range []string{ext, upper(ext), lower(ext), upper(ext[:1]) + ext[1:]} {
 			file := dir + start + "." + end
 			if tried[file] {
@@ -168,8 +168,8 @@ func sibling(fsys fs.FS, name, ext string) (string, error) {
 			tried[file] = true
 			if info, err := fs.Stat(fsys, file); err == nil && info.Mode().IsRegular() {
 				return file, nil
-			} else if err != nil && !unreadable(err) && len(file) < 255 {
-				return "", about(file, err)
+			} else if err != nil && !filename.Unreadable(err) && len(file) < 255 {
+				return "", filename.About(file, err)
 			}
 		}
 	}

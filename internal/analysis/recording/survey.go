@@ -1,4 +1,4 @@
-package archive
+package recording
 
 import (
 	"context"
@@ -34,11 +34,11 @@ type Survey struct {
 	Error       string    `json:"error,omitempty"`
 }
 
-// Survey reads the recording, and the annotation file that beats names as the
-// --beats flag does.
-func (l Local) Survey(ctx context.Context, o Options, beats string) Survey {
-	s := Survey{Record: l.Name, File: filepath.Join(l.Dir, filepath.FromSlash(l.Path))}
-	if err := s.read(ctx, os.DirFS(l.Dir), l.Path, o, beats); err != nil {
+// NewSurvey reads the record with that path below dir, and the annotation file
+// that beats names as the --beats flag does.
+func NewSurvey(ctx context.Context, record, dir, path string, o Options, beats string) Survey {
+	s := Survey{Record: record, File: filepath.Join(dir, filepath.FromSlash(path))}
+	if err := s.read(ctx, os.DirFS(dir), path, o, beats); err != nil {
 		s.Error = err.Error()
 	}
 	return s
