@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/keybeat/keybeat/internal/delgado"
+	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/realign"
@@ -65,7 +66,7 @@ func Delgado(ctx context.Context, w io.Writer, dataDir string) error {
 // newTracePool draws as many beats of each type as the paper has, and keeps
 // them in the database's order.
 func newTracePool(ctx context.Context, dataDir string, method realign.Method) (*tracePool, error) {
-	records, err := wholeRecords(dataDir)
+	records, err := wholeRecords(dataDir, split.All())
 	if err != nil {
 		return nil, err
 	}

@@ -75,9 +75,9 @@ func (d *delineation) add(b markedBeat, waves qrs.Waves, hz float64) {
 }
 
 // delineate compares both leads of every record in dir that has marks.
-func delineate(dir string) (leads [2]delineation, records int, err error) {
+func delineate(dir, pattern string) (leads [2]delineation, records int, err error) {
 	fsys := os.DirFS(dir)
-	files, _ := fs.Glob(fsys, "*.q1c") // the pattern is well formed
+	files, _ := fs.Glob(fsys, pattern+".q1c") // the patterns are well formed
 	for _, file := range files {
 		if err := delineateRecord(&leads, fsys, strings.TrimSuffix(file, ".q1c")); err != nil {
 			return leads, 0, fmt.Errorf("%s: %w", filepath.Join(dir, file), err)
@@ -120,7 +120,7 @@ func delineateRecord(leads *[2]delineation, fsys fs.FS, name string) error {
 
 func printDelineation(w io.Writer, dataDir string) error {
 	dir := filepath.Join(dataDir, "qtdb")
-	leads, records, err := delineate(dir)
+	leads, records, err := delineate(dir, "*")
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/pkg/realign"
 )
 
@@ -42,7 +43,7 @@ var lannoyTables = [...]lannoyTable{
 // Lannoy prints Tables 1 to 3 of de Lannoy et al. (2009) beside ours, and the
 // experiments that account for the differences.
 func Lannoy(ctx context.Context, w io.Writer, dataDir string) error {
-	records, err := wholeRecords(dataDir)
+	records, err := wholeRecords(dataDir, split.All())
 	if err != nil {
 		return err
 	}

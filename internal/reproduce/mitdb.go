@@ -6,9 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 
-	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/realign"
@@ -33,11 +31,11 @@ type wholeRecord struct {
 	beats    []wholeBeat
 }
 
-// wholeRecords reads the annotations of all 48 records.
-func wholeRecords(dataDir string) ([]wholeRecord, error) {
+// wholeRecords reads the annotations of the named records.
+func wholeRecords(dataDir string, names []string) ([]wholeRecord, error) {
 	dir := filepath.Join(dataDir, "mitdb")
 	var records []wholeRecord
-	for _, name := range slices.Sorted(slices.Values(slices.Concat(split.DS1(), split.DS2(), split.Paced()))) {
+	for _, name := range names {
 		r := wholeRecord{fsys: os.DirFS(dir), name: name, timeline: ecg.Timeline{Hz: mitdbHz}}
 		if err := r.readBeats(); err != nil {
 			return nil, fmt.Errorf("%s: %w; the tables need the whole MIT-BIH Arrhythmia Database there (see keybeat fetch)", dir, err)

@@ -13,6 +13,7 @@ import (
 
 	rt "github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/realign"
@@ -95,7 +96,7 @@ func TestKiranyazTakesTheLongTermDatabaseOnceItIsThere(t *testing.T) {
 }
 
 func TestDelineationOnTheQTDatabase(t *testing.T) {
-	leads, _, err := delineate(refdata.Dir(t, "qtdb"))
+	leads, _, err := delineate(refdata.Dir(t, "qtdb"), "sel[e3]*") // the records for training
 	rt.Must(0, err)
 	for l, d := range leads {
 		for k, most := range []float64{12, 12, 30} {
@@ -109,14 +110,14 @@ func TestDelineationOnTheQTDatabase(t *testing.T) {
 	}
 }
 
-func TestBothInterpolationsReachDeLannoysTable1(t *testing.T) {
+func TestBothInterpolationsClassifyAsInDeLannoysTable1(t *testing.T) {
 	refdata.Dir(t, "mitdb")
-	records, err := wholeRecords(refdata.Root())
+	records, err := wholeRecords(refdata.Root(), split.ForTraining())
 	rt.Must(0, err)
 	s, err := newLannoyStudy(t.Context(), records, lannoyReading{})
 	rt.Must(0, err)
 	for _, method := range []realign.Method{realign.Linear, realign.Spline} {
-		if got := stat.Mean(lannoyTables[0].rates(s.classify(0, method)), nil); got < 87 || math.IsNaN(got) {
+		if got := stat.Mean(lannoyTables[0].rates(s.classify(0, method)), nil); got < 92 || math.IsNaN(got) {
 			t.Errorf("%s: the average is %.1f%%", method, got)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	rt "github.com/keybeat/keybeat/internal/recordtest"
@@ -94,24 +95,25 @@ func TestCancellingStopsTraining(t *testing.T) {
 	}
 }
 
-func scoreEmbedded(t *testing.T, kind string, names []string) (gross score.Confusion) {
+func scoreEmbedded(t *testing.T, kind, database string, names []string) (gross score.Confusion) {
 	t.Helper()
-	refdata.Dir(t, "mitdb")
-	for _, r := range rt.Must(Reference(refdata.Root(), "mitdb", names)) {
+	refdata.Dir(t, database)
+	for _, r := range rt.Must(Reference(refdata.Root(), database, names)) {
 		gross.Merge(rt.Must(Score(t.Context(), r, kind, nil)))
 	}
 	return gross
 }
 
-// The embedded models have seen none of these records.
+// The embedded models have seen none of these records, and none is for reporting only.
 func TestEmbeddedModelsOnTheReferenceData(t *testing.T) {
-	if c := scoreEmbedded(t, "auto", split.DS2()); !(c.Sensitivity(ecg.V) >= 0.92 && c.Predictivity(ecg.V) >= 0.94 && c.F1(ecg.S) > 0.51) {
-		t.Errorf("auto on DS2: V %v and %v, S F1 %v", c.Sensitivity(ecg.V), c.Predictivity(ecg.V), c.F1(ecg.S))
+	unseen := strings.Fields("802 805 807 810 820 822 825 828 840 843 846 848 851 854 856 859 862 864 867 870 872 875 878 880 883 886 888 891 894")
+	if c := scoreEmbedded(t, "auto", "svdb", unseen); !(c.Sensitivity(ecg.V) >= 0.90 && c.Predictivity(ecg.V) >= 0.93 && c.F1(ecg.S) >= 0.49) {
+		t.Errorf("auto on svdb: V %v and %v, S F1 %v", c.Sensitivity(ecg.V), c.Predictivity(ecg.V), c.F1(ecg.S))
 	}
-	if c := scoreEmbedded(t, "auto", split.Paced()); c.Counts[ecg.Q][ecg.V] > c.Reference(ecg.Q)/100 {
+	if c := scoreEmbedded(t, "auto", "mitdb", split.PacedForTraining()); c.Counts[ecg.Q][ecg.V] > c.Reference(ecg.Q)/100 {
 		t.Errorf("auto calls the paced beats %v", c.Counts[ecg.Q])
 	}
-	if c := scoreEmbedded(t, "chazal", split.DS2()); !(c.Accuracy() >= 0.82 && c.Sensitivity(ecg.V) >= 0.73) {
-		t.Errorf("chazal on DS2: accuracy %v, V sensitivity %v", c.Accuracy(), c.Sensitivity(ecg.V))
+	if c := scoreEmbedded(t, "chazal", "svdb", split.SVDB()); !(c.Accuracy() >= 0.78 && c.Sensitivity(ecg.V) >= 0.67) {
+		t.Errorf("chazal on svdb: accuracy %v, V sensitivity %v", c.Accuracy(), c.Sensitivity(ecg.V))
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -105,15 +106,16 @@ func TestAnnotationsMatchWFDBPython(t *testing.T) {
 func TestArrhythmiaDatabase(t *testing.T) {
 	fsys := os.DirFS(refdata.Dir(t, "mitdb"))
 	beats := 0
-	for _, header := range rt.Must(fs.Glob(fsys, "*.hea")) {
-		file := rt.Must(fs.ReadFile(fsys, header[:3]+".atr"))
+	// The records of DS1.
+	for record := range strings.FieldsSeq("101 106 108 109 112 114 115 116 118 119 122 124 201 203 205 207 208 209 215 220 223 230") {
+		header, file := record+".hea", rt.Must(fs.ReadFile(fsys, record+".atr"))
 		beats += len(rt.Must(wfdb.ReadBeats(bytes.NewReader(file), 360)))
 		r := rt.Must(wfdb.Open(fsys, header))
 		if n := rt.Must(rt.Drain(t, r, 1e6)); n != 650000 || len(r.Warnings()) > 0 {
 			t.Errorf("%s: %d samples, warnings %q", header, n, r.Warnings())
 		}
 	}
-	if beats != 109494 {
-		t.Errorf("%d beats, want 109494", beats)
+	if beats != 51021 {
+		t.Errorf("%d beats, want 51021", beats)
 	}
 }
