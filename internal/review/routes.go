@@ -18,7 +18,7 @@ func (s *Server) routes() http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) {
 		if name := r.FormValue("record"); name != "" {
-			go s.desk.prepare(name)
+			go s.records.prepare(name)
 		}
 		http.ServeFileFS(w, r, web, "web/index.html")
 	})
@@ -45,7 +45,7 @@ func (s *Server) routes() http.Handler {
 				return
 			}
 			var answer any
-			err = s.desk.with(r.FormValue("record"), func(rec *record) (err error) {
+			err = s.records.with(r.FormValue("record"), func(rec *record) (err error) {
 				answer, err = view(rec, request{r, body})
 				return err
 			})
@@ -71,7 +71,7 @@ func serveAsset(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) serveReport(w http.ResponseWriter, r *http.Request) {
-	err := s.desk.with(r.FormValue("record"), func(rec *record) error {
+	err := s.records.with(r.FormValue("record"), func(rec *record) error {
 		if err := rec.publish(); err != nil {
 			return err
 		}

@@ -41,7 +41,7 @@ type Server struct {
 	// host is the name in config.Listen, and exposed whether other machines can connect.
 	host    string
 	exposed bool
-	desk    *desk
+	records *recordCache
 }
 
 // Listen checks that the folder holds results, and binds the address.
@@ -49,7 +49,7 @@ func Listen(c Config) (*Server, error) {
 	if c.Token == "" {
 		return nil, errors.New("review: the token is empty")
 	}
-	d, err := newDesk(c.Dir, c.Warn)
+	records, err := newRecordCache(c.Dir, c.Warn)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +58,7 @@ func Listen(c Config) (*Server, error) {
 		return nil, fmt.Errorf("%w: choose another address with --listen, such as 127.0.0.1:0 for any free port", err)
 	}
 	host, _, _ := net.SplitHostPort(c.Listen) // Listen has parsed it
-	return &Server{config: c, listener: listener, host: host, exposed: !listener.Addr().(*net.TCPAddr).IP.IsLoopback(), desk: d}, nil
+	return &Server{config: c, listener: listener, host: host, exposed: !listener.Addr().(*net.TCPAddr).IP.IsLoopback(), records: records}, nil
 }
 
 // Exposed reports whether other machines can connect.
@@ -82,10 +82,10 @@ func (s *Server) Serve(ctx context.Context) error {
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		s.desk.catchUp(ctx)
+		s.records.catchUp(ctx)
 		<-ctx.Done()
 		// A browser's idle, pre-opened connections would hold Shutdown for seconds.
-		// The desk waits for the handlers themselves.
+		// The cache waits for the handlers themselves.
 		grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), 500*time.Millisecond)
 		defer cancel()
 		if server.Shutdown(grace) != nil {
@@ -98,5 +98,5 @@ func (s *Server) Serve(ctx context.Context) error {
 	if errors.Is(err, http.ErrServerClosed) {
 		err = nil
 	}
-	return errors.Join(err, s.desk.close())
+	return errors.Join(err, s.records.close())
 }

@@ -33,14 +33,14 @@ type workItem struct {
 // worklist takes the records from summary.csv, which is one file however many
 // there are and alone knows of failures, and adds the folders that it lacks.
 func (s *Server) worklist() (worklist, error) {
-	d := s.desk
-	d.publish()
+	c := s.records
+	c.publish()
 	rows := map[string]summary.Row{}
-	table, _ := summary.Read(d.root) // without it, the folders tell
+	table, _ := summary.Read(c.root) // without it, the folders tell
 	for _, row := range table {
 		rows[row["record"]] = row
 	}
-	names, err := d.names()
+	names, err := c.names()
 	if err != nil && len(rows) == 0 {
 		return worklist{}, err
 	}
@@ -48,14 +48,14 @@ func (s *Server) worklist() (worklist, error) {
 		if rows[name] != nil {
 			continue
 		}
-		if meta, err := artifact.ReadMeta(d.dir(name)); err != nil {
+		if meta, err := artifact.ReadMeta(c.dir(name)); err != nil {
 			rows[name] = summary.Row{"status": summary.Failed, "cause": err.Error()}
 		} else {
 			rows[name] = summary.RowOf(meta)
 		}
 	}
 
-	list := worklist{Dir: d.root, Only: d.only, Rows: make([]workItem, 0, len(rows))}
+	list := worklist{Dir: c.root, Only: c.only, Rows: make([]workItem, 0, len(rows))}
 	for _, name := range slices.Sorted(maps.Keys(rows)) {
 		row := rows[name]
 		list.Rows = append(list.Rows, workItem{

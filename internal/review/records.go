@@ -18,8 +18,9 @@ import (
 // maxOpen bounds memory: an open record holds all its feature vectors.
 const maxOpen = 4
 
-// A desk opens the records below a folder as they are asked for.
-type desk struct {
+// A recordCache opens the records below a folder as they are asked for, and
+// keeps the latest few open.
+type recordCache struct {
 	root string
 	// only is the record's name if root is itself a record's folder.
 	only string
@@ -31,20 +32,20 @@ type desk struct {
 	closing sync.WaitGroup
 }
 
-func newDesk(root string, warn func(error)) (*desk, error) {
-	d := &desk{root: root, warn: warn}
+func newRecordCache(root string, warn func(error)) (*recordCache, error) {
+	c := &recordCache{root: root, warn: warn}
 	if exists(filepath.Join(root, stored.ManifestFile)) {
 		meta, err := artifact.ReadMeta(root)
-		d.only = meta.Record
-		return d, err
+		c.only = meta.Record
+		return c, err
 	}
 	if exists(filepath.Join(root, artifact.SummaryFile)) {
-		return d, nil
+		return c, nil
 	}
 	if names, _ := summary.List(root); len(names) == 0 { // whatever the reason, the remedy is the same
 		return nil, fmt.Errorf("%s holds no results: name the --out of 'keybeat run' or 'keybeat collect', or a record's folder in it", root)
 	}
-	return d, nil
+	return c, nil
 }
 
 func exists(file string) bool {
@@ -53,37 +54,37 @@ func exists(file string) bool {
 }
 
 // names lists the records that have a folder.
-func (d *desk) names() ([]string, error) {
-	if d.only != "" {
-		return []string{d.only}, nil
+func (c *recordCache) names() ([]string, error) {
+	if c.only != "" {
+		return []string{c.only}, nil
 	}
-	return summary.List(d.root)
+	return summary.List(c.root)
 }
 
 // dir returns the folder of a record, or "" if the name can be of none.
-func (d *desk) dir(name string) string {
+func (c *recordCache) dir(name string) string {
 	switch {
-	case d.only == "" && filepath.IsLocal(filepath.FromSlash(name)):
-		return filepath.Join(d.root, filepath.FromSlash(name))
-	case d.only != "" && name == d.only:
-		return d.root
+	case c.only == "" && filepath.IsLocal(filepath.FromSlash(name)):
+		return filepath.Join(c.root, filepath.FromSlash(name))
+	case c.only != "" && name == c.only:
+		return c.root
 	}
 	return ""
 }
 
 // with keeps a record open while use runs. If the record turns out to have
 // been run again, it calls use once more with the new result.
-func (d *desk) with(name string, use func(*record) error) error {
+func (c *recordCache) with(name string, use func(*record) error) error {
 	once := func() error {
-		r, err := d.take(name)
+		r, err := c.take(name)
 		if err != nil {
 			return err
 		}
 		defer r.users.Done()
 		if err = use(r); errors.Is(err, result.ErrReplaced) {
-			d.mu.Lock()
-			defer d.mu.Unlock()
-			d.retire(r)
+			c.mu.Lock()
+			defer c.mu.Unlock()
+			c.retire(r)
 		}
 		return err
 	}
@@ -95,46 +96,46 @@ func (d *desk) with(name string, use func(*record) error) error {
 
 // prepare opens a record and readies its first question, while the browser is
 // still loading the scripts that will ask for them, and will hear of any failure.
-func (d *desk) prepare(name string) {
-	_ = d.with(name, func(r *record) error {
+func (c *recordCache) prepare(name string) {
+	_ = c.with(name, func(r *record) error {
 		r.Next(1)
 		return nil
 	})
 }
 
-func (d *desk) take(name string) (*record, error) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	dir := d.dir(name)
+func (c *recordCache) take(name string) (*record, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	dir := c.dir(name)
 	var r *record
-	switch i := slices.IndexFunc(d.open, func(r *record) bool { return r.Dir == dir }); {
-	case d.closed:
+	switch i := slices.IndexFunc(c.open, func(r *record) bool { return r.Dir == dir }); {
+	case c.closed:
 		return nil, errors.New("the server is stopping")
 	case i >= 0:
-		r = d.open[i]
-		d.open = slices.Delete(d.open, i, i+1)
+		r = c.open[i]
+		c.open = slices.Delete(c.open, i, i+1)
 	case dir == "" || !exists(filepath.Join(dir, stored.ManifestFile)):
-		return nil, refuse("%s holds no result for the record %q", d.root, name)
+		return nil, refuse("%s holds no result for the record %q", c.root, name)
 	default:
 		var err error
-		if r, err = openRecord(dir, d.warn); err != nil {
+		if r, err = openRecord(dir, c.warn); err != nil {
 			return nil, err
 		}
 	}
-	if d.open = append(d.open, r); len(d.open) > maxOpen {
-		d.retire(d.open[0])
+	if c.open = append(c.open, r); len(c.open) > maxOpen {
+		c.retire(c.open[0])
 	}
 	r.users.Add(1)
 	return r, nil
 }
 
-// retire closes a record once its users are done. The caller holds d.mu.
-func (d *desk) retire(r *record) {
-	if i := slices.Index(d.open, r); i >= 0 {
-		d.open = slices.Delete(d.open, i, i+1)
-		d.closing.Go(func() {
+// retire closes a record once its users are done. The caller holds c.mu.
+func (c *recordCache) retire(r *record) {
+	if i := slices.Index(c.open, r); i >= 0 {
+		c.open = slices.Delete(c.open, i, i+1)
+		c.closing.Go(func() {
 			if err := r.close(); err != nil {
-				d.warn(err)
+				c.warn(err)
 			}
 		})
 	}
@@ -142,13 +143,13 @@ func (d *desk) retire(r *record) {
 
 // publish brings the artifacts of the open records, and so summary.csv, up to
 // date. A record keeps its own failure, and shows it on its page.
-func (d *desk) publish() {
-	d.mu.Lock()
-	open := slices.Clone(d.open)
+func (c *recordCache) publish() {
+	c.mu.Lock()
+	open := slices.Clone(c.open)
 	for _, r := range open {
 		r.users.Add(1)
 	}
-	d.mu.Unlock()
+	c.mu.Unlock()
 	for _, r := range open {
 		_ = r.publish()
 		r.users.Done()
@@ -156,29 +157,29 @@ func (d *desk) publish() {
 }
 
 // catchUp rewrites the artifacts that a killed process left behind its labels.
-func (d *desk) catchUp(ctx context.Context) {
-	names, _ := d.names() // the worklist reports this failure
+func (c *recordCache) catchUp(ctx context.Context) {
+	names, _ := c.names() // the worklist reports this failure
 	for _, name := range names {
 		if ctx.Err() != nil {
 			return
 		}
-		if result.Unpublished(d.dir(name)) {
-			if err := d.with(name, (*record).publish); err != nil {
-				d.warn(err)
+		if result.Unpublished(c.dir(name)) {
+			if err := c.with(name, (*record).publish); err != nil {
+				c.warn(err)
 			}
 		}
 	}
 }
 
-func (d *desk) close() error {
-	d.mu.Lock()
-	open := d.open
-	d.open, d.closed = nil, true
-	d.mu.Unlock()
+func (c *recordCache) close() error {
+	c.mu.Lock()
+	open := c.open
+	c.open, c.closed = nil, true
+	c.mu.Unlock()
 	var errs []error
 	for _, r := range open {
 		errs = append(errs, r.close())
 	}
-	d.closing.Wait()
+	c.closing.Wait()
 	return errors.Join(errs...)
 }
