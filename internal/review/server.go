@@ -3,7 +3,7 @@
 //
 // A label is answered as saved once it is in the folder's log. Spreading it and
 // rewriting the artifacts take longer, and follow in the background. The routes
-// under /api are private to the page, which is always of the same release.
+// under /api serve the page, and stay compatible as the folder api records them.
 package review
 
 import (
