@@ -7,11 +7,11 @@ generate-vec:
 
 # Needs the reference data. Takes about two minutes of one core.
 detector-model:
-	go run ./pkg/qrs/internal/train -out pkg/qrs/internal/detect/model.txt
+	go run ./internal/study/cmd/train-detector -out pkg/qrs/internal/detect/model.txt
 
-# Prints the table of docs/detection.md, and fails if a target is missed.
+# Prints the table of docs/detection.md. Needs the reference data.
 detector-accuracy:
-	KEYBEAT_REQUIRE_ALL=1 go test -count 1 -v -run '^TestAccuracy$$' ./pkg/qrs
+	@go run ./internal/study/cmd/detector-accuracy
 
 # The same bits without assembly and on arm64. Needs qemu-user.
 test-signal-portable:
@@ -19,4 +19,4 @@ test-signal-portable:
 	GOARCH=arm64 go test -exec qemu-aarch64 -run SameBits ./pkg/qrs/internal/detect
 
 bench-signal:
-	KEYBEAT_REQUIRE_ALL=1 go test -run '^$$' -bench . -benchtime 1x -cpu 1 ./pkg/qrs
+	KEYBEAT_REQUIRE_ALL=1 go test -run '^$$' -bench . -benchtime 1x -cpu 1 ./internal/study/detector

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/keybeat/keybeat/pkg/classify/internal/network"
 	"github.com/keybeat/keybeat/pkg/classify/internal/relative"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/neural"
 )
 
 var autoHead = modelHead{Kind: "auto", Version: 1}
@@ -24,13 +24,13 @@ func AutoFeatures(t ecg.Timeline, leads int, emit func(beat int, features []floa
 // It is safe for concurrent use.
 type Auto struct {
 	file     autoFile
-	networks []network.Predictor
+	networks []neural.PredictorV1
 }
 
 type autoFile struct {
 	modelHead
-	Credit   string            `json:"credit,omitempty"`
-	Networks []network.Network `json:"networks"`
+	Credit   string                `json:"credit,omitempty"`
+	Networks []neural.ClassifierV1 `json:"networks"`
 }
 
 // plainlyNormal is the first network's probability of N from which the others
@@ -94,19 +94,19 @@ type AutoExample struct {
 // model averages several. The noise keeps them from learning the patients.
 const autoNetworks, mostNetworks = 5, 64
 
-var autoPlan = network.Plan{Widths: []int{32, 16, len(ecg.Suggestion{})}, Steps: 8000, Rate: 0.005, Decay: 0.1, Noise: 0.5, Seed: 1}
+var autoPlan = neural.PlanV1{Widths: []int{32, 16, len(ecg.Suggestion{})}, Steps: 8000, Rate: 0.005, Decay: 0.1, Noise: 0.5, Seed: 1}
 
 // FitAuto trains a model, in a few seconds however many the examples. The same
 // examples in the same order give the same model on every processor. The credit
 // names their source, and is kept in the file.
 func FitAuto(examples []AutoExample, credit string) (*Auto, error) {
-	inputs := make([]network.Example, len(examples))
+	inputs := make([]neural.Example, len(examples))
 	mixed := false
 	for i, e := range examples {
 		if len(e.Features) != relative.Dim || !isBeatClass(e.Class) || !(e.Weight > 0 && e.Weight < 1e30) {
 			return nil, fmt.Errorf("example %d needs the features from AutoFeatures, a class from N to Q and a weight above 0", i)
 		}
-		inputs[i] = network.Example{X: e.Features, Class: int(e.Class - ecg.N), Weight: e.Weight}
+		inputs[i] = neural.Example{X: e.Features, Class: int(e.Class - ecg.N), Weight: e.Weight}
 		mixed = mixed || e.Class != examples[0].Class
 	}
 	if !mixed {
@@ -114,7 +114,7 @@ func FitAuto(examples []AutoExample, credit string) (*Auto, error) {
 	}
 	file := autoFile{modelHead: autoHead, Credit: credit}
 	for plan := autoPlan; len(file.Networks) < autoNetworks; plan.Seed++ {
-		net := network.Fit(inputs, relative.Dim, plan)
+		net := neural.FitClassifierV1(inputs, relative.Dim, plan)
 		shorten(net.Means, net.Scales)
 		for _, l := range net.Layers {
 			shorten(l.Weights...)

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/pkg/classify/internal/network"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/neural"
 )
 
 var chazalHead = modelHead{Kind: "chazal", Version: 1}
@@ -163,7 +163,7 @@ func (c *ChazalClassifier) Suggestions() []ecg.Suggestion {
 		}
 	}
 	for beat := range c.scores {
-		network.Softmax(c.scores[beat][:])
+		neural.Softmax(c.scores[beat][:])
 	}
 	c.finished = true
 	return c.scores

@@ -9,7 +9,6 @@ import (
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
-	"github.com/keybeat/keybeat/pkg/qrs/internal/reference"
 	"github.com/keybeat/keybeat/pkg/score"
 )
 
@@ -53,7 +52,7 @@ func TestFiducialPointKeepsToOneWave(t *testing.T) {
 	r := render(t, regular(1, 70, 'N'))
 	r.Leads = r.Leads[:1]
 	for i, b := range r.Beats {
-		addWaves(reference.Record{Hz: r.Hz, Leads: r.Leads, Beats: []ecg.Beat{b}}, 0.045, 0.05, -1.3-0.6*math.Sin(float64(i)/12))
+		addWaves(record{Hz: r.Hz, Leads: r.Leads, Beats: []ecg.Beat{b}}, 0.045, 0.05, -1.3-0.6*math.Sin(float64(i)/12))
 	}
 	found := wantEveryBeat(t, r)
 	for i, rr := range found.RRSeconds()[5:] {

@@ -9,34 +9,44 @@ import (
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
-	"github.com/keybeat/keybeat/pkg/qrs/internal/reference"
 	"github.com/keybeat/keybeat/pkg/score"
 )
 
 // The synthetic hearts of these tests come from package synth, which plays no
-// part in training the detector.
+// part in training the embedded model.
 
 // seconds is the usual length of a test record: it crosses a seam of two blocks.
 const seconds = 150
 
 var nan = float32(math.NaN())
 
+// A record is a signal with its true beats.
+type record struct {
+	Hz    float64
+	Leads [][]float32
+	Beats []ecg.Beat
+}
+
+func (r record) Reader() ecg.Reader {
+	return ecg.NewReader(ecg.Recording{Hz: r.Hz, Leads: make([]ecg.Lead, len(r.Leads))}, r.Leads)
+}
+
 // heart describes a sinus rhythm with ectopic beats of each class.
 func heart(seed uint64, hz float64) synth.Spec {
 	return synth.Rhythm{Seconds: seconds, PerMinute: 72, S: 0.04, V: 0.08, F: 0.02}.Spec(seed, hz)
 }
 
-func render(t testing.TB, spec synth.Spec) reference.Record {
+func render(t testing.TB, spec synth.Spec) record {
 	t.Helper()
 	leads, err := ecg.ReadAll(spec.Reader())
 	if err != nil {
 		t.Fatal(err)
 	}
-	return reference.Record{Hz: spec.Hz, Leads: leads, Beats: slices.Clone(spec.Beats)}
+	return record{Hz: spec.Hz, Leads: leads, Beats: slices.Clone(spec.Beats)}
 }
 
 // detect runs the detector and checks what holds for every timeline.
-func detect(t testing.TB, r reference.Record) ecg.Timeline {
+func detect(t testing.TB, r record) ecg.Timeline {
 	t.Helper()
 	found, err := qrs.Detect(r.Reader())
 	if err != nil {
@@ -66,7 +76,7 @@ func flaw(found ecg.Timeline, samples int64) string {
 }
 
 // mistakes returns the times, in seconds, of the missed and the false beats.
-func mistakes(r reference.Record, found ecg.Timeline) (missed, extra []float64) {
+func mistakes(r record, found ecg.Timeline) (missed, extra []float64) {
 	for i, j := range score.Match(ecg.Samples(r.Beats), found.Beats, r.Hz) {
 		if j < 0 {
 			missed = append(missed, found.Seconds(r.Beats[i].Sample))
@@ -78,7 +88,7 @@ func mistakes(r reference.Record, found ecg.Timeline) (missed, extra []float64) 
 }
 
 // wantEveryBeat requires each true beat, no other, and no gap.
-func wantEveryBeat(t testing.TB, r reference.Record) ecg.Timeline {
+func wantEveryBeat(t testing.TB, r record) ecg.Timeline {
 	t.Helper()
 	found := detect(t, r)
 	if missed, extra := mistakes(r, found); len(missed)+len(extra)+len(found.Gaps) > 0 {
@@ -133,7 +143,7 @@ func noise(seed uint64, millivolts, memory float64) source {
 }
 
 // addWaves adds a raised cosine of this width at a delay after each beat.
-func addWaves(r reference.Record, delay, width, millivolts float64) {
+func addWaves(r record, delay, width, millivolts float64) {
 	for _, b := range r.Beats {
 		centre := float64(b.Sample)/r.Hz + delay
 		alter(r.Leads, r.Hz, max(0, centre-width/2), centre+width/2, plus(func(t float64, _ float32) float32 {
@@ -150,8 +160,8 @@ func without(beats []ecg.Beat, hz, from, to float64) []ecg.Beat {
 }
 
 // excerpt returns a copy of the samples from start to end, with their beats.
-func excerpt(r reference.Record, start, end int64) reference.Record {
-	part := reference.Record{Name: r.Name, Hz: r.Hz}
+func excerpt(r record, start, end int64) record {
+	part := record{Hz: r.Hz}
 	for _, x := range r.Leads {
 		part.Leads = append(part.Leads, slices.Clone(x[start:end]))
 	}

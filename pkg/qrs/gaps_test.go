@@ -7,7 +7,6 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
-	"github.com/keybeat/keybeat/pkg/qrs/internal/reference"
 )
 
 // A fault replaces the signal of every lead, and should be listed with a cause.
@@ -76,7 +75,7 @@ func TestNoBeatsWithoutAHeart(t *testing.T) {
 		each(t, []float64{128, 360}, func(t *testing.T, _ uint64, hz float64) {
 			each(t, []int{1, 2}, func(t *testing.T, _ uint64, leads int) {
 				const length = 1200
-				r := reference.Record{Hz: hz, Leads: ecg.NewBuffer(leads, int(length*hz))}
+				r := record{Hz: hz, Leads: ecg.NewBuffer(leads, int(length*hz))}
 				alterAll(r.Leads, hz, f.signal(seed))
 				if found := detect(t, r); len(found.Beats) > 0 || len(found.Gaps) != 1 || gapSeconds(found) != length {
 					t.Errorf("%d beats, and %d gaps of %.1f s in all", len(found.Beats), len(found.Gaps), gapSeconds(found))
@@ -88,7 +87,7 @@ func TestNoBeatsWithoutAHeart(t *testing.T) {
 
 // A few jolts look like beats, and the quiet between them like long pauses.
 func TestJoltsOfAnIdleRecorderAreNoHeart(t *testing.T) {
-	r := reference.Record{Hz: 250, Leads: ecg.NewBuffer(1, 80*250), Beats: []ecg.Beat{{Sample: 2000}, {Sample: 2200}, {Sample: 9000}, {Sample: 15000}}}
+	r := record{Hz: 250, Leads: ecg.NewBuffer(1, 80*250), Beats: []ecg.Beat{{Sample: 2000}, {Sample: 2200}, {Sample: 9000}, {Sample: 15000}}}
 	alterAll(r.Leads, r.Hz, noise(1, 0.01, 0))
 	addWaves(r, 0, 0.05, 1)
 	if found := detect(t, r); len(found.Beats) > 0 || gapSeconds(found) != 80 {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/qrs/internal/detect"
 	"github.com/keybeat/keybeat/pkg/qrs/internal/survey"
 )
 
@@ -15,12 +14,7 @@ const minHz = 50
 // its beats, each on the main peak of its QRS complex, and the gaps in which no
 // lead can be read. A pause on a quiet baseline is not a gap. A recording
 // without beats is not an error. Detect does not close r.
-func Detect(r ecg.Reader) (ecg.Timeline, error) {
-	if err := check(r.Recording(), minHz); err != nil {
-		return ecg.Timeline{}, err
-	}
-	return detect.Run(r, detect.Trained(), nil)
-}
+func Detect(r ecg.Reader) (ecg.Timeline, error) { return Model{}.Detect(r) }
 
 // Survey reads a raw recording to its end and returns a timeline without beats:
 // the length, and the gaps in which every lead is missing, flat or clipped. It

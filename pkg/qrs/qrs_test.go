@@ -12,7 +12,6 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
-	"github.com/keybeat/keybeat/pkg/qrs/internal/reference"
 )
 
 // chunked returns at most size samples a read, and end in place of io.EOF. Like
@@ -68,7 +67,7 @@ func TestUnusableRecordingsAreRefused(t *testing.T) {
 		leads int
 		want  string
 	}{{250, 0, "no leads"}, {0, 1, "0 Hz"}, {25, 1, "25 Hz"}, {8000, 1, "8000 Hz"}, {math.NaN(), 1, "NaN Hz"}} {
-		r := reference.Record{Hz: c.hz, Leads: ecg.NewBuffer(c.leads, 100)}
+		r := record{Hz: c.hz, Leads: ecg.NewBuffer(c.leads, 100)}
 		if _, err := qrs.Detect(r.Reader()); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want an error with %q", err, c.want)
 		}

@@ -16,16 +16,16 @@ const (
 // A candidate is a maximum of the leads' joint envelope.
 type candidate struct {
 	at int // its point
-	// shape is the verdict on its shape, and verdict the one in its context.
-	shape, verdict float32
-	// trust holds each lead's share in the verdict; a dead lead has none.
+	// shape is the score for its shape, and score the final one, in its context.
+	shape, score float32
+	// trust holds each lead's share in the score; a dead lead has none.
 	trust []float32
 	// These are means over the leads, by trust: the candidate's height against
 	// the level, the usual height and the noise, and how narrow it is.
 	size, usualSize, clarity, sharpness float32
 }
 
-func (c candidate) doubted() bool { return c.verdict < sure }
+func (c candidate) doubted() bool { return c.score < sure }
 
 // blend sets the joint envelope: the mean of the leads' envelopes, each in
 // units of its level and weighted by its power over that of its noise.

@@ -8,17 +8,17 @@ import (
 )
 
 const (
-	// kin is the number of candidates on each side whose shapes are compared.
-	kin = 8
+	// neighbours is the number of candidates on each side whose shapes are compared.
+	neighbours = 8
 	// outlinePoints is the length of the outline by which they are compared.
 	outlinePoints = 12
 	// far stands for the distance, in points, to a beat that is not there.
 	far = 10 * workHz
 )
 
-// judgeContexts gives each candidate its final verdict, from the rhythm of the
+// scoreContexts gives each candidate its final score, from the rhythm of the
 // likely beats around it and from its likeness to them.
-func (d *detector) judgeContexts(all []candidate) {
+func (d *detector) scoreContexts(all []candidate) {
 	likeness := d.compare(all)
 	likely := make([]candidate, 0, len(all))
 	for _, c := range all {
@@ -35,15 +35,15 @@ func (d *detector) judgeContexts(all []candidate) {
 		in = appendSide(in, all, likeness, i, -1)
 		in = appendSide(in, all, likeness, i, 1)
 		in = append(in, 1)
-		c.verdict = d.model.Context.Apply(d.scratch.context, in)[0]
-		if d.watch != nil {
-			d.watch.Context(d.sample(float64(c.at)), in, c.verdict)
+		c.score = d.model.Context.Forward(d.scratch.context, in)[0]
+		if d.observer != nil {
+			d.observer.Context(d.sample(float64(c.at)), in, c.score)
 		}
 	}
 }
 
 // confidence maps log-odds to between -1 and 1.
-func confidence(verdict float32) float32 { return verdict / (vec.Abs(verdict) + 2) }
+func confidence(score float32) float32 { return score / (vec.Abs(score) + 2) }
 
 // appendRhythm appends 21 inputs that place c among the likely beats.
 func appendRhythm(in []float32, c *candidate, likely []candidate) []float32 {
@@ -99,17 +99,17 @@ func appendSide(in []float32, all []candidate, likeness [][2]float32, i, directi
 	}
 	var sure, alike, clarity float32
 	count := float32(tiny)
-	for j := i + direction; j >= 0 && j < len(all) && count < kin-0.5 && distance(all[i], all[j]) < far; j += direction {
+	for j := i + direction; j >= 0 && j < len(all) && count < neighbours-0.5 && distance(all[i], all[j]) < far; j += direction {
 		sure, alike, clarity, count = sure+confidence(all[j].shape), alike+likeness[j][0], clarity+all[j].clarity, count+1
 	}
 	return append(in, 2*share(gap, 0.3*workHz), rival, sure/count, float32(2*alike/count)-1, clarity/count)
 }
 
-// compare returns each candidate's two highest correlations with its kin,
+// compare returns each candidate's two highest correlations with its neighbours,
 // leaving out those that are unlikely to be beats.
 func (d *detector) compare(all []candidate) [][2]float32 {
 	// Row k holds point k of every candidate's outline, so that one product
-	// correlates a candidate with all of its kin.
+	// correlates a candidate with all of its neighbours.
 	const group = 32
 	rows, stride := len(d.leads)*outlinePoints, len(all)+group
 	d.outlines = slices.Grow(d.outlines[:0], rows*stride)[:rows*stride]
@@ -122,7 +122,7 @@ func (d *detector) compare(all []candidate) [][2]float32 {
 			}
 			scale := 1 / vec.Sqrt(power)
 			for k := range outlinePoints {
-				d.outlines[(n*outlinePoints+k)*stride+kin+i] = scale * slope[2*k]
+				d.outlines[(n*outlinePoints+k)*stride+neighbours+i] = scale * slope[2*k]
 			}
 		}
 	}
@@ -130,12 +130,12 @@ func (d *detector) compare(all []candidate) [][2]float32 {
 	var correlations [group]float32
 	for i, c := range all {
 		for k := range own {
-			own[k] = c.trust[k/outlinePoints] * d.outlines[k*stride+kin+i]
+			own[k] = c.trust[k/outlinePoints] * d.outlines[k*stride+neighbours+i]
 		}
 		vec.Combine(correlations[:], d.outlines[i:], own, stride)
 		best := &likeness[i]
-		for j := max(0, i-kin); j < min(len(all), i+kin+1); j++ {
-			if r := correlations[j-i+kin]; r > best[1] && j != i && all[j].shape > 0 {
+		for j := max(0, i-neighbours); j < min(len(all), i+neighbours+1); j++ {
+			if r := correlations[j-i+neighbours]; r > best[1] && j != i && all[j].shape > 0 {
 				best[0], best[1] = max(r, best[0]), min(r, best[0])
 			}
 		}

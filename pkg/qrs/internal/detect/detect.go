@@ -8,17 +8,17 @@ import (
 	"github.com/keybeat/keybeat/pkg/qrs/internal/survey"
 )
 
-// A Watcher sees what the nets are asked and what they answer, which is how
+// An Observer is given the inputs and the scores of the nets, which is how
 // training gets its examples. The inputs' memory is reused.
-type Watcher interface {
+type Observer interface {
 	// Shape gets ShapeInputs values for each live lead.
-	Shape(sample int64, inputs []float32, verdict float32)
-	Context(sample int64, inputs []float32, verdict float32)
+	Shape(sample int64, inputs []float32, score float32)
+	Context(sample int64, inputs []float32, score float32)
 }
 
-// Run reads r to its end and returns its timeline. The watcher may be nil.
-func Run(r ecg.Reader, model Model, watch Watcher) (ecg.Timeline, error) {
-	d := newDetector(r.Recording(), model, watch)
+// Run reads r to its end and returns its timeline. The observer may be nil.
+func Run(r ecg.Reader, model Model, observer Observer) (ecg.Timeline, error) {
+	d := newDetector(r.Recording(), model, observer)
 	t, err := survey.Run(r, d.block)
 	if err != nil {
 		return ecg.Timeline{}, err
@@ -27,7 +27,7 @@ func Run(r ecg.Reader, model Model, watch Watcher) (ecg.Timeline, error) {
 		t.Beats = d.beats
 	}
 	dropBeatsInGaps(&t)
-	addNoiseGaps(&t, d.looks, d.doubted)
+	addNoiseGaps(&t, d.stretches, d.doubted)
 	return t, nil
 }
 
@@ -38,12 +38,12 @@ func (d *detector) block(b *survey.Block) {
 		d.load(b, n)
 	}
 	d.blend()
-	candidates := d.judgeShapes(d.maxima())
-	d.judgeContexts(candidates)
-	beats := slices.DeleteFunc(candidates, func(c candidate) bool { return !(c.verdict > 0) })
+	candidates := d.scoreShapes(d.maxima())
+	d.scoreContexts(candidates)
+	beats := slices.DeleteFunc(candidates, func(c candidate) bool { return !(c.score > 0) })
 	d.keep(b.Core, beats)
 	d.learnNorms(b, beats)
-	d.lookAtSilences(b, beats)
+	d.markSilences(b, beats)
 }
 
 // keep records the beats of a block's core. It starts a little early, as two
@@ -67,9 +67,9 @@ func (d *detector) keep(core ecg.Span, beats []candidate) {
 
 type detector struct {
 	grid
-	model Model
-	watch Watcher
-	leads []lead
+	model    Model
+	observer Observer
+	leads    []lead
 
 	// What outlasts a block.
 	beats     []int64
@@ -77,19 +77,19 @@ type detector struct {
 	free      int64       // the first point after the last beat's refractory time
 	templates []*template // the most used first
 	norms     []norms     // for each lead, or nil until a block shows a heart
-	looks     []look
+	stretches []stretch
 
 	// Memory that each block reuses.
 	bridged, modulus, joint, trust, outlines []float32
 	inputs, descriptions, weights            []float32
 	candidates                               []candidate
-	scratch                                  struct{ lead, shape, context [][]float32 }
+	scratch                                  struct{ lead, shape, context []float32 }
 }
 
-func newDetector(rec ecg.Recording, model Model, watch Watcher) *detector {
+func newDetector(rec ecg.Recording, model Model, observer Observer) *detector {
 	n := len(rec.Leads)
 	d := &detector{
-		grid: newGrid(rec.Hz), model: model, watch: watch,
+		grid: newGrid(rec.Hz), model: model, observer: observer,
 		modulus: make([]float32, points+len(smoothing)), joint: make([]float32, points),
 		inputs: make([]float32, n*ShapeInputs), descriptions: make([]float32, n*Hidden), weights: make([]float32, n),
 	}

@@ -10,15 +10,14 @@ import (
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs/internal/detect"
-	"github.com/keybeat/keybeat/pkg/qrs/internal/reference"
 )
 
 // drawn returns spikes in noise, then noise alone, then a flat line. It uses
 // whole numbers only, so that every processor makes the same samples.
-func drawn(hz, heartSeconds, noiseSeconds int) reference.Record {
+func drawn(hz, heartSeconds, noiseSeconds int) ecg.Reader {
 	rng := rand.New(rand.NewPCG(1, 2))
-	r := reference.Record{Hz: float64(hz), Leads: ecg.NewBuffer(2, (heartSeconds+noiseSeconds+3)*hz)}
-	for n, x := range r.Leads {
+	leads := ecg.NewBuffer(2, (heartSeconds+noiseSeconds+3)*hz)
+	for n, x := range leads {
 		for i := range (heartSeconds + noiseSeconds) * hz {
 			v := rng.IntN(2000) - 1000
 			if ms := i*1000/hz%810 - 400; i < heartSeconds*hz {
@@ -27,32 +26,32 @@ func drawn(hz, heartSeconds, noiseSeconds int) reference.Record {
 			x[i] = float32(v)
 		}
 	}
-	return r
+	return ecg.NewReader(ecg.Recording{Hz: float64(hz), Leads: make([]ecg.Lead, len(leads))}, leads)
 }
 
-// A witness digests all that the nets are asked and answer, and counts the questions.
-type witness struct {
-	digest    hash.Hash
-	questions int
+// An observer digests the inputs and scores of the nets, and counts their passes.
+type observer struct {
+	digest hash.Hash
+	passes int
 }
 
-func (w *witness) Shape(sample int64, inputs []float32, verdict float32) {
-	w.questions++
+func (w *observer) Shape(sample int64, inputs []float32, score float32) {
+	w.passes++
 	if w.digest != nil {
-		w.note(sample, inputs, verdict)
+		w.note(sample, inputs, score)
 	}
 }
 
-func (w *witness) Context(sample int64, inputs []float32, verdict float32) {
-	w.Shape(sample, inputs, verdict)
+func (w *observer) Context(sample int64, inputs []float32, score float32) {
+	w.Shape(sample, inputs, score)
 }
 
 // note digests values in their shortest exact form.
-func (w *witness) note(values ...any) { w.digest.Write(fmt.Append(nil, values...)) }
+func (w *observer) note(values ...any) { w.digest.Write(fmt.Append(nil, values...)) }
 
-func run(t *testing.T, r reference.Record, w *witness) ecg.Timeline {
+func run(t *testing.T, r ecg.Reader, w *observer) ecg.Timeline {
 	t.Helper()
-	found, err := detect.Run(r.Reader(), detect.Trained(), w)
+	found, err := detect.Run(r, detect.Trained(), w)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -63,14 +62,13 @@ func run(t *testing.T, r reference.Record, w *witness) ecg.Timeline {
 // change to the model or the arithmetic, take the new digest from the failure.
 func TestEveryProcessorGivesTheSameBits(t *testing.T) {
 	const want = "7de332ba8c10ba45055bc3ca"
-	w := witness{digest: sha256.New()}
+	w := observer{digest: sha256.New()}
 	for _, hz := range []int{100, 128, 250, 360, 500, 1000} {
-		r := drawn(hz, 30, 5)
-		found := run(t, r, &w)
+		found := run(t, drawn(hz, 30, 5), &w)
 		if len(found.Beats) != 37 || len(found.Gaps) != 2 {
 			t.Errorf("at %d Hz: %d beats and the gaps %v, want 37 beats and two gaps", hz, len(found.Beats), found.Gaps)
 		}
-		clean, err := ecg.ReadAll(dsp.Clean(r.Reader()))
+		clean, err := ecg.ReadAll(dsp.Clean(drawn(hz, 30, 5)))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -84,10 +82,10 @@ func TestEveryProcessorGivesTheSameBits(t *testing.T) {
 // The nets are the only work that depends on the signal: no search goes back
 // over a stretch without beats, however long it is.
 func TestWorkOnNoiseIsLinear(t *testing.T) {
-	var short, long witness
+	var short, long observer
 	run(t, drawn(128, 0, 600), &short)
 	run(t, drawn(128, 0, 6000), &long)
-	if short.questions == 0 || long.questions > 11*short.questions {
-		t.Errorf("the nets were asked %d times, and %d times for ten times as much noise", short.questions, long.questions)
+	if short.passes == 0 || long.passes > 11*short.passes {
+		t.Errorf("the nets ran %d times, and %d times for ten times as much noise", short.passes, long.passes)
 	}
 }

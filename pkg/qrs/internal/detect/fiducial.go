@@ -14,13 +14,16 @@ const (
 	slack = 9
 	// A beat takes the most used template that it fits well, or else the one that
 	// it fits best. If it fits none, it starts a new one, which takes over the main
-	// peak of a template that is still akin.
-	goodFit, leastFit, kinFit = 0.9, 0.8, 0.65
-	maxTemplates              = 8
+	// peak of a template that is still related.
+	goodFit, leastFit, relatedFit = 0.9, 0.8, 0.65
+	maxTemplates                  = 8
 	// memory is the number of beats that a template averages.
 	memory = 32
 	// clearRatio is the height over the noise at which a lead shows a peak well.
-	clearRatio = 8
+	// Failing that, clearShare of the clearest lead's ratio will do.
+	clearRatio, clearShare = 8, 0.7
+	// useDecay is the share of a template's uses that outlasts a beat.
+	useDecay = 0.995
 	// overtake is how much larger another peak must grow to become the main one:
 	// much, because each change splits the beats of one shape in two. It takes
 	// less while a template has fewer than settledBeats.
@@ -51,7 +54,7 @@ type templateLead struct {
 
 // fiducial returns the fractional point of a beat's main peak.
 func (d *detector) fiducial(c candidate) float64 {
-	chosen, best, shift, fraction := -1, float32(kinFit), 0, float32(0)
+	chosen, best, shift, fraction := -1, float32(relatedFit), 0, float32(0)
 	for i, t := range d.templates {
 		if r, s, f := d.align(t, c); r > best {
 			chosen, best, shift, fraction = i, r, s, f
@@ -70,7 +73,7 @@ func (d *detector) fiducial(c candidate) float64 {
 	}
 	t := d.templates[chosen]
 	for _, other := range d.templates {
-		other.uses = float32(other.uses * 0.995)
+		other.uses = float32(other.uses * useDecay)
 	}
 	for t.uses++; chosen > 0 && t.uses > d.templates[chosen-1].uses; chosen-- {
 		d.templates[chosen], d.templates[chosen-1] = d.templates[chosen-1], t
@@ -117,12 +120,12 @@ func (d *detector) absorb(t *template, c candidate, shift int, fraction float32)
 	}
 	start := c.at + shift - span/2
 	for n := range d.leads {
-		if ratio(n) < min(clearRatio, 0.7*clearest) {
+		if ratio(n) < min(clearRatio, clearShare*clearest) {
 			continue
 		}
 		l, mean := &d.leads[n], &t.leads[n]
 		mean.beats = min(mean.beats+1, memory)
-		x := l.signal[start+apron-1:]
+		x := l.signal[start+padding-1:]
 		mix(&mean.signal, x, fraction, mean.beats)
 		mix(&mean.slope, l.plane(middle)[start-1:], fraction, mean.beats)
 		mean.norm = norm(mean.slope[:])

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// sure is a verdict that noise hardly ever earns.
+	// sure is a score that noise hardly ever reaches.
 	sure = 3
 	// islandBeats is the most beats, or sure beats among more doubted ones, that
 	// count as noise where noise cuts them off from the rest.
@@ -19,8 +19,8 @@ const (
 
 // addNoiseGaps lists the stretches in which noise hides the heart, and removes
 // the beats in them. The doubted beats are those that are less than sure.
-func addNoiseGaps(t *ecg.Timeline, looks []look, doubted []int64) {
-	t.Gaps = append(t.Gaps, noisySilences(*t, looks)...)
+func addNoiseGaps(t *ecg.Timeline, stretches []stretch, doubted []int64) {
+	t.Gaps = append(t.Gaps, noisySilences(*t, stretches)...)
 	slices.SortFunc(t.Gaps, func(a, b ecg.Gap) int { return cmp.Compare(a.Start, b.Start) })
 
 	// The ends of the record bound an island as dead stretches do.
@@ -59,13 +59,13 @@ func countWithin(samples []int64, s ecg.Span) int {
 
 // noisySilences returns the times without beats of which a third or more is noisy.
 // The others are pauses of the heart.
-func noisySilences(t ecg.Timeline, looks []look) []ecg.Gap {
+func noisySilences(t ecg.Timeline, stretches []stretch) []ecg.Gap {
 	before, after := int64(waveBeforeSeconds*t.Hz), int64(waveAfterSeconds*t.Hz)
 	var noise []ecg.Gap
-	judge := func(silence, gap ecg.Span) {
+	consider := func(silence, gap ecg.Span) {
 		var all, noisy int64
-		from := sort.Search(len(looks), func(i int) bool { return looks[i].End > silence.Start })
-		for _, l := range looks[from:] {
+		from := sort.Search(len(stretches), func(i int) bool { return stretches[i].End > silence.Start })
+		for _, l := range stretches[from:] {
 			if l.Start >= silence.End {
 				break
 			}
@@ -83,10 +83,10 @@ func noisySilences(t ecg.Timeline, looks []look) []ecg.Gap {
 	for _, dead := range append(slices.Clone(t.Gaps), ecg.Gap{Span: ecg.Span{Start: t.Samples}}) {
 		gapStart := start
 		for ; len(beats) > 0 && beats[0] < dead.Start; beats = beats[1:] {
-			judge(ecg.Span{Start: start, End: beats[0]}, ecg.Span{Start: gapStart, End: beats[0] - before})
+			consider(ecg.Span{Start: start, End: beats[0]}, ecg.Span{Start: gapStart, End: beats[0] - before})
 			start, gapStart = beats[0], beats[0]+after
 		}
-		judge(ecg.Span{Start: start, End: dead.Start}, ecg.Span{Start: gapStart, End: dead.Start})
+		consider(ecg.Span{Start: start, End: dead.Start}, ecg.Span{Start: gapStart, End: dead.Start})
 		start = dead.End
 	}
 	return noise

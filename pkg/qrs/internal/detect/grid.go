@@ -17,8 +17,8 @@ const (
 	cells = (survey.BlockSeconds+2*survey.MarginSeconds-1)*workHz/cell - 1
 	// points is the length of a block at workHz.
 	points = cells * cell
-	// apron is what the widest wavelet needs on each side of those points.
-	apron = 16
+	// padding is what the widest wavelet needs on each side of those points.
+	padding = 16
 	// splineHz is the first zero of the resampling filter, between the second
 	// harmonics of 50 and 60 Hz mains.
 	splineHz = 110.0
@@ -58,13 +58,13 @@ func newGrid(hz float64) grid {
 
 // moveTo starts the grid at the first cell that a block from this sample can fill.
 func (g *grid) moveTo(origin int64) {
-	g.first = cell * int64(math.Ceil((float64(origin+int64(g.reach))/g.step+apron)/cell))
+	g.first = cell * int64(math.Ceil((float64(origin+int64(g.reach))/g.step+padding)/cell))
 }
 
-// resample fills dst with the block's points and an apron on each side. They lie
+// resample fills dst with the block's points and padding on each side. They lie
 // half a point late, which wavelets of even length take back.
 func (g *grid) resample(dst, x []float32, origin int64) {
-	at := g.position(0.5-apron) - float64(origin+int64(g.reach)) + 0.5/vec.Phases
+	at := g.position(0.5-padding) - float64(origin+int64(g.reach)) + 0.5/vec.Phases
 	vec.Resample(dst, x, g.table, uint64(at*(1<<32)), uint64(math.Round(g.step*(1<<32))))
 }
 

@@ -45,14 +45,14 @@ func convolve(a, b []float32) []float32 {
 
 // A lead is one lead of the current block, at workHz.
 type lead struct {
-	signal    []float32 // with an apron on each side
+	signal    []float32 // with padding on each side
 	transform []float32 // the planes, one after another
 	dead      []bool    // for each point
 	levels
 }
 
 func newLead() lead {
-	return lead{signal: make([]float32, points+2*apron), transform: make([]float32, planes*points), dead: make([]bool, points)}
+	return lead{signal: make([]float32, points+2*padding), transform: make([]float32, planes*points), dead: make([]bool, points)}
 }
 
 func (l *lead) plane(p int) []float32 { return l.transform[p*points : (p+1)*points] }
@@ -75,7 +75,7 @@ func (d *detector) load(b *survey.Block, n int) {
 	}
 	d.resample(l.signal, x, b.Origin)
 	for p, taps := range wavelets {
-		vec.Combine(l.plane(p), l.signal[apron-len(taps)/2:], taps, 1)
+		vec.Combine(l.plane(p), l.signal[padding-len(taps)/2:], taps, 1)
 	}
 	vec.Modulus(d.modulus[len(smoothing)/2:][:points], l.plane(fine), l.plane(middle))
 	vec.Combine(l.plane(envelope), d.modulus, smoothing, 1)

@@ -75,7 +75,7 @@ func (l *lead) measure() {
 	}
 	for c, r := range rank {
 		v := &l.level[c]
-		least := max(leastLevel*l.usual, roundingShare*vec.Abs(l.signal[c*cell+apron]), tiny)
+		least := max(leastLevel*l.usual, roundingShare*vec.Abs(l.signal[c*cell+padding]), tiny)
 		v.before, v.after = max(clamped(medians, r-width+1), least), max(clamped(medians, r-1), least)
 		// The cap keeps loud noise from raising the floor of the clean cell beside it.
 		own := clamped(floors, r)

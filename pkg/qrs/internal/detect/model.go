@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/keybeat/keybeat/pkg/qrs/internal/mlp"
+	"github.com/keybeat/keybeat/pkg/internal/neural"
 )
 
 // The widths of the nets' inputs and hidden layers, each with its constant 1.
@@ -15,28 +15,29 @@ const (
 	Hidden        = 32
 )
 
-// A Model is the learnt part of the detector. Its verdicts are log-odds.
+// A Model is the learnt part of the detector. Its scores are the log-odds of a beat.
 type Model struct {
 	// Lead describes a candidate as one lead shows it. Its first output says how
 	// much that lead should be trusted.
-	Lead mlp.Net
-	// Shape judges the trust-weighted mean of those descriptions.
-	Shape mlp.Net
-	// Context judges a candidate again, among its neighbours.
-	Context mlp.Net
+	Lead neural.Net
+	// Shape scores the trust-weighted mean of those descriptions.
+	Shape neural.Net
+	// Context scores a candidate again, among its neighbours.
+	Context neural.Net
 }
 
 // NewModel returns a model of zero weights.
 func NewModel() Model {
+	const units = Hidden - 1
 	return Model{
-		Lead:    mlp.New(ShapeInputs, Hidden, Hidden),
-		Shape:   mlp.New(Hidden, Hidden, 1),
-		Context: mlp.New(ContextInputs, Hidden, Hidden, 1),
+		Lead:    neural.New(ShapeInputs-1, neural.Rectified, units, units),
+		Shape:   neural.New(units, neural.Linear, units, 1),
+		Context: neural.New(ContextInputs-1, neural.Linear, units, units, 1),
 	}
 }
 
 // Layers lists the layers in the order of model.txt.
-func (m Model) Layers() []mlp.Layer { return slices.Concat(m.Lead, m.Shape, m.Context) }
+func (m Model) Layers() []neural.Layer { return slices.Concat(m.Lead, m.Shape, m.Context) }
 
 // TrustFloor keeps every live lead's trust above zero.
 const TrustFloor = 0.1
@@ -52,7 +53,7 @@ var weights []byte
 // Trained returns the model that "make detector-model" wrote. It must not be changed.
 var Trained = sync.OnceValue(func() Model {
 	m := NewModel()
-	if err := mlp.Parse(m.Layers(), weights); err != nil {
+	if err := neural.ParseDetectorV1(m.Layers(), weights); err != nil {
 		panic("detect: model.txt does not fit the nets, run make detector-model: " + err.Error())
 	}
 	return m

@@ -17,8 +17,8 @@ const (
 	// A block shows a heart if it has a few sure beats or, being short, one for
 	// each slowestSeconds.
 	few, slowestSeconds = 9, 6
-	// glimpse is the number of points that are judged noisy or quiet together.
-	glimpse = 32
+	// window is the number of points that count as noisy or quiet together.
+	window = 32
 	// A lead could hide a beat if its envelope stays above this share of a beat's
 	// height, or if mains hum has grown by humGrowth to humShare of that height:
 	// the sign of a loose electrode.
@@ -30,8 +30,8 @@ const (
 // A norms holds what one lead looks like while beats are found in it.
 type norms struct{ height, hum float32 }
 
-// A look is the judgement of a run of glimpses of a silence.
-type look struct {
+// A stretch is a run of windows of a silence that are all noisy or all quiet.
+type stretch struct {
 	ecg.Span
 	noisy bool
 }
@@ -51,7 +51,7 @@ func (d *detector) learnNorms(b *survey.Block, all []candidate) {
 		var heights, hums []float32
 		for i := 0; i < len(beats); i += len(beats)/(2*few) + 1 {
 			if at := beats[i].at; !d.leads[n].dead[at] {
-				heights, hums = append(heights, d.leads[n].plane(envelope)[at]), append(hums, d.hum(b, n, at+glimpse/2))
+				heights, hums = append(heights, d.leads[n].plane(envelope)[at]), append(hums, d.hum(b, n, at+window/2))
 			}
 		}
 		if len(heights) > 0 {
@@ -60,10 +60,10 @@ func (d *detector) learnNorms(b *survey.Block, all []candidate) {
 	}
 }
 
-// hum returns the mean size of what is fast in a glimpse of a raw lead.
+// hum returns the mean size of what is fast in a window of a raw lead.
 func (d *detector) hum(b *survey.Block, n, at int) float32 {
 	lag := max(1, int(math.Round(humLagSeconds*d.hz)))
-	x := b.Leads[n][d.sample(float64(at))-b.Origin : d.sample(float64(at+glimpse))-b.Origin]
+	x := b.Leads[n][d.sample(float64(at))-b.Origin : d.sample(float64(at+window))-b.Origin]
 	var sum float32
 	for i := lag; i < len(x); i++ {
 		if step := vec.Abs(x[i] - x[i-lag]); vec.Finite(step) {
@@ -73,8 +73,8 @@ func (d *detector) hum(b *survey.Block, n, at int) float32 {
 	return sum / float32(len(x))
 }
 
-// lookAtSilences judges the parts of a block's core that are far from any beat.
-func (d *detector) lookAtSilences(b *survey.Block, beats []candidate) {
+// markSilences marks as noisy or quiet the parts of a block's core that are far from any beat.
+func (d *detector) markSilences(b *survey.Block, beats []candidate) {
 	first, last := d.point(b.Core.Start), d.point(b.Core.End)
 	from := -far
 	for i := 0; i <= len(beats); i++ {
@@ -83,31 +83,31 @@ func (d *detector) lookAtSilences(b *survey.Block, beats []candidate) {
 			to = beats[i].at
 		}
 		if to-from >= silenceSeconds*workHz {
-			end := min(last, to-waveBeforeSeconds*workHz-glimpse/2)
-			for at := max(first, from+waveAfterSeconds*workHz); at < end; at += glimpse {
-				d.note(look{ecg.Span{Start: d.sample(float64(at)), End: d.sample(float64(min(at+glimpse, last)))}, d.noisy(b, at)})
+			end := min(last, to-waveBeforeSeconds*workHz-window/2)
+			for at := max(first, from+waveAfterSeconds*workHz); at < end; at += window {
+				d.note(stretch{ecg.Span{Start: d.sample(float64(at)), End: d.sample(float64(min(at+window, last)))}, d.noisy(b, at)})
 			}
 		}
 		from = to
 	}
 }
 
-// note joins a look to the one before if it can, so that days of noise take no memory.
-func (d *detector) note(l look) {
-	if n := len(d.looks); n > 0 && d.looks[n-1].End == l.Start && d.looks[n-1].noisy == l.noisy {
-		d.looks[n-1].End = l.End
+// note joins a stretch to the one before if it can, so that days of noise take no memory.
+func (d *detector) note(l stretch) {
+	if n := len(d.stretches); n > 0 && d.stretches[n-1].End == l.Start && d.stretches[n-1].noisy == l.noisy {
+		d.stretches[n-1].End = l.End
 	} else {
-		d.looks = append(d.looks, l)
+		d.stretches = append(d.stretches, l)
 	}
 }
 
-// noisy reports whether no lead would show a beat in the glimpse from a point.
+// noisy reports whether no lead would show a beat in the window from a point.
 func (d *detector) noisy(b *survey.Block, at int) bool {
 	for n, usual := range d.norms {
 		l := &d.leads[n]
-		var window [glimpse]float32
-		copy(window[:], l.plane(envelope)[at:])
-		if l.dead[at+glimpse/2] || median(window[:]) >= noisyShare*usual.height {
+		var heights [window]float32
+		copy(heights[:], l.plane(envelope)[at:])
+		if l.dead[at+window/2] || median(heights[:]) >= noisyShare*usual.height {
 			continue
 		}
 		if d.hum(b, n, at) < max(humGrowth*usual.hum, humShare*usual.height) {

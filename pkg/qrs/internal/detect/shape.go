@@ -10,8 +10,8 @@ const (
 	signedInputs = 72 // wavelet values, whose sign follows the lead's polarity
 	waveInputs   = 88 // those and envelope values; measurements follow
 	probeReach   = 80 // points from a candidate to its farthest probe
-	// doubtful is the verdict on shape below which context cannot save a candidate.
-	doubtful = -4
+	// leastShapeScore is the score for shape below which context cannot save a candidate.
+	leastShapeScore = -4
 	// featureless is the clarity of a candidate a fifth above the floor. Below it
 	// lies the ripple that steady hum leaves in the envelope.
 	featureless = (1.2 - 8) / (1.2 + 8)
@@ -57,14 +57,14 @@ func (l *lead) sharpness(at int) float32 {
 	return 2 * share(swing(fine), swing(middle))
 }
 
-// judgeShapes gives each candidate its first verdict. It returns those that may
+// scoreShapes gives each candidate its first score. It returns those that may
 // be beats, the best one of any that lie too close together.
-func (d *detector) judgeShapes(all []candidate) []candidate {
+func (d *detector) scoreShapes(all []candidate) []candidate {
 	kept, leads := all[:0], len(d.leads)
 	d.trust = slices.Grow(d.trust[:0], leads*len(all))[:leads*len(all)]
 	for i, c := range all {
 		c.trust = d.trust[i*leads : (i+1)*leads]
-		if !d.judgeShape(&c) || c.shape < doubtful {
+		if !d.scoreShape(&c) || c.shape < leastShapeScore {
 			continue
 		}
 		if d.summarise(&c); c.clarity < featureless {
@@ -79,8 +79,8 @@ func (d *detector) judgeShapes(all []candidate) []candidate {
 	return kept
 }
 
-// judgeShape sets a candidate's shape and trust. It fails if every lead is dead.
-func (d *detector) judgeShape(c *candidate) bool {
+// scoreShape sets a candidate's shape and trust. It fails if every lead is dead.
+func (d *detector) scoreShape(c *candidate) bool {
 	live, sum := 0, float32(0)
 	for n := range d.leads {
 		if c.trust[n] = 0; d.leads[n].dead[c.at] {
@@ -88,7 +88,7 @@ func (d *detector) judgeShape(c *candidate) bool {
 		}
 		in := (*[ShapeInputs]float32)(d.inputs[live*ShapeInputs:])
 		d.leads[n].describe(in, c.at)
-		description := d.model.Lead.Apply(d.scratch.lead, in[:])
+		description := d.model.Lead.Forward(d.scratch.lead, in[:])
 		copy(d.descriptions[live*Hidden:], description)
 		c.trust[n] = Trust(description)
 		d.weights[live] = c.trust[n]
@@ -103,9 +103,9 @@ func (d *detector) judgeShape(c *candidate) bool {
 	}
 	var mean [Hidden]float32
 	vec.Combine(mean[:], d.descriptions, d.weights[:live], Hidden)
-	c.shape = d.model.Shape.Apply(d.scratch.shape, mean[:])[0]
-	if d.watch != nil {
-		d.watch.Shape(d.sample(float64(c.at)), d.inputs[:live*ShapeInputs], c.shape)
+	c.shape = d.model.Shape.Forward(d.scratch.shape, mean[:])[0]
+	if d.observer != nil {
+		d.observer.Shape(d.sample(float64(c.at)), d.inputs[:live*ShapeInputs], c.shape)
 	}
 	return true
 }

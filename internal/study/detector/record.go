@@ -1,6 +1,6 @@
-// Package reference holds annotated recordings in memory, for training and
-// testing the detector.
-package reference
+// Package detector measures the beat detector on annotated recordings, which it
+// holds in memory. The trainer of the detector reads its records with it too.
+package detector
 
 import (
 	"bytes"
@@ -8,9 +8,9 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/score"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 
@@ -68,11 +68,11 @@ func (r Record) Reader() ecg.Reader {
 	return ecg.NewReader(ecg.Recording{Hz: r.Hz, Leads: make([]ecg.Lead, len(r.Leads))}, r.Leads)
 }
 
-// Score compares the beats that a detector found with the true ones.
-func (r Record) Score(found []int64) score.Confusion {
-	beats := make([]ecg.Beat, len(found))
-	for i, sample := range found {
-		beats[i].Sample = sample
+// FirstLeads returns the records with their first n leads alone.
+func FirstLeads(records []Record, n int) []Record {
+	records = slices.Clone(records)
+	for i := range records {
+		records[i].Leads = records[i].Leads[:n]
 	}
-	return score.Compare(r.Beats, beats, r.Hz, score.Options{Skip: r.Flutter})
+	return records
 }

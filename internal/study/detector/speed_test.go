@@ -1,11 +1,13 @@
 //go:build unix
 
-package qrs_test
+package detector_test
 
 import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"math/rand/v2"
 	"os"
 	"runtime"
 	"syscall"
@@ -15,10 +17,10 @@ import (
 	"github.com/keybeat/keybeat/internal/dayrecord"
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/study/detector"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
-	"github.com/keybeat/keybeat/pkg/qrs/internal/reference"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 
@@ -88,14 +90,14 @@ func BenchmarkDay(b *testing.B) {
 	b.ReportMetric((detecting+filtering)/sweeping, "signal/pass1")
 }
 
-// weighed notes the largest live heap at every 256th read.
-type weighed struct {
+// A heapMeter notes the largest live heap at every 256th read.
+type heapMeter struct {
 	ecg.Reader
 	reads int
 	peak  uint64
 }
 
-func (r *weighed) Read(dst [][]float32) (int, error) {
+func (r *heapMeter) Read(dst [][]float32) (int, error) {
 	if r.reads++; r.reads%256 == 0 {
 		var stats runtime.MemStats
 		runtime.GC()
@@ -109,7 +111,7 @@ func (r *weighed) Read(dst [][]float32) (int, error) {
 func BenchmarkTenDays(b *testing.B) {
 	open := days(b, 10)
 	for b.Loop() {
-		filtering, detecting := weighed{Reader: open()}, weighed{Reader: open()}
+		filtering, detecting := heapMeter{Reader: open()}, heapMeter{Reader: open()}
 		drain(b, dsp.Clean(&filtering))
 		_, err := qrs.Detect(&detecting)
 		must(b, err)
@@ -121,14 +123,31 @@ func BenchmarkTenDays(b *testing.B) {
 
 // BenchmarkNoHeart shows that an hour costs the same in a short and a long recording.
 func BenchmarkNoHeart(b *testing.B) {
-	for _, f := range []fault{deadSignals[0], deadSignals[2], noises[0], noises[4]} {
+	const hz = 360
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, signal := range []struct {
+		name string
+		at   func(seconds float64) float64
+	}{
+		{"NaN", func(float64) float64 { return math.NaN() }},
+		{"zero", func(float64) float64 { return 0 }},
+		{"white", func(float64) float64 { return random.NormFloat64() }},
+		{"50 Hz", func(seconds float64) float64 { return 3 * math.Sin(2*math.Pi*50*seconds) }},
+	} {
 		for _, hours := range []int{1, 8} {
-			b.Run(fmt.Sprintf("%v/%dh", f, hours), func(b *testing.B) {
-				r := reference.Record{Hz: 360, Leads: ecg.NewBuffer(2, hours*3600*360)}
-				alterAll(r.Leads, r.Hz, f.signal(1))
+			b.Run(fmt.Sprintf("%s/%dh", signal.name, hours), func(b *testing.B) {
+				r := detector.Record{Hz: hz, Leads: ecg.NewBuffer(2, hours*3600*hz)}
+				for _, x := range r.Leads {
+					for i := range x {
+						x[i] = float32(signal.at(float64(i) / hz))
+					}
+				}
 				total := 0.0
 				for b.Loop() {
-					total += cpuSeconds(b, func() { detect(b, r) })
+					total += cpuSeconds(b, func() {
+						_, err := qrs.Detect(r.Reader())
+						must(b, err)
+					})
 				}
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(1000*total/float64(b.N*hours), "ms/hour")
