@@ -8,7 +8,7 @@ import "math"
 //
 // A point's slack is how much nearer its own centroid is than any other. By the
 // triangle inequality it stays in its cluster until that centroid and the
-// swiftest of the others have together drifted so far. Slacks and drifts are in
+// fastest of the others have together drifted so far. Slacks and drifts are in
 // roots of scores, which are √2 steps, and stand above the cluster's number.
 type bounded struct {
 	*lloyd

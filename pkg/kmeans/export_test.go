@@ -6,7 +6,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
-// These are for the tests that need the pipeline, which imports this package.
+// These are for the tests on recorded beats, which are in package kmeans_test.
 
 var Agreement = agreement
 

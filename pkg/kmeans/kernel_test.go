@@ -113,13 +113,13 @@ var strategies = map[string]func(*sweeper) strategy{
 func convergeWith(l *loops, name string, points ecg.Vectors, k int) (clusters []int32) {
 	s := newSweeper()
 	s.lloyd.loops = l
-	s.urn.fill(points)
+	s.sampler.fill(points)
 	s.lloyd.grid.load(points)
 	strategy := strategies[name](s)
-	strategy.prepare(s.urn.distinct)
-	k = min(k, len(s.urn.distinct))
+	strategy.prepare(s.sampler.distinct)
+	k = min(k, len(s.sampler.distinct))
 	s.lloyd.setK(k)
-	if s.lloyd.converge(strategy, s.urn.draw(1, k), never) == kept {
+	if s.lloyd.converge(strategy, s.sampler.draw(1, k), never) == kept {
 		for _, word := range strategy.clusters() {
 			clusters = append(clusters, word&s.lloyd.mask)
 		}

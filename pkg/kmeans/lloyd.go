@@ -34,13 +34,13 @@ type strategy interface {
 	spread(enough float64) float64
 }
 
-// A verdict is how a run ended.
-type verdict int
+// An outcome is how a run ended.
+type outcome int
 
 const (
-	kept      verdict = iota
-	discarded         // a cluster fell empty, or the run cannot be the best
-	blurred           // the grid is too coarse for the run
+	kept       outcome = iota
+	discarded          // a cluster fell empty, or the run cannot be the best
+	unresolved         // the grid is too coarse for the run
 )
 
 // The grid serves a run if its starts are so many squared steps apart, and its
@@ -52,11 +52,11 @@ const (
 
 // run does one run. It discards it if its Qe, taken from the points as given,
 // is sure to be above limit, or if stop returns true between two rounds.
-// Whether a run is blurred does not depend on limit.
-func (l *lloyd) run(s strategy, starts []int32, limit float64, stop func() bool) verdict {
+// Whether a run is unresolved does not depend on limit.
+func (l *lloyd) run(s strategy, starts []int32, limit float64, stop func() bool) outcome {
 	grain := max(int(l.mask)+1, 32)
 	if s.crowded(starts, leastApart*grain) {
-		return blurred
+		return unresolved
 	}
 	if v := l.converge(s, starts, stop); v != kept {
 		return v
@@ -67,14 +67,14 @@ func (l *lloyd) run(s strategy, starts []int32, limit float64, stop func() bool)
 	fine := float64(leastSpread * grain)
 	switch spread := s.spread(max(root*root, fine)); {
 	case spread <= fine:
-		return blurred
+		return unresolved
 	case spread > root*root:
 		return discarded
 	}
 	return kept
 }
 
-func (l *lloyd) converge(s strategy, starts []int32, stop func() bool) verdict {
+func (l *lloyd) converge(s strategy, starts []int32, stop func() bool) outcome {
 	s.start(starts)
 	clear(l.sums)
 	l.tally(&l.state, s.clusters())
@@ -87,7 +87,7 @@ func (l *lloyd) converge(s strategy, starts []int32, stop func() bool) verdict {
 			return kept
 		}
 	}
-	return blurred
+	return unresolved
 }
 
 // place puts the centroids at the given rows, and marks them all stale.

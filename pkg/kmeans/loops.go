@@ -110,9 +110,9 @@ func rankGo(s *state) int {
 	}
 	root := func(score int32) float32 { return float32(math.Sqrt(float64(float32(score)))) }
 	for i, p := range s.points {
-		// One blur on each side gives bounds on the true distances, and two more
+		// One scoreError on each side gives bounds on the true distances, and two more
 		// keep the scores in order. The 1 is for the rounding of the roots.
-		slack := int32(root(max(second[i]-s.blur(), 0))-root(least[i]+3*s.blur())) - 1
+		slack := int32(root(max(second[i]-s.scoreError(), 0))-root(least[i]+3*s.scoreError())) - 1
 		least[i] = max(min(slack, maxSlack), -1)<<slackShift | least[i]&s.mask
 		s.was[i], s.slacks[p] = s.slacks[p], least[i]
 	}

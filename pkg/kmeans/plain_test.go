@@ -63,7 +63,7 @@ func plainLloyd(points ecg.Vectors, starts []int32) (clusters []int32, qe float6
 
 // eachStart calls f with the starts of every run of a sweep.
 func eachStart(points ecg.Vectors, o Options, f func(starts []int32)) {
-	var u urn
+	var u sampler
 	u.fill(points)
 	for _, k := range descending(o.Ks, len(u.distinct)) {
 		for run := range o.Runs {
@@ -199,7 +199,7 @@ func TestOrdinaryRunsStayOnTheGrid(t *testing.T) {
 		s, strategy := loaded(points)
 		eachStart(points, Options{Ks: []int{2, 25, 50}, Runs: 3}, func(starts []int32) {
 			s.lloyd.setK(len(starts))
-			if s.lloyd.run(strategy, starts, math.Inf(1), never) == blurred {
+			if s.lloyd.run(strategy, starts, math.Inf(1), never) == unresolved {
 				t.Errorf("%d points: the run from %v left the grid", n, starts)
 			}
 		})
@@ -212,8 +212,8 @@ func TestARunWithClustersTooSmallForTheGridLeavesIt(t *testing.T) {
 	s, strategy := loaded(points)
 	s.lloyd.setK(2)
 	for _, limit := range []float64{0, math.Inf(1)} {
-		if v := s.lloyd.run(strategy, []int32{0, 3}, limit, never); v != blurred {
-			t.Errorf("with the limit %v the verdict is %d", limit, v)
+		if v := s.lloyd.run(strategy, []int32{0, 3}, limit, never); v != unresolved {
+			t.Errorf("with the limit %v the outcome is %d", limit, v)
 		}
 	}
 }
@@ -229,6 +229,6 @@ func TestARunThatEmptiesAClusterIsDiscarded(t *testing.T) {
 		t.Fatalf("plain Lloyd keeps %v", clusters)
 	}
 	if grid, wide := s.lloyd.run(strategy, starts, math.Inf(1), never), s.wide.run(supported[0], &s.partition, starts, never); grid != discarded || wide != discarded {
-		t.Errorf("the verdict is %d on the grid and %d in float64", grid, wide)
+		t.Errorf("the outcome is %d on the grid and %d in float64", grid, wide)
 	}
 }

@@ -35,26 +35,26 @@ func (o Options) random(k, run int) splitMix {
 	return r.branch(0)
 }
 
-// An urn deals rows that all differ in value.
-type urn struct {
+// A sampler draws rows that all differ in value, without replacement.
+type sampler struct {
 	distinct    []int32 // the first row of each value, rising
 	slots       []int32
 	drawn, from []int32
 }
 
 // fill finds the distinct rows with a hash table, in time linear in their number.
-func (u *urn) fill(points ecg.Vectors) {
+func (s *sampler) fill(points ecg.Vectors) {
 	const free = 0 // a slot that is taken holds a row's number plus one
-	u.slots, u.distinct = resize(u.slots, 2<<bits.Len(uint(points.Len()))), u.distinct[:0]
-	clear(u.slots)
+	s.slots, s.distinct = resize(s.slots, 2<<bits.Len(uint(points.Len()))), s.distinct[:0]
+	clear(s.slots)
 	for i := range points.Len() {
 		row := points.Row(i)
-		slot := hash(row).below(len(u.slots))
-		for u.slots[slot] != free && !slices.Equal(row, points.Row(int(u.slots[slot]-1))) {
-			slot = (slot + 1) % len(u.slots)
+		slot := hash(row).below(len(s.slots))
+		for s.slots[slot] != free && !slices.Equal(row, points.Row(int(s.slots[slot]-1))) {
+			slot = (slot + 1) % len(s.slots)
 		}
-		if u.slots[slot] == free {
-			u.slots[slot], u.distinct = int32(i+1), append(u.distinct, int32(i))
+		if s.slots[slot] == free {
+			s.slots[slot], s.distinct = int32(i+1), append(s.distinct, int32(i))
 		}
 	}
 }
@@ -68,10 +68,10 @@ func hash(row []float32) *splitMix {
 	return new(splitMix(h))
 }
 
-// draw returns k rows, which the next draw overwrites, and puts them back.
-func (u *urn) draw(r splitMix, k int) []int32 {
-	u.drawn, u.from = resize(u.drawn, k), resize(u.from, k)
-	rows, drawn, from := u.distinct, u.drawn, u.from
+// draw returns k rows, which the next draw overwrites. It leaves distinct as it was.
+func (s *sampler) draw(r splitMix, k int) []int32 {
+	s.drawn, s.from = resize(s.drawn, k), resize(s.from, k)
+	rows, drawn, from := s.distinct, s.drawn, s.from
 	for i := range drawn {
 		j := i + r.below(len(rows)-i)
 		drawn[i], from[i] = rows[j], int32(j)

@@ -75,8 +75,8 @@ func (s *state) setK(k int) {
 // size returns the number of points in cluster c.
 func (s *state) size(c int) int32 { return s.sums[c*s.width+s.dim] }
 
-// blur is more than a score can differ from half the true squared distance.
-func (s *state) blur() int32 { return s.mask + 3 }
+// scoreError is more than a score can differ from half the true squared distance.
+func (s *state) scoreError() int32 { return s.mask + 3 }
 
 // wholeStripes returns n rounded up to a multiple of stripe.
 func wholeStripes(n int) int { return (n + stripe - 1) / stripe * stripe }

@@ -91,7 +91,7 @@ func checkPoints(points ecg.Vectors) error {
 
 // A sweeper holds the memory of a sweep, for the next to use again.
 type sweeper struct {
-	urn       urn
+	sampler   sampler
 	lloyd     lloyd
 	tabled    tabled
 	bounded   bounded
@@ -112,16 +112,16 @@ func (s *sweeper) sweep(ctx context.Context, points ecg.Vectors, o Options) (Res
 	stop := func() bool { return ctx.Err() != nil }
 	var best Result
 	turn, parts := 0, max(o.Parts, 1)
-	for _, k := range descending(o.Ks, len(s.urn.distinct)) {
+	for _, k := range descending(o.Ks, len(s.sampler.distinct)) {
 		s.partition.reset(points, k)
 		s.lloyd.setK(k)
-		// The runs are dealt to the parts in turn.
+		// The runs go to the parts in turn.
 		for run := (o.Part - turn + parts) % parts; run < o.Runs; run += parts {
 			limit := math.Inf(1)
 			if best.K > 0 {
 				limit = best.Index / power(k, o.Alpha)
 			}
-			if s.run(strategy, s.urn.draw(o.random(k, run), k), limit, stop) == kept {
+			if s.run(strategy, s.sampler.draw(o.random(k, run), k), limit, stop) == kept {
 				best = Best(best, s.partition.result(run, o.Alpha))
 			}
 			if err := ctx.Err(); err != nil {
@@ -152,8 +152,8 @@ func descending(ks []int, most int) []int {
 
 // load returns the strategy for the points, or nil if no grid can hold them.
 func (s *sweeper) load(points ecg.Vectors) strategy {
-	s.urn.fill(points)
-	if len(s.urn.distinct) == 1 || points.Dim > maxGridDim {
+	s.sampler.fill(points)
+	if len(s.sampler.distinct) == 1 || points.Dim > maxGridDim {
 		return nil
 	}
 	s.lloyd.grid.load(points)
@@ -161,19 +161,19 @@ func (s *sweeper) load(points ecg.Vectors) strategy {
 	if points.Len() <= maxTabled {
 		chosen = &s.tabled
 	}
-	chosen.prepare(s.urn.distinct)
+	chosen.prepare(s.sampler.distinct)
 	return chosen
 }
 
 // run does one run, on the grid if that is fine enough for it. If the run is
 // kept, s.partition has its clusters. See lloyd.run for limit and stop.
-func (s *sweeper) run(strategy strategy, starts []int32, limit float64, stop func() bool) verdict {
-	v := blurred
+func (s *sweeper) run(strategy strategy, starts []int32, limit float64, stop func() bool) outcome {
+	v := unresolved
 	if strategy != nil && len(starts) <= 1<<slackShift {
 		v = s.lloyd.run(strategy, starts, limit, stop)
 	}
 	switch v {
-	case blurred:
+	case unresolved:
 		return s.wide.run(s.lloyd.loops, &s.partition, starts, stop)
 	case kept:
 		for i, word := range strategy.clusters() {

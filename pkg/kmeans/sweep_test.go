@@ -93,7 +93,7 @@ func TestSweepsAreSoundAndPartsEqualTheWhole(t *testing.T) {
 			Seed:  rapid.Uint64().Draw(t, "starts"),
 		}
 		whole := mustSweep(t, points, o)
-		var u urn
+		var u sampler
 		u.fill(points.Select(whole.Keys))
 		if len(u.distinct) != whole.K || len(whole.Keys) != whole.K || whole.K > slices.Max(o.Ks) || !slices.IsSorted(whole.Keys) ||
 			!(whole.Index >= 0) || math.IsInf(whole.Index, 0) || !slices.Equal(points.Data, given) {

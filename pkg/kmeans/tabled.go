@@ -35,7 +35,7 @@ func (t *tabled) prepare(distinct []int32) {
 			closest = min(closest, scores[q])
 		}
 	}
-	t.closest = int(closest-t.blur()) * 2
+	t.closest = int(closest-t.scoreError()) * 2
 }
 
 func (t *tabled) crowded(starts []int32, within int) bool {

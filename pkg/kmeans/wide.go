@@ -17,7 +17,7 @@ type wide struct {
 
 // run leaves the outcome in p, and discards it if stop returns true between
 // two rounds.
-func (w *wide) run(l *loops, p *partition, starts []int32, stop func() bool) verdict {
+func (w *wide) run(l *loops, p *partition, starts []int32, stop func() bool) outcome {
 	for c, start := range starts {
 		for j, x := range p.points.Row(int(start)) {
 			p.centroid(c)[j] = float64(x)
