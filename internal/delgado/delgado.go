@@ -15,6 +15,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/kmedians"
+	"github.com/keybeat/keybeat/pkg/numeric"
 	"github.com/keybeat/keybeat/pkg/realign"
 )
 
@@ -176,9 +177,5 @@ func (r *Result) Assign() []int {
 
 // distance returns the Euclidean distance between two reduced beats.
 func distance(a, b []float32) float32 {
-	var sum float32
-	for i, v := range a {
-		sum += float32((v - b[i]) * (v - b[i]))
-	}
-	return float32(math.Sqrt(float64(sum)))
+	return float32(math.Sqrt(float64(numeric.SquaredDistance(a, b))))
 }

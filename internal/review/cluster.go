@@ -7,6 +7,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 const (
@@ -145,25 +146,8 @@ func (c *clusters) update(centres []int) {
 
 // nearer returns the centre with that row if it is nearer to a point than n is, or else n.
 func nearer(n neighbour, centre int, row, point []float32) neighbour {
-	if d := distance(row, point, n.distance); d < n.distance {
+	if d := numeric.SquaredDistanceBelow(row, point, n.distance); d < n.distance {
 		return neighbour{centre, d}
 	}
 	return n
 }
-
-// distance is squared, and stops counting once it has reached enough. It orders
-// what is shown and reaches no result, so it need not round alike on all processors.
-func distance(a, b []float32, enough float32) (sum float32) {
-	const block = 8 // independent products, so that one need not wait for another
-	for ; len(a) >= block && sum < enough; a, b = a[block:], b[block:] {
-		x, y := (*[block]float32)(a), (*[block]float32)(b)
-		sum += (squared(x[0]-y[0]) + squared(x[1]-y[1]) + (squared(x[2]-y[2]) + squared(x[3]-y[3]))) +
-			(squared(x[4]-y[4]) + squared(x[5]-y[5]) + (squared(x[6]-y[6]) + squared(x[7]-y[7])))
-	}
-	for i := 0; i < len(a) && sum < enough; i++ {
-		sum += squared(a[i] - b[i])
-	}
-	return sum
-}
-
-func squared(x float32) float32 { return float32(x * x) }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 func TestRememberedClustersEqualFreshOnes(t *testing.T) {
@@ -32,7 +33,7 @@ func TestRememberedClustersEqualFreshOnes(t *testing.T) {
 				}
 			}
 			slices.SortStableFunc(want, func(a, b int) int {
-				return cmp.Compare(distance(v.Row(beat), v.Row(a), nobody.distance), distance(v.Row(beat), v.Row(b), nobody.distance))
+				return cmp.Compare(numeric.SquaredDistance(v.Row(beat), v.Row(a)), numeric.SquaredDistance(v.Row(beat), v.Row(b)))
 			})
 			members := c.members(beat, centres, eligible)
 			ranks := make([]int, len(members))

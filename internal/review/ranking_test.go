@@ -17,7 +17,7 @@ func TestSettledRanksAreThoseOfSorting(t *testing.T) {
 		for beat, d := range distances {
 			r, sorted = r.add(beat, d*d), append(sorted, beat)
 		}
-		slices.SortStableFunc(sorted, func(a, b int) int { return cmp.Compare(squared(distances[a]), squared(distances[b])) })
+		slices.SortStableFunc(sorted, func(a, b int) int { return cmp.Compare(distances[a]*distances[a], distances[b]*distances[b]) })
 		r.settle(ranks)
 		for i, beat := range r.at(ranks) {
 			if beat != sorted[ranks[i]] {

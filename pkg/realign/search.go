@@ -90,7 +90,9 @@ func (n Neighbour) precedes(other Neighbour) bool {
 }
 
 // distance returns the distance to a shape if that is at most limit, and
-// otherwise some number above limit.
+// otherwise some number above limit. It adds the squares four at a time, unlike
+// numeric.SquaredDistance. That rounding is frozen: the suggestions of version 1
+// knn models rely on it.
 func (s *Searcher) distance(query []float32, index int, limit float32) float32 {
 	x := s.shapes[index]
 	if s.matcher != nil {
