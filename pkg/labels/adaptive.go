@@ -1,9 +1,6 @@
 package labels
 
-import (
-	"github.com/keybeat/keybeat/pkg/internal/column"
-	"github.com/keybeat/keybeat/pkg/labels/internal/learn"
-)
+import "github.com/keybeat/keybeat/pkg/labels/internal/learn"
 
 // FirstRound returns the most masters that pass 2 chooses for Adaptive, which
 // keeps the rest of the budget for later rounds.
@@ -14,19 +11,20 @@ func FirstRound(budget int) int { return min(budget, 5) }
 // probable class among those that the expert has named, and asks about the
 // beats whose labels would settle the most doubt, and about rare shapes.
 //
-// It needs the vectors of features.Adaptive; on any others it acts as Nearest.
+// It needs the vectors of features.Adaptive. On any others, one that the function
+// NewAdaptive made acts as Nearest.
 // Suggestions serve only as the guesses of the first questions.
 type Adaptive struct {
 	record  Record
 	learner *learn.Learner
 }
 
-// NewAdaptive returns the propagator of a record.
+// NewAdaptive returns the propagator of a record, with the embedded priors.
 func NewAdaptive(r Record) *Adaptive {
-	if r.Vectors.Dim != column.Dim {
-		return &Adaptive{record: r}
+	if p, err := (Priors{}).NewAdaptive(r); err == nil {
+		return p
 	}
-	return &Adaptive{r, learn.New(r.Vectors, r.Masters, learn.Embedded())}
+	return &Adaptive{record: r}
 }
 
 // Spread implements Propagator.

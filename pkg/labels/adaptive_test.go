@@ -27,7 +27,7 @@ func describe(t testing.TB, signal ecg.Reader, beats []ecg.Beat) labels.Record {
 	return labels.Record{Timeline: timeline, Vectors: e.Vectors(), Masters: []int{len(beats) / 2}}
 }
 
-func converse(p labels.Propagator, truth []ecg.Beat, budget, round int) (answers []labels.Answer) {
+func answerInRounds(p labels.Propagator, truth []ecg.Beat, budget, round int) (answers []labels.Answer) {
 	for len(answers) < budget {
 		for _, q := range p.Next(answers, min(round, budget-len(answers))) {
 			answers = append(answers, labels.Answer{Beat: q.Beat, Label: truth[q.Beat].Label})
@@ -146,7 +146,7 @@ func TestAdaptiveFollowsTheExpert(t *testing.T) {
 		spec.Beats = relabel(spec.Beats, c.shapes)
 		truth, p := relabel(spec.Beats, c.answers), labels.NewAdaptive(describe(t, spec.Reader(), spec.Beats))
 		for _, round := range []int{5, 30} {
-			if n := wrong(p.Spread(converse(p, truth, 30, round)), truth, ecg.Label.String); n > len(truth)/50 {
+			if n := wrong(p.Spread(answerInRounds(p, truth, 30, round)), truth, ecg.Label.String); n > len(truth)/50 {
 				t.Errorf("%s, in rounds of %d: %d of %d symbols are wrong", name, round, n, len(truth))
 			}
 		}
@@ -169,7 +169,7 @@ func TestAdaptiveSurvivesBadLeadsAndJitter(t *testing.T) {
 			jittered[i].Sample += int64(i*i%11 - 5) // up to 20 ms
 		}
 		p := labels.NewAdaptive(describe(t, ecg.NewReader(spec.Reader().Recording(), leads), jittered))
-		if n := wrong(p.Spread(converse(p, spec.Beats, 30, 5)), spec.Beats, ecg.Label.Class); n > 6 {
+		if n := wrong(p.Spread(answerInRounds(p, spec.Beats, 30, 5)), spec.Beats, ecg.Label.Class); n > 6 {
 			t.Errorf("with a lead %s for a third of the time, %d beats are wrong", name, n)
 		}
 	}
@@ -179,7 +179,7 @@ func TestAdaptiveOnALongRecord(t *testing.T) {
 	// More beats than a round looks at, and in the end more labels than a model keeps.
 	spec := synth.Rhythm{Seconds: 3 * 3600, PerMinute: 72, S: 0.02, V: 0.05, F: 0.005}.Spec(4, 100).Plant(3)
 	p := labels.NewAdaptive(describe(t, spec.Reader(), spec.Beats))
-	answers := converse(p, spec.Beats, 40, 5)
+	answers := answerInRounds(p, spec.Beats, 40, 5)
 	if !slices.ContainsFunc(answers, func(a labels.Answer) bool { return slices.Contains(spec.Rare, a.Beat) }) {
 		t.Error("the rare shape was never asked about")
 	}

@@ -6,22 +6,8 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/nearest"
 )
-
-// squaredDistanceBelow returns the squared distance, or any number from limit
-// up once the distance is known to reach it.
-func squaredDistanceBelow(a, b []float32, limit float32) float32 {
-	var sum float32
-	b = b[:len(a)]
-	for i, x := range a {
-		d := x - b[i]
-		sum += float32(d * d) // the conversion forbids a fused multiply-add
-		if i&7 == 7 && sum >= limit {
-			break
-		}
-	}
-	return sum
-}
 
 // Nearest is the propagation of Kiranyaz et al. (2011): each beat takes the
 // label of the nearest labelled beat. It asks about the masters, the largest
@@ -31,40 +17,9 @@ type Nearest struct{ record Record }
 // NewNearest returns the propagator of a record.
 func NewNearest(r Record) *Nearest { return &Nearest{record: r} }
 
-// cells assigns every beat to the nearest of a growing set of centres.
-type cells struct {
-	*Nearest
-	centre   []int32
-	distance []float32 // to the centre; -1 for a centre itself
-}
-
-func (p *Nearest) cellsOf(centres []int) cells {
-	n := p.record.Vectors.Len()
-	c := cells{p, make([]int32, n), slices.Repeat([]float32{float32(math.Inf(1))}, n)}
+func (p *Nearest) assign(centres []int) *nearest.Assignment {
 	// Sorted, so that the order of the answers does not decide ties.
-	for _, centre := range slices.Sorted(slices.Values(centres)) {
-		c.add(centre)
-	}
-	return c
-}
-
-func (c cells) add(centre int) {
-	v := c.record.Vectors
-	row := v.Row(centre)
-	for i, best := range c.distance {
-		if d := squaredDistanceBelow(row, v.Row(i), best); d < best {
-			c.centre[i], c.distance[i] = int32(centre), d
-		}
-	}
-	c.centre[centre], c.distance[centre] = int32(centre), -1
-}
-
-func (c cells) sizes() map[int]int {
-	sizes := map[int]int{}
-	for _, centre := range c.centre {
-		sizes[int(centre)]++
-	}
-	return sizes
+	return nearest.Assign(nearest.Direct{Vectors: p.record.Vectors}, slices.Sorted(slices.Values(centres))...)
 }
 
 func labelsByBeat(answers []Answer) (beats []int, given map[int]ecg.Label) {
@@ -82,7 +37,7 @@ func (p *Nearest) Spread(answers []Answer) Spread {
 	if len(centres) == 0 {
 		centres = p.record.Masters
 	}
-	masters := p.cellsOf(centres).centre
+	masters := p.assign(centres).Centre
 	s := Spread{Labels: make([]ecg.Label, len(masters)), Masters: masters, ErrorsLeft: math.NaN()}
 	for i, m := range masters {
 		s.Labels[i] = given[int(m)]
@@ -94,28 +49,28 @@ func (p *Nearest) Spread(answers []Answer) Spread {
 func (p *Nearest) Next(answers []Answer, n int) []Question {
 	answered, given := labelsByBeat(answers)
 	n = max(0, min(n, p.record.Vectors.Len()-len(answered)))
-	c := p.cellsOf(answered)
-	before := slices.Clone(c.centre)
+	assigned := p.assign(answered)
+	before := slices.Clone(assigned.Centre)
 
 	var asked []int
 	for _, m := range p.record.Masters {
 		if given[m] == 0 {
 			asked = append(asked, m)
-			c.add(m)
 		}
 	}
-	sizes := c.sizes()
+	assigned.Add(asked...)
+	sizes := assigned.Sizes()
 	slices.SortStableFunc(asked, func(a, b int) int { return cmp.Compare(sizes[b], sizes[a]) })
 	for len(asked) < n {
-		farthest := slices.Index(c.distance, slices.Max(c.distance))
+		farthest := slices.Index(assigned.Distance, slices.Max(assigned.Distance))
 		asked = append(asked, farthest)
-		c.add(farthest)
+		assigned.Add(farthest)
 	}
 
-	sizes = c.sizes()
+	sizes = assigned.Sizes()
 	questions := make([]Question, n)
 	for i, beat := range asked[:n] {
-		questions[i] = Question{Beat: beat, Beats: sizes[beat]}
+		questions[i] = Question{Beat: beat, Beats: int(sizes[beat])}
 		if len(answers) > 0 {
 			questions[i].Guess = given[int(before[beat])]
 		} else {

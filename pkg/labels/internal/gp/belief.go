@@ -10,6 +10,8 @@ import (
 const (
 	// leastVariance keeps rounding from making a variance negative.
 	leastVariance = 1e-3
+	// leastPrecision does the same for the cavity: the belief without one site.
+	leastPrecision = 1e-4
 	// Expectation propagation visits each label sweeps times, and leaves a site
 	// alone if it would change by less than negligible.
 	sweeps, negligible = 3, 3e-3
@@ -78,8 +80,8 @@ func (b *belief) propagate(yes []bool) []site {
 	for range sweeps {
 		for i, old := range sites {
 			variance := float64(b.variance[i])
-			without := 1 / max(1/variance-old.precision, 1e-4)
-			s := matchSite((float64(b.mean[i])/variance-old.shift)*without, without, yes[i])
+			cavity := 1 / max(1/variance-old.precision, leastPrecision)
+			s := matchSite((float64(b.mean[i])/variance-old.shift)*cavity, cavity, yes[i])
 			precision, shift := s.precision-old.precision, s.shift-old.shift
 			if math.Abs(precision)+math.Abs(shift) > negligible {
 				sites[i] = s
@@ -90,9 +92,9 @@ func (b *belief) propagate(yes []bool) []site {
 	return sites
 }
 
-// mostTelling chooses count of the labels, each time the one that the earlier
+// mostInformative chooses count of the labels, each time the one that the earlier
 // ones explain worst.
-func (b *belief) mostTelling(yes []bool, count int) []int {
+func (b *belief) mostInformative(yes []bool, count int) []int {
 	var chosen []int
 	taken := make([]bool, len(yes))
 	for range count {

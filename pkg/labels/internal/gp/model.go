@@ -86,7 +86,7 @@ func (k *Kernel) thin(e Examples) Examples {
 		p.covariances(dst, t)
 	})
 	kept := Examples{Vectors: e.Vectors}
-	for _, i := range b.mostTelling(e.Yes, mostSupport) {
+	for _, i := range b.mostInformative(e.Yes, mostSupport) {
 		kept.Beats, kept.Yes = append(kept.Beats, e.Beats[i]), append(kept.Yes, e.Yes[i])
 	}
 	return kept

@@ -10,47 +10,55 @@ import (
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
-// The plan of Train. The pulls are the precisions with which a mean, and the
+// The plan of Train. The penalties are the precisions with which a mean, and the
 // logarithm of any other number, are held to where they started.
 const (
 	trainEpochs, trainBatch, trainRate = 28, 8, 0.12
-	meanPull, scalePull                = 4.0, 30.0
+	meanPenalty, scalePenalty          = 4.0, 30.0
+	// Adam takes these shares of a new gradient into its two moments.
+	momentumShare, squareShare = 0.2, 0.02
+	epsilon                    = 1e-12
 )
 
-// A slope holds the derivatives by a Term's Mean, and by the logarithms of its
+// A gradient holds the derivatives by a Term's Mean, and by the logarithms of its
 // Spread and its Bumps.
-type slope [2 + bumps]float64
+type gradient [2 + bumps]float64
 
 // Train returns the prior near start under which the labels of many records
-// are most probable. Each record has at most mostSupport examples. Choosing
+// are most probable. Of a record's examples it keeps at most mostSupport. Choosing
 // them by the labels seen so far, as asking does, does not bias the result.
 func Train(start Prior, records []Examples) Prior {
 	records = slices.DeleteFunc(slices.Clone(records), func(e Examples) bool { return len(e.Beats) == 0 })
+	for i, e := range records {
+		if len(e.Beats) > mostSupport {
+			records[i] = NewKernel(start).thin(e)
+		}
+	}
 	p, random := slices.Clone(start), rand.New(rand.NewPCG(1, 1))
-	moved, momentum, squares := make([]slope, len(p)), make([]slope, len(p)), make([]slope, len(p))
-	steps, order, forgotten := trainEpochs*len(records)/trainBatch, []int{}, 1.0
+	moved, momentum, squares := make([]gradient, len(p)), make([]gradient, len(p)), make([]gradient, len(p))
+	steps, order, decayed := trainEpochs*len(records)/trainBatch, []int{}, 1.0
 	for step := range steps {
-		slopes, k := make([]slope, len(p)), NewKernel(p)
+		gradients, k := make([]gradient, len(p)), NewKernel(p)
 		for range trainBatch {
 			if len(order) == 0 {
 				order = random.Perm(len(records))
 			}
-			k.addSlopes(slopes, records[order[0]])
+			k.addGradients(gradients, records[order[0]])
 			order = order[1:]
 		}
-		// Adam, with a rate that falls to 0.
+		// Adam in float64, with a rate that falls to 0. priors.txt depends on its rounding.
 		rate := trainRate * float64(steps-step) / float64(steps)
-		forgotten = float64(forgotten * 0.98)
+		decayed = float64(decayed * (1 - squareShare))
 		for g := range p {
-			for j, s := range slopes[g] {
-				pull, stride := scalePull, rate/2
+			for j, s := range gradients[g] {
+				penalty, size := scalePenalty, rate/2
 				if j == 0 {
-					pull, stride = meanPull, 2*rate
+					penalty, size = meanPenalty, 2*rate
 				}
-				s = float64(s*float64(len(records))/float64(trainBatch)) - float64(pull*moved[g][j])
-				momentum[g][j] += float64(0.2 * (s - momentum[g][j]))
-				squares[g][j] += float64(0.02 * (float64(s*s) - squares[g][j]))
-				moved[g][j] += stride * momentum[g][j] / math.Sqrt(squares[g][j]/(1-forgotten)+1e-12)
+				s = float64(s*float64(len(records))/float64(trainBatch)) - float64(penalty*moved[g][j])
+				momentum[g][j] += float64(momentumShare * (s - momentum[g][j]))
+				squares[g][j] += float64(squareShare * (float64(s*s) - squares[g][j]))
+				moved[g][j] += size * momentum[g][j] / math.Sqrt(squares[g][j]/(1-decayed)+epsilon)
 			}
 			p[g] = start[g].moved(moved[g])
 		}
@@ -58,7 +66,7 @@ func Train(start Prior, records []Examples) Prior {
 	return p
 }
 
-func (t Term) moved(by slope) Term {
+func (t Term) moved(by gradient) Term {
 	t.Mean += float32(by[0])
 	t.Spread *= float32(exact.Exp(by[1]))
 	for b := range t.Bumps {
@@ -67,10 +75,10 @@ func (t Term) moved(by slope) Term {
 	return t
 }
 
-// addSlopes adds the derivatives of the logarithm of one record's evidence.
+// addGradients adds the derivatives of the logarithm of one record's evidence.
 // That by any number of the covariance K is the sum of A∘dK/2, where
 // A = alpha·alphaᵀ − whitenerᵀ·whitener.
-func (k *Kernel) addSlopes(slopes []slope, e Examples) {
+func (k *Kernel) addGradients(gradients []gradient, e Examples) {
 	m, t, n := k.Fit(e), new(Tile).Load(e.Vectors, e.Beats), len(e.Beats)
 	k.bind(t)
 	// x has a row an example: its columns, a 1, and padding.
@@ -80,7 +88,7 @@ func (k *Kernel) addSlopes(slopes []slope, e Examples) {
 		copy(x[i*width:], t.vector(i))
 		x[i*width+onesRow] = 1
 	}
-	var byColumn [onesRow + 1]slope
+	var byColumn [onesRow + 1]gradient
 	a, mix, sums, spare := make([]float32, n), make([]float32, n), make([]float32, width), make([]float32, t.stride)
 	for i := range n {
 		for r := range mix {
@@ -115,7 +123,7 @@ func (k *Kernel) addSlopes(slopes []slope, e Examples) {
 			if group.Len > 1 {
 				s[0] = 0 // the sign of a principal component means nothing
 			}
-			exact.AddScaled(slopes[g][:], 1, s[:])
+			exact.AddScaled(gradients[g][:], 1, s[:])
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/nearest"
 )
 
 const (
@@ -12,11 +13,18 @@ const (
 	poolBeats = 6144
 	// A round plans at most mostPlanned questions; the rest go by doubt alone.
 	mostPlanned = 200
-	// One question in strangeEvery is about a strange shape, if there is one.
-	strangeEvery = 8
-	// After blindAfter questions without an answer, the models' doubts may be
+	// One question in novelEvery is about a novel shape, if there is one.
+	novelEvery = 8
+	// After typicalAfter questions without an answer, the models' doubts may be
 	// far from the true ones, and every other question is about a typical beat.
-	blindAfter = 6
+	typicalAfter = 6
+	// leastDoubt gives every open beat a chance of being drawn.
+	leastDoubt = 1e-6
+	// A beat's importance to the pool is its doubt, plus these for being there
+	// at all and for being ectopic.
+	baseImportance, ectopicImportance = 0.03, 0.1
+	// A kind without a label is asked about if it would put more beats right than this.
+	leastPutRight = 0.5
 )
 
 // A Question is a beat worth the expert's time, as package labels describes it.
@@ -27,11 +35,11 @@ type Question struct {
 
 // A round is a list of questions in the making.
 type round struct {
-	*lesson
-	// cells has the answered and the asked beats as centres.
-	cells *cells
+	*posterior
+	// assigned has the answered and the asked beats as centres.
+	assigned *nearest.Assignment
 	// byShape is the same by QRS shape alone, or nil until it is needed.
-	byShape *cells
+	byShape *nearest.Assignment
 	asked   []int
 	// chances and doubts have an entry for each beat of the pool. A doubt is
 	// the probability that the most probable kind is wrong.
@@ -41,13 +49,13 @@ type round struct {
 
 // Next returns the n unanswered beats most worth labelling: the masters to
 // begin with, then a beat of each kind that seems to be there and has no label
-// yet, then those that settle the most doubt, with now and then a strange one.
+// yet, then those that settle the most doubt, with now and then a novel one.
 func (l *Learner) Next(answers []Answer, n int) []Question {
-	r := &round{lesson: l.learn(answers)}
+	r := &round{posterior: l.condition(answers)}
 	if n = min(n, l.vectors.Len()-len(r.answers)); n <= 0 {
 		return nil
 	}
-	r.cells = l.space.cells(r.answered())
+	r.assigned = nearest.Assign(l.space, r.answered()...)
 	if len(r.answers) < len(l.masters) {
 		r.askMasters()
 	}
@@ -56,7 +64,7 @@ func (l *Learner) Next(answers []Answer, n int) []Question {
 		r.fill(n)
 	}
 
-	questions, sizes := make([]Question, n), r.cells.sizes()
+	questions, sizes := make([]Question, n), r.assigned.Sizes()
 	for i, guess := range r.guesses(r.asked[:n]) {
 		questions[i] = Question{r.asked[i], int(sizes[r.asked[i]]), guess}
 	}
@@ -65,20 +73,20 @@ func (l *Learner) Next(answers []Answer, n int) []Question {
 
 func (r *round) answered() []int { return r.beatsOf(func(Answer) bool { return true }) }
 
-func (r *round) open(beat int) bool { return r.cells.distance[beat] != isCentre }
+func (r *round) open(beat int) bool { return !r.assigned.IsCentre(beat) }
 
 func (r *round) ask(beats ...int) {
 	r.asked = append(r.asked, beats...)
-	r.cells.add(beats...)
+	r.assigned.Add(beats...)
 	if r.byShape != nil {
-		r.byShape.add(beats...)
+		r.byShape.Add(beats...)
 	}
 }
 
 // askMasters asks about the masters, the largest first.
 func (r *round) askMasters() {
 	r.ask(slices.DeleteFunc(slices.Clone(r.masters), func(beat int) bool { return !r.open(beat) })...)
-	sizes := r.cells.sizes()
+	sizes := r.assigned.Sizes()
 	slices.SortStableFunc(r.asked, func(a, b int) int { return cmp.Compare(sizes[b], sizes[a]) })
 }
 
@@ -89,22 +97,22 @@ func (r *round) plan(n int) {
 	r.chances, r.doubts = make([]chances, len(r.pool.beats)), make([]float32, len(r.pool.beats))
 	r.predict(r.pool.beats, func(i int, c chances) {
 		if r.chances[i] = c; r.open(r.pool.beats[i]) {
-			r.doubts[i] = 1 - slices.Max(c[:]) + 1e-6
+			r.doubts[i] = 1 - slices.Max(c[:]) + leastDoubt
 		}
 	})
 	r.askUnnamedKinds(n)
 
-	contest := r.newContest(n)
+	selector := r.newSelector(n)
 	for len(r.asked) < n {
 		beat, found := 0, false
-		if (len(r.answers)+len(r.asked)+1)%strangeEvery == 0 {
-			beat, found = r.strangest()
+		if (len(r.answers)+len(r.asked)+1)%novelEvery == 0 {
+			beat, found = r.mostNovel()
 		}
-		if !found && len(r.asked) >= blindAfter && len(r.asked)%2 == 0 {
+		if !found && len(r.asked) >= typicalAfter && len(r.asked)%2 == 0 {
 			beat, found = r.mostTypical()
 		}
 		if !found {
-			if beat, found = contest.winner(r.open); !found {
+			if beat, found = selector.next(r.open); !found {
 				return
 			}
 		}
@@ -121,10 +129,10 @@ func (l *Learner) drawPool() sample {
 		return all
 	}
 	importance := make([]float32, n)
-	l.learn(nil).predict(all.beats, func(i int, c chances) {
-		importance[i] = 0.03 + float32(0.1*(1-c[normal])) + 1 - slices.Max(c[:])
+	l.condition(nil).predict(all.beats, func(i int, c chances) {
+		importance[i] = baseImportance + float32(ectopicImportance*(1-c[normal])) + 1 - slices.Max(c[:])
 	})
-	return all.thin(poolBeats, 0, importance)
+	return all.thin(poolBeats, poolSeed, importance)
 }
 
 // askUnnamedKinds asks about the surest beat of each kind that some beats
@@ -139,7 +147,7 @@ func (r *round) askUnnamedKinds(n int) {
 			}
 		}
 	}
-	for _, k := range greatest(len(held), max(n-len(r.asked), 0), func(k int) float32 { return held[k] - 0.5 }) {
+	for _, k := range greatest(len(held), max(n-len(r.asked), 0), func(k int) float32 { return held[k] - leastPutRight }) {
 		for _, i := range greatest(len(r.chances), 1, func(i int) float32 {
 			if !r.open(r.pool.beats[i]) {
 				return 0
@@ -153,14 +161,15 @@ func (r *round) askUnnamedKinds(n int) {
 
 // fill asks about the most doubtful beats, and then about any, until there are n.
 func (r *round) fill(n int) {
-	var beats []int
-	take := func(beat int) {
-		if len(r.asked)+len(beats) < n && r.open(beat) {
-			beats, r.cells.distance[beat] = append(beats, beat), isCentre
-		}
-	}
 	if len(r.asked) >= n {
 		return
+	}
+	var beats []int
+	taken := map[int]bool{}
+	take := func(beat int) {
+		if len(r.asked)+len(beats) < n && r.open(beat) && !taken[beat] {
+			beats, taken[beat] = append(beats, beat), true
+		}
 	}
 	for _, i := range greatest(len(r.doubts), n, func(i int) float32 { return r.doubts[i] }) {
 		take(r.pool.beats[i])

@@ -6,10 +6,7 @@ import (
 	"testing"
 )
 
-func TestPriorsFileIsWhatTheStudyWrites(t *testing.T) {
-	if Embedded().String() != priorsFile {
-		t.Error("priors.txt does not survive reading and writing")
-	}
+func TestHalfThePriorsAreRefused(t *testing.T) {
 	if _, err := parsePriors(priorsFile[:len(priorsFile)/2]); err == nil {
 		t.Error("half the file is accepted")
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/keybeat/keybeat/pkg/labels/internal/gp"
 )
 
-// Priors holds a prior for each fork.
-type Priors [Forks]gp.Prior
+// Priors holds a prior for each node.
+type Priors [Nodes]gp.Prior
 
 //go:embed priors.txt
 var priorsFile string
@@ -25,10 +25,8 @@ var Embedded = sync.OnceValue(func() Priors {
 	return p
 })
 
-const priorsHead = `# Written by 'make adaptive-priors' from the cardiologists' labels of DS1 of the
-# MIT-BIH Arrhythmia Database and of the MIT-BIH Supraventricular Arrhythmia Database.
-# fork, columns, mean, spread, and the two bumps: see package gp.
-`
+// legend heads the rows of priors.txt, where a node is called a fork.
+const legend = "# fork, columns, mean, spread, and the two bumps: see package gp.\n"
 
 func termNames() (names []string) {
 	for _, g := range column.Groups() {
@@ -37,27 +35,28 @@ func termNames() (names []string) {
 	return append(names, "constant")
 }
 
-// String returns the text of priors.txt.
+// String returns the text of priors.txt, less the credit with which that begins.
 func (p Priors) String() string {
-	text := []byte(priorsHead)
-	for f, prior := range p {
+	text := []byte(legend)
+	for node, prior := range p {
 		for g, name := range termNames() {
 			t := prior[g]
-			text = fmt.Appendf(text, "%-16v %-13s %6.2f %5.2f %5.2f %5.2f\n", Fork(f), name, t.Mean, t.Spread, t.Bumps[0], t.Bumps[1])
+			text = fmt.Appendf(text, "%-16v %-13s %6.2f %5.2f %5.2f %5.2f\n", Node(node), name, t.Mean, t.Spread, t.Bumps[0], t.Bumps[1])
 		}
 	}
 	return string(text)
 }
 
 func parsePriors(text string) (p Priors, err error) {
-	in := strings.NewReader(strings.TrimPrefix(text, priorsHead))
-	for f := range Forks {
+	_, rows, _ := strings.Cut(text, legend)
+	in := strings.NewReader(rows)
+	for node := range Nodes {
 		for _, name := range termNames() {
 			var t gp.Term
-			if _, err := fmt.Fscanf(in, f.String()+" "+name+" %g %g %g %g\n", &t.Mean, &t.Spread, &t.Bumps[0], &t.Bumps[1]); err != nil {
-				return p, fmt.Errorf("priors.txt, at %v %s: %w", f, name, err)
+			if _, err := fmt.Fscanf(in, node.String()+" "+name+" %g %g %g %g\n", &t.Mean, &t.Spread, &t.Bumps[0], &t.Bumps[1]); err != nil {
+				return p, fmt.Errorf("priors.txt, at %v %s: %w", node, name, err)
 			}
-			p[f] = append(p[f], t)
+			p[node] = append(p[node], t)
 		}
 	}
 	return p, nil

@@ -11,17 +11,24 @@ type sample struct {
 	weights []float32
 }
 
+// Each use of thin has a seed of its own.
+const (
+	poolSeed = iota
+	candidateSeed
+	typicalSeed
+)
+
 // thin draws at most size of the beats with chances in proportion to their
 // importance, and weighs them so that sums stay unbiased (the priority sampling
 // of Duffield, Lund and Thorup, 2007). It skips those of no importance. Each
-// beat's luck depends only on its number and the salt.
-func (s sample) thin(size int, salt uint64, importance []float32) sample {
-	luck := func(i int) float32 {
-		h := (uint64(s.beats[i]) + salt<<32 + 1) * 0x9e3779b97f4a7c15
+// beat's random number depends only on its number and the seed.
+func (s sample) thin(size int, seed uint64, importance []float32) sample {
+	uniform := func(i int) float32 {
+		h := (uint64(s.beats[i]) + seed<<32 + 1) * 0x9e3779b97f4a7c15
 		h = (h ^ h>>31) * 0xd6e8feb86659fd93
 		return float32(h>>40+1) / (1 << 24)
 	}
-	priority := func(i int) float32 { return s.weights[i] * importance[i] / luck(i) }
+	priority := func(i int) float32 { return s.weights[i] * importance[i] / uniform(i) }
 	kept := greatest(len(s.beats), size+1, priority)
 	var threshold float32
 	if len(kept) > size {

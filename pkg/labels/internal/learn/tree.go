@@ -1,5 +1,5 @@
-// Package learn is the propagation and the asking of the adaptive method. It
-// stands apart from package labels so that the study can try other priors.
+// Package learn is the propagation and the asking of the adaptive method, and
+// the fitting of its priors.
 package learn
 
 import (
@@ -22,26 +22,26 @@ const (
 
 func kindOf(l ecg.Label) kind { return min(kind(l.Class())-kind(ecg.N), other) }
 
-// A Fork is one of the questions that lead to a beat's kind. Each has a model
-// of its own, since shape decides one and timing another.
-type Fork int
+// A Node is a yes-or-no question in the decision tree that leads to a beat's
+// kind. Each has a model of its own, since shape decides one and timing another.
+type Node int
 
-// The forks.
+// The nodes.
 const (
-	isOther  Fork = iota // Q or X, and not N, S, V or F
+	isOther  Node = iota // Q or X, and not N, S, V or F
 	isWide               // V or F, and not N or S
 	isEarly              // S, and not N
 	isFusion             // F, and not V
-	Forks
+	Nodes
 )
 
-func (f Fork) String() string {
-	return [Forks]string{"other", "ventricular", "supraventricular", "fusion"}[f]
+func (node Node) String() string {
+	return [Nodes]string{"other", "ventricular", "supraventricular", "fusion"}[node]
 }
 
-// turns says how each kind answers each fork: 1 for yes, -1 for no, and 0 if
-// it is not asked.
-var turns = [kinds][Forks]int{
+// branches says which way each kind goes at each node: 1 for yes, -1 for no, and 0 if
+// it does not come there.
+var branches = [kinds][Nodes]int{
 	normal:           {-1, -1, -1, 0},
 	supraventricular: {-1, -1, 1, 0},
 	ventricular:      {-1, 1, 0, -1},
@@ -49,12 +49,12 @@ var turns = [kinds][Forks]int{
 	other:            {1, 0, 0, 0},
 }
 
-// Examples returns the answers that bear on the fork.
-func (f Fork) Examples(v ecg.Vectors, answers []Answer) gp.Examples {
+// Examples returns the answers that bear on the node.
+func (node Node) Examples(v ecg.Vectors, answers []Answer) gp.Examples {
 	e := gp.Examples{Vectors: v}
 	for _, a := range answers {
-		if turn := turns[kindOf(a.Label)][f]; turn != 0 {
-			e.Beats, e.Yes = append(e.Beats, a.Beat), append(e.Yes, turn > 0)
+		if branch := branches[kindOf(a.Label)][node]; branch != 0 {
+			e.Beats, e.Yes = append(e.Beats, a.Beat), append(e.Yes, branch > 0)
 		}
 	}
 	return e
@@ -67,10 +67,10 @@ type chances [kinds]float32
 // to far more expected errors than they have.
 const sharpness = 1.35
 
-func chancesOf(z [Forks]float32) chances {
-	var yes [Forks]float32
-	for f := range yes {
-		yes[f] = float32(gp.Chance(sharpness * float64(z[f])))
+func chancesOf(z [Nodes]float32) chances {
+	var yes [Nodes]float32
+	for node := range yes {
+		yes[node] = float32(gp.Chance(sharpness * float64(z[node])))
 	}
 	wide, narrow := (1-yes[isOther])*yes[isWide], (1-yes[isOther])*(1-yes[isWide])
 	return chances{
@@ -79,10 +79,10 @@ func chancesOf(z [Forks]float32) chances {
 	}
 }
 
-// reach returns the probability that the beat comes to a fork.
-func (c *chances) reach(f Fork) (sum float32) {
+// reach returns the probability that the beat comes to a node.
+func (c *chances) reach(node Node) (sum float32) {
 	for k, chance := range c {
-		if turns[k][f] != 0 {
+		if branches[k][node] != 0 {
 			sum += chance
 		}
 	}

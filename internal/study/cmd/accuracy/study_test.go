@@ -6,7 +6,7 @@ import (
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/refdata"
 	"github.com/keybeat/keybeat/internal/train"
-	"github.com/keybeat/keybeat/pkg/labels/internal/learn"
+	"github.com/keybeat/keybeat/pkg/labels"
 )
 
 // A guard against regressions, on hard records of the tuning sets. The limits
@@ -29,13 +29,10 @@ func TestAccuracyOnRealRecords(t *testing.T) {
 		return trials
 	}
 	adaptive := func(trials []trial, round int) outcome {
-		return total(play(trials, func(i int) (asker, spreader) {
-			l := trials[i].learner(learn.Embedded())
-			return l.Next, l.Spread
-		}, round, budget)[0])
+		return total(simulate(trials, func(i int) labels.Propagator { return labels.NewAdaptive(trials[i].Record) }, round, budget)[0])
 	}
 	trials := analysed(asGiven, pipeline.Adaptive)
-	rounds, once, paper := adaptive(trials, usualRound), adaptive(trials, budget), total(byPaper(analysed(asGiven, pipeline.Kiranyaz)))
+	rounds, once, paper := adaptive(trials, usualRound), adaptive(trials, budget), total(allByPaper(analysed(asGiven, pipeline.Kiranyaz)))
 	detected := adaptive(analysed(bare, pipeline.Adaptive), usualRound)
 	t.Logf("wrong: %d in rounds (%.0f estimated), %d in one round, %d from one lead, %d by the paper",
 		rounds.wrong, rounds.estimated, once.wrong, detected.wrong, paper.wrong)

@@ -1,13 +1,13 @@
-package labels_test
+package main
 
 import (
 	"fmt"
-	"os"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/dayrecord"
+	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/train"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
@@ -17,18 +17,17 @@ func BenchmarkDay(b *testing.B) {
 	if err := dayrecord.Write(refdata.Dir(b, "mitdb"), dir, "day", 1); err != nil {
 		b.Fatal(err)
 	}
-	signal, err := recording.Open(os.DirFS(dir), "day.hea", recording.Options{})
+	records, err := train.Reference(dir, ".", []string{"day"})
 	if err != nil {
 		b.Fatal(err)
 	}
-	defer signal.Close()
-	truth, _, err := recording.Beats(os.DirFS(dir), "day.hea", "atr", signal.Recording().Hz)
+	day, err := analyse(b.Context(), records[0], asGiven, pipeline.Adaptive, budget)
 	if err != nil {
 		b.Fatal(err)
 	}
-	record := describe(b, signal, truth)
+	record := day.Record
 	warm := labels.NewAdaptive(record)
-	all := converse(warm, truth, 1000, 100)
+	all := day.answer(warm, nil, 1000, 100)
 	for _, n := range []int{50, 1000} {
 		answers := all[:n]
 		for _, c := range []struct {

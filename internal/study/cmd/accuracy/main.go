@@ -1,4 +1,4 @@
-// Study fits the priors of the adaptive method, and measures what 'keybeat
+// Accuracy fits the priors of the adaptive method, and measures what 'keybeat
 // evaluate' cannot: accuracy with priors that have not seen the record, the
 // worth of each ingredient, and synthetic day-long records. It reads DS1, svdb
 // and ltdb from $KEYBEAT_DATA, and never DS2.
@@ -23,7 +23,7 @@ func main() {
 		"priors": s.writePriors, "held-out": s.heldOut, "ingredients": s.ingredients, "days": days,
 	}
 	program.Main(&cobra.Command{
-		Use: "study PART...",
+		Use: "accuracy PART...",
 		Long: "The parts held-out, ingredients and days print the tables of docs/accuracy.md.\n" +
 			"The part priors rewrites " + priorsFile + ".",
 		ValidArgs: slices.Sorted(maps.Keys(parts)),

@@ -17,7 +17,7 @@ import (
 	"github.com/keybeat/keybeat/internal/synth"
 	"github.com/keybeat/keybeat/internal/train"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/labels/internal/learn"
+	"github.com/keybeat/keybeat/pkg/labels"
 )
 
 const (
@@ -62,16 +62,16 @@ func day(ctx context.Context, w io.Writer, name string, spec synth.Spec) error {
 	if err != nil {
 		return err
 	}
-	isPlanted := func(a learn.Answer) bool { return slices.Contains(spec.Rare, a.Beat) }
-	l, masters := ours.learner(learn.Embedded()), paper.masterAnswers()
-	answers := ours.converse(l.Next, nil, dayBudget, usualRound)
-	o, inMasters, inRounds := ours.judge(l.Spread(answers)), "no", "never"
+	isPlanted := func(a labels.Answer) bool { return slices.Contains(spec.Rare, a.Beat) }
+	p, masters := labels.NewAdaptive(ours.Record), paper.masterAnswers()
+	answers := ours.answer(p, nil, dayBudget, usualRound)
+	o, inMasters, inRounds := ours.compare(p.Spread(answers)), "no", "never"
 	if slices.ContainsFunc(masters, isPlanted) {
 		inMasters = "yes"
 	}
 	if at := slices.IndexFunc(answers, isPlanted); at >= 0 {
 		inRounds = fmt.Sprint(at + 1)
 	}
-	row(w, name, len(spec.Beats), paper.judge(paper.byNearest(masters)).wrong, o.wrong, math.Round(o.estimated), inMasters, inRounds)
+	row(w, name, len(spec.Beats), paper.byPaper().wrong, o.wrong, math.Round(o.estimated), inMasters, inRounds)
 	return nil
 }
