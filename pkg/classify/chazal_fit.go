@@ -150,7 +150,7 @@ func fitDiscriminant(classes [5]moments) (discriminant, error) {
 	for i := range dim {
 		// The ridge matters only to a feature that is constant, as the average
 		// RR interval is within one record.
-		covariance.SetSym(i, i, covariance.At(i, i)*(1+1e-9)+1e-10)
+		covariance.SetSym(i, i, float64(covariance.At(i, i)*(1+1e-9))+1e-10)
 	}
 	var factors mat.Cholesky
 	if !factors.Factorize(covariance) {
@@ -173,7 +173,7 @@ func fitDiscriminant(classes [5]moments) (discriminant, error) {
 		for i := range dim {
 			d.Weights[k][i] = significant(w.AtVec(i), 6)
 		}
-		d.Biases[k] = significant(math.Log(chazalPriors[k])-mat.Dot(&offset, &w)/2-mat.Dot(centre, &w), 6)
+		d.Biases[k] = significant(math.Log(chazalPriors[k])-float64(mat.Dot(&offset, &w)/2)-mat.Dot(centre, &w), 6)
 	}
 	return d, nil
 }

@@ -114,7 +114,7 @@ func squaredSteps(a, b []int16, enough int64) int64 {
 
 // rounding returns the farthest, in steps, that rounding takes a point or a
 // centroid, with room for the error of float32 in the latter.
-func (g *grid) rounding() float64 { return 0.51 * math.Sqrt(float64(g.dim)) }
+func (g *grid) rounding() float64 { return float64(0.51 * math.Sqrt(float64(g.dim))) }
 
 // nearestInteger rounds as the vector instructions do, halves to even. The sum
 // has no bits left for a fraction, and holds the integer in its lowest.

@@ -63,7 +63,7 @@ func (l *lloyd) run(s strategy, starts []int32, limit float64, stop func() bool)
 	}
 	// The root of Qe is a norm of the points' offsets from their centroids, so
 	// rounding both changes it by no more than it moves them.
-	root := math.Sqrt(limit)*l.grid.scale + 2*l.grid.rounding() + 2
+	root := float64(math.Sqrt(limit)*l.grid.scale) + float64(2*l.grid.rounding()) + 2
 	fine := float64(leastSpread * grain)
 	switch spread := s.spread(max(root*root, fine)); {
 	case spread <= fine:
