@@ -81,11 +81,11 @@ func (b *LibraryBuilder) Library() (*Library, error) {
 // voice and the common ones keep their variety.
 func (b *LibraryBuilder) apportion() (places [5]int) {
 	for range b.options.Beats {
-		next, claim := -1, 0.0
+		next, priority := -1, 0.0
 		for i, p := range b.pools {
 			root := math.Sqrt(float64(p.offered))
-			if c := root * math.Sqrt(root) / float64(2*places[i]+1); c > claim && places[i] < len(p.drawn) {
-				next, claim = i, c
+			if c := root * math.Sqrt(root) / float64(2*places[i]+1); c > priority && places[i] < len(p.drawn) {
+				next, priority = i, c
 			}
 		}
 		if next < 0 {

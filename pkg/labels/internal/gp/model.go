@@ -22,8 +22,8 @@ type Examples struct {
 
 // A Model is a kernel conditioned on examples.
 type Model struct {
-	kernel *Kernel
-	probes []probe
+	kernel  *Kernel
+	queries []query
 	// With c the covariances of a beat with the examples, its mean rises by
 	// alpha·c and its variance falls by the squares of whitener·c.
 	alpha, whitener []float32
@@ -41,10 +41,10 @@ func (k *Kernel) Fit(e Examples) *Model {
 	t, n := new(Tile).Load(e.Vectors, e.Beats), len(e.Beats)
 	mean, variance := k.bind(t)
 	gram := make([]float32, n*t.stride)
-	m.probes = make([]probe, n)
+	m.queries = make([]query, n)
 	for i := range n {
-		m.probes[i] = k.probe(t.vector(i))
-		m.probes[i].covariances(gram[i*t.stride:][:t.stride], t)
+		m.queries[i] = k.query(t.vector(i))
+		m.queries[i].covariances(gram[i*t.stride:][:t.stride], t)
 	}
 	sites := newBelief(slices.Clone(mean), variance, func(dst []float32, i int) { copy(dst, gram[i*t.stride:]) }).propagate(e.Yes)
 
@@ -82,8 +82,8 @@ func (k *Kernel) thin(e Examples) Examples {
 	t := new(Tile).Load(e.Vectors, e.Beats)
 	mean, variance := k.bind(t)
 	b := newBelief(mean, variance, func(dst []float32, i int) {
-		p := k.probe(t.vector(i))
-		p.covariances(dst, t)
+		q := k.query(t.vector(i))
+		q.covariances(dst, t)
 	})
 	kept := Examples{Vectors: e.Vectors}
 	for _, i := range b.mostInformative(e.Yes, mostSupport) {
@@ -96,7 +96,7 @@ func (k *Kernel) thin(e Examples) Examples {
 // probability Chance(z).
 func (m *Model) Predict(t *Tile) []float32 {
 	mean, variance := m.kernel.bind(t)
-	n := len(m.probes)
+	n := len(m.queries)
 	// The scratch holds the whitened covariances, the plain ones, and two sums.
 	t.scratch = resize(t.scratch, (2*n+2)*t.stride)
 	row := func(r int) []float32 { return t.scratch[r*t.stride:][:t.stride] }
@@ -104,7 +104,7 @@ func (m *Model) Predict(t *Tile) []float32 {
 	clear(rise)
 	clear(explained)
 	for i := range n {
-		m.probes[i].covariances(row(n+i), t)
+		m.queries[i].covariances(row(n+i), t)
 		vec.Combine(row(i), plain, m.whitener[i*n:][:i+1], t.stride)
 		vec.Modulus(explained, explained, row(i))
 	}
@@ -122,14 +122,14 @@ func (m *Model) Predict(t *Tile) []float32 {
 // values, a row a beat. A label adds noise of variance 1 to its latent value.
 func (m *Model) Joint(t *Tile) (z []float32, covariance [][]float32) {
 	z = m.Predict(t)
-	n := len(m.probes)
+	n := len(m.queries)
 	// The prior's row goes behind the whitened ones, to be mixed with them.
 	prior, mix := t.scratch[n*t.stride:][:t.stride], make([]float32, n+1)
 	mix[n] = 1
 	covariance = ecg.NewBuffer(len(z), t.stride)
 	for i := range z {
-		p := m.kernel.probe(t.vector(i))
-		p.covariances(prior, t)
+		q := m.kernel.query(t.vector(i))
+		q.covariances(prior, t)
 		for r := range n {
 			mix[r] = -t.scratch[r*t.stride+i]
 		}

@@ -66,38 +66,38 @@ func NewKernel(p Prior) *Kernel {
 	return k
 }
 
-// A probe holds the weights that turn a tile's rows into covariances with one beat.
-type probe struct {
+// A query holds the weights that turn a tile's rows into covariances with one beat.
+type query struct {
 	distances [bumps][bumpRow]float32
 	sum       [tileRows]float32
 }
 
-func (k *Kernel) probe(x []float32) (p probe) {
+func (k *Kernel) query(x []float32) (q query) {
 	for b := range bumps {
 		for c, v := range x {
-			p.distances[b][c] = -2 * k.widths[b][c] * v
+			q.distances[b][c] = -2 * k.widths[b][c] * v
 		}
-		p.distances[b][onesRow] = -exact.Dot(x, p.distances[b][:]) / 2
-		p.distances[b][normRow+b] = 1
-		p.sum[bumpRow+b] = -k.heights[b]
+		q.distances[b][onesRow] = -exact.Dot(x, q.distances[b][:]) / 2
+		q.distances[b][normRow+b] = 1
+		q.sum[bumpRow+b] = -k.heights[b]
 	}
 	for c, v := range x {
-		p.sum[c] = k.linear[c] * v
+		q.sum[c] = k.linear[c] * v
 	}
-	p.sum[onesRow] = k.linear[onesRow]
-	return p
+	q.sum[onesRow] = k.linear[onesRow]
+	return q
 }
 
-// covariances sets dst, as long as a row, from a tile that is bound to the probe's kernel.
-func (p *probe) covariances(dst []float32, t *Tile) {
+// covariances sets dst, as long as a row, from a tile that is bound to the query's kernel.
+func (q *query) covariances(dst []float32, t *Tile) {
 	for b := range bumps {
-		vec.Combine(t.row(bumpRow+b), t.rows, p.distances[b][:], t.stride)
+		vec.Combine(t.row(bumpRow+b), t.rows, q.distances[b][:], t.stride)
 		vec.Squash(t.row(bumpRow+b), 1)
 	}
-	vec.Combine(dst, t.rows, p.sum[:], t.stride)
+	vec.Combine(dst, t.rows, q.sum[:], t.stride)
 }
 
-// bind readies a tile for this kernel's probes, and returns the prior's mean
+// bind readies a tile for this kernel's queries, and returns the prior's mean
 // and variance at each beat.
 func (k *Kernel) bind(t *Tile) (mean, variance []float32) {
 	for b := range bumps {

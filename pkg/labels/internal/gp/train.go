@@ -98,7 +98,7 @@ func (k *Kernel) addGradients(gradients []gradient, e Examples) {
 		exact.AddScaled(a, m.alpha[i], m.alpha)
 
 		own, linear := x[i*width:][:onesRow+1], k.linear
-		m.probes[i].covariances(spare, t)
+		m.queries[i].covariances(spare, t)
 		for b, height := range k.heights {
 			linear[onesRow] -= height
 			var sum float32

@@ -91,18 +91,18 @@ func usualInterval(before, after []candidate) (rr, spread float32) {
 }
 
 // appendSide appends 5 inputs about the candidates on one side of number i: the
-// nearest, which may be a rival, and how much the others look like a heart's.
+// nearest, which may be the true beat, and how much the others look like a heart's.
 func appendSide(in []float32, all []candidate, likeness [][2]float32, i, direction int) []float32 {
-	gap, rival := float32(far), float32(-1)
+	gap, nearest := float32(far), float32(-1)
 	if j := i + direction; j >= 0 && j < len(all) {
-		gap, rival = distance(all[i], all[j]), confidence(all[j].shape)
+		gap, nearest = distance(all[i], all[j]), confidence(all[j].shape)
 	}
 	var sure, alike, clarity float32
 	count := float32(tiny)
 	for j := i + direction; j >= 0 && j < len(all) && count < neighbours-0.5 && distance(all[i], all[j]) < far; j += direction {
 		sure, alike, clarity, count = sure+confidence(all[j].shape), alike+likeness[j][0], clarity+all[j].clarity, count+1
 	}
-	return append(in, 2*share(gap, 0.3*workHz), rival, sure/count, float32(2*alike/count)-1, clarity/count)
+	return append(in, 2*share(gap, 0.3*workHz), nearest, sure/count, float32(2*alike/count)-1, clarity/count)
 }
 
 // compare returns each candidate's two highest correlations with its neighbours,
