@@ -7,6 +7,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/dtw"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // maxRepresentatives bounds the time of preclustering and the memory of
@@ -32,8 +33,7 @@ func Scale(traces ecg.Vectors) {
 	}
 	gain := 1.0
 	if len(powers) > 0 {
-		slices.Sort(powers)
-		gain /= math.Sqrt(powers[len(powers)/2])
+		gain /= math.Sqrt(numeric.Median(powers))
 	}
 	for i, v := range traces.Data {
 		traces.Data[i] = float32(min(max(float64(v)*gain, -maxAmplitude), maxAmplitude))

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // principalAxes returns the fewest singular vectors of the traces, at least
@@ -46,11 +47,7 @@ func project(traces ecg.Vectors, axes [][]float32) ecg.Vectors {
 	for beat := range traces.Len() {
 		trace, row := traces.Row(beat), reduced.Row(beat)
 		for h, axis := range axes {
-			var sum float32
-			for i, v := range trace {
-				sum += float32(v * axis[i])
-			}
-			row[h] = sum
+			row[h] = numeric.DotInOrder(trace, axis)
 		}
 	}
 	return reduced

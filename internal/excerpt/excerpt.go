@@ -9,6 +9,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/trace"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 const (
@@ -76,7 +77,7 @@ func New(file *trace.File, t ecg.Timeline, beats []int) (*Source, error) {
 	}
 	for l := range s.Leads {
 		lead := &s.Leads[l]
-		low, high := -quantile(depths[l], 0.85), quantile(heights[l], 0.85)
+		low, high := -numeric.Quantile(depths[l], 0.85), numeric.Quantile(heights[l], 0.85)
 		if !lead.Calibrated && high > low {
 			lead.scale = typicalMillivolts / (high - low)
 		}
@@ -109,7 +110,7 @@ func (s *Source) Raw(start, end int64) (Excerpt, error) {
 		return Excerpt{}, err
 	}
 	for _, x := range leads {
-		median := quantile(slices.DeleteFunc(slices.Clone(x), missing), 0.5)
+		median := numeric.Median(slices.DeleteFunc(slices.Clone(x), missing))
 		for i := range x {
 			x[i] -= median
 		}
@@ -149,13 +150,4 @@ func spaced[T any](items []T, n int) []T {
 		chosen[i] = items[i*(len(items)-1)/(n-1)]
 	}
 	return chosen
-}
-
-// quantile sorts x, and returns 0 if it is empty.
-func quantile(x []float32, q float64) float32 {
-	if len(x) == 0 {
-		return 0
-	}
-	slices.Sort(x)
-	return x[int(q*float64(len(x)))]
 }

@@ -8,13 +8,13 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/numeric"
 	"github.com/keybeat/keybeat/pkg/qrs"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
@@ -154,6 +154,5 @@ func medianSize(x []float64) float64 {
 	for i, v := range x {
 		sizes[i] = math.Abs(v)
 	}
-	slices.Sort(sizes)
-	return sizes[len(sizes)/2]
+	return numeric.Median(sizes)
 }

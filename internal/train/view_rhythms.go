@@ -5,6 +5,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // withFibrillation replaces the sinus rhythm by atrial fibrillation: intervals
@@ -115,7 +116,7 @@ func withPacemaker(v *view, always bool) *view {
 }
 
 func (v *view) usualInterval() float64 {
-	return float64(slices.Sorted(slices.Values(v.intervals))[len(v.intervals)/2])
+	return float64(numeric.Median(slices.Clone(v.intervals)))
 }
 
 // replaceAtria rebuilds what precedes a beat whose interval has changed, from

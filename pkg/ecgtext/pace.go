@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // A pace is how a time column advances, in seconds.
@@ -37,8 +38,8 @@ func roughStep(times []float64) float64 {
 		for width, i := max(1, (len(times)-1)/parts), 0; i+width < len(times); i += width {
 			steps = append(steps, (times[i+width]-times[i])/float64(width))
 		}
-		if slices.Sort(steps); len(steps) > 0 && steps[len(steps)/2] != 0 {
-			return steps[len(steps)/2]
+		if median := numeric.Median(steps); median != 0 {
+			return median
 		}
 	}
 	return 0

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -15,6 +14,7 @@ import (
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/task"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // local measures run, next and label.
@@ -68,15 +68,15 @@ func (b bench) local(ctx context.Context) error {
 }
 
 func (b bench) median(once func() (cost, error)) (cost, error) {
-	costs := make([]cost, b.repeats)
+	costs, walls := make([]cost, b.repeats), make([]float64, b.repeats)
 	for i := range costs {
 		var err error
 		if costs[i], err = once(); err != nil {
 			return cost{}, err
 		}
+		walls[i] = costs[i].wallSeconds
 	}
-	slices.SortFunc(costs, func(a, b cost) int { return cmp.Compare(a.wallSeconds, b.wallSeconds) })
-	return costs[len(costs)/2], nil
+	return costs[slices.Index(walls, numeric.Median(slices.Clone(walls)))], nil
 }
 
 func printCost(title string, c cost) {

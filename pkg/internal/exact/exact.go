@@ -4,7 +4,11 @@
 // before it is added, which forbids fusing.
 package exact
 
-import "math"
+import (
+	"math"
+
+	"github.com/keybeat/keybeat/pkg/numeric"
+)
 
 // polynomial evaluates the coefficients, the highest power first.
 func polynomial(x float64, coefficients ...float64) (sum float64) {
@@ -36,21 +40,8 @@ func Exp(x float64) float64 {
 // Tanh returns the hyperbolic tangent of x, to within 1e-10.
 func Tanh(x float64) float64 { return 1 - 2/(Exp(2*x)+1) }
 
-// Dot returns the sum of a[i]·b[i].
-//
-//nolint:unconvert // the conversions forbid fused multiply-adds
-func Dot[T float32 | float64](a, b []T) T {
-	var even, odd T
-	b = b[:len(a)]
-	for i := 1; i < len(a); i += 2 {
-		even += T(a[i-1] * b[i-1])
-		odd += T(a[i] * b[i])
-	}
-	if last := len(a) - 1; last%2 == 0 {
-		even += T(a[last] * b[last])
-	}
-	return even + odd
-}
+// Dot is numeric.Dot.
+func Dot[T float32 | float64](a, b []T) T { return numeric.Dot(a, b) }
 
 // AddScaled adds scale·x[i] to each dst[i].
 //
@@ -68,7 +59,7 @@ func Whitener(a []float64, n int, floor float64) {
 	for i := range n {
 		row := a[i*n:][:n]
 		for j := range i {
-			row[j] = (row[j] - Dot(row[:j], a[j*n:])) / a[j*n+j]
+			row[j] = (row[j] - numeric.Dot(row[:j], a[j*n:])) / a[j*n+j]
 		}
 		row[i] = math.Sqrt(max(row[i]-Dot(row[:i], row), floor))
 	}

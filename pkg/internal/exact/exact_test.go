@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 func TestFunctionsAgreeWithMath(t *testing.T) {
@@ -31,7 +33,7 @@ func TestWhitener(t *testing.T) {
 		times := func(x, y []float64) []float64 {
 			product := make([]float64, n*n)
 			for k := range product {
-				product[k] = Dot(row(x, k/n), row(y, k%n))
+				product[k] = numeric.Dot(row(x, k/n), row(y, k%n))
 			}
 			return product
 		}

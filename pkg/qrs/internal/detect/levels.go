@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 const (
@@ -64,14 +65,14 @@ func (l *lead) measure() {
 	for i := range pairs {
 		pairs[i] = max(peaks[i], peaks[min(i+1, len(peaks)-1)])
 	}
-	l.usual = max(median(slices.Concat(l.earlier, pairs)), tiny)
+	l.usual = max(numeric.Median(slices.Concat(l.earlier, pairs)), tiny)
 	l.earlier = pairs
 
 	width := min(levelCells, len(pairs))
 	medians := make([]float32, len(pairs)-width+1)
 	for i := range medians {
 		var window [levelCells]float32
-		medians[i] = median(append(window[:0], pairs[i:i+width]...))
+		medians[i] = numeric.Median(append(window[:0], pairs[i:i+width]...))
 	}
 	for c, r := range rank {
 		v := &l.level[c]
@@ -106,12 +107,6 @@ func (l *lead) discard(c int) {
 
 // clamped returns x[i], or the nearest end of x.
 func clamped(x []float32, i int) float32 { return x[min(max(i, 0), len(x)-1)] }
-
-// median sorts x and returns its middle value.
-func median(x []float32) float32 {
-	slices.Sort(x)
-	return x[len(x)/2]
-}
 
 // share returns a/(a+b) for positive numbers, scaled to lie between -1 and 1.
 // It compares them as a logarithm would, and alike on every processor.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/pkg/numeric"
 	"github.com/keybeat/keybeat/pkg/qrs/internal/survey"
 )
 
@@ -55,7 +56,7 @@ func (d *detector) learnNorms(b *survey.Block, all []candidate) {
 			}
 		}
 		if len(heights) > 0 {
-			d.norms[n] = norms{median(heights), median(hums)}
+			d.norms[n] = norms{numeric.Median(heights), numeric.Median(hums)}
 		}
 	}
 }
@@ -107,7 +108,7 @@ func (d *detector) noisy(b *survey.Block, at int) bool {
 		l := &d.leads[n]
 		var heights [window]float32
 		copy(heights[:], l.plane(envelope)[at:])
-		if l.dead[at+window/2] || median(heights[:]) >= noisyShare*usual.height {
+		if l.dead[at+window/2] || numeric.Median(heights[:]) >= noisyShare*usual.height {
 			continue
 		}
 		if d.hum(b, n, at) < max(humGrowth*usual.hum, humShare*usual.height) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 const (
@@ -102,6 +103,5 @@ func usualLevel(x []float32, runs []ecg.Span, long int64) float32 {
 	if len(probes) == 0 {
 		return float32(math.NaN())
 	}
-	slices.Sort(probes)
-	return probes[len(probes)/2]
+	return numeric.Median(probes)
 }
