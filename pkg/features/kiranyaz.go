@@ -6,8 +6,8 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/features/internal/measure"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // The sampling windows of de Chazal et al. (2004), with the sample counts of
@@ -33,14 +33,14 @@ type Kiranyaz struct{ vectors ecg.Vectors }
 func NewKiranyaz(t ecg.Timeline) *Kiranyaz {
 	k := &Kiranyaz{vectors: ecg.NewVectors(len(t.Beats), kiranyazDim)}
 	rr := append(t.RRSeconds(), math.NaN()) // rr[i] precedes beat i, rr[i+1] follows it
-	mean := measure.MeanKnown(rr, 1)
+	mean := exact.MeanKnown(rr, 1)
 	for i := range t.Beats {
 		// An interval that an end of the record or a gap hides reads as the
 		// local average, so that the beat is kept and looks on time.
-		local := measure.MeanKnown(rr[max(i-4, 0):min(i+6, len(rr))], mean)
+		local := exact.MeanKnown(rr[max(i-4, 0):min(i+6, len(rr))], mean)
 		row := k.vectors.Row(i)
-		row[0] = float32(measure.MeanKnown(rr[i:i+1], local))
-		row[1] = float32(measure.MeanKnown(rr[i+1:i+2], local))
+		row[0] = float32(exact.MeanKnown(rr[i:i+1], local))
+		row[1] = float32(exact.MeanKnown(rr[i+1:i+2], local))
 		row[2] = float32(local)
 		row[3] = float32(mean)
 	}
@@ -67,11 +67,11 @@ func (k *Kiranyaz) Vectors() ecg.Vectors {
 		for i := range column {
 			column[i] = float64(v.Data[i*v.Dim+c])
 		}
-		mean := measure.MeanKnown(column, 0)
+		mean := exact.MeanKnown(column, 0)
 		for i := range column {
 			column[i] -= mean
 		}
-		deviation := math.Sqrt(exact.Dot(column, column) / float64(len(column)))
+		deviation := math.Sqrt(numeric.Dot(column, column) / float64(len(column)))
 		scale := 0.0
 		if deviation > 1e-6*math.Abs(mean) { // anything less is float32 rounding
 			scale = 1 / (kiranyazDeviations * deviation)

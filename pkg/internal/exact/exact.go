@@ -40,18 +40,6 @@ func Exp(x float64) float64 {
 // Tanh returns the hyperbolic tangent of x, to within 1e-10.
 func Tanh(x float64) float64 { return 1 - 2/(Exp(2*x)+1) }
 
-// Dot is numeric.Dot.
-func Dot[T float32 | float64](a, b []T) T { return numeric.Dot(a, b) }
-
-// AddScaled adds scale·x[i] to each dst[i].
-//
-//nolint:unconvert // the conversions forbid fused multiply-adds
-func AddScaled[T float32 | float64](dst []T, scale T, x []T) {
-	for i, v := range x[:len(dst)] {
-		dst[i] += T(scale * v)
-	}
-}
-
 // Whitener replaces a symmetric n×n matrix A, of which it reads the lower
 // triangle, by the lower triangular W with W·A·Wᵀ = I, so that A⁻¹ = Wᵀ·W.
 // No eigenvalue of A is below floor, which is positive and guards against rounding.

@@ -74,10 +74,10 @@ const (
 	pShiftedLikeness
 	pShift
 
-	// How well the QRS complex is a blend of the dominant one and another
+	// How well the QRS complex is a mixture of the dominant one and another
 	// family's, as a fusion is, and that family's share of it.
-	blendFit
-	blendShare
+	fusionFit
+	fusionShare
 
 	// The beat's family: all beats of the block with its shape.
 	familyShare
@@ -89,7 +89,7 @@ const (
 	familyWidth
 	familyBluntness
 	familyLag
-	familyBlend
+	familyFusion
 	familyShiftedP
 	familyRuns
 	familyOnTime

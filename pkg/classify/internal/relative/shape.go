@@ -1,143 +1,101 @@
 package relative
 
-// usualDistance is how far from the dominant QRS complex a beat of another
-// family may be and still count as usual.
-const usualDistance = 0.1
+import (
+	"github.com/keybeat/keybeat/pkg/internal/beat"
+	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/pkg/numeric"
+)
 
-// followShare is how fast a local template follows the usual beats.
-const followShare = 1.0 / 12
+// Energies and amplitudes here are in units of the median QRS complex.
+const (
+	// A lead with less than leastLeadWeight is not the most or least alike.
+	leastLeadWeight = 0.1
+	// The amplitudes at which a column is half way to its limit: of noise, and of
+	// the residual of a QRS complex, of one half of it and of a T wave.
+	noiseKnee, qrsKnee, halfQRSKnee, tKnee = 0.2, 0.5, 0.4, 0.7
+	// The same for the lag, in steps of 8 ms, and for the product of the areas of
+	// the QRS complex and the T wave.
+	lagKneeSteps, discordanceKnee = 2, 4
+	// A complex with slopeRatio times the energy of its slopes has a bluntness of 0.
+	slopeRatio = 4
 
-// markUsual finds the beats of the dominant shape, and returns their mean.
-func (b *block) markUsual() (mean [usedLeads]waves) {
-	b.usual = resize(b.usual, len(b.rows))
-	dominant := &b.families[b.dominant]
-	var energy [usedLeads]float32
-	for n := range b.leads {
-		energy[n] = dot(dominant.qrs[n][:], dominant.qrs[n][:])
-	}
-	count := 0
-	for i := range b.rows {
-		if b.family[i] != b.dominant {
-			var d, total float32
-			for n, l := range b.leads {
-				d += float32(l.weight[i] * distance(l.waves[i].qrs[:], dominant.qrs[n][:]))
-				total += float32(l.weight[i] * energy[n])
-			}
-			if d > 2*usualDistance*total {
-				continue
-			}
-		}
-		b.usual[i] = true
-		if count++; count <= 64 {
-			for n, l := range b.leads {
-				mean[n].approach(&l.waves[i], 1/float32(count))
-			}
-		}
-	}
-	return mean
-}
+	// A residual stands out from so many times the energy of the usual one: three
+	// times its amplitude for the QRS complex, and twice for the slow waves.
+	qrsNoiseRatio, slowNoiseRatio = 9, 4
+	// Smaller residuals than these mean nothing, even in a record without noise.
+	leastQRSEnergy, leastTEnergy, leastPEnergy = 0.005, 0.002, 0.0002
+	// levelReach is how many beats on each side give the usual residual.
+	levelReach = 12
+)
 
-func (w *waves) approach(x *waves, share float32) {
-	approach(w.p[:], x.p[:], share)
-	approach(w.qrs[:], x.qrs[:], share)
-	approach(w.t[:], x.t[:], share)
-}
-
-// A match compares a wave with a template, in one lead or summed over leads.
-type match struct{ own, template, shared float32 }
-
-func compare(x, template []float32) (m match) {
-	template = template[:len(x)]
-	for k, v := range x {
-		m.own += float32(v * v)
-		m.template += float32(template[k] * template[k])
-		m.shared += float32(v * template[k])
-	}
-	return m
-}
-
-func (m *match) add(x match, weight float32) {
-	m.own += float32(weight * x.own)
-	m.template += float32(weight * x.template)
-	m.shared += float32(weight * x.shared)
-}
-
-func (m match) likeness() float32 { return cosine(m.shared, m.own, m.template) }
-func (m match) size() float32     { return rootContrast(m.own, m.template) }
-func (m match) residual() float32 { return max(0, m.own+m.template-m.shared-m.shared) }
-
-// angle spreads out the likenesses near 1, where most beats are.
-func angle(likeness float32) float32 { return sqrt(1 - likeness) }
-
-// compareShapes compares each beat with a template that follows the usual
-// beats, and so follows posture and electrode drift.
+// compareShapes compares each beat with the dominant beat of its time.
 func (b *block) compareShapes() {
-	templates := b.markUsual()
 	n := len(b.rows)
 	type residuals struct{ qrs, t, p []float32 }
-	var left [usedLeads]residuals
-	for k := range b.leads {
+	var left [beat.LeadsV1]residuals
+	for k := range b.Leads {
 		left[k] = residuals{make([]float32, n), make([]float32, n), make([]float32, n)}
 	}
-	for i := range b.rows {
+	b.FollowDominant(func(i int, templates *[beat.LeadsV1]beat.WavesV1) {
 		row := &b.rows[i]
-		row[qrsLikenessMost] = 2
-		var qrs, early, late, slope, t, p match
+		row[qrsLikenessMost] = 2 // above any angle
+		var qrs, early, late, slope, t, p beat.Match
 		var width, usualWidth, area, later float32
-		for k, l := range b.leads {
-			x, template, weight := &l.waves[i], &templates[k], l.weight[i]
-			first, second := compare(x.qrs[:qrsBefore], template.qrs[:]), compare(x.qrs[qrsBefore:], template.qrs[qrsBefore:])
+		for k, l := range b.Leads {
+			x, template, weight := &l.Waves[i], &templates[k], l.Weight[i]
+			first := beat.Compare(x.QRS[:beat.QRSBeforeV1], template.QRS[:])
+			second := beat.Compare(x.QRS[beat.QRSBeforeV1:], template.QRS[beat.QRSBeforeV1:])
 			whole := first
-			whole.add(second, 1)
-			tWave, pWave := compare(x.t[:], template.t[:]), compare(x.p[:], template.p[:])
-			left[k].qrs[i], left[k].t[i], left[k].p[i] = whole.residual(), tWave.residual(), pWave.residual()
-			qrs.add(whole, weight)
-			early.add(first, weight)
-			late.add(second, weight)
-			t.add(tWave, weight)
-			p.add(pWave, weight)
-			slope.add(match{own: distance(x.qrs[1:], x.qrs[:]), template: distance(template.qrs[1:], template.qrs[:])}, weight)
-			width += float32(weight * spread(&x.qrs))
-			usualWidth += float32(weight * spread(&template.qrs))
-			later += float32(weight * (lag(&x.qrs) - lag(&template.qrs)))
-			area += float32(weight * sum(x.qrs[:]) * sum(x.t[:]))
-			if weight > 0.1 {
-				row[qrsLikenessLeast] = max(row[qrsLikenessLeast], angle(whole.likeness()))
-				row[qrsLikenessMost] = min(row[qrsLikenessMost], angle(whole.likeness()))
+			whole.Add(second, 1)
+			tWave, pWave := beat.Compare(x.T[:], template.T[:]), beat.Compare(x.P[:], template.P[:])
+			left[k].qrs[i], left[k].t[i], left[k].p[i] = whole.Residual(), tWave.Residual(), pWave.Residual()
+			qrs.Add(whole, weight)
+			early.Add(first, weight)
+			late.Add(second, weight)
+			t.Add(tWave, weight)
+			p.Add(pWave, weight)
+			slope.Add(beat.Match{Own: slopeEnergy(x.QRS[:]), Template: slopeEnergy(template.QRS[:])}, weight)
+			width += float32(weight * x.Width())
+			usualWidth += float32(weight * template.Width())
+			later += float32(weight * (lag(&x.QRS) - lag(&template.QRS)))
+			area += float32(weight * sum(x.QRS[:]) * sum(x.T[:]))
+			if weight > leastLeadWeight {
+				row[qrsLikenessLeast] = max(row[qrsLikenessLeast], angle(whole.Cosine()))
+				row[qrsLikenessMost] = min(row[qrsLikenessMost], angle(whole.Cosine()))
 			}
-			row[noise] += float32(weight * squash(sqrt(l.noise[i]), 0.2))
-			row[previousChange] += float32(weight * distance(x.qrs[:], l.waves[max(i-1, 0)].qrs[:]))
-			if b.usual[i] {
-				template.approach(x, followShare)
-			}
+			row[noise] += float32(weight * squash(exact.Root(l.Noise[i]), noiseKnee))
+			row[previousChange] += float32(weight * numeric.SquaredDistance(x.QRS[:], l.Waves[max(i-1, 0)].QRS[:]))
 		}
-		row[previousChange] = squash(sqrt(row[previousChange]/(qrs.template+tiny)), 0.5)
-		row[qrsLikeness], row[qrsSize], row[qrsSlope] = angle(qrs.likeness()), qrs.size(), slope.size()
-		row[qrsResidual] = squash(sqrt(qrs.residual()/(qrs.template+tiny)), 0.5)
-		row[earlyResidual] = squash(sqrt(early.residual()/(qrs.template+tiny)), 0.4)
-		row[lateResidual] = squash(sqrt(late.residual()/(qrs.template+tiny)), 0.4)
-		row[qrsWidth], row[ownWidth] = contrast(width, usualWidth), width
-		row[qrsBluntness] = rootContrast(float32(qrs.own*slope.template), float32(qrs.template*slope.own))
-		row[ownBluntness] = rootContrast(qrs.own, float32(4*slope.own))
-		row[qrsLag], row[tResidual] = squash(later, 2), squash(sqrt(t.residual()/(qrs.template+tiny)), 0.7)
-		row[tLikeness], row[tSize] = t.likeness(), t.size()
-		row[discordance] = squash(area/(qrs.own+tiny), 4)
-		row[pLikeness], row[pSize], row[pProjection] = p.likeness(), p.size(), squash(p.shared/(p.template+tiny), 1)
-	}
+		row[previousChange] = squash(exact.Root(row[previousChange]/(qrs.Template+beat.Tiny)), qrsKnee)
+		row[qrsLikeness] = angle(qrs.Cosine())
+		row[qrsSize], row[qrsSlope] = rootContrast(qrs.Own, qrs.Template), rootContrast(slope.Own, slope.Template)
+		row[qrsResidual] = squash(exact.Root(qrs.Residual()/(qrs.Template+beat.Tiny)), qrsKnee)
+		row[earlyResidual] = squash(exact.Root(early.Residual()/(qrs.Template+beat.Tiny)), halfQRSKnee)
+		row[lateResidual] = squash(exact.Root(late.Residual()/(qrs.Template+beat.Tiny)), halfQRSKnee)
+		row[qrsWidth], row[ownWidth] = beat.Contrast(width, usualWidth), width
+		row[qrsBluntness] = rootContrast(float32(qrs.Own*slope.Template), float32(qrs.Template*slope.Own))
+		row[ownBluntness] = rootContrast(qrs.Own, float32(slopeRatio*slope.Own))
+		row[qrsLag], row[tResidual] = squash(later, lagKneeSteps), squash(exact.Root(t.Residual()/(qrs.Template+beat.Tiny)), tKnee)
+		row[tLikeness], row[tSize] = t.Cosine(), rootContrast(t.Own, t.Template)
+		row[discordance] = squash(area/(qrs.Own+beat.Tiny), discordanceKnee)
+		row[pLikeness], row[pSize] = p.Cosine(), rootContrast(p.Own, p.Template)
+		row[pProjection] = squash(p.Dot/(p.Template+beat.Tiny), 1)
+	})
 	for i := range b.rows {
 		b.rows[i][qrsSurpriseLeast] = 1
 	}
-	for k, l := range b.leads {
+	for k, l := range b.Leads {
 		usualQRS, usualT, usualP := b.usualLevel(left[k].qrs), b.usualLevel(left[k].t), b.usualLevel(left[k].p)
 		for i := range b.rows {
 			row := &b.rows[i]
-			s := rootContrast(left[k].qrs[i], float32(9*usualQRS[i])+0.005)
-			row[qrsSurprise] += float32(l.weight[i] * s)
-			if l.weight[i] > 0.1 {
+			s := rootContrast(left[k].qrs[i], float32(qrsNoiseRatio*usualQRS[i])+leastQRSEnergy)
+			row[qrsSurprise] += float32(l.Weight[i] * s)
+			if l.Weight[i] > leastLeadWeight {
 				row[qrsSurpriseLeast] = min(row[qrsSurpriseLeast], s)
 			}
-			row[tSurprise] += float32(l.weight[i] * rootContrast(left[k].t[i], float32(4*usualT[i])+0.002))
-			row[pSurprise] += float32(l.weight[i] * rootContrast(left[k].p[i], float32(4*usualP[i])+0.0002))
+			row[tSurprise] += float32(l.Weight[i] * rootContrast(left[k].t[i], float32(slowNoiseRatio*usualT[i])+leastTEnergy))
+			row[pSurprise] += float32(l.Weight[i] * rootContrast(left[k].p[i], float32(slowNoiseRatio*usualP[i])+leastPEnergy))
 		}
 	}
 }
@@ -146,17 +104,20 @@ func (b *block) compareShapes() {
 func (b *block) usualLevel(x []float32) []float32 {
 	masked := make([]float32, len(x))
 	for i, v := range x {
-		if masked[i] = v; !b.usual[i] {
-			masked[i] = absent
+		if masked[i] = v; !b.Usual[i] {
+			masked[i] = beat.Absent
 		}
 	}
-	overall := quantile(len(x), 0.5, func(i int) float32 { return masked[i] })
-	level := sliding(masked, 12, 0.5)
+	overall := beat.QuantileV1(len(x), 0.5, func(i int) float32 { return masked[i] })
+	level := beat.MovingQuantile(masked, levelReach, 0.5)
 	for i, v := range level {
-		level[i] = or(v, overall)
+		level[i] = beat.Or(v, overall)
 	}
 	return level
 }
+
+// slopeEnergy returns the energy of the steps between successive samples.
+func slopeEnergy(x []float32) float32 { return numeric.SquaredDistance(x[1:], x) }
 
 func sum(x []float32) (total float32) {
 	for _, v := range x {
@@ -167,11 +128,11 @@ func sum(x []float32) (total float32) {
 
 // lag is how far the mass of a QRS complex lies after its middle. Conducted
 // beats start fast and end slowly, even in block; ventricular ones start slowly.
-func lag(qrs *[qrsLen]float32) float32 {
+func lag(qrs *[beat.QRSLenV1]float32) float32 {
 	var mass, moment float32
 	for k, v := range qrs {
-		mass += abs(v)
-		moment += float32(abs(v) * float32(k-qrsBefore))
+		mass += vec.Abs(v)
+		moment += float32(vec.Abs(v) * float32(k-beat.QRSBeforeV1))
 	}
-	return moment / (mass + tiny)
+	return moment / (mass + beat.Tiny)
 }

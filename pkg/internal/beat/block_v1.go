@@ -1,0 +1,86 @@
+// This file is frozen: stored version 1 auto models rely on every bit that it
+// computes. New work uses Record.
+
+package beat
+
+import (
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/numeric"
+)
+
+// The sizes of what a BlockV1 holds, in leads and in samples.
+const (
+	// LeadsV1 is how many of the cleanest leads describe a block.
+	LeadsV1 = 3
+	// QRSBeforeV1 of a QRS complex's samples come before its centre.
+	QRSBeforeV1 = 12
+	QRSLenV1    = 26
+	PLenV1      = 14
+	tLenV1      = 9
+)
+
+// A BlockV1 holds the measurements of a few thousand successive beats, which it
+// numbers from 0. It is frozen for version 1 auto models: new work uses Record.
+type BlockV1 struct {
+	// First is the number in the record of the first of so many Beats.
+	First, Beats int
+	// Pre and Post are the intervals around each beat, in seconds, and Cycle
+	// the local length of a heart cycle, which ectopy hardly moves.
+	Pre, Post, Cycle []float32
+
+	// Leads are the chosen ones, the cleanest first.
+	Leads []*LeadV1
+
+	Families []FamilyV1
+	// Family is that of each beat, and FamilyDistance how far it is from the
+	// beat: 0 for the same shape, 1 for unrelated ones.
+	Family         []int
+	FamilyDistance []float32
+	// Dominant is the family of the dominant beat, and Usual marks the beats
+	// that have its shape.
+	Dominant int
+	Usual    []bool
+
+	all    []LeadV1
+	centre []float32 // of each QRS complex, in its strip
+	pEnd   int       // how many samples before the centre the P wave is cut
+}
+
+// WavesV1 is one beat in one lead, aligned and scaled.
+type WavesV1 struct {
+	P   [PLenV1]float32
+	QRS [QRSLenV1]float32
+	T   [tLenV1]float32
+}
+
+// measure fills in the block, in the memory that it has, from each lead's strips.
+func (b *BlockV1) measure(t ecg.Timeline, strips [][]float32, start, end int) {
+	b.First, b.Beats = start, end-start
+	b.measureRR(t)
+	b.chooseLeads(strips)
+	b.align()
+	b.weighLeads()
+	b.align()
+	b.findFamilies()
+	b.cutWaves()
+	b.markUsual()
+}
+
+// QuantileV1 is Quantile over a smaller sample of evenly spaced values.
+func QuantileV1(n int, q float64, value func(i int) float32) float32 {
+	var room [256]float32
+	return sampleQuantile(room[:min(n, len(room))], func(k, count, n int) int { return k * n / count }, n, q, value)
+}
+
+// energyV1 is exact.Energy in another order of addition.
+func energyV1(x []float32) float32 { return numeric.DotInOrder(x, x) }
+
+// resize returns n zeros, in the memory of s if that is large enough. It leaves
+// room for one more, as blocks differ by a beat.
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, n+1)
+	}
+	clear(s[:n])
+	return s[:n]
+}

@@ -1,0 +1,53 @@
+package exact
+
+import (
+	"math"
+
+	"github.com/keybeat/keybeat/pkg/numeric"
+)
+
+// Dot is numeric.Dot.
+func Dot[T float32 | float64](a, b []T) T { return numeric.Dot(a, b) }
+
+// Energy returns the sum of the squares of x.
+func Energy(x []float32) float32 { return numeric.Dot(x, x) }
+
+// AddScaled adds scale·x[i] to each dst[i].
+//
+//nolint:unconvert // the conversions forbid fused multiply-adds
+func AddScaled[T float32 | float64](dst []T, scale T, x []T) {
+	for i, v := range x[:len(dst)] {
+		dst[i] += T(scale * v)
+	}
+}
+
+// Scale multiplies each dst[i] by factor.
+func Scale(dst []float32, factor float32) {
+	for i := range dst {
+		dst[i] *= factor
+	}
+}
+
+// Lerp moves each dst[i] a share of the way to x[i]. That is a step of a running
+// mean if the share is 1/count, and of an exponential one if it is fixed.
+func Lerp(dst []float32, share float32, x []float32) {
+	x = x[:len(dst)]
+	for i, v := range dst {
+		dst[i] = v + float32(share*(x[i]-v))
+	}
+}
+
+// MeanKnown returns the mean of the values that are not NaN, or else fallback.
+func MeanKnown(values []float64, fallback float64) float64 {
+	sum, n := 0.0, 0
+	for _, v := range values {
+		if !math.IsNaN(v) {
+			sum += v
+			n++
+		}
+	}
+	if n == 0 {
+		return fallback
+	}
+	return sum / float64(n)
+}
