@@ -1,8 +1,8 @@
 // Package column names the columns of the adaptive method's feature vectors,
 // which package features writes and package labels reads.
 //
-// Result folders store the vectors, and Dim alone tells which layout they have.
-// A release that changes a column must therefore change Dim, and go on reading this one.
+// This is the feature set that result folders call adaptive-1, and it is frozen.
+// Other columns are a new set, with a name of its own in package pipeline.
 package column
 
 import "fmt"

@@ -49,7 +49,7 @@ func Whitener(a []float64, n int, floor float64) {
 		for j := range i {
 			row[j] = (row[j] - numeric.Dot(row[:j], a[j*n:])) / a[j*n+j]
 		}
-		row[i] = math.Sqrt(max(row[i]-Dot(row[:i], row), floor))
+		row[i] = math.Sqrt(max(row[i]-numeric.Dot(row[:i], row), floor))
 	}
 	// A is now its Cholesky factor, to be inverted from the top row down.
 	inverse := make([]float64, n)

@@ -6,9 +6,6 @@ import (
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
-// Dot is numeric.Dot.
-func Dot[T float32 | float64](a, b []T) T { return numeric.Dot(a, b) }
-
 // Energy returns the sum of the squares of x.
 func Energy(x []float32) float32 { return numeric.Dot(x, x) }
 

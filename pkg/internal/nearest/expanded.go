@@ -7,6 +7,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // Expanded is the space that takes a squared distance as |x|² − 2x·y + |y|², in
@@ -30,7 +31,7 @@ func NewExpanded(v ecg.Vectors, first, dim int) *Expanded {
 			for c, value := range x {
 				strip[c*stripBeats] = value
 			}
-			strip[dim*stripBeats], strip[(dim+1)*stripBeats] = exact.Dot(x, x), 1
+			strip[dim*stripBeats], strip[(dim+1)*stripBeats] = numeric.Dot(x, x), 1
 		}
 	})
 	return s
@@ -81,7 +82,7 @@ func (s *Expanded) strip(beat int) []float32 {
 func (s *Expanded) weights(beat int) []float32 {
 	x, weights := s.point(beat), make([]float32, s.dim, s.dim+2)
 	exact.AddScaled(weights, -2, x)
-	return append(weights, 1, exact.Dot(x, x))
+	return append(weights, 1, numeric.Dot(x, x))
 }
 
 // wholeStrips rounds a number of beats up to a multiple of stripBeats.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/study/detector"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // excerptSeconds fits in one block of the detector, even when slowed down.
@@ -147,6 +148,5 @@ func height(r detector.Record, x []float32) float64 {
 	if len(heights) == 0 {
 		return 1
 	}
-	slices.Sort(heights)
-	return float64(heights[len(heights)/2])
+	return float64(numeric.Median(heights))
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // mostSupport is the most labels that a model rests on, which bounds the cost
@@ -70,7 +71,7 @@ func (k *Kernel) Fit(e Examples) *Model {
 			row[j] *= roots[j]
 			m.whitener[i*n+j] = float32(row[j])
 		}
-		exact.AddScaled(alpha[:i+1], exact.Dot(row, targets), row)
+		exact.AddScaled(alpha[:i+1], numeric.Dot(row, targets), row)
 	}
 	for i, a := range alpha {
 		m.alpha[i] = float32(a)

@@ -8,8 +8,8 @@ package gp
 
 import (
 	"github.com/keybeat/keybeat/pkg/internal/column"
-	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // bumps is the number of local terms in a kernel.
@@ -77,7 +77,7 @@ func (k *Kernel) query(x []float32) (q query) {
 		for c, v := range x {
 			q.distances[b][c] = -2 * k.widths[b][c] * v
 		}
-		q.distances[b][onesRow] = -exact.Dot(x, q.distances[b][:]) / 2
+		q.distances[b][onesRow] = -numeric.Dot(x, q.distances[b][:]) / 2
 		q.distances[b][normRow+b] = 1
 		q.sum[bumpRow+b] = -k.heights[b]
 	}
