@@ -97,7 +97,7 @@ func openState(ctx context.Context, p *plan) (state *etcd.Embedded, config queue
 	if err != nil && state != nil {
 		state.Close()
 	}
-	if err != nil && ctx.Err() == nil {
+	if err != nil && ctx.Err() == nil && !errors.Is(err, etcd.ErrAddressSpace) {
 		err = fmt.Errorf("%w: %w", errDamaged, err)
 	}
 	return state, config, err

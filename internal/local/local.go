@@ -15,6 +15,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/archive"
 	"github.com/keybeat/keybeat/internal/client"
+	"github.com/keybeat/keybeat/internal/etcd"
 	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/internal/store"
@@ -33,7 +34,7 @@ type Config struct {
 	Model []byte
 	// Workers is how many tasks run at once; 0 is one a core.
 	Workers int
-	// Progress, if set, gets a bar if it is a terminal, and a line when earlier work is reused.
+	// Progress, if set, gets a bar if it is a terminal, a line when earlier work is reused, and warnings.
 	Progress io.Writer
 	// Execute runs a task; nil is task.Execute.
 	Execute task.Executor
@@ -64,6 +65,7 @@ func Run(ctx context.Context, c Config) (rows []summary.Outcome, err error) {
 
 	ended := map[string]summary.Outcome{}
 	if len(p.unfinished) > 0 {
+		warnOfAddressSpace(c.Progress)
 		var collected []summary.Outcome
 		if collected, err = runJob(ctx, c, p, out); errors.Is(err, errDamaged) && p.resumed {
 			if err = p.begin(); err == nil {
@@ -85,6 +87,14 @@ func Run(ctx context.Context, c Config) (rows []summary.Outcome, err error) {
 		rows = append(rows, cmp.Or(ended[record.Name], row))
 	}
 	return rows, errors.Join(err, summary.Update(c.Out, rows))
+}
+
+// warnOfAddressSpace comes before the work, as Go ends a process whose heap
+// meets the limit, with a message that does not name it.
+func warnOfAddressSpace(w io.Writer) {
+	if limit, limited := etcd.AddressSpaceLimit(); w != nil && limited && limit < etcd.AmpleAddressSpace {
+		fmt.Fprintf(w, "warning: 'ulimit -v' is only %d KiB: if the run ends with \"out of memory\", raise it or give fewer --workers\n", limit>>10)
+	}
 }
 
 func runJob(ctx context.Context, c Config, p *plan, out *client.Output) ([]summary.Outcome, error) {
