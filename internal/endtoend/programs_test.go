@@ -23,7 +23,11 @@ import (
 	"github.com/keybeat/keybeat/internal/worker"
 )
 
-const programVariable = "ENDTOEND_PROGRAM"
+const (
+	programVariable = "ENDTOEND_PROGRAM"
+	// limitVariable, if a test sets it, is the argument of 'ulimit -v' for its programs.
+	limitVariable = "ENDTOEND_ADDRESS_SPACE_KIB"
+)
 
 func TestMain(m *testing.M) {
 	programs := map[string]func() *cobra.Command{"keybeat": cli.New, "coordinator": coordinator.Command, "worker": worker.Command}
@@ -45,7 +49,11 @@ func command(t *testing.T, line string) *exec.Cmd {
 	self, err := os.Executable()
 	check(t, err)
 	words := strings.Fields(line)
-	cmd := exec.CommandContext(t.Context(), self, words[1:]...)
+	args := append([]string{self}, words[1:]...)
+	if limit := os.Getenv(limitVariable); limit != "" {
+		args = append([]string{"sh", "-c", "ulimit -v " + limit + ` && exec "$@"`, "sh"}, args...)
+	}
+	cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
 	cmd.Env = append(os.Environ(), programVariable+"="+words[0])
 	return cmd
 }
@@ -66,7 +74,12 @@ func run(t *testing.T, code int, line string) (stdout, stderr string) {
 // pattern in its log.
 func start(t *testing.T, line, pattern string) (match []string, kill func()) {
 	t.Helper()
-	cmd := command(t, line)
+	return startCommand(t, command(t, line), pattern)
+}
+
+// startCommand is start for a caller that needs the process.
+func startCommand(t *testing.T, cmd *exec.Cmd, pattern string) (match []string, kill func()) {
+	t.Helper()
 	log, err := cmd.StderrPipe()
 	check(t, err)
 	check(t, cmd.Start())
@@ -75,7 +88,7 @@ func start(t *testing.T, line, pattern string) (match []string, kill func()) {
 	var seen strings.Builder
 	for lines := bufio.NewScanner(io.TeeReader(log, &seen)); pattern != "" && match == nil; match = regexp.MustCompile(pattern).FindStringSubmatch(lines.Text()) {
 		if !lines.Scan() {
-			t.Fatalf("%s ended:\n%s", line, &seen)
+			t.Fatalf("%s ended:\n%s", cmd, &seen)
 		}
 	}
 	go func() { _, _ = io.Copy(io.Discard, log) }()
