@@ -10,8 +10,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 
@@ -28,14 +30,28 @@ func Write(mitdb, dir, name string, days int) error {
 	if len(signals) != 48 {
 		return fmt.Errorf("%s holds %d of the 48 mitdb records: get them with 'keybeat fetch mitdb %[1]s'", mitdb, len(signals))
 	}
+	return join(slices.Repeat(signals, days), dir, name)
+}
+
+// WriteForTests is Write for one day, from the 24 records that are not for
+// reporting only, twice over.
+func WriteForTests(mitdb, dir, name string) error {
+	var signals []string
+	for _, record := range split.ForTraining() {
+		signals = append(signals, filepath.Join(mitdb, record+".dat"))
+	}
+	return join(slices.Repeat(signals, 2), dir, name)
+}
+
+func join(signals []string, dir, name string) error {
 	base := filepath.Join(dir, name)
 	dat, err := os.Create(base + ".dat")
 	if err != nil {
 		return err
 	}
 	var j joiner
-	for i := 0; i < days*len(signals) && err == nil; i++ {
-		err = j.add(dat, signals[i%len(signals)])
+	for i := 0; i < len(signals) && err == nil; i++ {
+		err = j.add(dat, signals[i])
 	}
 	var atr bytes.Buffer
 	if err = errors.Join(err, dat.Close(), wfdb.WriteAnnotations(&atr, j.annotations)); err != nil {

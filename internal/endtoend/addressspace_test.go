@@ -20,14 +20,15 @@ import (
 	"github.com/keybeat/keybeat/internal/dayrecord"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/split"
 )
 
 // onABatchNode gives the programs 4 GiB of address space and the threads of 64 cores.
 func onABatchNode(t *testing.T) {
 	t.Setenv(limitVariable, fmt.Sprint(4<<20))
 	t.Setenv("GOMAXPROCS", "64")
-	// Releases are built without cgo. With it, as in a plain 'go test', glibc reserves 64 MiB a thread.
-	t.Setenv("MALLOC_ARENA_MAX", "1")
+	// That is glibc's default there, which counts in a build with cgo, as in a plain 'go test'.
+	t.Setenv("MALLOC_ARENA_MAX", "512")
 }
 
 func TestEveryProgramRunsIn4GiB(t *testing.T) {
@@ -50,13 +51,13 @@ func TestEveryProgramRunsIn4GiB(t *testing.T) {
 func TestADayRunsIn4GiB(t *testing.T) {
 	mitdb := refdata.Dir(t, "mitdb")
 	t.Chdir(t.TempDir())
-	check(t, dayrecord.Write(mitdb, ".", "day", 1))
+	check(t, dayrecord.WriteForTests(mitdb, ".", "day"))
 	onABatchNode(t)
 	run(t, 0, "keybeat run day --out results --runs 2")
 	labelAndReview(t, "results/day")
 	check(t, os.Symlink(mitdb, "mitdb"))
-	_, stderr := run(t, 0, "keybeat run mitdb/ --out all --runs 2")
-	wantText(t, stderr, "48 of 48 records done")
+	_, stderr := run(t, 0, "keybeat run --out all --runs 2 mitdb/"+strings.Join(split.ForTraining(), " mitdb/"))
+	wantText(t, stderr, "24 of 24 records done")
 }
 
 func labelAndReview(t *testing.T, dir string) {
@@ -91,7 +92,6 @@ func TestTooLittleAddressSpaceIsExplainedAndLosesNoWork(t *testing.T) {
 	check(t, os.WriteFile(witness, nil, 0o666))
 
 	t.Setenv("GOMAXPROCS", "1")
-	t.Setenv("MALLOC_ARENA_MAX", "1")
 	limit := fmt.Sprint(idleAddressSpaceKiB(t) + 150<<10)
 	t.Setenv(limitVariable, limit)
 	for _, line := range []string{line, "coordinator --store store --data state --listen 127.0.0.1:0"} {
