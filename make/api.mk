@@ -11,13 +11,13 @@ record-api:
 
 # No package may have a fused multiply-add, except these, on which no result depends.
 # The progress of a job.
-FMA_EXEMPT += internal/queue
+FMA_EXEMPT += internal/cluster/queue
 # The drawings in the report.
-FMA_EXEMPT += internal/report
+FMA_EXEMPT += internal/reading/report
 # Studies of the published methods.
-FMA_EXEMPT += internal/reproduce
+FMA_EXEMPT += internal/study/reproduce
 # A tolerance in tests.
-FMA_EXEMPT += internal/recordtest
+FMA_EXEMPT += internal/study/recordtest
 
 check-fma:
 	go -C tools/api run ./fma ../.. $(FMA_EXEMPT)

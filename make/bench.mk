@@ -2,4 +2,4 @@
 
 # Needs Linux, two cores, the reference data, python3-faiss and 4 GB in the temporary folder.
 bench: build
-	@go run ./internal/cmd/bench
+	@go run ./internal/study/cmd/bench

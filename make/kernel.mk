@@ -14,7 +14,7 @@ test-avx2:
 
 # Needs the reference data, python3-faiss and python3-sklearn.
 bench-peers:
-	@go run ./internal/cmd/bench-peers
+	@go run ./internal/study/cmd/bench-peers
 
 # The rounds and the multiplications of a run. Needs the reference data.
 bench-kernel:

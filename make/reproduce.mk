@@ -2,8 +2,8 @@
 
 # The papers' tables beside ours. PAPER=delgado, say, runs one.
 reproduce:
-	@go run ./internal/cmd/reproduce $(PAPER)
+	@go run ./internal/study/cmd/reproduce $(PAPER)
 
 # The same, written into the page as well.
 reproduce-docs:
-	@go run ./internal/cmd/reproduce --page docs/reproduction.md $(PAPER)
+	@go run ./internal/study/cmd/reproduce --page docs/reproduction.md $(PAPER)

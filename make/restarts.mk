@@ -5,5 +5,5 @@
 # temporary folder, and as much memory.
 RESTARTS ?= 100
 test-restarts:
-	go test -count 1 -timeout 30m ./internal/etcd -restarts $$((6 * $(RESTARTS))) -fill-quota
+	go test -count 1 -timeout 30m ./internal/cluster/etcd -restarts $$((6 * $(RESTARTS))) -fill-quota
 	go test -count 1 -timeout 30m ./internal/endtoend -run Restarts -restarts $(RESTARTS)

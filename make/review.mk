@@ -2,8 +2,8 @@
 
 # Needs tsc: Debian's node-typescript.
 typecheck:
-	tsc --project internal/review/jsconfig.json
+	tsc --project internal/reading/review/jsconfig.json
 
 # Needs Chromium and the reference data.
 bench-review:
-	go test -run '^$$' -bench . -benchtime 1x ./internal/review
+	go test -run '^$$' -bench . -benchtime 1x ./internal/reading/review

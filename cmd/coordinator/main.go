@@ -2,9 +2,9 @@
 package main
 
 import (
-	"github.com/keybeat/keybeat/internal/coordinator"
+	"github.com/keybeat/keybeat/internal/cluster/coordinator"
+	_ "github.com/keybeat/keybeat/internal/cluster/store/s3" // s3:// stores and archives
 	"github.com/keybeat/keybeat/internal/program"
-	_ "github.com/keybeat/keybeat/internal/store/s3" // s3:// stores and archives
 )
 
 func main() { program.Main(coordinator.Command()) }

@@ -2,9 +2,9 @@
 package main
 
 import (
+	_ "github.com/keybeat/keybeat/internal/cluster/store/s3" // s3:// stores and archives
+	"github.com/keybeat/keybeat/internal/cluster/worker"
 	"github.com/keybeat/keybeat/internal/program"
-	_ "github.com/keybeat/keybeat/internal/store/s3" // s3:// stores and archives
-	"github.com/keybeat/keybeat/internal/worker"
 )
 
 func main() { program.Main(worker.Command()) }

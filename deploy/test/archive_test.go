@@ -10,7 +10,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 // options give a short record many frames, and so many shards, at little cost.

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/study/refdata"
 )
 
 func TestInContainers(t *testing.T) {

@@ -13,12 +13,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/keybeat/keybeat/internal/client"
-	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/security"
-	"github.com/keybeat/keybeat/internal/store"
-	"github.com/keybeat/keybeat/internal/task"
-	"github.com/keybeat/keybeat/internal/worker"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/cluster/client"
+	"github.com/keybeat/keybeat/internal/cluster/security"
+	"github.com/keybeat/keybeat/internal/cluster/store"
+	"github.com/keybeat/keybeat/internal/cluster/task"
+	"github.com/keybeat/keybeat/internal/cluster/worker"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 

@@ -17,7 +17,7 @@ import (
 
 	// The programs' code, so that go test does not take a cached result once it has changed.
 	_ "github.com/keybeat/keybeat/internal/cli"
-	_ "github.com/keybeat/keybeat/internal/coordinator"
+	_ "github.com/keybeat/keybeat/internal/cluster/coordinator"
 )
 
 // patience bounds each wait. Only a test that fails waits that long.

@@ -14,8 +14,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/store"
-	_ "github.com/keybeat/keybeat/internal/store/s3"
+	"github.com/keybeat/keybeat/internal/cluster/store"
+	_ "github.com/keybeat/keybeat/internal/cluster/store/s3"
 )
 
 func TestS3HoldsLargeObjectsWholeOrNotAtAll(t *testing.T) {

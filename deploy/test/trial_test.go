@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/keybeat/keybeat/internal/client"
-	"github.com/keybeat/keybeat/internal/security"
+	"github.com/keybeat/keybeat/internal/cluster/client"
+	"github.com/keybeat/keybeat/internal/cluster/security"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/client"
+	"github.com/keybeat/keybeat/internal/cluster/client"
 )
 
 // A remote is what a command that calls a coordinator runs with.

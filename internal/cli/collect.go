@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/client"
+	"github.com/keybeat/keybeat/internal/cluster/client"
 	"github.com/keybeat/keybeat/internal/reading/summary"
 )
 

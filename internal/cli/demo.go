@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/archive"
-	"github.com/keybeat/keybeat/internal/local"
-	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/analysis/archive"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/cluster/local"
+	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 func init() { register(newDemoCommand) }

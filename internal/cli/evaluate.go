@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/archive"
-	"github.com/keybeat/keybeat/internal/evaluate"
-	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/analysis/archive"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/split"
+	"github.com/keybeat/keybeat/internal/study/evaluate"
+	"github.com/keybeat/keybeat/internal/study/split"
 )
 
 func init() { register(newEvaluateCommand) }

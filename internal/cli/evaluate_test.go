@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	rt "github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/synth"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 type scores struct {

@@ -3,8 +3,8 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/fetch"
 	"github.com/keybeat/keybeat/internal/program"
+	"github.com/keybeat/keybeat/internal/study/fetch"
 )
 
 func init() { register(newFetchCommand) }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/keybeat/keybeat/internal/cli"
 	"github.com/keybeat/keybeat/internal/program"
-	rt "github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/synth"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 // keybeat runs a command line, and ends the test unless it exits with wantCode.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/keybeat/keybeat/internal/analysis/archive"
 	"github.com/keybeat/keybeat/internal/analysis/recording"
-	"github.com/keybeat/keybeat/internal/archive"
 )
 
 func init() { register(newInfoCommand) }

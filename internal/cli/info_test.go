@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	rt "github.com/keybeat/keybeat/internal/recordtest"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 )
 
 func TestInfoShowsGoodAndBadRecords(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/labelfile"
+	"github.com/keybeat/keybeat/internal/reading/labelfile"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/internal/reading/result"
 )

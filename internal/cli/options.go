@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/analysis/suggest"
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/suggest"
 )
 
 // optionFlags binds the flags that decide a result.

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/review"
+	"github.com/keybeat/keybeat/internal/reading/review"
 )
 
 func init() { register(newReviewCommand) }

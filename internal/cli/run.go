@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/archive"
-	"github.com/keybeat/keybeat/internal/local"
+	"github.com/keybeat/keybeat/internal/analysis/archive"
+	"github.com/keybeat/keybeat/internal/cluster/local"
 	"github.com/keybeat/keybeat/internal/program"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/summary"

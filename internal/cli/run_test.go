@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	rt "github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/synth"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 func TestANameThatIsNotUTF8FailsAlone(t *testing.T) {

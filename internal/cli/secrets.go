@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/keybeat/keybeat/internal/cluster/secrets"
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/secrets"
 )
 
 func init() { register(newSecretsCommand) }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/keybeat/keybeat/internal/client"
+	"github.com/keybeat/keybeat/internal/cluster/client"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/keybeat/keybeat/internal/labelfile"
-	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/reading/labelfile"
 	"github.com/keybeat/keybeat/pkg/frames"
 	"github.com/keybeat/keybeat/pkg/kmeans"
 )

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/keybeat/keybeat/internal/reading/result"
-	rt "github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/synth"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 func TestSweepOfFeaturesGivesTheKeyBeatsOfRun(t *testing.T) {

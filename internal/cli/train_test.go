@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	rt "github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/synth"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keybeat/keybeat/internal/analysis/stored"
-	"github.com/keybeat/keybeat/internal/task"
+	"github.com/keybeat/keybeat/internal/cluster/task"
 	"github.com/keybeat/keybeat/internal/version"
 	"github.com/keybeat/keybeat/pkg/kmeans"
 )

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/keybeat/keybeat/internal/cli"
-	"github.com/keybeat/keybeat/internal/coordinator"
+	"github.com/keybeat/keybeat/internal/cluster/coordinator"
+	"github.com/keybeat/keybeat/internal/cluster/worker"
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/worker"
 )
 
 // The commands are read in process because --help does not show a flag's type.

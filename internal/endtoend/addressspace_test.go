@@ -17,10 +17,10 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/dayrecord"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
-	"github.com/keybeat/keybeat/internal/refdata"
-	"github.com/keybeat/keybeat/internal/split"
+	"github.com/keybeat/keybeat/internal/study/dayrecord"
+	"github.com/keybeat/keybeat/internal/study/refdata"
+	"github.com/keybeat/keybeat/internal/study/split"
 )
 
 // onABatchNode gives the programs 4 GiB of address space and the threads of 64 cores.

@@ -16,11 +16,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keybeat/keybeat/internal/cli"
-	"github.com/keybeat/keybeat/internal/coordinator"
+	"github.com/keybeat/keybeat/internal/cluster/coordinator"
+	"github.com/keybeat/keybeat/internal/cluster/worker"
 	"github.com/keybeat/keybeat/internal/program"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
-	"github.com/keybeat/keybeat/internal/synth"
-	"github.com/keybeat/keybeat/internal/worker"
+	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/keybeat/keybeat/internal/reading/artifact"
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 var restarts = flag.Int("restarts", 6, "how often the tests of restarts stop and start each program")

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/classify"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
-	rt "github.com/keybeat/keybeat/internal/recordtest"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/pkg/delimited"
 )
 

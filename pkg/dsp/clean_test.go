@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 

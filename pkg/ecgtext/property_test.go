@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	rt "github.com/keybeat/keybeat/internal/recordtest"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/ecgtext"
 )

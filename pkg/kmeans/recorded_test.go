@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/features"

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/features"

@@ -5,8 +5,8 @@ import (
 	"os"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/labels"

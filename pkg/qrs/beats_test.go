@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
 	"github.com/keybeat/keybeat/pkg/score"

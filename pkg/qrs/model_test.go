@@ -7,7 +7,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/recordtest"
+	"github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
 )

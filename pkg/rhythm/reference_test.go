@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/rhythm"
 	"github.com/keybeat/keybeat/pkg/wfdb"

@@ -12,8 +12,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	rt "github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/refdata"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/pipeline"
-	rt "github.com/keybeat/keybeat/internal/recordtest"
-	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/keybeat/keybeat/internal/analysis/archive"
 	"github.com/keybeat/keybeat/internal/analysis/recording"
-	"github.com/keybeat/keybeat/internal/archive"
-	rt "github.com/keybeat/keybeat/internal/recordtest"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 

@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/keybeat/keybeat/internal/trace"
+	"github.com/keybeat/keybeat/internal/analysis/trace"
 	"github.com/keybeat/keybeat/internal/version"
 )
 

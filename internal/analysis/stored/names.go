@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 )
 
 // namesOfVersion1 has the feature set and model of each method in a folder that

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/pipeline"
-	rt "github.com/keybeat/keybeat/internal/recordtest"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 )

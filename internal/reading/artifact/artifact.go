@@ -10,11 +10,11 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/stored"
-	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/disk"
-	"github.com/keybeat/keybeat/internal/report"
+	"github.com/keybeat/keybeat/internal/reading/report"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	rt "github.com/keybeat/keybeat/internal/recordtest"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 )
 
 const soundLine = `{"format_version":1,"time":"2026-01-02T03:04:05Z","who":"a","labels":[{"sample":5,"label":"V"}]}` + "\n"

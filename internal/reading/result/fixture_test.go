@@ -7,13 +7,13 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/stored"
-	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/analysis/trace"
 	"github.com/keybeat/keybeat/internal/reading/disk"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/internal/reading/summary"
-	"github.com/keybeat/keybeat/internal/synth"
-	"github.com/keybeat/keybeat/internal/trace"
+	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 func must[T any](value T, err error) T {

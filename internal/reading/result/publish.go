@@ -11,9 +11,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/labelfile"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/disk"
+	"github.com/keybeat/keybeat/internal/reading/labelfile"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/internal/reading/summary"
 )

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/stored"
-	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/labellog"

@@ -12,12 +12,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/stored"
-	"github.com/keybeat/keybeat/internal/pipeline"
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 

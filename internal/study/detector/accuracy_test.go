@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/keybeat/keybeat/internal/analysis/recording"
-	"github.com/keybeat/keybeat/internal/refdata"
-	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/internal/study/detector"
+	"github.com/keybeat/keybeat/internal/study/refdata"
+	"github.com/keybeat/keybeat/internal/study/split"
 	"github.com/keybeat/keybeat/pkg/qrs"
 	"github.com/keybeat/keybeat/pkg/score"
 )

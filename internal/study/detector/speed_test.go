@@ -14,10 +14,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/keybeat/keybeat/internal/dayrecord"
-	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/refdata"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/study/dayrecord"
 	"github.com/keybeat/keybeat/internal/study/detector"
+	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"

@@ -11,11 +11,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/recording"
-	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/refdata"
-	"github.com/keybeat/keybeat/internal/synth"
-	"github.com/keybeat/keybeat/internal/train"
+	"github.com/keybeat/keybeat/internal/study/refdata"
+	"github.com/keybeat/keybeat/internal/study/synth"
+	"github.com/keybeat/keybeat/internal/study/train"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 )

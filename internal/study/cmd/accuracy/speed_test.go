@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/dayrecord"
-	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/refdata"
-	"github.com/keybeat/keybeat/internal/train"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/study/dayrecord"
+	"github.com/keybeat/keybeat/internal/study/refdata"
+	"github.com/keybeat/keybeat/internal/study/train"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 

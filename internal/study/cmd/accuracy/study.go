@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/refdata"
-	"github.com/keybeat/keybeat/internal/split"
-	"github.com/keybeat/keybeat/internal/train"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/study/refdata"
+	"github.com/keybeat/keybeat/internal/study/split"
+	"github.com/keybeat/keybeat/internal/study/train"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 )

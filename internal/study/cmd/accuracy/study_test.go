@@ -3,9 +3,9 @@ package main
 import (
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/pipeline"
-	"github.com/keybeat/keybeat/internal/refdata"
-	"github.com/keybeat/keybeat/internal/train"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/study/refdata"
+	"github.com/keybeat/keybeat/internal/study/train"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 

@@ -6,9 +6,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/keybeat/keybeat/internal/pipeline"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/study/inmemory"
-	"github.com/keybeat/keybeat/internal/train"
+	"github.com/keybeat/keybeat/internal/study/train"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 	"github.com/keybeat/keybeat/pkg/score"

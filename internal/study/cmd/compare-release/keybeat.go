@@ -15,8 +15,8 @@ import (
 
 	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
-	"github.com/keybeat/keybeat/internal/refdata"
-	"github.com/keybeat/keybeat/internal/split"
+	"github.com/keybeat/keybeat/internal/study/refdata"
+	"github.com/keybeat/keybeat/internal/study/split"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 

@@ -17,7 +17,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/program"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
-	"github.com/keybeat/keybeat/internal/split"
+	"github.com/keybeat/keybeat/internal/study/split"
 )
 
 const labelsPerRecord, labelsPerRound = 50, 5

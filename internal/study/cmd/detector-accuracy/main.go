@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keybeat/keybeat/internal/program"
-	"github.com/keybeat/keybeat/internal/refdata"
-	"github.com/keybeat/keybeat/internal/split"
 	"github.com/keybeat/keybeat/internal/study/detector"
+	"github.com/keybeat/keybeat/internal/study/refdata"
+	"github.com/keybeat/keybeat/internal/study/split"
 	"github.com/keybeat/keybeat/pkg/qrs"
 )
 

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/recordtest"
 	"github.com/keybeat/keybeat/internal/study/detector"
-	"github.com/keybeat/keybeat/internal/synth"
+	"github.com/keybeat/keybeat/internal/study/recordtest"
+	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 

@@ -1,0 +1,127 @@
+package coordinator
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"strings"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/cluster/store"
+	"github.com/keybeat/keybeat/internal/cluster/task"
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
+)
+
+func (s jobsService) Submit(stream pb.Jobs_SubmitServer) error {
+	t, err := s.leading()
+	if err != nil {
+		return err
+	}
+	request, err := receiveSubmission(stream)
+	if err != nil {
+		return err
+	}
+	job, err := s.describe(stream.Context(), request)
+	if err != nil {
+		return err
+	}
+	response, err := t.Submit(stream.Context(), job, request.Inputs)
+	if err != nil {
+		return err
+	}
+	return stream.SendAndClose(response)
+}
+
+func receiveSubmission(stream pb.Jobs_SubmitServer) (*pb.SubmitRequest, error) {
+	whole := &pb.SubmitRequest{}
+	for size := 0; ; {
+		piece, err := stream.Recv()
+		if errors.Is(err, io.EOF) {
+			return whole, nil
+		} else if err != nil {
+			return nil, err
+		}
+		proto.Merge(whole, piece)
+		if size += proto.Size(piece); size > maxSubmissionBytes || len(whole.Inputs) > maxRecords {
+			return nil, errTooLarge
+		}
+	}
+}
+
+// describe checks a request, adds the recordings at its URLs to its inputs,
+// and returns the job.
+func (c *Coordinator) describe(ctx context.Context, request *pb.SubmitRequest) (*pb.StoredJob, error) {
+	options, err := canonicalOptions(request.OptionsJson)
+	if err != nil {
+		return nil, invalid("options: %v", err)
+	}
+	if err := c.checkUploads(request); err != nil {
+		return nil, err
+	}
+	for _, address := range request.Urls {
+		found, err := c.Roots.Find(ctx, address)
+		if err != nil {
+			return nil, urlError(address, err)
+		}
+		request.Inputs = append(request.Inputs, found...)
+	}
+	if err := checkInputs(request.Inputs); err != nil {
+		return nil, err
+	}
+	sizing := &pb.Sizing{Frames: cmp.Or(request.Sizing.GetFrames(), c.ShardFrames)}
+	if cores := request.Sizing.GetCores(); len(request.Inputs) < 4*int(cores) { // too few records to keep them busy by themselves
+		sizing.Cores = cores
+	}
+	return &pb.StoredJob{Id: jobID(options, request), OptionsJson: options, Model: request.Model, Sizing: sizing}, nil
+}
+
+// canonicalOptions gives equal options one spelling, with the defaults filled in.
+func canonicalOptions(text string) (string, error) {
+	options := pipeline.Defaults()
+	decoder := json.NewDecoder(strings.NewReader(cmp.Or(text, "{}")))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&options); err != nil {
+		return "", fmt.Errorf("%w; is the coordinator older than this client?", err)
+	}
+	if err := options.Validate(); err != nil {
+		return "", err
+	}
+	canonical, err := json.Marshal(options)
+	if len(canonical) > maxOptionsBytes {
+		return "", fmt.Errorf("longer than %d bytes", maxOptionsBytes)
+	}
+	return string(canonical), err
+}
+
+func urlError(address string, err error) error {
+	code := codes.FailedPrecondition
+	if errors.Is(err, store.ErrNotAllowed) {
+		code = codes.PermissionDenied
+	} else if errors.Is(err, fs.ErrNotExist) {
+		code = codes.NotFound
+	}
+	return status.Errorf(code, "%s: %v", address, err)
+}
+
+// jobID is a digest of all that decides the results, so that a repeated
+// request finds the job that it made.
+func jobID(options string, request *pb.SubmitRequest) string {
+	h := sha256.New()
+	fmt.Fprintf(h, "%d %q %q %x\n", task.Protocol, request.RequestId, options, request.Model.GetParts())
+	for _, input := range request.Inputs {
+		fmt.Fprintf(h, "%q %q %q %q\n", input.Name, input.Path, input.Location.GetRoot(), input.Location.GetFolder())
+		for _, f := range input.Files {
+			fmt.Fprintf(h, "\t%q %d %d %x\n", f.Name, f.Size, f.Modified, f.Parts)
+		}
+	}
+	return fmt.Sprintf("%x", h.Sum(nil)[:8])
+}

@@ -1,0 +1,67 @@
+package store
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+
+	"github.com/keybeat/keybeat/internal/cluster/task"
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
+)
+
+// FormatVersion is the version of the layout, and starts every key:
+//
+//	v1/clusters/CLUSTER                 marks the store as that cluster's
+//	v1/jobs/FOLDER/parts/SHA256         an uploaded part of a file
+//	v1/jobs/FOLDER/RECORD/TOKEN-NAME    an object of one attempt
+//
+// Keys appear in errors and access logs, so they hold no name of a patient's
+// file: RECORD is a number and NAME a digest.
+const FormatVersion = 1
+
+var root = fmt.Sprintf("v%d/", FormatVersion)
+
+// JobPrefix starts the keys of all objects of the job with that folder.
+func JobPrefix(folder string) string { return root + "jobs/" + folder + "/" }
+
+// PartsPrefix starts the keys of a job's uploads.
+func PartsPrefix(folder string) string { return JobPrefix(folder) + "parts/" }
+
+// PartKey is the key of an uploaded part.
+func PartKey(folder string, digest []byte) string {
+	return fmt.Sprintf("%s%x", PartsPrefix(folder), digest)
+}
+
+// RecordPrefix starts the keys of all that a record's tasks write.
+func RecordPrefix(folder string, record uint32) string {
+	return fmt.Sprintf("%s%06d/", JobPrefix(folder), record)
+}
+
+// ObjectKey is the key of what an attempt writes under that name. No two
+// attempts share one, so a worker that wakes late overwrites nothing.
+func ObjectKey(folder string, record uint32, token uint64, name string) string {
+	digest := sha256.Sum256([]byte(name))
+	return fmt.Sprintf("%s%016x-%x", RecordPrefix(folder, record), token, digest[:8])
+}
+
+// ResultKey is the key of a file of a record's result.
+func ResultKey(folder string, record uint32, f *pb.ResultFile) string {
+	return ObjectKey(folder, record, f.Token, task.ResultPrefix+f.Name)
+}
+
+func markKey(cluster string) string { return root + "clusters/" + cluster }
+
+// Mark makes the store recognisable to the cluster's workers.
+func (s *Store) Mark(ctx context.Context, cluster string) error {
+	return s.Put(ctx, markKey(cluster), func(w io.Writer) error {
+		_, err := fmt.Fprintf(w, "{\"format_version\": %d}\n", FormatVersion)
+		return err
+	})
+}
+
+// Marked reports whether the store is the cluster's. An error means that it
+// cannot be reached.
+func (s *Store) Marked(ctx context.Context, cluster string) (bool, error) {
+	return s.bucket.Exists(ctx, markKey(cluster))
+}

@@ -1,0 +1,112 @@
+package review_test
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/keybeat/keybeat/internal/study/dayrecord"
+	"github.com/keybeat/keybeat/internal/study/refdata"
+)
+
+// stopwatch gives the page after(condition): the milliseconds from the next key
+// or click until a frame in which the condition holds has been drawn.
+const stopwatch = `{
+	window.$ = (selector) => document.querySelector(selector);
+	window.after = (condition) => new Promise((resolve) => {
+		const done = new AbortController();
+		for (const type of ['keydown', 'pointerdown']) addEventListener(type, (event) => {
+			done.abort();
+			const look = () => condition() ? setTimeout(() => resolve(performance.now() - event.timeStamp)) : requestAnimationFrame(look);
+			requestAnimationFrame(look);
+		}, {capture: true, signal: done.signal});
+	});
+}`
+
+// firstPaint is the time from the start of navigation until a frame in which the condition holds.
+func firstPaint(p tab, address, condition string) float64 {
+	p.open(address)
+	evaluate[any](p, stopwatch)
+	return evaluate[float64](p, `new Promise((resolve) => {
+		const look = () => %s ? setTimeout(() => resolve(performance.now())) : requestAnimationFrame(look);
+		requestAnimationFrame(look);
+	})`, condition)
+}
+
+func report(b *testing.B, name string, ms []float64) {
+	slices.Sort(ms)
+	b.ReportMetric(ms[len(ms)/2], name+"-median-ms")
+	b.ReportMetric(ms[len(ms)-1], name+"-max-ms")
+	b.ReportMetric(0, "ns/op")
+}
+
+// BenchmarkDayRecord times what the expert waits for, on the clock of a real
+// Chromium that draws without a GPU and shares the processors with the server.
+func BenchmarkDayRecord(b *testing.B) {
+	for _, days := range []int{1, 10} {
+		b.Run(fmt.Sprintf("days=%d", days), func(b *testing.B) { benchmarkDays(b, days) })
+	}
+}
+
+func benchmarkDays(b *testing.B, days int) {
+	archive := b.TempDir()
+	check(dayrecord.Write(refdata.Dir(b, "mitdb"), archive, "day", days))
+	out := run(b, filepath.Join(archive, "day"), b.TempDir())
+	p := browser(b)
+
+	var paint, card, saved, adapted, strip []float64
+	for range 5 { // each with a new server, which has yet to open the record
+		address, stop := serve(b, out)
+		paint = append(paint, firstPaint(p, address+"&record=day", `$('#card').dataset.sample && $('#strip').ariaBusy == 'false'`))
+		for range 8 {
+			p.until(`$('#cards > :last-child[data-sample] .size')?.textContent`)
+			evaluate[any](p, `{
+				const [now, last] = [$('#card').dataset.sample, $('#cards > :last-child').dataset.sample];
+				window.times = Promise.all([
+					after(() => ![now, undefined].includes($('#card').dataset.sample)),
+					after(() => $('#labels [data-sample="' + now + '"] .saved')),
+					after(() => ![last, undefined].includes($('#cards > :last-child').dataset.sample)),
+				]);
+				null;
+			}`)
+			p.press("\r")
+			times := evaluate[[3]float64](p, "times")
+			card, saved, adapted = append(card, times[0]), append(saved, times[1]), append(adapted, times[2])
+		}
+		p.shows("#figures", "from "+evaluate[string](p, `$('#given').textContent.split(' ')[0]`)+" labels")
+		for range 20 {
+			evaluate[any](p, `{
+				const span = $('#span').textContent;
+				window.times = after(() => $('#span').textContent != span && $('#strip').ariaBusy == 'false');
+				null;
+			}`)
+			p.click("#navigator", 0.05+0.9*math.Mod(float64(len(strip))*math.Phi, 1), 0.5) // evenly over the recording
+			strip = append(strip, evaluate[float64](p, "times"))
+		}
+		p.open("about:blank")
+		check(stop())
+	}
+	report(b, "first-paint", paint)
+	report(b, "next-card", card)
+	report(b, "saved", saved)
+	report(b, "adapted-card", adapted)
+	report(b, "strip", strip)
+}
+
+func BenchmarkWorklist(b *testing.B) {
+	p := browser(b)
+	address, _ := serve(b, cohort(b, 10000))
+	var paint, search []float64
+	for range 5 {
+		paint = append(paint, firstPaint(p, address, `$('.row')`))
+		for _, key := range "123" {
+			evaluate[any](p, `{ const tally = $('#tally').textContent; window.times = after(() => $('#tally').textContent != tally); null; }`)
+			p.press(string(key))
+			search = append(search, evaluate[float64](p, "times"))
+		}
+	}
+	report(b, "first-paint", paint)
+	report(b, "search", search)
+}

@@ -1,0 +1,149 @@
+package review
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/keybeat/keybeat/internal/reading/excerpt"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/rhythm"
+)
+
+// A description is what does not change while a record is open.
+type description struct {
+	// Recording identifies the input files and the rate of the samples, and comes back with every label.
+	Recording string  `json:"recording"`
+	Reviewer  string  `json:"reviewer"`
+	Method    string  `json:"method"`
+	Budget    int     `json:"budget"`
+	Hz        float64 `json:"hz"`
+	Samples   int64   `json:"samples"`
+	Beats     int     `json:"beats"`
+	// Clock is the time of day at sample 0 in seconds, or null.
+	Clock *float64       `json:"clock"`
+	Date  string         `json:"date"`
+	Leads []excerpt.Lead `json:"leads"`
+	// CardLeads are the numbers of the leads that cards and clusters come with.
+	CardLeads []int    `json:"cardLeads"`
+	Warnings  []string `json:"warnings"`
+	State     state    `json:"state"`
+}
+
+// A state is what the labels are now.
+type state struct {
+	// Analysis changes when the record is run again.
+	Analysis string `json:"analysis"`
+	// Revision counts the entries of the log, and Spread those that have
+	// reached every beat: -1 before the first spread.
+	Revision int `json:"revision"`
+	Spread   int `json:"spread"`
+	// Answers are the standing labels, oldest first; null if the page has them.
+	Answers []answer `json:"answers"`
+	Failure *string  `json:"failure"`
+}
+
+type answer struct {
+	change
+	Who  string    `json:"who"`
+	Time time.Time `json:"time,omitzero"`
+}
+
+// A change with an empty label withdraws one.
+type change struct {
+	Sample int64  `json:"sample"`
+	Label  string `json:"label"`
+}
+
+func (s *Server) describe(r *record, _ request) (any, error) {
+	if err := r.refresh(); err != nil {
+		return nil, err
+	}
+	m := r.Meta
+	d := description{
+		Recording: r.identity(), Reviewer: s.config.Reviewer, Method: m.Options.Method, Budget: m.Options.Budget,
+		Hz: r.Timeline.Hz, Samples: r.Timeline.Samples, Beats: len(r.Timeline.Beats), Date: m.Recording.Date,
+		Leads: r.signal.Leads, CardLeads: r.signal.Chosen(cardLeads), Warnings: append([]string{}, m.AllWarnings()...), State: r.state(""),
+	}
+	if rec := r.Trace.Recording(); rec.HasClock {
+		d.Clock = new(rhythm.Clock(rec).Seconds())
+	}
+	return d, nil
+}
+
+func (r *record) identity() string {
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, r.Meta.Inputs, r.Timeline.Hz)))
+}
+
+// poll is how a page learns of labels from other tabs and processes.
+func (r *record) poll(req request) (any, error) {
+	if err := r.refresh(); err != nil {
+		return nil, err
+	}
+	return r.state(req.FormValue("known")), nil
+}
+
+// state leaves out the answers if the known revision is the present one.
+func (r *record) state(known string) state {
+	history, standing := r.History()
+	s := state{Analysis: fmt.Sprint(r.Meta.Checksums), Revision: len(history), Spread: -1, Failure: r.failure.Load()}
+	if latest := r.spread.Load(); latest != nil {
+		s.Spread = latest.revision
+	}
+	if known == strconv.Itoa(s.Revision) {
+		return s
+	}
+	s.Answers = make([]answer, len(standing.List))
+	for i, a := range standing.List {
+		s.Answers[i] = answer{change{r.Timeline.Beats[a.Beat], a.Label.String()}, standing.Entries[i].Who, standing.Entries[i].Time}
+	}
+	return s
+}
+
+// save returns once the changes are on disk. Saving them twice does no harm,
+// so the page may send them again if it hears no answer.
+func (s *Server) save(r *record, req request) (any, error) {
+	// A page may outlive its server, and the next may serve another patient
+	// under this name, or count this one's samples at another rate.
+	if req.FormValue("recording") != r.identity() {
+		return nil, refuse("%s is no longer the recording that this page shows: reload it", r.Meta.Record)
+	}
+	var sent []change
+	if err := json.Unmarshal(req.body, &sent); err != nil {
+		return nil, refuse("the labels cannot be read: %w", err)
+	}
+	changes := make([]labellog.Change, len(sent))
+	for i, c := range sent {
+		changes[i].Sample = c.Sample
+		var err error
+		if c.Label != "" {
+			changes[i].Label, err = ecg.ParseLabel(c.Label)
+		}
+		if err == nil {
+			err = r.Check(changes[i])
+		}
+		if err != nil {
+			return nil, refusal{err}
+		}
+	}
+	if _, err := r.Append(s.config.Reviewer, changes); err != nil {
+		return nil, err
+	}
+	r.touch()
+	return r.state(""), nil
+}
+
+// A figure is written with one decimal, or as null if it is undefined.
+type figure float64
+
+// MarshalJSON implements json.Marshaler.
+func (f figure) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(f)) || math.IsInf(float64(f), 0) {
+		return []byte("null"), nil
+	}
+	return strconv.AppendFloat(nil, float64(f), 'f', 1, 64), nil
+}

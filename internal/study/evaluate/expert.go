@@ -1,0 +1,77 @@
+// Package evaluate scores a method with reference labels in the expert's
+// place. The labels reach the method only as answers to its questions, and
+// each answer is counted.
+package evaluate
+
+import (
+	"os"
+
+	"github.com/keybeat/keybeat/internal/analysis/archive"
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/internal/reading/result"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/score"
+)
+
+// An expert knows one record's reference.
+type expert struct {
+	folder    *result.Folder
+	reference []ecg.Beat
+	rules     score.Options
+	// answers has the label of each beat that was found: X if it matches no
+	// reference beat.
+	answers []ecg.Label
+}
+
+func newExpert(folder *result.Folder, record archive.Local, c Config) (*expert, error) {
+	t, files := folder.Timeline, os.DirFS(record.Dir)
+	reference, _, err := recording.Beats(files, record.Path, c.Reference, t.Hz)
+	if err != nil {
+		return nil, err
+	}
+	e := &expert{folder: folder, reference: reference, rules: score.Options{EC57: c.EC57}, answers: make([]ecg.Label, len(t.Beats))}
+	// Flutter has no reference beats, so nothing that a detector finds there can be judged.
+	if c.EC57 || folder.Meta.BeatsFrom == pipeline.Detect {
+		if e.rules.Skip, err = recording.Flutter(files, record.Path, c.Reference, t.Hz); err != nil {
+			return nil, err
+		}
+	}
+	for known, found := range score.Match(ecg.Samples(reference), t.Beats, t.Hz) {
+		if found >= 0 && known >= 0 {
+			e.answers[found] = reference[known].Label
+		} else if found >= 0 {
+			e.answers[found] = ecg.X.Label()
+		}
+	}
+	return e, nil
+}
+
+// labelUpTo answers in rounds, as a user of next and label would, until the
+// record has that many labels or nothing is left to ask.
+func (e *expert) labelUpTo(labels, round int) error {
+	if !e.folder.Model.Learns {
+		// The published methods ask about their masters and nothing else.
+		labels, round = min(labels, len(e.folder.Masters)), labels
+	}
+	for {
+		wanted := min(round, labels-len(e.folder.Answers()))
+		if wanted <= 0 {
+			return nil
+		}
+		var changes []labellog.Change
+		for _, q := range e.folder.Next(wanted) {
+			changes = append(changes, labellog.Change{Sample: e.folder.Timeline.Beats[q.Beat], Label: e.answers[q.Beat]})
+		}
+		if saved, err := e.folder.Append("simulated expert", changes); saved == 0 || err != nil {
+			return err
+		}
+	}
+}
+
+// judge scores the record as it is labelled now.
+func (e *expert) judge() Tally {
+	l, t := e.folder.Reading(), e.folder.Timeline
+	return Tally{Records: 1, Labels: len(l.Given), ErrorsLeft: l.ErrorsLeft, Confusion: score.Compare(e.reference, l.Beats(), t.Hz, e.rules)}
+}
