@@ -8,7 +8,7 @@ export KEYBEAT_DATA
 # Property tests are seeded; another seed explores other cases.
 export RAPID_SEED ?= 1
 
-.PHONY: build install demo test lint fuzz generate check-generated clean
+.PHONY: build install demo test test-race training-data lint fuzz generate check-generated clean
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
@@ -22,6 +22,17 @@ demo:
 
 test:
 	go test -timeout 15m ./...
+
+# The packages in which goroutines share state, and the commands that drive them. Needs a C compiler.
+SHARED_STATE := ./internal/cluster/... ./internal/reading/... ./internal/analysis/pipeline ./internal/analysis/trace ./internal/cli \
+	./internal/study/fetch ./pkg/internal/parallel ./pkg/internal/nearest ./pkg/labels/...
+test-race:
+	CGO_ENABLED=1 go test -race -timeout 15m $(SHARED_STATE)
+
+# Links to the reference data, less what is for reporting only. CI sees nothing else.
+training-data:
+	rm -rf bin/training-data
+	go run ./internal/study/cmd/training-data bin/training-data
 
 bin/golangci-lint: tools/lint/go.mod
 	go -C tools/lint build -o $(abspath $@) github.com/golangci/golangci-lint/v2/cmd/golangci-lint

@@ -18,6 +18,8 @@ FMA_EXEMPT += internal/reading/report
 FMA_EXEMPT += internal/study/reproduce
 # A tolerance in tests.
 FMA_EXEMPT += internal/study/recordtest
+# The synthetic noise that the detector is trained on. Its weights are embedded, and reproducible on amd64 only.
+FMA_EXEMPT += internal/study/cmd/train-detector
 
 check-fma:
 	go -C tools/api run ./fma ../.. $(FMA_EXEMPT)

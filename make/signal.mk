@@ -13,10 +13,13 @@ detector-model:
 detector-accuracy:
 	@go run ./internal/study/cmd/detector-accuracy
 
+# Every package with a test that holds digests or stored results. 'make test-arm64' has K-means.
+SAME_BITS = $(filter-out ./pkg/kmeans/,$(sort $(dir $(shell grep -rlE --include '*_test.go' '^func Test.*(SameBits|OfVersion1(Read|Suggest))' ./pkg ./internal))))
+
 # The same bits without assembly and on arm64. Needs qemu-user.
 test-signal-portable:
-	go test -tags noasm ./pkg/internal/vec ./pkg/qrs/internal/detect
-	GOARCH=arm64 go test -exec qemu-aarch64 -run SameBits ./pkg/qrs/internal/detect
+	go test -tags noasm ./pkg/internal/vec ./pkg/internal/neural ./pkg/internal/nearest ./pkg/qrs/internal/detect
+	GOARCH=arm64 go test -exec qemu-aarch64 -run 'SameBits|OfVersion1(Read|Suggest)' $(SAME_BITS)
 
 bench-signal:
 	KEYBEAT_REQUIRE_ALL=1 go test -run '^$$' -bench . -benchtime 1x -cpu 1 ./internal/study/detector
