@@ -12,8 +12,8 @@ import (
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 )
 
-// Protocol rises whenever a task's outputs change in layout or in value. Only
-// programs with the same number may work on one record.
+// Protocol rises whenever a task's outputs change in value, or so that another
+// release would misread them. Only programs with the same number may work on one record.
 const Protocol = 1
 
 // A Stage is one step of a record. A stage starts when every shard of the one
