@@ -8,6 +8,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/cluster/task"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/internal/version"
 	"github.com/keybeat/keybeat/pkg/kmeans"
 )
@@ -25,8 +26,8 @@ func newVersionCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "keybeat %s\nbuilt with %s for %s/%s\nkernel %s\nresult format %d\ntask protocol %d\n",
-				version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel, stored.ManifestVersion, task.Protocol)
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "keybeat %s\nbuilt with %s for %s/%s\nkernel %s\nresult format %d\ntask protocol %d\nlabel log format %d\n",
+				version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH, kernel, stored.ManifestVersion, task.Protocol, labellog.FormatVersion)
 			return err
 		},
 	}

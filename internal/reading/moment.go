@@ -2,6 +2,7 @@ package reading
 
 import (
 	"math"
+	"slices"
 
 	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -10,9 +11,11 @@ import (
 // A Moment is a change of the log, with its sample counted on another timeline.
 type Moment struct {
 	labellog.Change
-	entry        *labellog.Entry
-	order        int
-	reachSeconds float64
+	Entry *labellog.Entry
+
+	order int
+	// It finds a beat within reachSeconds, and replaces earlier labels within replacesSeconds.
+	reachSeconds, replacesSeconds float64
 }
 
 // Moments returns every change of a log, in order, in the samples of t.
@@ -22,11 +25,14 @@ func Moments(log labellog.Log, t ecg.Timeline, otherHz []float64) []Moment {
 	var all []Moment
 	for i, base := range bases {
 		if scales[base] == 0 {
-			scales[base] = scaleOf(base, t, log, bases)
+			scales[base] = scaleOf(base, t, otherHz, log, bases)
 		}
 		entry := &log.Entries[i]
 		for _, c := range entry.Changes {
-			m := Moment{labellog.Change{Sample: scaled(c.Sample, scales[base]), Label: c.Label}, entry, len(all), matchSeconds}
+			m := Moment{labellog.Change{Sample: scaled(c.Sample, scales[base]), Label: c.Label}, entry, len(all), matchSeconds, sameMomentSeconds}
+			if entry.Declared || !entry.Base.Known() { // version 1 withdrew nothing beside a beat
+				m.replacesSeconds = closeSeconds
+			}
 			if c.Label.Class() == ecg.X || !entry.Base.Known() && base == labellog.BaseOf(t) {
 				m.reachSeconds = closeSeconds
 			}
@@ -39,25 +45,42 @@ func Moments(log labellog.Log, t ecg.Timeline, otherHz []float64) []Moment {
 func scaled(sample int64, scale float64) int64 { return int64(math.Round(float64(sample) * scale)) }
 
 // scaleOf returns the factor from the samples of one of the bases to those of t.
-//
-// Another rate with the same duration is another lead. If the duration differs
-// too, either a wrong rate was corrected, and the samples keep their share of the
-// length, or the file has grown or shrunk, and they keep their time. The beats tell.
-func scaleOf(base labellog.TimeBase, t ecg.Timeline, log labellog.Log, bases []labellog.TimeBase) float64 {
-	byRate, byLength := t.Hz/base.Hz, float64(t.Samples)/float64(base.Samples)
-	if base.Hz == t.Hz || SameDuration(base, labellog.BaseOf(t)) {
-		return byRate
+func scaleOf(base labellog.TimeBase, t ecg.Timeline, otherHz []float64, log labellog.Log, bases []labellog.TimeBase) float64 {
+	scales := possibleScales(base, t, otherHz)
+	scores := make([]int, len(scales))
+	if SameDuration(base, labellog.BaseOf(t)) {
+		scores[0] = onABeat + closeToBeat // so that no single label overturns that by chance
 	}
-	margin := 0
 	for i, entry := range log.Entries {
-		if bases[i] == base {
-			margin += evidence(entry, byRate, t) - evidence(entry, byLength, t)
+		for s, scale := range scales {
+			switch {
+			case bases[i] != base || len(scales) == 1:
+			case scale == 1:
+				scores[s] += max(evidence(entry, scale, t), presentEvidence(entry, t))
+			default:
+				scores[s] += evidence(entry, scale, t)
+			}
 		}
 	}
-	if margin > 0 {
-		return byRate
+	return scales[highest(scores)]
+}
+
+// possibleScales returns the factors among which the beats must decide, the
+// likeliest first. On another lead or export, a label keeps its time. If a wrong
+// rate was corrected, it keeps its sample, or on another lead its share of the length.
+func possibleScales(base labellog.TimeBase, t ecg.Timeline, otherHz []float64) []float64 {
+	byRate, byLength := t.Hz/base.Hz, float64(t.Samples)/float64(base.Samples)
+	switch {
+	case base.Hz == t.Hz:
+		return []float64{1}
+	case base.Samples == t.Samples:
+		return []float64{1, byRate}
+	case slices.Contains(otherHz, base.Hz):
+		return []float64{byRate}
+	case SameDuration(base, labellog.BaseOf(t)):
+		return []float64{byRate, 1}
 	}
-	return byLength
+	return []float64{byLength, 1, byRate}
 }
 
 // SameDuration reports whether two time bases end within a label's reach of each other.

@@ -21,12 +21,15 @@ const (
 	closeSeconds = 0.075
 )
 
+// sameMomentSeconds allows for rounding a moment to the samples of another rate.
+const sameMomentSeconds = 0.02
+
 // Answers are the labels of a log that stand, on the beats of one analysis.
 type Answers struct {
-	// List is in the order given, and Entries has the entry that gave each.
+	// List is in the order given, and Moments says where and by whom each was.
 	List    []labels.Answer
-	Entries []*labellog.Entry
-	// Unmatched counts the labels that lie near no beat.
+	Moments []Moment
+	// Unmatched counts the labels that have no beat: none lies near, or another label is nearer to it.
 	Unmatched int
 	// LogBytes is the size of the log.
 	LogBytes int64
@@ -36,38 +39,45 @@ type Answers struct {
 // of the recording, whatever the rate and the beats on which it was given.
 // otherHz has the rates at which other leads of the recording are stored.
 func Replay(log labellog.Log, t ecg.Timeline, otherHz []float64) Answers {
-	a := Answers{LogBytes: log.Size}
-	standing := map[int]Moment{} // by beat
-	for _, m := range lastOfEach(Moments(log, t, otherHz)) {
-		beat, seconds := NearestBeat(t, m.Sample)
-		switch {
-		case seconds <= m.reachSeconds && m.Label == 0:
-			delete(standing, beat)
-		case seconds <= m.reachSeconds:
-			standing[beat] = m
-		case m.Label != 0:
-			a.Unmatched++
+	standing := map[int][]Moment{} // by nearest beat, in order
+	for _, m := range Moments(log, t, otherHz) {
+		beat, _ := NearestBeat(t, m.Sample)
+		standing[beat] = slices.DeleteFunc(standing[beat], func(earlier Moment) bool {
+			return secondsApart(t, m.Sample, earlier.Sample) <= m.replacesSeconds
+		})
+		if m.Label != 0 {
+			standing[beat] = append(standing[beat], m)
 		}
 	}
-	for _, beat := range slices.SortedFunc(maps.Keys(standing), func(a, b int) int { return standing[a].order - standing[b].order }) {
-		a.List = append(a.List, labels.Answer{Beat: beat, Label: standing[beat].Label})
-		a.Entries = append(a.Entries, standing[beat].entry)
+
+	a, chosen := Answers{LogBytes: log.Size}, map[int]Moment{}
+	for beat, near := range standing {
+		a.Unmatched += len(near)
+		if m, ok := labelOf(t, beat, near); ok {
+			chosen[beat] = m
+			a.Unmatched--
+		}
+	}
+	for _, beat := range slices.SortedFunc(maps.Keys(chosen), func(a, b int) int { return chosen[a].order - chosen[b].order }) {
+		a.List, a.Moments = append(a.List, labels.Answer{Beat: beat, Label: chosen[beat].Label}), append(a.Moments, chosen[beat])
 	}
 	return a
 }
 
-// lastOfEach drops the changes that a later one at the same sample replaces.
-// That comes before any is matched, since the two may reach differently far.
-func lastOfEach(all []Moment) []Moment {
-	last := map[int64]int{}
-	for i, m := range all {
-		if before, ok := last[m.Sample]; ok && m.Label == 0 {
-			all[i].reachSeconds = all[before].reachSeconds // it undoes that label, and no other
+// labelOf returns which of the labels near a beat is its own: the latest of those
+// that are close to it, or else the nearest. There are several if an earlier run
+// had two detections there.
+func labelOf(t ecg.Timeline, beat int, near []Moment) (best Moment, ok bool) {
+	least := math.Inf(1)
+	for _, m := range near {
+		if seconds := secondsApart(t, m.Sample, t.Beats[beat]); seconds <= m.reachSeconds && seconds <= max(least, closeSeconds) {
+			best, least, ok = m, seconds, true
 		}
-		last[m.Sample] = i
 	}
-	return slices.DeleteFunc(all, func(m Moment) bool { return last[m.Sample] != m.order })
+	return best, ok
 }
+
+func secondsApart(t ecg.Timeline, a, b int64) float64 { return math.Abs(t.Seconds(a - b)) }
 
 // NearestBeat returns the beat nearest a sample and how far away it is, which is
 // infinitely far if there is none.
@@ -79,7 +89,7 @@ func NearestBeat(t ecg.Timeline, sample int64) (beat int, seconds float64) {
 	if i == len(t.Beats) || i > 0 && sample-t.Beats[i-1] < t.Beats[i]-sample {
 		i--
 	}
-	return i, math.Abs(t.Seconds(t.Beats[i] - sample))
+	return i, secondsApart(t, t.Beats[i], sample)
 }
 
 // ByBeat returns the label of each answered beat.

@@ -35,6 +35,14 @@ func entry(base labellog.TimeBase, sample int64, label ecg.Label) labellog.Entry
 	return labellog.Entry{Base: base, Changes: []labellog.Change{{Sample: sample, Label: label}}}
 }
 
+// give extends a log as a folder with the timeline t would.
+func give(log labellog.Log, t ecg.Timeline, sample int64, label ecg.Label) labellog.Log {
+	changes, _ := Replay(log, t, rates).Amend(t, []labellog.Change{{Sample: sample, Label: label}})
+	log.Entries = append(log.Entries, labellog.Entry{Base: labellog.BaseOf(t), Changes: changes})
+	return log
+}
+
+// rates are those of the leads of one recording.
 var rates = []float64{128, 180, 250, 257, 360, 1000}
 
 func TestALabelStaysOnItsBeatThroughAnyReruns(t *testing.T) {
@@ -46,12 +54,12 @@ func TestALabelStaysOnItsBeatThroughAnyReruns(t *testing.T) {
 			run := timeline(times, seconds, rapid.SampledFrom(rates).Draw(t, "hz"), rapid.Float64Range(0, 0.13).Draw(t, "shift"))
 			for _, beat := range rapid.SliceOfN(rapid.IntRange(150, 170), 0, 10).Draw(t, "beats") {
 				label := rapid.SampledFrom([]ecg.Label{'N', 'V', '/', 0}).Draw(t, "label")
-				log.Entries = append(log.Entries, entry(labellog.BaseOf(run), run.Beats[beat], label))
+				log = give(log, run, run.Beats[beat], label)
 				if want[beat] = label; label == 0 {
 					delete(want, beat)
 				}
 			}
-			if got := Replay(log, run, nil); !maps.Equal(got.ByBeat(), want) || got.Unmatched > 0 {
+			if got := Replay(log, run, rates); !maps.Equal(got.ByBeat(), want) || got.Unmatched > 0 {
 				t.Fatalf("got %v and %d unmatched, want %v", got.ByBeat(), got.Unmatched, want)
 			}
 		}
@@ -95,11 +103,45 @@ func TestAnotherRateAndDuration(t *testing.T) {
 	for name, now := range map[string]ecg.Timeline{
 		"the rate was corrected":       {Hz: 500, Samples: 5000, Beats: []int64{1003, 1903, 3103, 3800}},
 		"corrected, on a slower lead":  {Hz: 180, Samples: 2500, Beats: []int64{500, 950, 1550, 2150}},
+		"corrected, with the length":   {Hz: 360, Samples: 7200, Beats: []int64{1000, 1900, 3100, 4300, 5500}},
 		"a longer file":                {Hz: 250, Samples: 10000, Beats: []int64{1000, 1900, 3100, 3800, 6200}},
 		"a longer file, a slower lead": {Hz: 125, Samples: 5000, Beats: []int64{500, 950, 1550, 2150}},
 	} {
 		if got := Replay(log, now, nil).ByBeat(); !maps.Equal(got, map[int]ecg.Label{1: 'V', 2: 'N'}) {
 			t.Errorf("%s: %v", name, got)
+		}
+	}
+}
+
+func TestOneLabelKeepsItsTimeOnAnotherLeadOfALongerFile(t *testing.T) {
+	log := labellog.Log{Entries: []labellog.Entry{entry(labellog.TimeBase{Hz: 180, Samples: 2000}, 1000, 'V')}}
+	now := ecg.Timeline{Hz: 360, Samples: 6000, Beats: []int64{1000, 2010, 3000}}
+	if got := Replay(log, now, []float64{180}).ByBeat(); !maps.Equal(got, map[int]ecg.Label{1: 'V'}) {
+		t.Error(got)
+	}
+}
+
+func TestAnOverruledLabelStaysOverruled(t *testing.T) {
+	first := ecg.Timeline{Hz: 1000, Samples: 5000, Beats: []int64{1000, 2000}}
+	second := ecg.Timeline{Hz: 1000, Samples: 5000, Beats: []int64{1100, 2100}}
+	for label, want := range map[ecg.Label]map[int]ecg.Label{'X': {}, 0: {}, 'N': {0: 'N'}} {
+		log := give(give(labellog.Log{}, first, 1000, 'V'), second, 1100, label)
+		if got := Replay(log, first, nil).ByBeat(); !maps.Equal(got, want) {
+			t.Errorf("after %q: %v", label, got)
+		}
+	}
+}
+
+func TestARateThatNothingFitsIsNotDeclared(t *testing.T) {
+	times, seconds := beatTimes(rand.New(rand.NewPCG(1, 1)))
+	earlier, present := timeline(times, seconds, 180, 0.03), timeline(times, seconds, 360, 0)
+	var log labellog.Log
+	for _, sample := range append(earlier.Beats[100:120:120], present.Beats[5]) {
+		log.Entries = append(log.Entries, entry(labellog.TimeBase{}, sample, 'V'))
+	}
+	for want, otherHz := range map[float64][]float64{0: nil, 180: {180}} {
+		if bases := SureTimeBases(log, present, otherHz); bases[0].Hz != want || bases[20].Hz != 360 {
+			t.Errorf("with the other rates %v: %v and %v", otherHz, bases[0], bases[20])
 		}
 	}
 }
@@ -111,6 +153,8 @@ func TestWhatWasSaidOfADetectionStaysOffTheBeatBesideIt(t *testing.T) {
 		then      []labellog.Entry
 		unmatched int
 	}{
+		"a beat":                     {[]labellog.Entry{entry(base, 1120, 'V')}, 1},
+		"a beat, withdrawn":          {[]labellog.Entry{entry(base, 1120, 'V'), entry(base, 1120, 0)}, 0},
 		"an artefact":                {[]labellog.Entry{entry(base, 1120, 'X')}, 1},
 		"an artefact, withdrawn":     {[]labellog.Entry{entry(base, 1120, 'X'), entry(base, 1120, 0)}, 0},
 		"a beat, then an artefact":   {[]labellog.Entry{entry(base, 1120, 'V'), entry(base, 1120, 'X')}, 1},

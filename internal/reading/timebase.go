@@ -70,6 +70,25 @@ func TimeBases(log labellog.Log, t ecg.Timeline, otherHz []float64) []labellog.T
 	return bases
 }
 
+// SureTimeBases is TimeBases, but leaves unknown those of the entries of earlier
+// runs if no rate puts most of them on beats: their own may be missing from otherHz.
+func SureTimeBases(log labellog.Log, t ecg.Timeline, otherHz []float64) []labellog.TimeBase {
+	bases := TimeBases(log, t, otherHz)
+	var earlier []int
+	fit := 0
+	for i, entry := range log.Entries {
+		if !entry.Base.Known() && presentEvidence(entry, t) == impossible {
+			earlier, fit = append(earlier, i), fit+evidence(entry, t.Hz/bases[i].Hz, t)
+		}
+	}
+	if fit < 0 && len(t.Beats) > 0 {
+		for _, i := range earlier {
+			bases[i] = labellog.TimeBase{}
+		}
+	}
+	return bases
+}
+
 // highest returns the place of the first of the highest scores.
 func highest(scores []int) int { return slices.Index(scores, slices.Max(scores)) }
 

@@ -31,7 +31,7 @@ type LabelState struct {
 	// Source is the State of the reading.
 	Source string `json:"source"`
 	Expert int    `json:"expert"`
-	// Unmatched counts labels in the log that lie near no beat of this analysis.
+	// Unmatched counts labels in the log that have no beat in this analysis.
 	Unmatched  int      `json:"unmatched,omitempty"`
 	ErrorsLeft *float64 `json:"errors_left"`
 	// LogBytes is the length of the label log when the artifacts were written.
@@ -71,8 +71,9 @@ func (m Meta) AllWarnings() []string {
 		return m.Warnings
 	}
 	warning := fmt.Sprintf("%d expert labels in %s lie near no beat of this analysis, and are kept but not used", m.Labels.Unmatched, labellog.File)
-	if m.Labels.Unmatched > m.Labels.Expert {
-		warning += "; if they were given on a lead of another sampling rate, the rest may be on the wrong beats until the record is run again"
+	// At a wrong rate, about one label in four falls on a beat.
+	if m.Labels.Unmatched > max(1, m.Labels.Expert/2) {
+		warning += "; if an earlier release took them on a lead of another sampling rate, the rest may be on the wrong beats until the record is run again"
 	}
 	return append(slices.Clone(m.Warnings), warning)
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
-// formatVersion is that of the lines that this program writes. Version 1 has
+// FormatVersion is that of the lines that this program writes. Version 1 has
 // no time base. A log may hold lines of both.
-const formatVersion = 2
+const FormatVersion = 2
 
 // A line is an Entry as stored, or else a declaration.
 type line struct {
@@ -36,7 +36,7 @@ type declaration struct {
 }
 
 func entryLine(e Entry) line {
-	l := line{FormatVersion: formatVersion, Time: e.Time, Who: e.Who, TimeBase: &e.Base}
+	l := line{FormatVersion: FormatVersion, Time: e.Time, Who: e.Who, TimeBase: &e.Base}
 	for _, c := range e.Changes {
 		l.Labels = append(l.Labels, label{c.Sample, c.Label.String()})
 	}
@@ -44,9 +44,9 @@ func entryLine(e Entry) line {
 }
 
 func declarationLine(now time.Time, entries []Entry, bases []TimeBase) line {
-	l := line{FormatVersion: formatVersion, Time: now, Who: "keybeat", Labels: []label{}}
+	l := line{FormatVersion: FormatVersion, Time: now, Who: "keybeat", Labels: []label{}}
 	for i, e := range entries {
-		if e.Base.Known() {
+		if e.Base.Known() || !bases[i].Known() {
 			continue
 		}
 		if n := len(l.Earlier); n == 0 || l.Earlier[n-1].TimeBase != bases[i] {
@@ -65,8 +65,8 @@ func (log *Log) take(text []byte) error {
 	var l line
 	err := json.Unmarshal(text, &l)
 	switch {
-	case l.FormatVersion > formatVersion:
-		return version.NewerFormat{Found: l.FormatVersion, Known: formatVersion}
+	case l.FormatVersion > FormatVersion:
+		return version.NewerFormat{Found: l.FormatVersion, Known: FormatVersion}
 	case err != nil:
 		return err
 	case l.FormatVersion < 1:
@@ -105,7 +105,8 @@ func (log *Log) takeDeclarations(all []declaration) error {
 	}
 	for i, e := range log.Entries {
 		if waiting := bases[e.Time.UnixNano()]; !e.Base.Known() && len(waiting) > 0 {
-			log.Entries[i].Base, bases[e.Time.UnixNano()] = waiting[0], waiting[1:]
+			log.Entries[i].Base, log.Entries[i].Declared = waiting[0], true
+			bases[e.Time.UnixNano()] = waiting[1:]
 		}
 	}
 	return nil

@@ -43,10 +43,12 @@ func (b TimeBase) Known() bool { return b.Hz > 0 && b.Samples > 0 }
 // An Entry is one line of the label log: changes that were made together, and
 // that a crash keeps or loses together.
 type Entry struct {
-	Time    time.Time
-	Who     string
-	Base    TimeBase
-	Changes []Change
+	Time time.Time
+	Who  string
+	Base TimeBase
+	// Declared says that the entry is of version 1, and a later line stated its Base.
+	Declared bool
+	Changes  []Change
 }
 
 // A Log is the content of the file at one moment.
@@ -101,9 +103,14 @@ func parse(file string, data []byte) (Log, error) {
 func (log Log) Append(entry Entry) error { return log.write(entryLine(entry)) }
 
 // Declare appends a line that states the time base of the entries that lack
-// one, from bases, which has one for every entry. It is called as Append is.
+// one, from bases. That has one for every entry, which may be unknown too. It is
+// called as Append is.
 func (log Log) Declare(now time.Time, bases []TimeBase) error {
-	return log.write(declarationLine(now, log.Entries, bases))
+	l := declarationLine(now, log.Entries, bases)
+	if l.Earlier == nil {
+		return nil
+	}
+	return log.write(l)
 }
 
 // Undeclared reports whether any entry lacks a time base.

@@ -127,19 +127,13 @@ func (f *Folder) Append(who string, changes []labellog.Change) (int, error) {
 		}
 	}
 	entry := labellog.Entry{Time: now(), Who: who, Base: labellog.BaseOf(f.Timeline)}
+	saved := 0
 	err := disk.Locked(filepath.Join(f.Dir, logLockFile), func() error {
 		if err := f.Refresh(); err != nil {
 			return err
 		}
 		log, a := f.current()
-		given := a.ByBeat()
-		for _, c := range changes {
-			if beat, _ := f.Timeline.Index(c.Sample); given[beat] != c.Label {
-				given[beat] = c.Label
-				entry.Changes = append(entry.Changes, c)
-			}
-		}
-		if len(entry.Changes) == 0 {
+		if entry.Changes, saved = a.Amend(f.Timeline, changes); saved == 0 {
 			return nil
 		}
 		if err := log.Append(entry); err != nil {
@@ -150,7 +144,7 @@ func (f *Folder) Append(who string, changes []labellog.Change) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return len(entry.Changes), nil
+	return saved, nil
 }
 
 func now() time.Time { return time.Now().UTC().Truncate(time.Millisecond) }

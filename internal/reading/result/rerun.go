@@ -43,7 +43,7 @@ func carryOver(log labellog.Log, dir, staging string, next artifact.Meta) error 
 	if reading.SameDuration(base, labellog.BaseOf(is)) {
 		otherHz = slices.DeleteFunc(append([]float64{is.Hz}, next.Recording.OtherHz...), func(hz float64) bool { return hz == was.Hz })
 	}
-	return log.Declare(now(), reading.TimeBases(log, was, otherHz))
+	return log.Declare(now(), reading.SureTimeBases(log, was, otherHz))
 }
 
 // signalDigest returns that of the largest input, which is the signal: headers
@@ -52,11 +52,11 @@ func signalDigest(m artifact.Meta) string {
 	return slices.MaxFunc(m.Inputs, func(a, b pipeline.Input) int { return cmp.Compare(a.Bytes, b.Bytes) }).SHA256
 }
 
-// allOnBeats reports whether every sample of the log is that of a beat in is.
+// allOnBeats reports whether every label of the log is on the sample of a beat in is.
 func allOnBeats(log labellog.Log, was ecg.Timeline, otherHz []float64, is ecg.Timeline) bool {
 	return was.Hz == is.Hz && was.Samples > 0 && !slices.ContainsFunc(reading.Moments(log, was, otherHz), func(m reading.Moment) bool {
 		_, found := is.Index(m.Sample)
-		return !found
+		return !found && m.Label != 0
 	})
 }
 

@@ -99,7 +99,7 @@ func (r *record) state(known string) state {
 	}
 	s.Answers = make([]answer, len(standing.List))
 	for i, a := range standing.List {
-		s.Answers[i] = answer{change{r.Timeline.Beats[a.Beat], a.Label.String()}, standing.Entries[i].Who, standing.Entries[i].Time}
+		s.Answers[i] = answer{change{r.Timeline.Beats[a.Beat], a.Label.String()}, standing.Moments[i].Entry.Who, standing.Moments[i].Entry.Time}
 	}
 	return s
 }
