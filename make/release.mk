@@ -1,13 +1,23 @@
-.PHONY: compare-release
+.PHONY: release-source check-apidiff compare-release
 
 RELEASE ?= 4c4ce16
+MODULE := github.com/keybeat/keybeat
 
-# Builds a release from git's history, and compares its tables with today's on all
-# of mitdb, before and after 50 labels. Needs the reference data. Once a model has
-# been replaced, only COMPARE=--stored-only can pass.
-compare-release: build
-	rm -rf bin/release && mkdir bin/release
-	git archive $(RELEASE) | tar -x -C bin/release
-	go -C bin/release build -buildvcs=false -o ../keybeat-$(RELEASE) ./cmd/keybeat
-	rm -r bin/release
+# Both checks below need the release's commit, which a shallow clone lacks. The
+# underscore hides its source from the go command's patterns.
+release-source:
+	rm -rf bin/_release && mkdir -p bin/_release
+	git archive -o bin/_release.tar $(RELEASE) && tar -x -C bin/_release -f bin/_release.tar
+
+# apidiff's own verdict on the exported Go API, beside that of api/go.txt.
+check-apidiff: release-source
+	go -C tools/api build -o $(abspath bin/apidiff) golang.org/x/exp/cmd/apidiff
+	cd bin/_release && ../apidiff -m -w ../release.export $(MODULE)
+	bin/apidiff -m -incompatible bin/release.export $(MODULE) >bin/apidiff.txt 2>bin/apidiff.log || { cat bin/apidiff.log; false; }
+	@! grep . bin/apidiff.txt
+
+# Compares the release's tables with today's on all of mitdb, before and after 50 labels. Needs
+# the reference data. Once a model has been replaced, only COMPARE=--stored-only can pass.
+compare-release: build release-source
+	go -C bin/_release build -buildvcs=false -o ../keybeat-$(RELEASE) ./cmd/keybeat
 	go run ./internal/study/cmd/compare-release $(COMPARE) bin/keybeat-$(RELEASE) bin/keybeat
