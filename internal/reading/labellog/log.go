@@ -76,12 +76,14 @@ func Read(dir string) (Log, error) {
 func parse(file string, data []byte) (Log, error) {
 	log := Log{Size: int64(len(data)), file: file}
 	number := 0
+	// An editor may have changed the line ends. Each keeps its length.
+	data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte(" \n")), []byte("\r"), []byte("\n"))
 	for raw := range bytes.Lines(data) {
 		number++
 		ended := bytes.HasSuffix(raw, []byte("\n"))
 		// An editor may have added a byte-order mark or blank lines.
 		if text := bytes.TrimSpace(bytes.TrimPrefix(raw, []byte("\ufeff"))); len(text) > 0 {
-			if !ended && !json.Valid(text) && (text[0] == '{' || text[0] == 0) {
+			if !ended && cutShort(text) {
 				break // its writer died, or is still writing, and so has reported nothing as saved
 			}
 			err := log.take(text)
@@ -96,6 +98,16 @@ func parse(file string, data []byte) (Log, error) {
 		log.unended = !ended
 	}
 	return log, nil
+}
+
+// cutShort reports whether a last line is what a crash leaves of one: its start, or
+// zeros in its place. The next writer removes such a line, so it must hold no whole entry.
+func cutShort(text []byte) bool {
+	start, _, zeros := bytes.Cut(text, []byte{0})
+	if len(start) > 0 && start[0] != '{' {
+		return false
+	}
+	return zeros && json.Valid(start) || json.NewDecoder(bytes.NewReader(start)).Decode(new(json.RawMessage)) != nil
 }
 
 // Append returns once the entry is on disk. The caller holds the log's lock,

@@ -35,6 +35,21 @@ func TestADeclarationReachesTheEntriesThatItNames(t *testing.T) {
 	}
 }
 
+func TestOnlyAnUnfinishedLineIsPassedOver(t *testing.T) {
+	two, zeros := soundLine+soundLine, strings.Repeat("\x00", 9)
+	for _, content := range []string{
+		strings.ReplaceAll(two, "\n", "\r"), strings.ReplaceAll(two, "\n", "\r\n"),
+		two + soundLine[:40], two + zeros, two + soundLine[:40] + zeros, two + strings.TrimSpace(soundLine) + zeros,
+	} {
+		if log, err := parse(File, []byte(content)); err != nil || len(log.Entries) != 2 || log.whole < int64(len(two)) {
+			t.Errorf("%q gives %d entries in %d bytes, error %v", content, len(log.Entries), log.whole, err)
+		}
+	}
+	if _, err := parse(File, []byte(strings.ReplaceAll(two, "\n", ""))); err == nil {
+		t.Error("two entries on one line pass for an unfinished one")
+	}
+}
+
 func TestADamagedLogIsRefusedByLine(t *testing.T) {
 	for content, want := range map[string]string{
 		strings.Replace(soundLine, `_version":1`, `_version":2`, 1):  "lacks fs",
