@@ -1,5 +1,5 @@
 .PHONY: bench
 
-# Needs Linux, two cores, the reference data, python3-faiss and 4 GB in the temporary folder.
+# Needs Linux, two cores, the reference data, python3-faiss, python3-sklearn and 4 GB in the temporary folder.
 bench: build
 	@go run ./internal/study/cmd/bench
