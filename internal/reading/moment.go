@@ -47,19 +47,23 @@ func scaled(sample int64, scale float64) int64 { return int64(math.Round(float64
 // scaleOf returns the factor from the samples of one of the bases to those of t.
 func scaleOf(base labellog.TimeBase, t ecg.Timeline, otherHz []float64, log labellog.Log, bases []labellog.TimeBase) float64 {
 	scales := possibleScales(base, t, otherHz)
+	if len(scales) == 1 {
+		return scales[0]
+	}
 	scores := make([]int, len(scales))
 	if SameDuration(base, labellog.BaseOf(t)) {
 		scores[0] = onABeat + closeToBeat // so that no single label overturns that by chance
 	}
 	for i, entry := range log.Entries {
+		if bases[i] != base {
+			continue
+		}
 		for s, scale := range scales {
-			switch {
-			case bases[i] != base || len(scales) == 1:
-			case scale == 1:
-				scores[s] += max(evidence(entry, scale, t), presentEvidence(entry, t))
-			default:
-				scores[s] += evidence(entry, scale, t)
+			fit := evidence(entry, scale, t)
+			if scale == 1 {
+				fit = max(fit, presentEvidence(entry, t))
 			}
+			scores[s] += fit
 		}
 	}
 	return scales[highest(scores)]
