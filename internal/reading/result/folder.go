@@ -69,7 +69,7 @@ func (f *Folder) Refresh() error {
 // published returns result.json as it is now.
 func (f *Folder) published() (artifact.Meta, error) {
 	meta, err := artifact.ReadMeta(f.Dir)
-	if err == nil && meta.Checksums != f.Meta.Checksums {
+	if err == nil && (meta.Checksums != f.Meta.Checksums || meta.Model != f.Meta.Model) {
 		err = fmt.Errorf("%s: %w", f.Dir, ErrReplaced)
 	}
 	return meta, err

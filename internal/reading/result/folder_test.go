@@ -1,6 +1,7 @@
 package result
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -190,6 +191,15 @@ func TestAFolderIsReadWithWhatItNames(t *testing.T) {
 	check(Install(stage(t, patient, quick()), dir))
 	if got := len(open(t, dir).Answers()); got != 8 {
 		t.Errorf("%d of 8 labels after a rerun", got)
+	}
+}
+
+func TestAnotherModelOnTheSameVectorsReplacesTheAnalysis(t *testing.T) {
+	_, dir := installed(t)
+	f := open(t, dir)
+	write(dir, stored.ManifestFile, strings.Replace(text(dir, stored.ManifestFile), "gaussian-process-1", "nearest-1", 1))
+	if err := f.Publish(); !errors.Is(err, ErrReplaced) {
+		t.Errorf("publishing with the old model gives %v", err)
 	}
 }
 

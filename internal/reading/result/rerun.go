@@ -34,9 +34,12 @@ func carryOver(log labellog.Log, dir, staging string, next artifact.Meta) error 
 	}
 
 	// The old analysis is all that tells the rate of version 1 entries, so that
-	// goes into the log before the analysis is replaced.
+	// goes into the log before the analysis is replaced. Where there are other rates,
+	// it does so for the same beats too: a program that still has the old result.json
+	// may write that again, and the rates would be lost with it.
 	base := labellog.BaseOf(was)
-	if !log.Undeclared() || !base.Known() || base == labellog.BaseOf(is) && slices.Equal(was.Beats, is.Beats) {
+	unchanged := base == labellog.BaseOf(is) && slices.Equal(was.Beats, is.Beats) && next.Recording.OtherHz == nil
+	if !log.Undeclared() || !base.Known() || unchanged {
 		return nil
 	}
 	otherHz := old.Recording.OtherHz

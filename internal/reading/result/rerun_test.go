@@ -127,6 +127,18 @@ func TestARerunMendsWhatTheFirstReleaseMisplaced(t *testing.T) {
 	}
 }
 
+// A rerun on the same lead gives the same analysis, so a reviewer who has the folder open carries on with it.
+func TestAReviewerWithTheOldFolderOpenDoesNotUndoTheMending(t *testing.T) {
+	dir, _ := released(t, "lead1-then-0")
+	reviewer := open(t, dir)
+	rerun(t, dir, "0")
+	want := expertLabels(t, dir)
+	if err := reviewer.Publish(); err != nil && !errors.Is(err, ErrReplaced) {
+		t.Fatal(err)
+	}
+	checkLabels(t, dir, want)
+}
+
 func TestLabelsFollowARecordingExportedAtAnotherRate(t *testing.T) {
 	_, dir := installed(t)
 	must(open(t, dir).Append("a", truth(8)))
