@@ -49,7 +49,10 @@ func TestNothingIsHiddenInTheNarrowestWindow(t *testing.T) {
 	p := browser(t)
 	settled(t, p, synthetic(t, patient, t.TempDir()))
 	for _, width := range []int64{1100, 1340} {
+		// The page redraws on the resize event, which comes with a later frame. Its own listener runs before this one.
+		evaluate[bool](p, `(addEventListener('resize', () => { window.drawnWidth = innerWidth; }), true)`)
 		p.do(chromedp.EmulateViewport(width, 700))
+		p.until(`window.drawnWidth == %d`, width)
 		hidden := evaluate[[]string](p, `[...document.querySelectorAll('#station > .tools, #strip .tools, #scale, .card .size, #leads')]
 			.filter(e => e.scrollWidth > e.clientWidth + 1 || e.id == 'leads' && e.scrollHeight > e.clientHeight + 1).map(e => e.id + e.textContent)`)
 		if len(hidden) > 0 {
