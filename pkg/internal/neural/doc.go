@@ -6,6 +6,8 @@
 // such as [Adam]. It also returns the gradient at the net's input, so nets can
 // be chained, pooled, or applied at each position of a waveform.
 //
+// A [Batch] applies one layer to many rows at once, forwards and backwards.
+//
 // Sums have a fixed order, and each product is converted before it is added,
 // so that every processor gives the same bits.
 //

@@ -2,7 +2,7 @@
 
 package vec
 
-var useAVX2 = false
+var useAVX2, useAVX512 = false, false
 
 const noAssembly = "vec: this build has no assembly"
 
@@ -14,3 +14,8 @@ func squashAVX2([]float32, float32)                      { panic(noAssembly) }
 func rectifyAVX2([]float32)                              { panic(noAssembly) }
 func detrendAVX2(_, _, _ []float32, _ int)               { panic(noAssembly) }
 func medianAVX2(_, _, _ []float32, _ *[4][32]float32)    { panic(noAssembly) }
+func productAVX2(_, _, _ []float32, _, _, _, _ int)      { panic(noAssembly) }
+func productAVX512(_, _, _ []float32, _, _, _, _ int)    { panic(noAssembly) }
+func accumulateAVX2(_, _ []float32, _ float32)           { panic(noAssembly) }
+func affineAVX2(_, _, _, _ []float32)                    { panic(noAssembly) }
+func gateAVX2(_, _ []float32)                            { panic(noAssembly) }

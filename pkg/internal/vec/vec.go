@@ -1,5 +1,5 @@
-// Package vec holds the inner loops of filtering and beat detection. Each is a
-// Go loop and, where the processor has AVX2, generated assembly that does the
+// Package vec holds the inner loops of filtering, beat detection and the nets. Each is
+// a Go loop and, where the processor has AVX2, generated assembly that does the
 // same operations in the same order, so that their results are equal. The
 // float32 conversions forbid fused multiply-adds, which only some processors make.
 package vec

@@ -27,3 +27,18 @@ func detrendAVX2(dst []float32, x []float32, knots []float32, spacing int)
 
 //go:noescape
 func medianAVX2(dst []float32, leaving []float32, entering []float32, ranks *[4][32]float32)
+
+//go:noescape
+func productAVX2(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
+
+//go:noescape
+func productAVX512(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
+
+//go:noescape
+func accumulateAVX2(dst []float32, x []float32, scale float32)
+
+//go:noescape
+func affineAVX2(dst []float32, x []float32, scales []float32, offsets []float32)
+
+//go:noescape
+func gateAVX2(dst []float32, x []float32)

@@ -500,3 +500,201 @@ GLOBL lastLane<>(SB), RODATA|NOPTR, $32
 
 DATA infinity<>+0(SB)/4, $0x7f800000
 GLOBL infinity<>(SB), RODATA|NOPTR, $4
+
+// func productAVX2(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
+// Requires: AVX
+TEXT ·productAVX2(SB), NOSPLIT, $0-104
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    a_base+24(FP), CX
+	MOVQ    b_base+48(FP), DX
+	MOVQ    count+72(FP), BX
+	MOVQ    width+80(FP), SI
+	MOVQ    row+88(FP), DI
+	MOVQ    column+96(FP), R8
+	MOVQ    AX, R9
+	VMOVUPS (R9), Y0
+	VMOVUPS 32(R9), Y1
+	LEAQ    (R9)(SI*4), R9
+	VMOVUPS (R9), Y2
+	VMOVUPS 32(R9), Y3
+	LEAQ    (R9)(SI*4), R9
+	VMOVUPS (R9), Y4
+	VMOVUPS 32(R9), Y5
+	LEAQ    (R9)(SI*4), R9
+	VMOVUPS (R9), Y6
+	VMOVUPS 32(R9), Y7
+	LEAQ    (R9)(SI*4), R9
+	LEAQ    (DI)(DI*2), R9
+	XORQ    R10, R10
+
+term:
+	VMOVUPS      (DX), Y8
+	VMOVUPS      32(DX), Y9
+	VBROADCASTSS (CX), Y10
+	VMULPS       Y8, Y10, Y11
+	VADDPS       Y11, Y0, Y0
+	VMULPS       Y9, Y10, Y10
+	VADDPS       Y10, Y1, Y1
+	VBROADCASTSS (CX)(DI*4), Y10
+	VMULPS       Y8, Y10, Y11
+	VADDPS       Y11, Y2, Y2
+	VMULPS       Y9, Y10, Y10
+	VADDPS       Y10, Y3, Y3
+	VBROADCASTSS (CX)(DI*8), Y10
+	VMULPS       Y8, Y10, Y11
+	VADDPS       Y11, Y4, Y4
+	VMULPS       Y9, Y10, Y10
+	VADDPS       Y10, Y5, Y5
+	VBROADCASTSS (CX)(R9*4), Y10
+	VMULPS       Y8, Y10, Y8
+	VADDPS       Y8, Y6, Y6
+	VMULPS       Y9, Y10, Y8
+	VADDPS       Y8, Y7, Y7
+	LEAQ         (CX)(R8*4), CX
+	LEAQ         (DX)(SI*4), DX
+	ADDQ         $0x01, R10
+	CMPQ         R10, BX
+	JL           term
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 32(AX)
+	LEAQ         (AX)(SI*4), AX
+	VMOVUPS      Y2, (AX)
+	VMOVUPS      Y3, 32(AX)
+	LEAQ         (AX)(SI*4), AX
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      Y5, 32(AX)
+	LEAQ         (AX)(SI*4), AX
+	VMOVUPS      Y6, (AX)
+	VMOVUPS      Y7, 32(AX)
+	LEAQ         (AX)(SI*4), AX
+	VZEROUPPER
+	RET
+
+// func productAVX512(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
+// Requires: AVX, AVX512F
+TEXT ·productAVX512(SB), NOSPLIT, $0-104
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    a_base+24(FP), CX
+	MOVQ    b_base+48(FP), DX
+	MOVQ    count+72(FP), BX
+	MOVQ    width+80(FP), SI
+	MOVQ    row+88(FP), DI
+	MOVQ    column+96(FP), R8
+	MOVQ    AX, R9
+	VMOVUPS (R9), Z0
+	VMOVUPS 64(R9), Z1
+	LEAQ    (R9)(SI*4), R9
+	VMOVUPS (R9), Z2
+	VMOVUPS 64(R9), Z3
+	LEAQ    (R9)(SI*4), R9
+	VMOVUPS (R9), Z4
+	VMOVUPS 64(R9), Z5
+	LEAQ    (R9)(SI*4), R9
+	VMOVUPS (R9), Z6
+	VMOVUPS 64(R9), Z7
+	LEAQ    (R9)(SI*4), R9
+	LEAQ    (DI)(DI*2), R9
+	XORQ    R10, R10
+
+term:
+	VMOVUPS      (DX), Z8
+	VMOVUPS      64(DX), Z9
+	VBROADCASTSS (CX), Z10
+	VMULPS       Z8, Z10, Z11
+	VADDPS       Z11, Z0, Z0
+	VMULPS       Z9, Z10, Z10
+	VADDPS       Z10, Z1, Z1
+	VBROADCASTSS (CX)(DI*4), Z10
+	VMULPS       Z8, Z10, Z11
+	VADDPS       Z11, Z2, Z2
+	VMULPS       Z9, Z10, Z10
+	VADDPS       Z10, Z3, Z3
+	VBROADCASTSS (CX)(DI*8), Z10
+	VMULPS       Z8, Z10, Z11
+	VADDPS       Z11, Z4, Z4
+	VMULPS       Z9, Z10, Z10
+	VADDPS       Z10, Z5, Z5
+	VBROADCASTSS (CX)(R9*4), Z10
+	VMULPS       Z8, Z10, Z8
+	VADDPS       Z8, Z6, Z6
+	VMULPS       Z9, Z10, Z8
+	VADDPS       Z8, Z7, Z7
+	LEAQ         (CX)(R8*4), CX
+	LEAQ         (DX)(SI*4), DX
+	ADDQ         $0x01, R10
+	CMPQ         R10, BX
+	JL           term
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      Z1, 64(AX)
+	LEAQ         (AX)(SI*4), AX
+	VMOVUPS      Z2, (AX)
+	VMOVUPS      Z3, 64(AX)
+	LEAQ         (AX)(SI*4), AX
+	VMOVUPS      Z4, (AX)
+	VMOVUPS      Z5, 64(AX)
+	LEAQ         (AX)(SI*4), AX
+	VMOVUPS      Z6, (AX)
+	VMOVUPS      Z7, 64(AX)
+	LEAQ         (AX)(SI*4), AX
+	VZEROUPPER
+	RET
+
+// func accumulateAVX2(dst []float32, x []float32, scale float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·accumulateAVX2(SB), NOSPLIT, $0-52
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVSS        scale+48(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVQ         dst_len+8(FP), DX
+	XORQ         BX, BX
+
+group:
+	VMULPS  (CX)(BX*4), Y0, Y1
+	VADDPS  (AX)(BX*4), Y1, Y1
+	VMOVUPS Y1, (AX)(BX*4)
+	ADDQ    $0x08, BX
+	CMPQ    BX, DX
+	JL      group
+	VZEROUPPER
+	RET
+
+// func affineAVX2(dst []float32, x []float32, scales []float32, offsets []float32)
+// Requires: AVX
+TEXT ·affineAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ scales_base+48(FP), DX
+	MOVQ offsets_base+72(FP), BX
+	MOVQ dst_len+8(FP), SI
+	XORQ DI, DI
+
+group:
+	VMOVUPS (CX)(DI*4), Y0
+	VMULPS  (DX)(DI*4), Y0, Y0
+	VADDPS  (BX)(DI*4), Y0, Y0
+	VMOVUPS Y0, (AX)(DI*4)
+	ADDQ    $0x08, DI
+	CMPQ    DI, SI
+	JL      group
+	VZEROUPPER
+	RET
+
+// func gateAVX2(dst []float32, x []float32)
+// Requires: AVX
+TEXT ·gateAVX2(SB), NOSPLIT, $0-48
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	VXORPS Y0, Y0, Y0
+	MOVQ   dst_len+8(FP), DX
+	XORQ   BX, BX
+
+group:
+	VCMPPS  $0x01, (CX)(BX*4), Y0, Y1
+	VANDPS  (AX)(BX*4), Y1, Y1
+	VMOVUPS Y1, (AX)(BX*4)
+	ADDQ    $0x08, BX
+	CMPQ    BX, DX
+	JL      group
+	VZEROUPPER
+	RET

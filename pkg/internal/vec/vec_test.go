@@ -18,9 +18,10 @@ func values(t *rapid.T, n int) []float32 {
 
 // eachLevel runs f with the Go loops and, if the processor allows, the assembly.
 func eachLevel(f func()) {
-	best := useAVX2
-	defer func() { useAVX2 = best }()
-	for _, useAVX2 = range []bool{false, best} {
+	avx2, avx512 := useAVX2, useAVX512
+	defer func() { useAVX2, useAVX512 = avx2, avx512 }()
+	for _, level := range [][2]bool{{false, false}, {avx2, false}, {avx2, avx512}} {
+		useAVX2, useAVX512 = level[0], level[1]
 		f()
 	}
 }

@@ -20,6 +20,11 @@ func main() {
 	rectify()
 	detrend()
 	median()
+	product("AVX2", YMM, 32)
+	product("AVX512", ZMM, 64)
+	accumulate()
+	affine()
+	gate()
 	Generate()
 }
 
