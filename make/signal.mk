@@ -5,7 +5,7 @@ generate: generate-vec
 generate-vec:
 	go run -C pkg/internal/vec/gen . -pkg vec -out ../vec_amd64.s -stubs ../vec_amd64.go
 
-# Needs the reference data. Takes about two minutes of one core.
+# Needs the reference data. Takes about three minutes of one core.
 detector-model:
 	go run ./internal/study/cmd/train-detector -out pkg/qrs/internal/detect/model.txt
 

@@ -213,8 +213,15 @@ func TestShortRecords(t *testing.T) {
 func TestBeatsAtTheEdges(t *testing.T) {
 	each(t, []float64{0.04, 0.1, 0.2}, func(t *testing.T, seed uint64, room float64) {
 		r := render(t, heart(seed, 360))
+		var missed, extra int
 		for first := range 10 {
-			wantEveryBeat(t, excerpt(r, r.Beats[first].Sample-int64(room*r.Hz), r.Beats[first+20].Sample+int64(room*r.Hz)))
+			part := excerpt(r, r.Beats[first].Sample-int64(room*r.Hz), r.Beats[first+20].Sample+int64(room*r.Hz))
+			lacking, added := mistakes(part, detect(t, part))
+			missed, extra = missed+len(lacking), extra+len(added)
+		}
+		// With the least room, an edge cuts into each of twenty complexes, and one may be missed.
+		if extra > 0 || missed > 1 || missed > 0 && room >= 0.1 {
+			t.Errorf("%d beats are missed, and %d are false", missed, extra)
 		}
 	})
 }

@@ -49,7 +49,7 @@ type Excerpt struct {
 // FitModel trains a model. For each round it calls next some hundreds of times,
 // and is done with one excerpt before it asks for another. It learns no more than
 // the excerpts show, so they should vary in patients, leads, rates and noise. A
-// round takes about a second; the embedded model had 100. An error from next ends
+// round takes about a second; the embedded model had 180. An error from next ends
 // the training and is returned, which is also the way to cancel it.
 //
 // FitModel makes its random choices with random, which next may use too. The same

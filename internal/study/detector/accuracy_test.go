@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/keybeat/keybeat/internal/analysis/recording"
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	"github.com/keybeat/keybeat/internal/study/detector"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/internal/study/split"
@@ -15,8 +16,7 @@ import (
 )
 
 // TestAccuracy guards against regressions, and so reads only records that may be
-// trained on. The embedded model has seen DS1 and these svdb records, and neither
-// the paced records nor those of qtdb.
+// trained on. The embedded model has seen them all.
 func TestAccuracy(t *testing.T) {
 	european := strings.Fields("sele0104 sele0606")
 	for _, c := range []struct {
@@ -29,16 +29,16 @@ func TestAccuracy(t *testing.T) {
 		{"DS1", "mitdb", split.DS1(), 2, 0.999, 0.985},
 		{"DS1, first lead alone", "mitdb", split.DS1(), 1, 0.998, 0.985},
 		{"paced", "mitdb", []string{"102", "104"}, 2, 0.999, 0.985},
-		{"svdb", "svdb", split.SVDB(), 2, 0.999, 0.98},
+		{"svdb", "svdb", split.AllSVDB(), 2, 0.999, 0.98},
 		{"qtdb", "qtdb", european, 2, 0.999, 0.985},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			records, err := detector.Load(refdata.Dir(t, c.database), c.records...)
+			records, err := corpus.Load(refdata.Dir(t, c.database), c.records...)
 			if err != nil {
 				t.Fatal(err)
 			}
 			var got detector.Tally
-			if err := detector.Measure(qrs.Model{}, detector.FirstLeads(records, c.leads), &got); err != nil {
+			if err := detector.Measure(qrs.Model{}, corpus.FirstLeads(records, c.leads), &got); err != nil {
 				t.Fatal(err)
 			}
 			t.Logf("sensitivity %v%%, predictivity %v%%, steady %v%%", got.QRSSensitivity(), got.QRSPredictivity(), got.Steadiness())

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	"github.com/keybeat/keybeat/internal/study/dayrecord"
-	"github.com/keybeat/keybeat/internal/study/detector"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -136,7 +136,7 @@ func BenchmarkNoHeart(b *testing.B) {
 	} {
 		for _, hours := range []int{1, 8} {
 			b.Run(fmt.Sprintf("%s/%dh", signal.name, hours), func(b *testing.B) {
-				r := detector.Record{Hz: hz, Leads: ecg.NewBuffer(2, hours*3600*hz)}
+				r := corpus.Record{Hz: hz, Leads: ecg.NewBuffer(2, hours*3600*hz)}
 				for _, x := range r.Leads {
 					for i := range x {
 						x[i] = float32(signal.at(float64(i) / hz))

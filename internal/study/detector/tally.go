@@ -1,9 +1,11 @@
+// Package detector measures the beat detector on annotated recordings.
 package detector
 
 import (
 	"fmt"
 	"math"
 
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
 	"github.com/keybeat/keybeat/pkg/score"
@@ -24,7 +26,7 @@ type Tally struct {
 }
 
 // Measure runs a model on the records, and adds the outcome to each tally.
-func Measure(model qrs.Model, records []Record, tallies ...*Tally) error {
+func Measure(model qrs.Model, records []corpus.Record, tallies ...*Tally) error {
 	for _, r := range records {
 		found, err := model.Detect(r.Reader())
 		if err != nil {
@@ -37,13 +39,13 @@ func Measure(model qrs.Model, records []Record, tallies ...*Tally) error {
 	return nil
 }
 
-func (t *Tally) add(r Record, found ecg.Timeline) {
+func (t *Tally) add(r corpus.Record, found ecg.Timeline) {
 	t.Records++
 	beats := make([]ecg.Beat, len(found.Beats))
 	for i, sample := range found.Beats {
 		beats[i].Sample = sample
 	}
-	t.Merge(score.Compare(r.Beats, beats, r.Hz, score.Options{Skip: r.Flutter}))
+	t.Merge(score.Compare(r.Beats, beats, r.Hz, score.Options{Skip: r.Unscored()}))
 	for _, g := range found.Gaps {
 		t.GapSeconds += found.Seconds(g.End - g.Start)
 	}

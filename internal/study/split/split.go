@@ -1,9 +1,11 @@
-// Package split names the usual inter-patient division of the MIT-BIH
-// Arrhythmia Database (de Chazal et al., 2004). It chooses what to train on
-// and what to report; no stage of the pipeline knows a record's name.
+// Package split names the records of the public databases that may be trained on,
+// and those that may only be reported on. For the MIT-BIH Arrhythmia Database that
+// is the inter-patient division of de Chazal et al. (2004). No stage of the
+// pipeline knows a record's name.
 package split
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -44,8 +46,35 @@ func HeldOut(file string) bool {
 	return database == "afdb" || database == "icentia11k"
 }
 
-// SVDB returns the 20 records of the MIT-BIH Supraventricular Arrhythmia
-// Database that are for tuning and training.
+// SVDB returns the 20 records of the MIT-BIH Supraventricular Arrhythmia Database
+// that the version 1 models learnt from.
 func SVDB() []string {
 	return strings.Fields("800 804 808 812 823 827 841 845 849 853 857 861 865 869 873 877 881 885 889 893")
+}
+
+// AllSVDB returns the 49 records of that database that are for tuning and training.
+func AllSVDB() []string {
+	return strings.Fields(`800 802 804 805 807 808 810 812 820 822 823 825 827 828 840 841 843 845 846 848 849 851 853 854 856
+		857 859 861 862 864 865 867 869 870 872 873 875 877 878 880 881 883 885 886 888 889 891 893 894`)
+}
+
+// NSRDB returns the records of the MIT-BIH Normal Sinus Rhythm Database that are for tuning and training.
+func NSRDB() []string { return strings.Fields("16265 16273 16483 16539 16786 17052 18177 19088 19093") }
+
+// QTDB returns those of the QT Database, which are excerpts of the ST Change and European ST-T databases.
+func QTDB() []string {
+	return strings.Fields(`sel301 sel306 sel308 sele0104 sele0106 sele0110 sele0112 sele0116 sele0122 sele0126 sele0133
+		sele0166 sele0203 sele0211 sele0405 sele0409 sele0509 sele0604 sele0606 sele0609 sele0704`)
+}
+
+// VFDB returns those of the MIT-BIH Malignant Ventricular Ectopy Database.
+func VFDB() []string { return strings.Fields("418 420 422 424 426 428 430 605 609 611 614") }
+
+// Icentia returns the pieces of the one patient of Icentia11k that is for reporting only.
+func Icentia() []string {
+	names := make([]string, 21)
+	for i := range names {
+		names[i] = fmt.Sprintf("p00000_s%02d", i)
+	}
+	return names
 }

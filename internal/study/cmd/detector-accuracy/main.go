@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keybeat/keybeat/internal/program"
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	"github.com/keybeat/keybeat/internal/study/detector"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/internal/study/split"
@@ -28,25 +29,25 @@ func main() {
 	})
 }
 
-// qtdbRecords lists the records of the table. None is an excerpt of mitdb.
-const qtdbRecords = "sel14046 sel14157 sel14172 sel15814 sel16265 sel16539 sele0104 sele0606"
+// qtdbRecords are excerpts of the Long-Term Database, which the detector has not seen.
+const qtdbRecords = "sel14046 sel14157 sel14172 sel15814"
 
 func measure(database string, names []string, leads int, tallies ...*detector.Tally) error {
-	records, err := detector.Load(filepath.Join(refdata.Root(), database), names...)
+	records, err := corpus.Load(filepath.Join(refdata.Root(), database), names...)
 	if err != nil {
 		return err
 	}
-	return detector.Measure(qrs.Model{}, detector.FirstLeads(records, leads), tallies...)
+	return detector.Measure(qrs.Model{}, corpus.FirstLeads(records, leads), tallies...)
 }
 
 func printTable(w io.Writer) error {
 	var ds1, ds2, oneLead, paced, mitdb, svdb, qtdb detector.Tally
 	if err := errors.Join(
-		measure("mitdb", split.DS1(), 2, &ds1, &mitdb),
+		measure("mitdb", split.ForTraining(), 2, &ds1, &mitdb),
 		measure("mitdb", split.DS2(), 2, &ds2, &mitdb),
 		measure("mitdb", split.DS2(), 1, &oneLead),
-		measure("mitdb", split.Paced(), 2, &paced, &mitdb),
-		measure("svdb", split.SVDB(), 2, &svdb),
+		measure("mitdb", split.Paced()[len(split.PacedForTraining()):], 2, &paced, &mitdb),
+		measure("svdb", split.AllSVDB(), 2, &svdb),
 		measure("qtdb", strings.Fields(qtdbRecords), 2, &qtdb),
 	); err != nil {
 		return err
@@ -57,12 +58,12 @@ func printTable(w io.Writer) error {
 	}
 	fmt.Fprintln(w, "| Data | In training | Records | Beats | Missed | False | Sensitivity % | Predictivity % | Steady % | Gaps s |")
 	fmt.Fprintln(w, "|---|---|--:|--:|--:|--:|--:|--:|--:|--:|")
-	row("mitdb DS1", "yes", &ds1)
 	row("mitdb DS2", "no", &ds2)
-	row("mitdb paced", "no", &paced)
-	row("mitdb, all", "22 of 48", &mitdb)
-	row("svdb", "yes", &svdb)
-	row("qtdb", "no", &qtdb)
 	row("mitdb DS2, first lead alone", "no", &oneLead)
+	row("mitdb 107 and 217", "no", &paced)
+	row("qtdb, excerpts of ltdb", "no", &qtdb)
+	row("mitdb DS1, 102 and 104", "yes", &ds1)
+	row("svdb", "yes", &svdb)
+	row("mitdb, all", "24 of 48", &mitdb)
 	return nil
 }

@@ -2,11 +2,10 @@ package main
 
 import (
 	"math"
-	"slices"
 
-	"github.com/keybeat/keybeat/internal/study/detector"
+	"github.com/keybeat/keybeat/internal/study/augment"
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // excerptSeconds fits in one block of the detector, even when slowed down.
@@ -14,11 +13,12 @@ const excerptSeconds = 85
 
 // The share of the excerpts that gets each change, of those that can get it.
 const (
-	syntheticShare, timeScaledShare, rotatedShare = 0.25, 0.6, 0.3
-	oneLeadShare, moreLeadsShare                  = 0.25, 0.2
-	narrowBandShare, noisyShare                   = 0.15, 0.35
-	silencedShare, looseElectrodeShare            = 0.25, 0.15
-	gainChangeShare, humShare, missingShare       = 0.1, 0.15, 0.1
+	syntheticShare, splicedShare                = 0.22, 0.2
+	timeScaledShare, rotatedShare               = 0.6, 0.3
+	oneLeadShare, moreLeadsShare                = 0.25, 0.2
+	narrowBandShare, realNoiseShare, noisyShare = 0.15, 0.3, 0.35
+	silencedShare, looseElectrodeShare          = 0.25, 0.15
+	gainChangeShare, humShare, missingShare     = 0.1, 0.15, 0.1
 )
 
 var (
@@ -32,12 +32,12 @@ var (
 
 // draw returns a real or synthetic excerpt, altered in the ways in which other
 // patients, recorders and days differ from those at hand.
-func (a augmenter) draw(records []detector.Record) detector.Record {
-	var r detector.Record
+func (a augmenter) draw(m material) corpus.Record {
+	var r corpus.Record
 	if a.chance(syntheticShare) {
 		r = a.synthesise()
 	} else {
-		r = a.excerpt(records[a.IntN(len(records))])
+		r = a.excerpt(m)
 		if a.chance(timeScaledShare) {
 			r.Hz *= a.logUniform(timeScale)
 		}
@@ -53,7 +53,9 @@ func (a augmenter) draw(records []detector.Record) detector.Record {
 	if a.chance(narrowBandShare) {
 		a.narrowBand(r)
 	}
-	if a.chance(noisyShare) {
+	if a.chance(realNoiseShare) {
+		augment.Dice{Rand: a.Rand}.AddBursts(r, m.noise)
+	} else if a.chance(noisyShare) {
 		a.addNoiseBursts(r)
 	}
 	if a.chance(silencedShare) {
@@ -73,22 +75,28 @@ func (a augmenter) draw(records []detector.Record) detector.Record {
 	return r
 }
 
-func (a augmenter) excerpt(from detector.Record) detector.Record {
-	n := int64(excerptSeconds * from.Hz)
-	start := a.Int64N(int64(len(from.Leads[0])) - n)
-	r := detector.Record{Hz: from.Hz}
-	for _, x := range from.Leads {
-		r.Leads = append(r.Leads, slices.Clone(x[start:start+n]))
+// excerpt returns a part of a record, or the waves of one in another rhythm. Of a
+// few parts it takes the one with the most ventricular beats, which are the hardest.
+func (a augmenter) excerpt(m material) corpus.Record {
+	const tries, splicedBeats = 3, 80
+	dice, i := augment.Dice{Rand: a.Rand}, a.IntN(len(m.records))
+	if m.patients[i].CanSplice() && a.chance(splicedShare) {
+		return dice.Excerpt(dice.Splice(m.patients[i], augment.Stock{Donors: m.patients, Noise: m.noise}, splicedBeats), excerptSeconds)
 	}
-	for _, b := range from.Beats {
-		if b.Sample -= start; b.Sample >= 0 && b.Sample < n {
-			r.Beats = append(r.Beats, b)
+	var best corpus.Record
+	most := -1
+	for range 1 + a.IntN(2)*tries {
+		r, count := dice.Excerpt(m.records[a.IntN(len(m.records))], excerptSeconds), 0
+		for _, b := range r.Beats {
+			if b.Label.Class() == ecg.V {
+				count++
+			}
+		}
+		if count > most {
+			best, most = r, count
 		}
 	}
-	for _, s := range from.Flutter {
-		r.Flutter = append(r.Flutter, ecg.Span{Start: s.Start - start, End: s.End - start})
-	}
-	return r
+	return best
 }
 
 // rotate replaces two leads by others in their plane.
@@ -103,7 +111,7 @@ func (a augmenter) rotate(leads [][]float32) {
 }
 
 // addLeads adds one or two mixtures of the first two leads.
-func (a augmenter) addLeads(r *detector.Record) {
+func (a augmenter) addLeads(r *corpus.Record) {
 	for range 1 + a.IntN(2) {
 		s, c := math.Sincos(a.uniform(interval{0, math.Pi}))
 		x := make([]float32, len(r.Leads[0]))
@@ -116,11 +124,11 @@ func (a augmenter) addLeads(r *detector.Record) {
 
 // narrowBand passes the leads through a poorer recorder, such as a patch or a chest
 // strap: one with a narrow band, and perhaps too small a range.
-func (a augmenter) narrowBand(r detector.Record) {
+func (a augmenter) narrowBand(r corpus.Record) {
 	smooth, drift := pole(a.logUniform(recorderHighHz), r.Hz), pole(a.logUniform(recorderLowHz), r.Hz)
 	limit := a.logUniform(recorderRange)
 	for _, x := range r.Leads {
-		fast, slow, rail := float64(x[0]), float64(x[0]), limit*height(r, x)
+		fast, slow, rail := float64(x[0]), float64(x[0]), limit*r.Height(x)
 		for i, v := range x {
 			fast += smooth * (float64(v) - fast)
 			slow += drift * (fast - slow)
@@ -130,23 +138,9 @@ func (a augmenter) narrowBand(r detector.Record) {
 }
 
 // stretch picks a random part of an excerpt.
-func (a augmenter) stretch(r detector.Record, seconds interval) (start, end int) {
+func (a augmenter) stretch(r corpus.Record, seconds interval) (start, end int) {
 	n := len(r.Leads[0])
 	length := min(n, int(a.logUniform(seconds)*r.Hz))
 	start = a.IntN(n - length + 1)
 	return start, start + length
-}
-
-// height estimates the peak-to-peak size of a lead's complexes.
-func height(r detector.Record, x []float32) float64 {
-	const reachSeconds, everyBeats = 0.06, 4
-	heights := []float32{}
-	for i, reach := 0, int64(reachSeconds*r.Hz); i < len(r.Beats); i += everyBeats {
-		part := x[max(0, r.Beats[i].Sample-reach):min(int64(len(x)), r.Beats[i].Sample+reach)]
-		heights = append(heights, slices.Max(part)-slices.Min(part))
-	}
-	if len(heights) == 0 {
-		return 1
-	}
-	return float64(numeric.Median(heights))
 }

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/study/detector"
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -38,10 +38,10 @@ const (
 )
 
 // addNoiseBursts adds bursts of noise: mild in all leads, or up to overwhelming in one of several.
-func (a augmenter) addNoiseBursts(r detector.Record) {
+func (a augmenter) addNoiseBursts(r corpus.Record) {
 	heights := make([]float64, len(r.Leads))
 	for n, x := range r.Leads {
-		heights[n] = height(r, x)
+		heights[n] = r.Height(x)
 	}
 	worst := a.IntN(len(r.Leads))
 	for range 1 + a.IntN(mostBursts) {
@@ -62,7 +62,7 @@ func (a augmenter) addNoiseBursts(r detector.Record) {
 
 // silence removes the heart from a stretch, and leaves anything from a quiet
 // baseline to loud noise; or only the ventricles, and leaves the P waves.
-func (a augmenter) silence(r *detector.Record) {
+func (a augmenter) silence(r *corpus.Record) {
 	start, end := a.stretch(*r, silenceSeconds)
 	size, kind, blocked := a.logUniform(silenceNoiseSize), a.Float64(), a.chance(standstillShare)
 	if blocked {
@@ -78,7 +78,7 @@ func (a augmenter) silence(r *detector.Record) {
 		}
 	}
 	for _, x := range r.Leads {
-		before, tall := slices.Clone(x), height(*r, x)
+		before, tall := slices.Clone(x), r.Height(x)
 		a.erase(x, start, end, r.Hz, tall)
 		if blocked {
 			restorePWaves(*r, x, before, start, end)
@@ -107,7 +107,7 @@ func (a augmenter) erase(x []float32, start, end int, hz, tall float64) {
 
 // restorePWaves adds to an erased stretch what came before its normal beats,
 // where no T wave is in the way.
-func restorePWaves(r detector.Record, x, before []float32, start, end int) {
+func restorePWaves(r corpus.Record, x, before []float32, start, end int) {
 	// A P wave lies between the first two of these times before its beat.
 	const earliestSeconds, latestSeconds, leastRRSeconds = 0.28, 0.075, 0.6
 	for n := 1; n < len(r.Beats); n++ {
@@ -123,12 +123,12 @@ func restorePWaves(r detector.Record, x, before []float32, start, end int) {
 }
 
 // loosenElectrode takes the heart out of some of the leads.
-func (a augmenter) loosenElectrode(r detector.Record) {
+func (a augmenter) loosenElectrode(r corpus.Record) {
 	start, end := a.stretch(r, looseSeconds)
 	size := a.logUniform(looseNoiseSize)
 	for _, n := range a.Perm(len(r.Leads))[:1+a.IntN(len(r.Leads)-1)] {
 		x := r.Leads[n]
-		tall := height(r, x)
+		tall := r.Height(x)
 		a.erase(x, start, end, r.Hz, tall)
 		if a.chance(looseHumShare) {
 			a.mains(x[start:end], r.Hz, tall*a.logUniform(looseHumSize))
@@ -138,11 +138,11 @@ func (a augmenter) loosenElectrode(r detector.Record) {
 	}
 }
 
-func dropBeats(r *detector.Record, start, end int) {
+func dropBeats(r *corpus.Record, start, end int) {
 	r.Beats = slices.DeleteFunc(r.Beats, func(b ecg.Beat) bool { return int(b.Sample) >= start && int(b.Sample) < end })
 }
 
-func (a augmenter) changeGain(r detector.Record) {
+func (a augmenter) changeGain(r corpus.Record) {
 	start, end := a.stretch(r, gainChangeSeconds)
 	gain := float32(a.logUniform(gainChange))
 	for _, x := range r.Leads[a.IntN(len(r.Leads)):] {
@@ -152,15 +152,15 @@ func (a augmenter) changeGain(r detector.Record) {
 	}
 }
 
-func (a augmenter) hum(r detector.Record) {
+func (a augmenter) hum(r corpus.Record) {
 	start, end := a.stretch(r, humSeconds)
 	for _, x := range r.Leads {
-		a.mains(x[start:end], r.Hz, a.logUniform(humSize)*height(r, x))
+		a.mains(x[start:end], r.Hz, a.logUniform(humSize)*r.Height(x))
 	}
 }
 
 // loseSamples makes stretches of one lead or of all missing.
-func (a augmenter) loseSamples(r *detector.Record) {
+func (a augmenter) loseSamples(r *corpus.Record) {
 	for range 1 + a.IntN(mostMissingStretches) {
 		start, end := a.stretch(*r, missingSeconds)
 		first := a.IntN(len(r.Leads))

@@ -3,7 +3,7 @@ package main
 import (
 	"math"
 
-	"github.com/keybeat/keybeat/internal/study/detector"
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -57,8 +57,8 @@ type wave struct {
 
 // synthesise returns a synthetic excerpt with what the real records lack: pacing,
 // tall T waves, extreme rates, heart block and standstill.
-func (a augmenter) synthesise() detector.Record {
-	r := detector.Record{Hz: []float64{100, 128, 200, 250, 360}[a.IntN(5)]}
+func (a augmenter) synthesise() corpus.Record {
+	r := corpus.Record{Hz: []float64{100, 128, 200, 250, 360}[a.IntN(5)]}
 	r.Leads = ecg.NewBuffer(2, int(excerptSeconds*r.Hz))
 	rr := a.logUniform(rrSeconds)
 	qt := min(a.uniform(qtcSeconds)*math.Sqrt(rr), mostQTSeconds)
@@ -134,7 +134,7 @@ func (a augmenter) spike(secondsEarly, hz float64) wave {
 	return wave{-secondsEarly, max(a.uniform(spikeWidthSeconds), a.uniform(spikeWidthSamples)/hz), a.heights(a.logUniform(spikeSize))}
 }
 
-func add(r detector.Record, seconds, gain float64, waves ...wave) {
+func add(r corpus.Record, seconds, gain float64, waves ...wave) {
 	for _, w := range waves {
 		centre, width := (seconds+w.at)*r.Hz, w.width*r.Hz
 		for i := max(0, int(centre-4*width)); i < min(len(r.Leads[0]), int(centre+4*width)+2); i++ {

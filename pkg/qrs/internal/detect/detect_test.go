@@ -61,7 +61,7 @@ func run(t *testing.T, r ecg.Reader, w *observer) ecg.Timeline {
 // "make test-signal-portable" runs this without assembly and on arm64. After a
 // change to the model or the arithmetic, take the new digest from the failure.
 func TestEveryProcessorGivesTheSameBits(t *testing.T) {
-	const want = "7de332ba8c10ba45055bc3ca"
+	const want = "f0c424a2887af3b101bb1a8b"
 	w := observer{digest: sha256.New()}
 	for _, hz := range []int{100, 128, 250, 360, 500, 1000} {
 		found := run(t, drawn(hz, 30, 5), &w)

@@ -33,6 +33,8 @@ func addNoiseGaps(t *ecg.Timeline, stretches []stretch, doubted []int64) {
 		beats, doubts := countWithin(t.Beats, island), countWithin(doubted, island)
 		credible := beats-doubts > min(doubts, islandBeats)
 		brief := before && after && beats <= islandBeats && t.Seconds(island.End-island.Start) < 2*silenceSeconds
+		// One missed beat makes a short gap, which is no reason to doubt the sure ones beside it.
+		brief = brief && (doubts > 0 || t.Seconds(max(last.End-last.Start, g.End-g.Start)) > silenceSeconds)
 		switch {
 		case credible && !brief, !before && !after:
 			joined = append(joined, g)
