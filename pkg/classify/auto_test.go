@@ -66,7 +66,8 @@ func scaled(x []float32, gain float32) []float32 {
 
 var ectopy = synth.Rhythm{Seconds: 400, PerMinute: 72, S: 0.06, V: 0.08}
 
-func TestAutoFindsEctopyWithAnyRecorder(t *testing.T) {
+// recorders returns one patient with ectopy, as several recorders show it.
+func recorders() map[string]patient {
 	recorder := func(hz float64, leads int) patient {
 		spec := ectopy.Spec(3, hz)
 		spec.Leads = leads
@@ -77,10 +78,14 @@ func TestAutoFindsEctopyWithAnyRecorder(t *testing.T) {
 		loose.signal[0][i] = float32(math.NaN())
 	}
 	clear(flat.signal[1])
-	for name, p := range map[string]patient{
+	return map[string]patient{
 		"one lead at 100 Hz": recorder(100, 1), "two leads": recorder(360, 2), "twelve leads at 1000 Hz": recorder(1000, 12),
 		"a lead off for half the time": loose, "a flat lead": flat,
-	} {
+	}
+}
+
+func TestAutoFindsEctopyWithAnyRecorder(t *testing.T) {
+	for name, p := range recorders() {
 		c := p.score(p.suggest(classify.DefaultAuto()))
 		if !(c.F1(ecg.V) > 0.9 && c.F1(ecg.S) > 0.8) {
 			t.Errorf("%s: F1 is %v for V and %v for S: %v", name, c.F1(ecg.V), c.F1(ecg.S), c.Counts)

@@ -5,8 +5,10 @@ import (
 	"sync"
 )
 
-// 'make models' rebuilds these files.
+// 'make models' and 'make network' rebuild these files, but for auto.json, which is frozen.
 var (
+	//go:embed models/network.json
+	networkJSON []byte
 	//go:embed models/auto.json
 	autoJSON []byte
 	//go:embed models/chazal.json
@@ -14,12 +16,17 @@ var (
 	//go:embed models/knn.json
 	libraryJSON []byte
 
+	defaultNetwork = embedded(networkJSON, ParseNetwork)
 	defaultAuto    = embedded(autoJSON, ParseAuto)
 	defaultChazal  = embedded(chazalJSON, ParseChazal)
 	defaultLibrary = embedded(libraryJSON, ParseLibrary)
 )
 
-// DefaultAuto returns the embedded model, trained on DS1 of the MIT-BIH
+// DefaultNetwork returns the model that Keybeat suggests classes with. Its file credits
+// the public databases that it was trained on.
+func DefaultNetwork() *Network { return defaultNetwork() }
+
+// DefaultAuto returns version 1 of that model, trained on DS1 of the MIT-BIH
 // Arrhythmia Database and on 20 records of the MIT-BIH Supraventricular
 // Arrhythmia Database.
 func DefaultAuto() *Auto { return defaultAuto() }

@@ -1,5 +1,5 @@
-// This file is frozen: stored version 1 auto models rely on every bit that it
-// computes. New work uses align.go and cut.go, which align each lead by itself.
+// This file is frozen: stored auto models rely on every bit that it
+// computes. The feature sets use align.go and cut.go, which align each lead by itself.
 
 package beat
 

@@ -1,5 +1,5 @@
-// This file is frozen: stored version 1 auto models rely on every bit that it
-// computes. New work uses Record.
+// This file is frozen: stored auto models rely on every bit that it
+// computes. The feature sets use Record.
 
 package beat
 
@@ -20,7 +20,7 @@ const (
 )
 
 // A BlockV1 holds the measurements of a few thousand successive beats, which it
-// numbers from 0. It is frozen for version 1 auto models: new work uses Record.
+// numbers from 0. It is frozen, for the auto models.
 type BlockV1 struct {
 	// First is the number in the record of the first of so many Beats.
 	First, Beats int

@@ -19,10 +19,10 @@
 // gets a new name, or a parameter, beside the one that is here. The SameBits
 // tests of the feature sets hold digests.
 //
-// The files *_v1.go and the names that end in V1 are a second way of measuring,
-// a block at a time, which only version 1 of the auto model uses. It is frozen,
-// and not for new work. It reads at most three leads, aligns them together, and
-// starts afresh every few thousand beats.
+// The files *_v1.go, strip.go and the names that end in V1 are a second way of
+// measuring, a block at a time, which both versions of the auto model use. It is
+// frozen. It reads at most three leads, aligns them together, and starts afresh
+// every few thousand beats, so its memory does not grow with the record.
 //
 // Every processor computes the same bits: as in package exact, each product is
 // converted before it is added, which forbids fused multiply-adds.

@@ -1,5 +1,5 @@
-// This file is frozen: stored version 1 auto models rely on every bit that it
-// computes. New work uses dominant.go, which follows one shape through the record.
+// This file is frozen: stored auto models rely on every bit that it
+// computes. The feature sets use dominant.go, which follows one shape through the record.
 
 package beat
 

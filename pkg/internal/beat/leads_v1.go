@@ -1,5 +1,5 @@
-// This file is frozen: stored version 1 auto models rely on every bit that it
-// computes. New work uses leads.go, which weighs every lead over the whole record.
+// This file is frozen: stored auto models rely on every bit that it
+// computes. The feature sets use leads.go, which weighs every lead over the whole record.
 
 package beat
 

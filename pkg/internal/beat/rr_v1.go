@@ -1,5 +1,5 @@
-// This file is frozen: stored version 1 auto models rely on every bit that it
-// computes. New work uses rr.go, which works in logarithms and across blocks.
+// This file is frozen: stored auto models rely on every bit that it
+// computes. The feature sets use rr.go, which works in logarithms and across blocks.
 
 package beat
 

@@ -1,5 +1,5 @@
-// This file is frozen: stored version 1 auto models rely on every bit that it
-// computes. New work uses Cutter.
+// This file is frozen: stored auto models rely on every bit that it
+// computes. The feature sets use Cutter.
 
 package beat
 
@@ -23,8 +23,8 @@ const (
 	stripLen         = 128
 )
 
-// A StreamV1 cuts a record into blocks and measures each. It is frozen for
-// version 1 auto models: new work uses Cutter.
+// A StreamV1 cuts a record into blocks and measures each. It is frozen, for
+// the auto models.
 type StreamV1 struct {
 	timeline          ecg.Timeline
 	describe, deliver func(*BlockV1)

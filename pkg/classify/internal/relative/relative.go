@@ -4,7 +4,7 @@
 // gain, polarity nor order of the leads.
 //
 // This feature set must never change, not by a bit: stored models rely on every
-// column. Other features are a new set with a new name, and a new model format.
+// column. Version 2 of the model adds those of package inputs.
 //
 // Products are converted before they are added, which forbids fused
 // multiply-adds, so that all processors compute the same bits.
@@ -38,6 +38,20 @@ func New(t ecg.Timeline, leads int, emit func(i int, row []float32)) *beat.Strea
 			emit(measured.First+i, b.rows[i][:])
 		}
 	})
+}
+
+// A Describer gives the same features to one who measures the blocks.
+type Describer struct{ block block }
+
+// NewDescriber returns a Describer for the blocks of t.
+func NewDescriber(t ecg.Timeline) *Describer {
+	return &Describer{block{sampleSeconds: float32(1 / t.Hz)}}
+}
+
+// Describe returns a row for each beat of the next block. The rows are reused.
+func (d *Describer) Describe(measured *beat.BlockV1) [][Dim]float32 {
+	d.block.describe(measured)
+	return d.block.rows
 }
 
 // describe fills in the rows.

@@ -1,0 +1,62 @@
+package sequence
+
+import (
+	"math"
+
+	"github.com/keybeat/keybeat/pkg/internal/neural"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
+)
+
+// A learner changes the weights of a pass's net.
+type learner struct {
+	*pass
+	optimisers []neural.Optimiser
+	atLeads    []float32
+}
+
+func newLearner(net neural.Net, optimiser func(neural.Layer) neural.Optimiser) *learner {
+	l := &learner{pass: newPass(net)}
+	for _, layer := range net {
+		l.optimisers = append(l.optimisers, optimiser(layer))
+	}
+	return l
+}
+
+// backward takes the gradient of the loss at the scores of the latest pass, and
+// moves each layer's weights against it.
+func (l *learner) backward(b *batch, gradient []float32, rate float32) {
+	through := func(layer int, gradient []float32) (atInput []float32) {
+		atWeights := l.layers[layer].Backward(gradient)
+		if layer != leadLayer {
+			atInput = l.layers[layer].InputGradient(gradient)
+		}
+		l.optimisers[layer].Update(atWeights, rate)
+		return atInput
+	}
+	atState := through(hiddenLayer, through(outputLayer, gradient))
+	for k := len(dilations) - 1; k >= 0; k-- {
+		atWindows := through(firstConvolution+2*k, through(firstConvolution+2*k+1, atState))
+		b.eachNeighbour(dilations[k], func(window, state, n int) { vec.Accumulate(atState[state:][:n], 1, atWindows[window:]) })
+	}
+	through(leadLayer, through(descriptionLayer, l.unpool(b, through(stateLayer, atState))))
+}
+
+// unpool returns the gradient at the descriptions.
+func (l *learner) unpool(b *batch, atPooled []float32) []float32 {
+	l.atLeads = zeros(l.atLeads, len(l.descriptions))
+	lead := 0
+	for i, leads := range b.leads {
+		at := i * pooledWidth
+		most, atMost := l.pooled[at+descriptionWidth:][:descriptionWidth], atPooled[at+descriptionWidth:][:descriptionWidth]
+		for ; leads > 0; leads, lead = leads-1, lead+1 {
+			gradient := l.atLeads[lead*descriptionWidth:][:descriptionWidth]
+			for k, v := range l.descriptions[lead*descriptionWidth:][:descriptionWidth] {
+				// This is 1 if the lead has the maximum and else 0, without a branch.
+				mask := min(math.Float32bits(v)^math.Float32bits(most[k]), 1) - 1
+				gradient[k] = math.Float32frombits(math.Float32bits(atMost[k]) & mask)
+			}
+			vec.Accumulate(gradient, b.weights[lead], atPooled[at:])
+		}
+	}
+	return l.atLeads
+}
