@@ -6,7 +6,8 @@ import "github.com/keybeat/keybeat/pkg/labels/internal/learn"
 // keeps the rest of the budget for later rounds.
 func FirstRound(budget int) int { return min(budget, 5) }
 
-// Adaptive is the propagation of the adaptive method. It learns the patient's
+// Adaptive is version 1 of the adaptive method's propagation, which the result folders
+// of that time are read with; new ones use Refiner. It learns the patient's
 // classes from the answers with Gaussian processes, gives each beat its most
 // probable class among those that the expert has named, and asks about the
 // beats whose labels would settle the most doubt, and about rare shapes.
@@ -56,4 +57,8 @@ func forLearner(answers []Answer) []learn.Answer {
 		converted[i] = learn.Answer(a)
 	}
 	return converted
+}
+
+func (r Record) forLearner() learn.Record {
+	return learn.Record{Timeline: r.Timeline, Vectors: r.Vectors, Masters: r.Masters, Suggestions: r.Suggestions, Artefacts: r.Artefacts}
 }

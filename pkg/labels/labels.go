@@ -15,15 +15,34 @@ type Record struct {
 	Keys, Masters []int
 	// Suggestions has an entry a beat, or is nil.
 	Suggestions []ecg.Suggestion
+	// Artefacts has each detection's chance of being no beat, or is nil. Suggestions
+	// that come with it hold if the detection is a beat, and their Q is a paced one.
+	Artefacts []float32
+	// Families has the shape family of each beat, from 1 for the largest, or is nil.
+	Families []uint8
 }
 
-// suggested returns the suggested class of a beat, or zero.
-func (r Record) suggested(beat int) ecg.Label {
+// Suggested returns the suggested label of a beat and its probability, or zeros.
+func (r Record) Suggested(beat int) (ecg.Label, float32) {
 	if r.Suggestions == nil {
-		return 0
+		return 0, 0
 	}
-	class, _ := r.Suggestions[beat].Best()
-	return class.Label()
+	class, chance := r.Suggestions[beat].Best()
+	if r.Artefacts == nil {
+		return class.Label(), chance
+	}
+	switch chance *= 1 - r.Artefacts[beat]; {
+	case r.Artefacts[beat] > chance:
+		return ecg.X.Label(), r.Artefacts[beat]
+	case class == ecg.Q:
+		return '/', chance
+	}
+	return class.Label(), chance
+}
+
+func (r Record) suggested(beat int) ecg.Label {
+	label, _ := r.Suggested(beat)
+	return label
 }
 
 // An Answer is the expert's label for one beat.
@@ -34,11 +53,11 @@ type Answer struct {
 
 // A Spread is a labelling of all beats; each slice has an entry a beat.
 type Spread struct {
-	// Labels are all zero while there is no answer. An answered beat always
-	// has the expert's label.
+	// Labels are all zero while there is no answer, unless a Refiner has
+	// suggestions. An answered beat always has the expert's label.
 	Labels []ecg.Label
 	// Masters names the beat that stands for each beat: an answered one, or
-	// one of Record.Masters while there is no answer.
+	// one of Record.Masters while no answer has the beat's class.
 	Masters []int32
 	// Confidence estimates the chance that each class is right. It is nil
 	// where the method makes no estimate.

@@ -26,7 +26,7 @@ func (p Priors) NewAdaptive(r Record) (*Adaptive, error) {
 	if err := checkWidth(r.Vectors); err != nil {
 		return nil, err
 	}
-	return &Adaptive{r, learn.New(r.Vectors, r.Masters, p.values())}, nil
+	return &Adaptive{r, learn.NewV1(r.forLearner(), p.values())}, nil
 }
 
 // Encode returns the priors as the text that this release embeds. The text is for

@@ -10,6 +10,8 @@ import (
 	"github.com/keybeat/keybeat/pkg/internal/column"
 )
 
+var plain = Form{Groups: column.Groups()}
+
 func evenPrior() Prior {
 	p := slices.Repeat(Prior{{Spread: 0.3, Bumps: [bumps]float32{0.2, 0.5}}}, len(column.Groups()))
 	return append(p, Term{Mean: -0.5, Spread: 1, Bumps: [bumps]float32{1, 2}})
@@ -17,9 +19,9 @@ func evenPrior() Prior {
 
 // early draws beats that say yes when their first column is below 0.
 func early(seed uint64, n int) Examples {
-	random, e := rand.New(rand.NewPCG(seed, 0)), Examples{Vectors: ecg.NewVectors(n, column.Dim)}
+	random, e := rand.New(rand.NewPCG(seed, 0)), Examples{Table: Table{Vectors: ecg.NewVectors(n, column.Dim)}}
 	for i := range n {
-		row := e.Vectors.Row(i)
+		row := e.Table.Vectors.Row(i)
 		for c := range row {
 			row[c] = float32(0.1 * random.NormFloat64())
 		}
@@ -39,12 +41,12 @@ func TestChance(t *testing.T) {
 
 func TestKernelIsThePriorsFormula(t *testing.T) {
 	e := early(1, 40)
-	_, covariance := NewKernel(evenPrior()).Fit(Examples{}).Joint(new(Tile).Load(e.Vectors, e.Beats))
+	_, covariance := NewKernel(evenPrior(), plain).Fit(Examples{}).Joint(new(Tile).Load(e.Table, e.Beats))
 	for i, row := range covariance {
 		for j, got := range row {
 			var product, distance float64
-			for c, x := range e.Vectors.Row(i) {
-				y := e.Vectors.Row(j)[c]
+			for c, x := range e.Table.Vectors.Row(i) {
+				y := e.Table.Vectors.Row(j)[c]
 				product, distance = product+float64(x*y), distance+float64((x-y)*(x-y))
 			}
 			if want := 1 + 0.09*product + 1/(1+0.04*distance) + 4/(1+0.25*distance); math.Abs(float64(got)-want) > 1e-4 {
@@ -56,8 +58,8 @@ func TestKernelIsThePriorsFormula(t *testing.T) {
 
 // Drawing from the prior and weighing by the likelihood gives the true posterior.
 func TestFitAgreesWithSampling(t *testing.T) {
-	e, k := early(2, 4), NewKernel(evenPrior())
-	tile := new(Tile).Load(e.Vectors, e.Beats)
+	e, k := early(2, 4), NewKernel(evenPrior(), plain)
+	tile := new(Tile).Load(e.Table, e.Beats)
 	_, c := k.Fit(Examples{}).Joint(tile)
 	var factor [4][4]float64
 	for i := range factor {
@@ -91,7 +93,7 @@ func TestFitAgreesWithSampling(t *testing.T) {
 }
 
 func mistakes(p Prior, from, of Examples) (n int) {
-	for i, z := range NewKernel(p).Fit(from).Predict(new(Tile).Load(of.Vectors, of.Beats)) {
+	for i, z := range NewKernel(p, plain).Fit(from).Predict(new(Tile).Load(of.Table, of.Beats)) {
 		if z > 0 != of.Yes[i] {
 			n++
 		}
@@ -111,8 +113,17 @@ func TestTrainFindsWhatRecordsShare(t *testing.T) {
 	for seed := range uint64(16) {
 		records = append(records, early(seed, 30))
 	}
-	p, unseen := Train(evenPrior(), records), early(99, 500)
+	p, unseen := Train(evenPrior(), plain, records), early(99, 500)
 	if before, after := mistakes(evenPrior(), Examples{}, unseen), mistakes(p, Examples{}, unseen); after > before/4 {
 		t.Errorf("with no label, %d mistakes before training and %d after", before, after)
+	}
+}
+
+func TestAnAnchoredModelPredictsItsAnchorUntilALabel(t *testing.T) {
+	e, form := early(3, 40), Form{Groups: plain.Groups, Anchor: column.Post, AnchorScale: 5, Near: 2, NearBeats: 3}
+	for i, z := range NewKernel(evenPrior(), form).Fit(Examples{}).Predict(new(Tile).Load(e.Table, e.Beats)) {
+		if want := 5 * e.Table.Vectors.Row(i)[column.Post]; math.Abs(float64(z-want)) > 1e-5 {
+			t.Errorf("beat %d has %v, want %v", i, z, want)
+		}
 	}
 }

@@ -16,15 +16,18 @@ const mostSupport = 192
 
 // Examples are labelled beats.
 type Examples struct {
-	Vectors ecg.Vectors
-	Beats   []int
-	Yes     []bool
+	Table Table
+	Beats []int
+	Yes   []bool
+	// Weights, unless nil, says how much each counts in Tile.Support.
+	Weights []float32
 }
 
 // A Model is a kernel conditioned on examples.
 type Model struct {
-	kernel  *Kernel
-	queries []query
+	kernel   *Kernel
+	examples Examples
+	queries  []query
 	// With c the covariances of a beat with the examples, its mean rises by
 	// alpha·c and its variance falls by the squares of whitener·c.
 	alpha, whitener []float32
@@ -39,12 +42,13 @@ func (k *Kernel) Fit(e Examples) *Model {
 	if len(e.Beats) > mostSupport {
 		e = k.thin(e)
 	}
-	t, n := new(Tile).Load(e.Vectors, e.Beats), len(e.Beats)
+	m.examples = e
+	t, n := new(Tile).Load(e.Table, e.Beats), len(e.Beats)
 	mean, variance := k.bind(t)
 	gram := make([]float32, n*t.stride)
 	m.queries = make([]query, n)
 	for i := range n {
-		m.queries[i] = k.query(t.vector(i))
+		m.queries[i] = k.query(t, i)
 		m.queries[i].covariances(gram[i*t.stride:][:t.stride], t)
 	}
 	sites := newBelief(slices.Clone(mean), variance, func(dst []float32, i int) { copy(dst, gram[i*t.stride:]) }).propagate(e.Yes)
@@ -80,15 +84,18 @@ func (k *Kernel) Fit(e Examples) *Model {
 }
 
 func (k *Kernel) thin(e Examples) Examples {
-	t := new(Tile).Load(e.Vectors, e.Beats)
+	t := new(Tile).Load(e.Table, e.Beats)
 	mean, variance := k.bind(t)
 	b := newBelief(mean, variance, func(dst []float32, i int) {
-		q := k.query(t.vector(i))
+		q := k.query(t, i)
 		q.covariances(dst, t)
 	})
-	kept := Examples{Vectors: e.Vectors}
+	kept := Examples{Table: e.Table}
 	for _, i := range b.mostInformative(e.Yes, mostSupport) {
 		kept.Beats, kept.Yes = append(kept.Beats, e.Beats[i]), append(kept.Yes, e.Yes[i])
+		if e.Weights != nil {
+			kept.Weights = append(kept.Weights, e.Weights[i])
+		}
 	}
 	return kept
 }
@@ -104,8 +111,12 @@ func (m *Model) Predict(t *Tile) []float32 {
 	plain, rise, explained := t.scratch[n*t.stride:], row(2*n), row(2*n+1)
 	clear(rise)
 	clear(explained)
+	t.support = resize(t.support, 4*t.stride)
+	clear(t.support)
 	for i := range n {
-		m.queries[i].covariances(row(n+i), t)
+		if m.queries[i].covariances(row(n+i), t); m.examples.Weights != nil {
+			t.addSupport(m.examples.Yes[i], m.examples.Weights[i])
+		}
 		vec.Combine(row(i), plain, m.whitener[i*n:][:i+1], t.stride)
 		vec.Modulus(explained, explained, row(i))
 	}
@@ -129,7 +140,7 @@ func (m *Model) Joint(t *Tile) (z []float32, covariance [][]float32) {
 	mix[n] = 1
 	covariance = ecg.NewBuffer(len(z), t.stride)
 	for i := range z {
-		q := m.kernel.query(t.vector(i))
+		q := m.kernel.query(t, i)
 		q.covariances(prior, t)
 		for r := range n {
 			mix[r] = -t.scratch[r*t.stride+i]

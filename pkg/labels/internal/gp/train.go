@@ -24,21 +24,21 @@ const (
 // Spread and its Bumps.
 type gradient [2 + bumps]float64
 
-// Train returns the prior near start under which the labels of many records
+// Train returns the prior near start, of a Form with no anchor, under which the labels of many records
 // are most probable. Of a record's examples it keeps at most mostSupport. Choosing
 // them by the labels seen so far, as asking does, does not bias the result.
-func Train(start Prior, records []Examples) Prior {
+func Train(start Prior, f Form, records []Examples) Prior {
 	records = slices.DeleteFunc(slices.Clone(records), func(e Examples) bool { return len(e.Beats) == 0 })
 	for i, e := range records {
 		if len(e.Beats) > mostSupport {
-			records[i] = NewKernel(start).thin(e)
+			records[i] = NewKernel(start, f).thin(e)
 		}
 	}
 	p, random := slices.Clone(start), rand.New(rand.NewPCG(1, 1))
 	moved, momentum, squares := make([]gradient, len(p)), make([]gradient, len(p)), make([]gradient, len(p))
 	steps, order, decayed := trainEpochs*len(records)/trainBatch, []int{}, 1.0
 	for step := range steps {
-		gradients, k := make([]gradient, len(p)), NewKernel(p)
+		gradients, k := make([]gradient, len(p)), NewKernel(p, f)
 		for range trainBatch {
 			if len(order) == 0 {
 				order = random.Perm(len(records))
@@ -79,16 +79,17 @@ func (t Term) moved(by gradient) Term {
 // That by any number of the covariance K is the sum of A∘dK/2, where
 // A = alpha·alphaᵀ − whitenerᵀ·whitener.
 func (k *Kernel) addGradients(gradients []gradient, e Examples) {
-	m, t, n := k.Fit(e), new(Tile).Load(e.Vectors, e.Beats), len(e.Beats)
+	m, t, n := k.Fit(e), new(Tile).Load(e.Table, e.Beats), len(e.Beats)
 	k.bind(t)
 	// x has a row an example: its columns, a 1, and padding.
-	const width = (onesRow + lanes) / lanes * lanes
+	ones := t.dim
+	width := (ones + lanes) / lanes * lanes
 	x := make([]float32, n*width)
 	for i := range n {
 		copy(x[i*width:], t.vector(i))
-		x[i*width+onesRow] = 1
+		x[i*width+ones] = 1
 	}
-	var byColumn [onesRow + 1]gradient
+	byColumn := make([]gradient, ones+1)
 	a, mix, sums, spare := make([]float32, n), make([]float32, n), make([]float32, width), make([]float32, t.stride)
 	for i := range n {
 		for r := range mix {
@@ -97,19 +98,19 @@ func (k *Kernel) addGradients(gradients []gradient, e Examples) {
 		vec.Combine(a, m.whitener[i*n:], mix[i:], n)
 		exact.AddScaled(a, m.alpha[i], m.alpha)
 
-		own, linear := x[i*width:][:onesRow+1], k.linear
+		own, linear := x[i*width:][:ones+1], slices.Clone(k.linear)
 		m.queries[i].covariances(spare, t)
 		for b, height := range k.heights {
-			linear[onesRow] -= height
+			linear[ones] -= height
 			var sum float32
-			for j, fallen := range t.row(bumpRow + b)[:n] {
+			for j, fallen := range t.fallen(b)[:n] {
 				weighted := float32(a[j] * height * (1 - fallen))
 				sum, mix[j] = sum+weighted, weighted*(1-fallen)
 			}
-			byColumn[onesRow][2+b] += float64(sum)
+			byColumn[ones][2+b] += float64(sum)
 			vec.Combine(sums, x, mix, width)
 			for c, w := range k.widths[b] {
-				byColumn[c][2+b] += float64(float32(2 * w * own[c] * (sums[c] - float32(own[c]*sums[onesRow]))))
+				byColumn[c][2+b] += float64(float32(2 * w * own[c] * (sums[c] - float32(own[c]*sums[ones]))))
 			}
 		}
 		vec.Combine(sums, x, a, width)
@@ -118,7 +119,7 @@ func (k *Kernel) addGradients(gradients []gradient, e Examples) {
 			byColumn[c][1] += float64(float32(linear[c] * v * sums[c]))
 		}
 	}
-	for g, group := range append(column.Groups(), column.Group{First: onesRow, Len: 1}) {
+	for g, group := range append(slices.Clone(k.Groups), column.Group{First: ones, Len: 1}) {
 		for _, s := range byColumn[group.First:][:group.Len] {
 			if group.Len > 1 {
 				s[0] = 0 // the sign of a principal component means nothing

@@ -42,9 +42,10 @@ type round struct {
 	byShape *nearest.Assignment
 	asked   []int
 	// chances and doubts have an entry for each beat of the pool. A doubt is
-	// the probability that the most probable kind is wrong.
+	// the probability that the most probable kind is wrong, times what is at stake.
 	chances []chances
 	doubts  []float32
+	stakes  *stakes
 }
 
 // Next returns the n unanswered beats most worth labelling: the masters to
@@ -91,15 +92,24 @@ func (r *round) askMasters() {
 }
 
 func (r *round) plan(n int) {
-	if r.pool.beats == nil {
+	if r.stakes = r.newStakes(); r.pool.beats == nil {
 		r.pool = r.drawPool()
 	}
 	r.chances, r.doubts = make([]chances, len(r.pool.beats)), make([]float32, len(r.pool.beats))
 	r.predict(r.pool.beats, func(i int, c chances) {
-		if r.chances[i] = c; r.open(r.pool.beats[i]) {
-			r.doubts[i] = 1 - slices.Max(c[:]) + leastDoubt
-		}
+		r.chances[i] = c
+		r.stakes.update(r.pool.beats[i], c)
 	})
+	for _, a := range r.answers {
+		var sure chances
+		sure[r.version.kindOf(a.Label)] = 1
+		r.stakes.update(a.Beat, sure)
+	}
+	for i, beat := range r.pool.beats {
+		if r.open(beat) {
+			r.doubts[i] = r.stakes.doubt(beat, r.chances[i]) + leastDoubt
+		}
+	}
 	r.askUnnamedKinds(n)
 
 	selector := r.newSelector(n)
@@ -122,25 +132,25 @@ func (r *round) plan(n int) {
 
 // drawPool returns all beats of a short record. Of a long one it favours those
 // that the priors take for ectopic or doubt.
-func (l *Learner) drawPool() sample {
-	n := l.vectors.Len()
+func (r *round) drawPool() sample {
+	n := r.vectors.Len()
 	all := sample{count(n), slices.Repeat([]float32{1}, n)}
 	if n <= poolBeats {
 		return all
 	}
 	importance := make([]float32, n)
-	l.condition(nil).predict(all.beats, func(i int, c chances) {
-		importance[i] = baseImportance + float32(ectopicImportance*(1-c[normal])) + 1 - slices.Max(c[:])
+	r.condition(nil).predict(all.beats, func(i int, c chances) {
+		importance[i] = baseImportance + float32(ectopicImportance*(1-c[normal])) + r.stakes.doubt(i, c)
 	})
 	return all.thin(poolBeats, poolSeed, importance)
 }
 
 // askUnnamedKinds asks about the surest beat of each kind that some beats
-// would get if only the expert had named it.
+// would get if only the expert had named it. In version 2 they get it anyway.
 func (r *round) askUnnamedKinds(n int) {
 	var held [kinds]float32 // how many beats each kind would put right
 	for i, c := range r.chances {
-		now := c[c.best(&r.given)]
+		now := c[c.best(&r.allowed)]
 		for k, chance := range c {
 			if chance > now && r.open(r.pool.beats[i]) {
 				held[k] += float32(r.pool.weights[i] * (chance - now))

@@ -20,9 +20,9 @@ func Fit(records []LabelledRecord) Priors {
 		for node := Node(start); node < Node(end); node++ {
 			examples := make([]gp.Examples, len(records))
 			for i, r := range records {
-				examples[i] = node.Examples(r.Vectors, r.Answers)
+				examples[i] = version(1).examples(node, gp.Table{Vectors: r.Vectors}, r.Answers)
 			}
-			p[node] = gp.Train(p[node], examples)
+			p[node] = gp.Train(p[node], gp.Form{Groups: column.Groups()}, examples)
 		}
 	})
 	return p
@@ -39,7 +39,7 @@ func initialPriors() (p Priors) {
 		components = gp.Term{Spread: 2, Bumps: [2]float32{0.2, 0.8}}
 		offset     = gp.Term{Spread: 1.5, Bumps: [2]float32{2.5, 2.5}}
 	)
-	means := [Nodes]map[int]float32{
+	means := [nodesV1]map[int]float32{
 		isOther:  {column.QRSDistance: 1, constant: -5},
 		isWide:   {column.QRSDistance: 4, column.Early: -2, constant: -3},
 		isEarly:  {column.Early: -3, column.EarlySinus: -3, column.Rate: -3, constant: -2},

@@ -24,22 +24,49 @@ const tileBeats = 96
 // grain is the fewest beats that are worth a goroutine, in whole tiles.
 const grain = 32 * tileBeats
 
-// A Learner labels one record, whose vectors have the columns of package column.
+// A Record is what a learner knows of a recording.
+type Record struct {
+	Timeline ecg.Timeline
+	// Vectors have the columns of package column.
+	Vectors ecg.Vectors
+	Masters []int
+	// Suggestions and Artefacts are as in package labels. Version 1 reads neither.
+	Suggestions []ecg.Suggestion
+	Artefacts   []float32
+}
+
+// A Learner labels one record.
 type Learner struct {
-	vectors ecg.Vectors
-	masters []int
-	kernels [Nodes]*gp.Kernel
+	version  version
+	timeline ecg.Timeline
+	vectors  ecg.Vectors
+	table    gp.Table
+	masters  []int
+	// bare holds the label of each kind where no answer gives a finer one.
+	bare    [kinds]ecg.Label
+	kernels []*gp.Kernel
 	space   *nearest.Expanded
 	// The first question that needs them fills in the pool, and the space of QRS shapes.
 	pool   sample
 	shapes *nearest.Expanded
 }
 
-// New returns the learner of a record with these masters.
-func New(v ecg.Vectors, masters []int, p Priors) *Learner {
-	l := &Learner{vectors: v, masters: masters, space: nearest.NewExpanded(v, 0, column.SweepDim)}
-	for node, prior := range p {
-		l.kernels[node] = gp.NewKernel(prior)
+// NewV1 returns a learner of version 1.
+func NewV1(r Record, p Priors) *Learner {
+	l := newLearner(1, r)
+	for _, prior := range p {
+		l.kernels = append(l.kernels, gp.NewKernel(prior, gp.Form{Groups: column.Groups()}))
+	}
+	return l
+}
+
+func newLearner(v version, r Record) *Learner {
+	l := &Learner{
+		version: v, timeline: r.Timeline, vectors: r.Vectors, table: gp.Table{Vectors: r.Vectors}, masters: r.Masters,
+		space: nearest.NewExpanded(r.Vectors, 0, column.SweepDim),
+	}
+	for k := range kinds {
+		l.bare[k] = (ecg.N + ecg.Class(k)).Label()
 	}
 	return l
 }
@@ -49,10 +76,9 @@ type posterior struct {
 	*Learner
 	// answers rise by beat, so that their order has no effect.
 	answers []Answer
-	models  [Nodes]*gp.Model
-	// given marks the kinds that the expert has named. No beat gets another,
-	// so that every label rests on an answer.
-	given [kinds]bool
+	models  []*gp.Model
+	// given marks the kinds that the expert has named, and allowed those that a beat may get.
+	given, allowed [kinds]bool
 }
 
 func (l *Learner) condition(answers []Answer) *posterior {
@@ -60,12 +86,19 @@ func (l *Learner) condition(answers []Answer) *posterior {
 	for _, a := range answers {
 		if a.Label.Class() != ecg.Unknown {
 			p.answers = append(p.answers, a)
-			p.given[kindOf(a.Label)] = true
+			p.given[l.version.kindOf(a.Label)] = true
 		}
 	}
+	for k, given := range p.given {
+		p.allowed[k] = given || l.version > 1
+	}
 	slices.SortFunc(p.answers, func(a, b Answer) int { return cmp.Compare(a.Beat, b.Beat) })
-	for node := range Nodes {
-		p.models[node] = l.kernels[node].Fit(node.Examples(l.vectors, p.answers))
+	for node, k := range l.kernels {
+		e := l.version.examples(Node(node), l.table, p.answers)
+		if l.version > 1 {
+			e.Weights = l.surprises(Node(node), e)
+		}
+		p.models = append(p.models, k.Fit(e))
 	}
 	return p
 }
@@ -74,15 +107,26 @@ func (l *Learner) condition(answers []Answer) *posterior {
 // among them. Calls may come at once.
 func (p *posterior) predict(beats []int, visit func(i int, c chances)) {
 	parallel.Ranges(len(beats), grain, func(start, end int) {
+		if p.version > 1 && len(p.answers) == 0 {
+			for i := start; i < end; i++ {
+				visit(i, p.suggestedChances(beats[i]))
+			}
+			return
+		}
 		var tile gp.Tile
 		for first := start; first < end; first += tileBeats {
-			tile.Load(p.vectors, beats[first:min(first+tileBeats, end)])
-			var z [Nodes][]float32
+			some := beats[first:min(first+tileBeats, end)]
+			tile.Load(p.table, some)
+			var z [tileBeats][Nodes]float32
 			for node, m := range p.models {
-				z[node] = m.Predict(&tile)
+				scores := m.Predict(&tile)
+				p.restrain(Node(node), some, &tile, scores)
+				for i, score := range scores {
+					z[i][node] = score
+				}
 			}
-			for i := range z[0] {
-				visit(first+i, chancesOf([Nodes]float32{z[0][i], z[1][i], z[2][i], z[3][i]}))
+			for i := range some {
+				visit(first+i, p.version.chances(&z[i]))
 			}
 		}
 	})
@@ -97,46 +141,68 @@ type Spread struct {
 }
 
 // Spread gives each beat its most probable kind, and the label of the nearest
-// answer of that kind.
+// answer of that kind. With no such answer, the nearest master stands for the beat.
 func (l *Learner) Spread(answers []Answer) Spread {
 	p, n := l.condition(answers), l.vectors.Len()
 	out := Spread{Labels: make([]ecg.Label, n), ErrorsLeft: math.NaN()}
-	if len(p.answers) == 0 {
+	if len(p.answers) == 0 || l.version > 1 {
 		out.Masters = nearest.Assign(l.space, l.masters...).Centre
+	} else {
+		out.Masters = make([]int32, n)
+	}
+	if p.allowed == [kinds]bool{} {
 		return out
 	}
 	var byKind [kinds]*nearest.Assignment
 	for k := range kinds {
 		if p.given[k] {
-			byKind[k] = nearest.Assign(l.space, p.beatsOf(func(a Answer) bool { return kindOf(a.Label) == k })...)
+			byKind[k] = nearest.Assign(l.space, p.beatsOf(func(a Answer) bool { return l.version.kindOf(a.Label) == k })...)
 		}
 	}
-	out.Masters, out.Confidence, out.ErrorsLeft = make([]int32, n), make([]float32, n), 0
+	given := make([]ecg.Label, n)
+	for _, a := range p.answers {
+		given[a.Beat] = a.Label
+	}
+	out.Confidence, out.ErrorsLeft = make([]float32, n), 0
 	p.predict(count(n), func(beat int, c chances) {
-		k := c.best(&p.given)
-		out.Masters[beat], out.Confidence[beat] = byKind[k].Centre[beat], c[k]
+		k := c.best(&p.allowed)
+		if out.Labels[beat], out.Confidence[beat] = l.bare[k], c[k]; p.given[k] {
+			out.Masters[beat] = byKind[k].Centre[beat]
+			out.Labels[beat] = l.symbol(beat, given[out.Masters[beat]])
+		}
 	})
 	for _, a := range p.answers {
 		out.Labels[a.Beat], out.Masters[a.Beat], out.Confidence[a.Beat] = a.Label, int32(a.Beat), 1
 	}
-	for beat, master := range out.Masters {
-		out.Labels[beat] = out.Labels[master]
-		out.ErrorsLeft += float64(1 - out.Confidence[beat])
+	for _, confidence := range out.Confidence {
+		out.ErrorsLeft += float64(1 - confidence)
 	}
 	return out
+}
+
+// symbol returns the label that a beat takes from the nearest answer of its kind. One that
+// is suggested as paced stays so, since the other symbols of its class say less.
+func (l *Learner) symbol(beat int, nearest ecg.Label) ecg.Label {
+	if nearest.Class() == ecg.Q && l.bare[other] == '/' && l.suggestedZ(beat, isOther) > 0 {
+		return '/'
+	}
+	return nearest
 }
 
 // guesses returns the labels that Spread would give to some unanswered beats.
 func (p *posterior) guesses(beats []int) []ecg.Label {
 	labels := make([]ecg.Label, len(beats))
 	p.predict(beats, func(i int, c chances) {
-		k, least := c.best(&p.given), float32(0)
+		k, least := c.best(&p.allowed), float32(math.MaxFloat32)
+		if p.allowed[k] {
+			labels[i] = p.bare[k]
+		}
 		for _, a := range p.answers {
-			if kindOf(a.Label) != k {
+			if p.version.kindOf(a.Label) != k {
 				continue
 			}
-			if d := p.space.Distance(a.Beat, beats[i]); labels[i] == 0 || d < least {
-				labels[i], least = a.Label, d
+			if d := p.space.Distance(a.Beat, beats[i]); d < least {
+				labels[i], least = p.symbol(beats[i], a.Label), d
 			}
 		}
 	})

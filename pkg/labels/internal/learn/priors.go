@@ -10,13 +10,13 @@ import (
 	"github.com/keybeat/keybeat/pkg/labels/internal/gp"
 )
 
-// Priors holds a prior for each node.
-type Priors [Nodes]gp.Prior
+// Priors holds a prior for each node of version 1.
+type Priors [nodesV1]gp.Prior
 
 //go:embed priors.txt
 var priorsFile string
 
-// Embedded returns the priors that 'make adaptive-priors' has fitted.
+// Embedded returns the priors that version 1 folders are read with. They are frozen.
 var Embedded = sync.OnceValue(func() Priors {
 	p, err := parsePriors(priorsFile)
 	if err != nil {
@@ -50,7 +50,7 @@ func (p Priors) String() string {
 func parsePriors(text string) (p Priors, err error) {
 	_, rows, _ := strings.Cut(text, legend)
 	in := strings.NewReader(rows)
-	for node := range Nodes {
+	for node := range nodesV1 {
 		for _, name := range termNames() {
 			var t gp.Term
 			if _, err := fmt.Fscanf(in, node.String()+" "+name+" %g %g %g %g\n", &t.Mean, &t.Spread, &t.Bumps[0], &t.Bumps[1]); err != nil {

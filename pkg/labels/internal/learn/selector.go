@@ -24,7 +24,7 @@ const (
 // labels would reduce the variance of the others the most.
 type selector struct {
 	beats []int
-	nodes [Nodes]nodeVariance
+	nodes []nodeVariance
 }
 
 // A nodeVariance is one node's uncertainty about the candidates of a selector.
@@ -42,17 +42,26 @@ func (r *round) newSelector(questions int) *selector {
 	if len(s.beats) == 0 {
 		return s
 	}
-	tile := new(gp.Tile).Load(r.vectors, s.beats)
-	var z [Nodes][]float32
+	tile := new(gp.Tile).Load(r.table, s.beats)
+	z := make([][Nodes]float32, len(s.beats))
+	s.nodes = make([]nodeVariance, len(r.models))
 	for node, m := range r.models {
-		z[node], s.nodes[node].covariance = m.Joint(tile)
+		var scores []float32
+		scores, s.nodes[node].covariance = m.Joint(tile)
+		r.restrain(Node(node), s.beats, tile, scores)
+		for i, score := range scores {
+			z[i][node] = score
+		}
 	}
 	for i, weight := range drawn.weights {
-		chances := chancesOf([Nodes]float32{z[0][i], z[1][i], z[2][i], z[3][i]})
-		for node := range Nodes {
-			v, reach := &s.nodes[node], chances.reach(node)
-			square := float64(z[node][i]) * float64(z[node][i])
-			own := reach * float32(exact.Exp(-square*importanceDecay)+leastShare) / (1 + max(v.covariance[i][i], 0))
+		chances, worth := r.version.chances(&z[i]), r.stakes.of(s.beats[i])
+		for node := range s.nodes {
+			v, reach := &s.nodes[node], chances.reach(Node(node))
+			square := float64(z[i][node]) * float64(z[i][node])
+			if r.version > 1 { // the decays are for a model's own z-scores
+				square /= float64(exact.Square(r.sharpness()))
+			}
+			own := worth[node] * reach * float32(exact.Exp(-square*importanceDecay)+leastShare) / (1 + max(v.covariance[i][i], 0))
 			v.reach, v.information = append(v.reach, reach), append(v.information, reach*float32(exact.Exp(-square*informationDecay)+leastShare))
 			v.importance, v.own = append(v.importance, weight*own), append(v.own, own)
 		}

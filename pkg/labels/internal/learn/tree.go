@@ -1,5 +1,9 @@
 // Package learn is the propagation and the asking of the adaptive method, and
 // the fitting of its priors.
+//
+// It has two versions, which result folders name and which never change a class.
+// Version 1 knows a beat by its vector alone, and gives only the classes that the
+// expert has named. Version 2 starts from each beat's suggestion: see suggested.go.
 package learn
 
 import (
@@ -7,8 +11,8 @@ import (
 	"github.com/keybeat/keybeat/pkg/labels/internal/gp"
 )
 
-// A kind is what the models tell apart: a class, but that Q and X are one.
-// Like the finer symbols, those two go by the nearest answer of the kind.
+// A kind is what the models tell apart: a class, but that version 1 takes Q and X as
+// one. Like the finer symbols, those two then go by the nearest answer of the kind.
 type kind int
 
 const (
@@ -17,43 +21,55 @@ const (
 	ventricular
 	fusion
 	other
+	artefact
 	kinds
 )
-
-func kindOf(l ecg.Label) kind { return min(kind(l.Class())-kind(ecg.N), other) }
 
 // A Node is a yes-or-no question in the decision tree that leads to a beat's
 // kind. Each has a model of its own, since shape decides one and timing another.
 type Node int
 
-// The nodes.
+// The nodes. Version 1 lacks the last.
 const (
-	isOther  Node = iota // Q or X, and not N, S, V or F
-	isWide               // V or F, and not N or S
-	isEarly              // S, and not N
-	isFusion             // F, and not V
+	isOther    Node = iota // Q, and not N, S, V or F
+	isWide                 // V or F, and not N or S
+	isEarly                // S, and not N
+	isFusion               // F, and not V
+	isArtefact             // X, and not a beat
 	Nodes
+
+	nodesV1 = isArtefact
 )
 
 func (node Node) String() string {
-	return [Nodes]string{"other", "ventricular", "supraventricular", "fusion"}[node]
+	return [Nodes]string{"other", "ventricular", "supraventricular", "fusion", "artefact"}[node]
 }
 
 // branches says which way each kind goes at each node: 1 for yes, -1 for no, and 0 if
 // it does not come there.
 var branches = [kinds][Nodes]int{
-	normal:           {-1, -1, -1, 0},
-	supraventricular: {-1, -1, 1, 0},
-	ventricular:      {-1, 1, 0, -1},
-	fusion:           {-1, 1, 0, 1},
-	other:            {1, 0, 0, 0},
+	normal:           {-1, -1, -1, 0, -1},
+	supraventricular: {-1, -1, 1, 0, -1},
+	ventricular:      {-1, 1, 0, -1, -1},
+	fusion:           {-1, 1, 0, 1, -1},
+	other:            {1, 0, 0, 0, -1},
+	artefact:         {0, 0, 0, 0, 1},
 }
 
-// Examples returns the answers that bear on the node.
-func (node Node) Examples(v ecg.Vectors, answers []Answer) gp.Examples {
-	e := gp.Examples{Vectors: v}
+// A version is 1 or 2.
+type version int
+
+func (v version) nodes() Node { return nodesV1 + Node(v-1) }
+
+func (v version) kindOf(l ecg.Label) kind {
+	return min(kind(l.Class())-kind(ecg.N), other+kind(v-1))
+}
+
+// examples returns the answers that bear on a node.
+func (v version) examples(node Node, table gp.Table, answers []Answer) gp.Examples {
+	e := gp.Examples{Table: table}
 	for _, a := range answers {
-		if branch := branches[kindOf(a.Label)][node]; branch != 0 {
+		if branch := branches[v.kindOf(a.Label)][node]; branch != 0 {
 			e.Beats, e.Yes = append(e.Beats, a.Beat), append(e.Yes, branch > 0)
 		}
 	}
@@ -63,19 +79,25 @@ func (node Node) Examples(v ecg.Vectors, answers []Answer) gp.Examples {
 // chances holds the probability of each kind for one beat.
 type chances [kinds]float32
 
-// sharpness scales the models' z-scores. Unscaled, the many clear beats add up
+// sharpnessV1 scales the z-scores of version 1. Unscaled, the many clear beats add up
 // to far more expected errors than they have.
-const sharpness = 1.35
+const sharpnessV1 = 1.35
 
-func chancesOf(z [Nodes]float32) chances {
+// chances turns a z-score for each node into the probabilities of the kinds.
+func (v version) chances(z *[Nodes]float32) chances {
 	var yes [Nodes]float32
-	for node := range yes {
-		yes[node] = float32(gp.Chance(sharpness * float64(z[node])))
+	for node := range v.nodes() {
+		if v == 1 {
+			yes[node] = float32(gp.Chance(sharpnessV1 * float64(z[node])))
+		} else {
+			yes[node] = chanceOf(z[node])
+		}
 	}
-	wide, narrow := (1-yes[isOther])*yes[isWide], (1-yes[isOther])*(1-yes[isWide])
+	beat := 1 - yes[isArtefact]
+	wide, narrow := beat*(1-yes[isOther])*yes[isWide], beat*(1-yes[isOther])*(1-yes[isWide])
 	return chances{
 		normal: narrow * (1 - yes[isEarly]), supraventricular: narrow * yes[isEarly],
-		ventricular: wide * (1 - yes[isFusion]), fusion: wide * yes[isFusion], other: yes[isOther],
+		ventricular: wide * (1 - yes[isFusion]), fusion: wide * yes[isFusion], other: beat * yes[isOther], artefact: yes[isArtefact],
 	}
 }
 
