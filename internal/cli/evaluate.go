@@ -38,6 +38,10 @@ questions from the reference labels through the code of 'next' and 'label', and
 scores every beat. Each answer counts against --budget; --budget 0 scores the
 suggestions alone. Figures are gross: the counts of all records are pooled.
 
+A true run has three or more V or S beats in a row, and is found if a run of the
+report overlaps it. A reported run is false if it holds fewer than two true beats
+of its class; F counts as V there.
+
 With --beats detect, missed and false beats count as errors, the expert answers
 X for a false beat, and episodes of ventricular flutter are left out.`,
 		Example: `  keybeat evaluate mitdb --subset ds2

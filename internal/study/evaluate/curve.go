@@ -37,7 +37,7 @@ func Trace(ctx context.Context, c Config, method string) (Curve, error) {
 				if i == len(curve.Points) {
 					curve.Points = append(curve.Points, Tally{})
 				}
-				curve.Points[i].add(tally)
+				curve.Points[i].Add(tally)
 			}
 		}
 		return curve, err

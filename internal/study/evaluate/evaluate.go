@@ -15,6 +15,8 @@ import (
 	"github.com/keybeat/keybeat/internal/cluster/local"
 	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/internal/reading/summary"
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/rhythm"
 	"github.com/keybeat/keybeat/pkg/score"
 )
 
@@ -42,9 +44,32 @@ type Tally struct {
 	// ErrorsLeft is the method's own estimate, or NaN.
 	ErrorsLeft float64
 	score.Confusion
+	VRuns, SRuns Runs
 }
 
-func (t *Tally) add(other Tally) {
+// Score compares the labels of the beats of t, and the runs that a report would list,
+// with a reference. It leaves Labels and ErrorsLeft to the caller.
+func Score(reference []ecg.Beat, t ecg.Timeline, labels []ecg.Label, rules score.Options) Tally {
+	beats := make([]ecg.Beat, len(labels))
+	for i, label := range labels {
+		beats[i] = ecg.Beat{Sample: t.Beats[i], Label: label}
+	}
+	skip := rules.Skip
+	if rules.EC57 {
+		const learningSeconds = 300
+		skip = append(slices.Clone(skip), ecg.Span{End: int64(learningSeconds * t.Hz)})
+	}
+	reported := rhythm.Analyse(t, labels, rhythm.Clock(ecg.Recording{}))
+	return Tally{
+		Records: 1, Confusion: score.Compare(reference, beats, t.Hz, rules),
+		VRuns: compareRuns(reference, reported.Ventricular.Runs, ecg.V, t.Hz, skip), SRuns: compareRuns(reference, reported.Supraventricular.Runs, ecg.S, t.Hz, skip),
+	}
+}
+
+// Add adds the counts of other, which gives gross figures.
+func (t *Tally) Add(other Tally) {
+	t.VRuns.add(other.VRuns)
+	t.SRuns.add(other.SRuns)
 	t.Records += other.Records
 	t.Labels += other.Labels
 	t.ErrorsLeft += other.ErrorsLeft
@@ -67,7 +92,7 @@ type Report []Record
 func (r Report) Total() Tally {
 	var total Tally
 	for _, record := range r {
-		total.add(record.Tally)
+		total.Add(record.Tally)
 	}
 	return total
 }

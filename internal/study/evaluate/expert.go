@@ -20,9 +20,7 @@ type expert struct {
 	folder    *result.Folder
 	reference []ecg.Beat
 	rules     score.Options
-	// answers has the label of each beat that was found: X if it matches no
-	// reference beat.
-	answers []ecg.Label
+	answers   []ecg.Label
 }
 
 func newExpert(folder *result.Folder, record archive.Local, c Config) (*expert, error) {
@@ -31,21 +29,28 @@ func newExpert(folder *result.Folder, record archive.Local, c Config) (*expert, 
 	if err != nil {
 		return nil, err
 	}
-	e := &expert{folder: folder, reference: reference, rules: score.Options{EC57: c.EC57}, answers: make([]ecg.Label, len(t.Beats))}
+	e := &expert{folder: folder, reference: reference, rules: score.Options{EC57: c.EC57}, answers: Answers(reference, t)}
 	// Flutter has no reference beats, so nothing that a detector finds there can be judged.
 	if c.EC57 || folder.Meta.BeatsFrom == pipeline.Detect {
 		if e.rules.Skip, err = recording.Flutter(files, record.Path, c.Reference, t.Hz); err != nil {
 			return nil, err
 		}
 	}
+	return e, nil
+}
+
+// Answers returns what the expert would say of each beat of t: its reference label, or
+// X if it matches no reference beat.
+func Answers(reference []ecg.Beat, t ecg.Timeline) []ecg.Label {
+	answers := make([]ecg.Label, len(t.Beats))
 	for known, found := range score.Match(ecg.Samples(reference), t.Beats, t.Hz) {
 		if found >= 0 && known >= 0 {
-			e.answers[found] = reference[known].Label
+			answers[found] = reference[known].Label
 		} else if found >= 0 {
-			e.answers[found] = ecg.X.Label()
+			answers[found] = ecg.X.Label()
 		}
 	}
-	return e, nil
+	return answers
 }
 
 // labelUpTo answers in rounds, as a user of next and label would, until the
@@ -72,6 +77,8 @@ func (e *expert) labelUpTo(labels, round int) error {
 
 // judge scores the record as it is labelled now.
 func (e *expert) judge() Tally {
-	l, t := e.folder.Reading(), e.folder.Timeline
-	return Tally{Records: 1, Labels: len(l.Given), ErrorsLeft: l.ErrorsLeft, Confusion: score.Compare(e.reference, l.Beats(), t.Hz, e.rules)}
+	l := e.folder.Reading()
+	t := Score(e.reference, e.folder.Timeline, l.Labels, e.rules)
+	t.Labels, t.ErrorsLeft = len(l.Given), l.ErrorsLeft
+	return t
 }

@@ -39,6 +39,7 @@ type (
 		QRSPredictivity score.Ratio               `json:"qrs_predictivity"`
 		Classes         map[string]classJSON      `json:"classes"`
 		Confusion       map[string]map[string]int `json:"confusion"`
+		Runs            map[string]Runs           `json:"runs"`
 	}
 	classJSON struct {
 		Beats        int         `json:"beats"`
@@ -68,9 +69,10 @@ func (r Report) WriteJSON(w io.Writer, c Config) error {
 
 func (t Tally) json() *tallyJSON {
 	j := &tallyJSON{
-		Beats: t.beats(), Labels: t.Labels, Errors: t.errors(), Accuracy: t.Accuracy(), CriticalError: t.CriticalError(),
+		Beats: t.beats(), Labels: t.Labels, Errors: t.Errors(), Accuracy: t.Accuracy(), CriticalError: t.CriticalError(),
 		Missed: t.Missed(), False: t.False(), QRSSensitivity: t.QRSSensitivity(), QRSPredictivity: t.QRSPredictivity(),
 		Classes: map[string]classJSON{}, Confusion: map[string]map[string]int{},
+		Runs: map[string]Runs{ecg.V.String(): t.VRuns, ecg.S.String(): t.SRuns},
 	}
 	if !math.IsNaN(t.ErrorsLeft) {
 		j.EstimatedErrors = &t.ErrorsLeft

@@ -30,6 +30,10 @@ func (r Report) Print(out io.Writer) error {
 		fmt.Fprintf(w, "%v\t%d\t%v\t%v\t%v\t%v\t\n", c, total.Reference(c), total.Sensitivity(c), total.Specificity(c), total.Predictivity(c), total.F1(c))
 	}
 
+	fmt.Fprintln(w, "\nruns\ttrue\tfound\tsensitivity\treported\tfalse\tpredictivity\t")
+	printRuns(w, ecg.V, total.VRuns)
+	printRuns(w, ecg.S, total.SRuns)
+
 	records := "records"
 	if total.Records == 1 {
 		records = "record"
@@ -41,12 +45,16 @@ func (r Report) Print(out io.Writer) error {
 	return w.Flush()
 }
 
+func printRuns(w io.Writer, class ecg.Class, r Runs) {
+	fmt.Fprintf(w, "%v runs\t%d\t%d\t%v\t%d\t%d\t%v\t\n", class, r.True, r.Found, r.Sensitivity(), r.Reported, r.False, r.Predictivity())
+}
+
 func printTally(w io.Writer, name string, t Tally) {
 	estimate := "-"
 	if !math.IsNaN(t.ErrorsLeft) {
 		estimate = fmt.Sprintf("%.0f", t.ErrorsLeft)
 	}
-	fmt.Fprintf(w, "%s\t%d\t%d\t%d\t%s\t%v\t%v\t%v\t%v\t%v\t%v\t\n", name, t.beats(), t.Labels, t.errors(), estimate,
+	fmt.Fprintf(w, "%s\t%d\t%d\t%d\t%s\t%v\t%v\t%v\t%v\t%v\t%v\t\n", name, t.beats(), t.Labels, t.Errors(), estimate,
 		t.Accuracy(), t.CriticalError(), t.Sensitivity(ecg.S), t.Predictivity(ecg.S), t.Sensitivity(ecg.V), t.Predictivity(ecg.V))
 }
 
@@ -84,8 +92,8 @@ func printConfusion(w io.Writer, t Tally) {
 // beats counts the reference's.
 func (t Tally) beats() int { return t.Total() - t.False() }
 
-// errors counts beats of a wrong class, missed beats and false ones.
-func (t Tally) errors() int {
+// Errors counts beats of a wrong class, missed beats and false ones.
+func (t Tally) Errors() int {
 	wrong := t.Total()
 	for _, c := range ecg.BeatClasses() {
 		wrong -= t.Counts[c][c]
