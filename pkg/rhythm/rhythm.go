@@ -83,11 +83,18 @@ type beat struct {
 // is the time of day at sample 0, or 0 if that is unknown; it only places the
 // limits of Hours.
 func Analyse(t ecg.Timeline, labels []ecg.Label, clock time.Duration) *Analysis {
+	return AnalyseGuessed(t, labels, clock, func(int) bool { return false })
+}
+
+// AnalyseGuessed is Analyse for labels of which some are a model's guesses. An artefact
+// that is only guessed does not turn a pause into an unreadable stretch. Several do,
+// since they are a sign of noise, unless a pause remains between them.
+func AnalyseGuessed(t ecg.Timeline, labels []ecg.Label, clock time.Duration, guessed func(beat int) bool) *Analysis {
 	if labels != nil && len(labels) != len(t.Beats) {
 		panic(fmt.Sprintf("rhythm: %d labels for %d beats", len(labels), len(t.Beats)))
 	}
 	a := &Analysis{hz: t.Hz}
-	a.findIntervals(t, labels)
+	a.findIntervals(t, labels, guessed)
 	a.findRates()
 	a.Tachycardia = a.sustained(func(bpm float64) bool { return bpm > TachycardiaBPM })
 	a.Bradycardia = a.sustained(func(bpm float64) bool { return bpm < BradycardiaBPM })
@@ -112,19 +119,21 @@ func Clock(rec ecg.Recording) time.Duration {
 	return time.Duration(h*3600+m*60+s)*time.Second + time.Duration(rec.Start.Nanosecond())
 }
 
-func (a *Analysis) findIntervals(t ecg.Timeline, labels []ecg.Label) {
+func (a *Analysis) findIntervals(t ecg.Timeline, labels []ecg.Label, guessed func(beat int) bool) {
 	a.beats = make([]beat, 0, len(t.Beats))
 	for _, g := range t.Gaps {
 		a.gaps = append(a.gaps, g.Span)
 	}
-	gaps, afterArtefact := t.Gaps, false
+	gaps, since := t.Gaps, interruptions{}
 	for i, sample := range t.Beats {
 		b := beat{sample: sample}
 		if labels != nil {
 			b.label = labels[i]
 		}
+		since.pause = since.pause || i > 0 && a.seconds(sample-t.Beats[i-1]) >= PauseSeconds
 		if b.label.Class() == ecg.X {
-			a.artefacts, afterArtefact = append(a.artefacts, sample), true
+			a.artefacts = append(a.artefacts, sample)
+			since.artefacts, since.confirmed = since.artefacts+1, since.confirmed || !guessed(i)
 			continue
 		}
 		if n := len(a.beats); n > 0 {
@@ -133,21 +142,29 @@ func (a *Analysis) findIntervals(t ecg.Timeline, labels []ecg.Label) {
 				gaps = gaps[1:]
 			}
 			if len(gaps) == 0 || gaps[0].Start >= sample {
-				b.rr = a.admit(before, sample, afterArtefact)
+				b.rr = a.admit(before, sample, since.confirmed || since.artefacts > 1 && !since.pause)
 			}
 		}
-		a.beats, afterArtefact = append(a.beats, b), false
+		a.beats, since = append(a.beats, b), interruptions{}
 	}
 	slices.SortFunc(a.gaps, func(x, y ecg.Span) int { return cmp.Compare(x.Start, y.Start) })
 }
 
+// interruptions describes the time since the latest beat.
+type interruptions struct {
+	artefacts int
+	// confirmed is true if one of them is no guess, and pause if the time would hold a
+	// pause even if all were beats.
+	confirmed, pause bool
+}
+
 // admit files the interval between two beats and returns its length, or 0 if
 // it is obscured.
-func (a *Analysis) admit(first, last int64, holdsArtefact bool) int32 {
+func (a *Analysis) admit(first, last int64, mayHideBeat bool) int32 {
 	rr := last - first
 	if a.seconds(rr) >= PauseSeconds {
 		e := a.episode(first, last, 2)
-		if holdsArtefact {
+		if mayHideBeat {
 			a.Obscured = append(a.Obscured, e)
 			a.gaps = append(a.gaps, ecg.Span{Start: first, End: last})
 			return 0
