@@ -1,10 +1,11 @@
-.PHONY: accuracy adaptive-priors
+.PHONY: accuracy folds
 
-# The tables of docs/accuracy.md, in about six CPU-minutes. PARTS=days, say, prints one.
-PARTS ?= held-out ingredients days
-accuracy:
-	@go run ./internal/study/cmd/accuracy $(PARTS)
+# The tables of docs/accuracy.md. PARTS=unseen, say, prints one part.
+PARTS ?= unseen held-out ingredients days
+accuracy: $(if $(filter held-out ingredients,$(PARTS)),folds)
+	@go run ./internal/study/cmd/accuracy --folds bin/folds $(PARTS)
 
-# Needs the reference data. Run it after any change to the adaptive features.
-adaptive-priors:
-	go run ./internal/study/cmd/accuracy priors
+# The auto model, trained without each fold of the patients. They are kept until the embedded one changes.
+folds: bin/folds/without-3.json
+bin/folds/without-3.json: pkg/classify/models/network.json
+	go run ./internal/study/cmd/train-network --folds $(@D)

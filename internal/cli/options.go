@@ -25,7 +25,7 @@ func newOptionFlags(cmd *cobra.Command) *optionFlags {
 	o.addSweepFlags(cmd)
 	f, v := cmd.Flags(), &o.options
 	f.IntVar(&v.Budget, "budget", v.Budget, "most beats that the expert labels in a record")
-	f.StringVar(&v.Suggest, "suggest", v.Suggest, "classes before any label: "+choices(append(suggest.Names(), suggest.None)))
+	f.StringVar(&v.Suggest, "suggest", v.Suggest, "classes before any label, which adaptive then refines: "+choices(append(suggest.Names(), suggest.None)))
 	f.StringVar(&o.modelPath, "model", "", "`file` from 'keybeat train' for --suggest (default: the embedded model)")
 	return o
 }

@@ -26,7 +26,8 @@ func newRunCommand() *cobra.Command {
 A record that cannot be read fails alone, with its cause in summary.csv.
 
 The same command resumes a run that was stopped or killed. It does again only the
-records whose files or options have changed, and keeps all expert labels.`,
+records whose files or options have changed, or that another version of Keybeat
+analysed, and keeps all expert labels.`,
 		Example: "  keybeat run mitdb --out results\n  keybeat run mitdb/208 --method kiranyaz --budget 25 --out results",
 		Args:    cobra.MinimumNArgs(1),
 	}

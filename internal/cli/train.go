@@ -34,10 +34,11 @@ func newTrainCommand() *cobra.Command {
 		Long: `Train learns from archives with annotation files, and from result folders that
 an expert has labelled. Give the file that it writes to run, submit or evaluate
 with --model, and the same --suggest. The same records give the same file,
-whatever their names or order.
+whatever their names or order. An auto model starts from the embedded one.
 
-With --folds it also prints how well such a model does on records that it has
-not seen; --out may then be left out.`,
+With --folds it also prints how well such a model does on records that it was
+not given; --out may then be left out. The embedded auto model has learnt from
+public databases, so those flatter it here.`,
 		Example: `  keybeat train archive --out lab.json --folds 5
   keybeat train results --suggest knn --out library.json
   keybeat run new --out results --suggest knn --model library.json`,
@@ -101,7 +102,7 @@ func (t *trainFlags) run(cmd *cobra.Command, paths []string) error {
 	cmd.PrintErrf("Records: %d. Labelled beats: %v.\n", len(records), census)
 	for _, class := range []ecg.Class{ecg.N, ecg.S, ecg.V} {
 		if census[class] == 0 {
-			cmd.PrintErrf("warning: no beat is labelled %v, so the model will miss that class\n", class)
+			cmd.PrintErrf("warning: no beat is labelled %v, so the model can learn nothing of that class\n", class)
 		}
 	}
 	trainer, err := train.New(cmd.Context(), records, t.options)

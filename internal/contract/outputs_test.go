@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/keybeat/keybeat/internal/study/synth"
+	"github.com/keybeat/keybeat/pkg/classify"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -94,8 +95,12 @@ func (u *user) useTools() {
 	u.noteTable("keybeat sweep", u.run(0, "keybeat sweep features.csv --runs 2"))
 	for _, kind := range []string{"auto", "chazal", "knn"} {
 		u.run(0, fmt.Sprintf("keybeat train archive/good --suggest %s --credit synthetic --out %[1]s.json", kind))
-		u.noteJSON(kind+" model", read(u.T, u.path(kind+".json")))
+		u.noteJSON(map[string]string{"auto": "auto model of version 2", "chazal": "chazal model", "knn": "knn model"}[kind], read(u.T, u.path(kind+".json")))
 	}
+	// The fields of a stored file are promised by its format version. Only Go programs still write this one.
+	first, err := classify.DefaultAuto().Encode()
+	u.must(err)
+	u.noteJSON("auto model", string(first))
 }
 
 func (u *user) useCluster() {

@@ -27,8 +27,8 @@ const (
 )
 
 // A Reading is every beat's label at one moment, and what follows from those.
-// Until the expert has given one, Labels and Confidence hold the suggestions,
-// if there are any. It is shared, and must not be changed.
+// A model that does not refine the suggestions shows them until the expert's first
+// label. It is shared, and must not be changed.
 type Reading struct {
 	Analysis *stored.Analysis
 	Answers  Answers
@@ -48,18 +48,21 @@ func New(a *stored.Analysis, answers Answers, p labels.Propagator) *Reading {
 	switch {
 	case len(answers.List) > 0:
 		r.State = Reviewed
+	case a.Suggestions != nil && a.Model.Refines:
+		r.State = Suggested
 	case a.Suggestions != nil:
 		r.State, r.ErrorsLeft = Suggested, math.NaN()
 		r.Labels, r.Confidence = make([]ecg.Label, len(a.Suggestions)), make([]float32, len(a.Suggestions))
-		for i, s := range a.Suggestions {
-			class, chance := s.Best()
-			r.Labels[i], r.Confidence[i] = class.Label(), chance
+		for i := range r.Labels {
+			r.Labels[i], r.Confidence[i] = a.Suggested(i)
 		}
 	default:
 		r.Confidence, r.ErrorsLeft = nil, math.NaN()
 	}
 	r.Rhythm = sync.OnceValue(func() *rhythm.Analysis {
-		return rhythm.Analyse(a.Timeline, r.Labels, rhythm.Clock(a.Trace.Recording()))
+		// Under the other models, an artefact after the first label counts as the expert's.
+		guessed := func(beat int) bool { return r.Given[beat] == 0 && (a.Model.Refines || r.State == Suggested) }
+		return rhythm.AnalyseGuessed(a.Timeline, r.Labels, rhythm.Clock(a.Trace.Recording()), guessed)
 	})
 	return r
 }
@@ -73,17 +76,30 @@ func (r *Reading) Beats() []ecg.Beat {
 	return beats
 }
 
-// Source returns Expert, Propagated or Suggested, or "" for a beat with no label.
+// Source returns Expert for a beat that the expert has labelled, Propagated for one that
+// has the class of such a beat, Suggested for one of a class that the expert has
+// not named, and "" for a beat with no label.
 func (r *Reading) Source(beat int) string {
 	switch {
 	case r.State == Unlabelled:
 		return ""
-	case r.State == Suggested:
-		return Suggested
 	case r.Given[beat] != 0:
 		return Expert
+	case r.Given[int(r.Masters[beat])].Class() == r.Labels[beat].Class():
+		return Propagated
 	}
-	return Propagated
+	return Suggested
+}
+
+// VShapes returns the number of distinct shapes among the V beats. It is unknown without
+// labels or families, and in the features of the published methods.
+func (r *Reading) VShapes() (shapes int, known bool) {
+	a := r.Analysis
+	space := a.Features.Shape(a.Vectors)
+	if r.State == Unlabelled || a.Families == nil || space.ShapeDistance == 0 {
+		return 0, false
+	}
+	return space.VShapes(a.Record, r.Labels), true
 }
 
 // A Master is a row of masters.csv.
@@ -108,10 +124,7 @@ func (r *Reading) MasterList() []Master {
 	var rows []Master
 	for _, beat := range slices.Compact(beats) {
 		row := Master{Beat: beat, Beats: sizes[beat], Label: r.Given[beat]}
-		if a.Suggestions != nil {
-			class, _ := a.Suggestions[beat].Best()
-			row.Suggested = class.Label()
-		}
+		row.Suggested, _ = a.Suggested(beat)
 		rows = append(rows, row)
 	}
 	return rows

@@ -51,7 +51,7 @@ func Describe(ctx context.Context, signal ecg.Reader, t ecg.Timeline, o Options,
 		return d, err
 	}
 	if suggester != nil {
-		d.Suggestions = suggester.Suggestions()
+		d.Suggestions, d.Artefacts = suggester.Suggestions(), suggest.Artefacts(suggester)
 	}
 	if err := e.finish(ctx, &d); err != nil {
 		return d, err

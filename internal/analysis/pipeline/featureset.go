@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/internal/analysis/delgado"
+	"github.com/keybeat/keybeat/internal/analysis/family"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/features"
@@ -20,13 +21,18 @@ type FeatureSet struct {
 	// dim counts the columns, and sweepDim the leading ones in which plain
 	// distance has a meaning. A dim of 0 varies by record; a sweepDim of 0 is all.
 	dim, sweepDim int
-	newExtractor  func(ecg.Recording, ecg.Timeline, Options) extractor
+	// shape is where families are found. With no columns it has all that the passes cluster.
+	shape        family.Space
+	newExtractor func(ecg.Recording, ecg.Timeline, Options) extractor
 }
 
 var (
-	adaptiveV1 = FeatureSet{Name: "adaptive-1", dim: 67, sweepDim: 20, newExtractor: extractAdaptive}
+	adaptiveV1 = FeatureSet{Name: "adaptive-1", dim: 67, sweepDim: 20, shape: adaptiveShape, newExtractor: extractAdaptive}
 	kiranyazV1 = FeatureSet{Name: "kiranyaz-1", dim: 21, newExtractor: extractKiranyaz}
 	delgadoV1  = FeatureSet{Name: "delgado-1", newExtractor: extractDelgado}
+
+	// These are the components of the QRS complex and of the T wave.
+	adaptiveShape = family.Space{Columns: []int{2, 3, 4, 5, 6, 7, 8, 9, 16, 17, 18, 19}, JoinDistance: 0.15, ShapeDistance: 0.6, ClassDistance: 0.6}
 
 	featureSets = []FeatureSet{adaptiveV1, kiranyazV1, delgadoV1}
 )
@@ -50,6 +56,15 @@ func (s FeatureSet) Check(v ecg.Vectors) error {
 
 // SweepDim counts the leading columns of v that the two passes cluster.
 func (s FeatureSet) SweepDim(v ecg.Vectors) int { return cmp.Or(s.sweepDim, v.Dim) }
+
+// Shape returns what tells the shapes of beats apart, in vectors of this set.
+func (s FeatureSet) Shape(v ecg.Vectors) family.Space {
+	space := s.shape
+	for c := 0; s.shape.Columns == nil && c < s.SweepDim(v); c++ {
+		space.Columns = append(space.Columns, c)
+	}
+	return space
+}
 
 // An extractor takes each beat in add, and then fills in the description in finish.
 type extractor struct {

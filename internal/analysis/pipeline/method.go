@@ -25,7 +25,7 @@ type Method struct {
 
 // methods lists every method, the default first.
 var methods = []Method{
-	{Adaptive, adaptiveV1, gaussianProcessV1, labels.FirstRound},
+	{Adaptive, adaptiveV1, gaussianProcessV2, labels.FirstRound},
 	{Kiranyaz, kiranyazV1, nearestV1, wholeBudget},
 	{Delgado, delgadoV1, nearestV1, wholeBudget},
 }

@@ -16,6 +16,8 @@ type Model struct {
 	// Learns is true of a classifier, which chooses each round of questions from
 	// the answers so far. Any other model gives a beat the nearest answer.
 	Learns bool
+	// Refines is true of one that starts from the suggestions, and so needs no answer.
+	Refines bool
 	// New returns the propagator of a record whose feature set has passed Check.
 	New func(labels.Record) labels.Propagator
 
@@ -30,9 +32,19 @@ var (
 		Name: "gaussian-process-1", Learns: true, features: adaptiveV1.Name, dim: len(new(features.Adaptive).Names()),
 		New: func(r labels.Record) labels.Propagator { return labels.NewAdaptive(r) },
 	}
+	gaussianProcessV2 = Model{
+		Name: "gaussian-process-2", Learns: true, Refines: true, features: adaptiveV1.Name, dim: gaussianProcessV1.dim,
+		New: func(r labels.Record) labels.Propagator {
+			p, err := labels.NewRefiner(r)
+			if err != nil {
+				panic(err) // Check has passed, and package stored holds the lists to the beats
+			}
+			return p
+		},
+	}
 	nearestV1 = Model{Name: "nearest-1", New: func(r labels.Record) labels.Propagator { return labels.NewNearest(r) }}
 
-	models = []Model{gaussianProcessV1, nearestV1}
+	models = []Model{gaussianProcessV1, gaussianProcessV2, nearestV1}
 )
 
 // ModelNamed returns the model of a stored analysis, if it is known.

@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 
+	"github.com/keybeat/keybeat/internal/analysis/family"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/frames"
 	"github.com/keybeat/keybeat/pkg/kmeans"
@@ -50,12 +51,16 @@ func SweepKeys(ctx context.Context, points ecg.Vectors, part, parts int, o Optio
 	})
 }
 
-// Finish completes a record with the key-beats of pass 1, and the masters of
-// the best share of pass 2. The method's Model then asks about those.
-func Finish(r labels.Record, keys []int, shares ...kmeans.Result) labels.Record {
-	r.Keys, r.Masters = keys, nil
-	for _, row := range kmeans.Best(shares...).Keys {
-		r.Masters = append(r.Masters, keys[row])
+// Finish completes a record with the key-beats of pass 1, the masters of the best
+// share of pass 2, and the shape families. The method's Model then asks about the
+// masters. A record that is Clustered has neither keys nor shares to add.
+func Finish(ctx context.Context, r labels.Record, o Options, keys []int, shares ...kmeans.Result) (_ labels.Record, err error) {
+	if keys != nil {
+		r.Keys, r.Masters = keys, nil
+		for _, row := range kmeans.Best(shares...).Keys {
+			r.Masters = append(r.Masters, keys[row])
+		}
 	}
-	return r
+	r.Families, err = family.Find(ctx, r, MethodOf(o).Features.Shape(r.Vectors), o.Runs, o.Seed)
+	return r, err
 }

@@ -5,13 +5,14 @@ import (
 	"io"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/family"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
 var (
 	vectorsLayout  = layout{"KBVECTR\n", 1}
-	analysisLayout = layout{"KBANALY\n", 1}
+	analysisLayout = layout{"KBANALY\n", 2}
 )
 
 const classes = len(ecg.Suggestion{})
@@ -53,6 +54,9 @@ func writeAnalysis(w io.Writer, r labels.Record) (uint32, error) {
 		flat = append(flat, s[:]...)
 	}
 	encode(e, flat)
+	encode(e, []uint32{uint32(len(r.Artefacts)), uint32(len(r.Families))})
+	encode(e, r.Artefacts)
+	encode(e, r.Families)
 	return e.finish()
 }
 
@@ -67,16 +71,29 @@ func readAnalysis(in io.Reader, size int64) (labels.Record, uint32, error) {
 	for s := range slices.Chunk(decode[float32](d, uint64(d.Counts[3])*uint64(classes)), classes) {
 		r.Suggestions = append(r.Suggestions, ecg.Suggestion(s))
 	}
+	if d.Version > 1 {
+		if counts := decode[uint32](d, 2); counts != nil {
+			r.Artefacts, r.Families = orNil(decode[float32](d, uint64(counts[0]))), orNil(decode[uint8](d, uint64(counts[1])))
+		}
+	}
 	sum, err := d.finish()
 	if err != nil {
 		return r, 0, err
 	}
 	n := len(r.Timeline.Beats)
 	if len(r.Keys) == 0 || len(r.Masters) == 0 || slices.Max(r.Keys) >= n || slices.Max(r.Masters) >= n ||
-		r.Suggestions != nil && len(r.Suggestions) != n {
+		r.Suggestions != nil && len(r.Suggestions) != n || r.Artefacts != nil && len(r.Artefacts) != n ||
+		r.Families != nil && (len(r.Families) != n || slices.Min(r.Families) < 1 || slices.Max(r.Families) > family.Most) {
 		return r, 0, errors.New("its lists do not fit its beats")
 	}
 	return r, sum, nil
+}
+
+func orNil[T any](list []T) []T {
+	if len(list) == 0 {
+		return nil
+	}
+	return list
 }
 
 func convert[To, From int | uint32](from []From) []To {

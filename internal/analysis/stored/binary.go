@@ -35,7 +35,9 @@ const (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-type number interface{ int64 | uint32 | float32 }
+type number interface {
+	int64 | uint32 | uint8 | float32
+}
 
 type encoder struct {
 	out *bufio.Writer // keeps the first error

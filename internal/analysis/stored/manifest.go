@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"path"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
@@ -15,10 +16,10 @@ import (
 	"github.com/keybeat/keybeat/pkg/frames"
 )
 
-// ManifestVersion is the format version of result.json. The first release
-// goes by options.method and passes over feature_set and model, so this must
-// rise before a method takes other names than those of namesOfVersion1.
-const ManifestVersion = 1
+// ManifestVersion is the format version of result.json. It rises when an earlier
+// release would misread the folder. The first release goes by options.method, and
+// passes over feature_set and model.
+const ManifestVersion = 2
 
 // A Manifest describes an analysis, and ties its files together.
 type Manifest struct {
@@ -77,6 +78,8 @@ type Counts struct {
 	Frames   int `json:"frames"`
 	KeyBeats int `json:"key_beats"`
 	Masters  int `json:"masters"`
+	// Families is absent from a folder of version 1, which has none.
+	Families int `json:"families,omitempty"`
 }
 
 // Checksums are the CRC-32C values that end the two binary files.
@@ -91,7 +94,7 @@ func newManifest(name string, o pipeline.Options, p pipeline.Prepared) Manifest 
 		FormatVersion: ManifestVersion, ProgramVersion: version.String(), Notice: notice,
 		Record: name, Options: o, FeatureSet: method.Features.Name, Model: method.Model.Name,
 		Inputs: p.Inputs, Recording: describe(p), BeatsFrom: p.BeatsFrom,
-		Counts: Counts{Beats: beats, Frames: len(frames.Split(beats, o.Frame)), KeyBeats: len(p.Keys), Masters: len(p.Masters)},
+		Counts: Counts{Beats: beats, Frames: len(frames.Split(beats, o.Frame)), KeyBeats: len(p.Keys), Masters: len(p.Masters), Families: int(slices.Max(append([]uint8{0}, p.Families...)))},
 		// Empty lists, not null, for the scripts that read them.
 		Gaps: append([]ecg.Gap{}, p.Timeline.Gaps...), Warnings: append([]string{}, p.Warnings...),
 	}

@@ -10,15 +10,6 @@ import (
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
-func TestTheFirstReleaseReadsWhatIsWrittenAsVersion1(t *testing.T) {
-	for _, name := range pipeline.MethodNames() {
-		method := pipeline.MethodOf(pipeline.Options{Method: name})
-		if was := namesOfVersion1[name]; ManifestVersion == 1 && (method.Features.Name != was.featureSet || method.Model.Name != was.model) {
-			t.Errorf("%s writes %s and %s, which the first release would misread: raise ManifestVersion", name, method.Features.Name, method.Model.Name)
-		}
-	}
-}
-
 func TestEveryNameOfVersion1IsStillKnown(t *testing.T) {
 	for method := range namesOfVersion1 {
 		m := Manifest{FormatVersion: 1, Options: pipeline.Options{Method: method}}
@@ -33,6 +24,7 @@ func FuzzAnalysis(f *testing.F) {
 	var analysis, vectors bytes.Buffer
 	rt.Must(writeAnalysis(&analysis, labels.Record{
 		Timeline: ecg.Timeline{Beats: []int64{5, 90, 200}}, Keys: []int{0, 2}, Masters: []int{2}, Suggestions: make([]ecg.Suggestion, 3),
+		Artefacts: make([]float32, 3), Families: []uint8{1, 2, 1},
 	}))
 	rt.Must(0, WriteVectors(&vectors, ecg.NewVectors(3, 4)))
 	f.Add(analysis.Bytes())
@@ -42,7 +34,7 @@ func FuzzAnalysis(f *testing.F) {
 		if v, _, err := ReadVectors(bytes.NewReader(data), int64(len(data))); err == nil && 4*len(v.Data) > len(data) {
 			t.Errorf("%d values from %d bytes", len(v.Data), len(data))
 		}
-		if r, sum, err := readAnalysis(bytes.NewReader(data), int64(len(data))); err == nil && rt.Must(writeAnalysis(&again, r)) != sum {
+		if r, sum, err := readAnalysis(bytes.NewReader(data), int64(len(data))); err == nil && data[8] == byte(analysisLayout.version) && rt.Must(writeAnalysis(&again, r)) != sum {
 			t.Error("what was read is written differently")
 		}
 	})

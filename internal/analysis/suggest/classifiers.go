@@ -1,6 +1,8 @@
 package suggest
 
 import (
+	"errors"
+
 	"github.com/keybeat/keybeat/pkg/classify"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -38,8 +40,20 @@ func Names() []string {
 }
 
 func loadAuto(model []byte) (starter, error) {
-	m, err := parse(model, classify.ParseAuto, classify.DefaultAuto)
-	return func(rec ecg.Recording, t ecg.Timeline) (Suggester, []string) { return newAuto(m, rec, t), nil }, err
+	network, err := parse(model, classify.ParseNetwork, classify.DefaultNetwork)
+	if errors.Is(err, classify.ErrAutoVersion1) {
+		return loadAutoV1(model)
+	}
+	return func(rec ecg.Recording, t ecg.Timeline) (Suggester, []string) {
+		a := new(auto)
+		a.add, a.suggestions, a.artefacts = network.Classify(t, len(rec.Leads))
+		return a, nil
+	}, err
+}
+
+func loadAutoV1(model []byte) (starter, error) {
+	m, err := classify.ParseAuto(model)
+	return func(rec ecg.Recording, t ecg.Timeline) (Suggester, []string) { return newAutoV1(m, rec, t), nil }, err
 }
 
 func loadChazal(model []byte) (starter, error) {
@@ -62,9 +76,10 @@ func parse[T any](model []byte, parse func([]byte) (*T, error), embedded func() 
 type auto struct {
 	add         func(int, dsp.Window)
 	suggestions []ecg.Suggestion
+	artefacts   []float32
 }
 
-func newAuto(m *classify.Auto, rec ecg.Recording, t ecg.Timeline) *auto {
+func newAutoV1(m *classify.Auto, rec ecg.Recording, t ecg.Timeline) *auto {
 	a := &auto{suggestions: make([]ecg.Suggestion, len(t.Beats))}
 	a.add = classify.AutoFeatures(t, len(rec.Leads), func(beat int, features []float32) {
 		a.suggestions[beat] = m.Classify(features)

@@ -19,6 +19,15 @@ type Suggester interface {
 	Suggestions() []ecg.Suggestion
 }
 
+// Artefacts returns each detection's chance of being no beat, once all have been added,
+// or nil if the classifier has no such class.
+func Artefacts(s Suggester) []float32 {
+	if a, ok := s.(*auto); ok {
+		return a.artefacts
+	}
+	return nil
+}
+
 // New returns the classifier with one of the Names for the beats
 // of t, and warnings about what the record lacks for it. The model is a file
 // from 'keybeat train', or nil for the embedded one.

@@ -132,14 +132,14 @@ func (a attempt) finish(ctx context.Context) error {
 		return err
 	}
 	seconds := map[string]float64{string(Prepare): p.Seconds}
+	var keys []int
+	var shares []kmeans.Result
 	if !p.Clustered() {
-		keys, shares, err := a.gatherPasses(ctx, seconds)
-		if err != nil {
+		if keys, shares, err = a.gatherPasses(ctx, seconds); err != nil {
 			return err
 		}
-		p.Record = pipeline.Finish(p.Record, keys, shares...)
 	}
-	analysis, err := a.analysis(ctx, p)
+	analysis, err := a.analysis(ctx, p, keys, shares)
 	if err != nil {
 		return err
 	}
@@ -170,8 +170,8 @@ func (a attempt) gatherPasses(ctx context.Context, seconds map[string]float64) (
 	return keys.Beats, shares, nil
 }
 
-// analysis joins a finished record with the vectors and the signal that Prepare stored.
-func (a attempt) analysis(ctx context.Context, p prepared) (*stored.Analysis, error) {
+// analysis finishes a record, with the vectors and the signal that Prepare stored.
+func (a attempt) analysis(ctx context.Context, p prepared, keys []int, shares []kmeans.Result) (*stored.Analysis, error) {
 	r, err := a.objects.Open(ctx, Prepare, 0, vectorsObject, 0, -1)
 	if err != nil {
 		return nil, err
@@ -180,6 +180,9 @@ func (a attempt) analysis(ctx context.Context, p prepared) (*stored.Analysis, er
 	var checksum uint32
 	if p.Vectors, checksum, err = stored.ReadVectors(r, p.VectorsBytes); err != nil {
 		return nil, fmt.Errorf("reading %s: %w", vectorsObject, err)
+	}
+	if p.Record, err = pipeline.Finish(ctx, p.Record, a.Options, keys, shares...); err != nil {
+		return nil, err
 	}
 	signal, err := trace.Open(preparedFile{ctx, a.objects, traceObject}, p.TraceBytes)
 	if err != nil {

@@ -113,7 +113,7 @@ func TestShardsGiveWhatOneGoroutineGives(t *testing.T) {
 				t.Fatal(err)
 			}
 			defer signal.Close()
-			r, err := inmemory.Analyse(t.Context(), signal, spec.Timeline(), task.Options)
+			r, err := inmemory.Analyse(t.Context(), signal, spec.Timeline(), task.Options, nil)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -15,6 +15,7 @@ import (
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/disk"
 	"github.com/keybeat/keybeat/internal/reading/report"
+	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 
@@ -39,6 +40,9 @@ func Write(sink Sink, r *reading.Reading) (Meta, error) {
 		Source: r.State, Expert: len(r.Given), Unmatched: r.Answers.Unmatched,
 		LogBytes: r.Answers.LogBytes, MastersSHA256: fmt.Sprintf("%x", sha256.Sum256(mastersTable)),
 	}}}
+	if shapes, known := r.VShapes(); known {
+		meta.VShapes = &shapes
+	}
 	if !math.IsNaN(r.ErrorsLeft) {
 		meta.Labels.ErrorsLeft = new(math.Round(r.ErrorsLeft*10) / 10)
 	}
@@ -66,14 +70,21 @@ func Write(sink Sink, r *reading.Reading) (Meta, error) {
 
 func writeAnnotations(w io.Writer, r *reading.Reading) error {
 	t := r.Analysis.Timeline
-	if r.State != reading.Suggested {
-		return wfdb.WriteBeatsAt(w, r.Beats(), t.Hz)
-	}
 	// Each suggestion carries its mark, so that no excerpt passes for reviewed.
-	all := make([]wfdb.Annotation, 1, 1+len(t.Beats))
+	all, marked := make([]wfdb.Annotation, 1, 1+len(t.Beats)), false
 	all[0] = wfdb.Annotation{Code: wfdb.CodeOf('"'), Aux: "## time resolution: " + strconv.FormatFloat(t.Hz, 'f', -1, 64)}
 	for i, sample := range t.Beats {
-		all = append(all, wfdb.Annotation{Sample: sample, Code: wfdb.CodeOf(byte(r.Labels[i])), Aux: reading.Suggested})
+		a := wfdb.Annotation{Sample: sample, Code: wfdb.CodeOf(byte(r.Labels[i]))}
+		if r.Labels[i].Class() == ecg.X {
+			a.Code = wfdb.CodeOf('|')
+		}
+		if r.Source(i) == reading.Suggested {
+			a.Aux, marked = reading.Suggested, true
+		}
+		all = append(all, a)
+	}
+	if !marked {
+		return wfdb.WriteBeatsAt(w, r.Beats(), t.Hz)
 	}
 	return wfdb.WriteAnnotations(w, all)
 }
@@ -83,6 +94,7 @@ func reportInput(meta Meta, r *reading.Reading, masters []reading.Master) report
 	in := report.Input{
 		Record: meta.Record, Method: meta.Options.Method, Version: meta.ProgramVersion, Warnings: meta.AllWarnings(),
 		Timeline: a.Timeline, Trace: a.Trace, Labels: r.Labels, Given: r.Given, FirstRound: len(a.Masters),
+		Refined: a.Model.Refines && a.Suggestions != nil, VShapes: meta.VShapes,
 		ErrorsLeft: r.ErrorsLeft, Rhythm: r.Rhythm(),
 	}
 	if meta.BeatsFrom != pipeline.Detect {

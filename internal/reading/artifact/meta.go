@@ -24,6 +24,8 @@ type Meta struct {
 type Figures struct {
 	Labels LabelState      `json:"labels"`
 	Rhythm rhythm.Headline `json:"rhythm"`
+	// VShapes counts the distinct shapes of the V beats, where that is known.
+	VShapes *int `json:"v_shapes"`
 }
 
 // LabelState says which labels the artifacts show.

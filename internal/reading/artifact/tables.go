@@ -33,7 +33,7 @@ func mastersCSV(t ecg.Timeline, rows []reading.Master) []byte {
 
 func writeBeatsCSV(w io.Writer, r *reading.Reading) error {
 	t := r.Analysis.Timeline
-	row := []byte("sample,time_s,class,label,source,master,confidence\n")
+	row := []byte("sample,time_s,class,label,source,master,confidence,family\n")
 	if _, err := w.Write(row); err != nil {
 		return err
 	}
@@ -47,6 +47,9 @@ func writeBeatsCSV(w io.Writer, r *reading.Reading) error {
 		row = append(strconv.AppendInt(append(row, ','), t.Beats[r.Masters[i]], 10), ',')
 		if r.Confidence != nil {
 			row = appendThousandths(row, float64(r.Confidence[i]))
+		}
+		if row = append(row, ','); r.Analysis.Families != nil {
+			row = strconv.AppendInt(row, int64(r.Analysis.Families[i]), 10)
 		}
 		row = append(row, '\n')
 		if _, err := w.Write(row); err != nil {

@@ -27,10 +27,13 @@ type Input struct {
 	Warnings  []string
 	Timeline  ecg.Timeline
 	Trace     *trace.File
-	// Labels has an entry a beat. They are suggestions unless Given, which
-	// holds the expert's own labels by beat, has any.
+	// Labels has an entry a beat. Given holds the expert's own, by beat.
 	Labels []ecg.Label
 	Given  map[int]ecg.Label
+	// Refined is true if the expert's labels refine the suggestions, and do not replace them.
+	Refined bool
+	// VShapes counts the distinct shapes of the V beats, or is nil.
+	VShapes *int
 	// FirstRound is the number of labels below which a review has only begun.
 	FirstRound int
 	// ErrorsLeft is NaN where there is no estimate.
@@ -106,18 +109,26 @@ func (p page) BasisInFull() string {
 		if len(p.Given) == len(p.Labels) {
 			return text + "."
 		}
-		text += "; the others took their labels from those."
-		if !p.Reviewed() {
-			text += fmt.Sprintf(" The first round has %s questions, so whole classes may be missing.", count(p.FirstRound))
+		switch {
+		case p.Refined:
+			text += "; a model that has learnt from those chose the other classes."
+		case p.Reviewed():
+			text += "; the others took their labels from those."
+		default:
+			text += fmt.Sprintf("; the others took their labels from those. The first round has %s questions, so whole classes may be missing.", count(p.FirstRound))
 		}
-		if !math.IsNaN(p.ErrorsLeft) {
-			text += fmt.Sprintf(" An estimated %s may still be in the wrong class.", count(int(math.Round(p.ErrorsLeft))))
-		}
-		return text
+		return text + p.estimate()
 	case p.Classified():
-		return "A model chose every class, and no expert has labelled a beat. Counts of ectopy and variability may be far off."
+		return "A model chose every class, and no expert has labelled a beat. Counts of ectopy and variability may be far off." + p.estimate()
 	}
 	return "No beat has a class yet, so only rates and pauses are given."
+}
+
+func (p page) estimate() string {
+	if math.IsNaN(p.ErrorsLeft) {
+		return ""
+	}
+	return fmt.Sprintf(" An estimated %s may still be in the wrong class.", plural(int(math.Round(p.ErrorsLeft)), "beat"))
 }
 
 // Leads describes the leads.

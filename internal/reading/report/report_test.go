@@ -93,7 +93,7 @@ func TestWorkedCase(t *testing.T) {
 	in.Given, in.ErrorsLeft, in.Masters = map[int]ecg.Label{0: 'N', 11: 'V'}, 1.6, []Master{{0, 37}, {11, 3}}
 	_, text := render(t, in)
 	says(t, text,
-		"For research use only", "Reviewed labels", "labelled 2 of 40 beats", "An estimated 2 may",
+		"For research use only", "Reviewed labels", "labelled 2 of 40 beats", "An estimated 2 beats may",
 		"Duration 1 min 00 s Analysable 83.3% Beats 40", "Ventricular (V) 3 7.5%",
 		"Pauses of 2 s or more 1 Pauses of 3 s or more 0 Longest RR 2.40 s 23:59:51", "Unreadable stretches 1 10 s",
 		"Runs of 3 or more 1 Longest run 3 beats 23:59:50 Fastest run 150 bpm", "SDNN 0 ms SDANN –",

@@ -19,7 +19,12 @@ import (
 // They stand for what users have stored: never rewrite them.
 func released(t *testing.T, name string) (dir, original string) {
 	t.Helper()
-	dir, original = t.TempDir(), filepath.Join("testdata", "v1", name)
+	return copyOf(t, filepath.Join("testdata", "v1", name))
+}
+
+func copyOf(t *testing.T, folder string) (dir, original string) {
+	t.Helper()
+	dir, original = t.TempDir(), folder
 	check(os.CopyFS(dir, os.DirFS(original)))
 	return dir, original
 }
@@ -52,6 +57,22 @@ func TestFoldersOfVersion1ReadAsTheyDid(t *testing.T) {
 	}
 }
 
+// testdata/v2 has one synthetic record with no label, and with some of which a few are wrong.
+// Never rewrite them. The questions are not held: a release may ask better ones.
+func TestFoldersOfVersion2ReadAsTheyDid(t *testing.T) {
+	for _, name := range []string{"suggested", "labelled"} {
+		dir, original := copyOf(t, filepath.Join("testdata", "v2", name))
+		f := open(t, dir)
+		check(f.Publish())
+		for _, table := range []string{artifact.BeatsFile, artifact.MastersFile} {
+			sameColumns(t, name+": "+table, text(original, table), text(dir, table))
+		}
+		if now := must(artifact.ReadMeta(dir)); !cmp.Equal(now.Figures, f.Meta.Figures) || text(dir, "s.kb") != text(original, "s.kb") {
+			t.Errorf("%s: the annotations have changed, or the figures: %s", name, cmp.Diff(f.Meta.Figures, now.Figures))
+		}
+	}
+}
+
 // sameColumns compares two tables in the columns of the first, since a release may append more.
 func sameColumns(t *testing.T, what, was, is string) {
 	t.Helper()
@@ -62,7 +83,7 @@ func sameColumns(t *testing.T, what, was, is string) {
 		got[i] = strings.Join(cells[:min(columns, len(cells))], ",")
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
-		t.Errorf("%s (-version 1 +now):\n%s", what, diff)
+		t.Errorf("%s (-stored +now):\n%s", what, diff)
 	}
 }
 

@@ -41,7 +41,7 @@ func stageFile(t testing.TB, file string, o pipeline.Options) string {
 	p := must(pipeline.Prepare(t.Context(), os.DirFS(filepath.Dir(file)), filepath.Base(file), o, nil, &signal))
 	keys, points, err := pipeline.KeyBeats(t.Context(), pipeline.Leading(p.Vectors, p.SweepDim), 0, o)
 	check(err)
-	p.Record = pipeline.Finish(p.Record, keys, must(pipeline.SweepKeys(t.Context(), points, 0, 1, o)))
+	p.Record = must(pipeline.Finish(t.Context(), p.Record, o, keys, must(pipeline.SweepKeys(t.Context(), points, 0, 1, o))))
 
 	staging := t.TempDir()
 	sink := func(name string, write func(io.Writer) error) error {

@@ -151,16 +151,16 @@ func TestDamageAndNewerFormatsAreNamed(t *testing.T) {
 		{stored.VectorsFile, flip(100), "damaged"},
 		{stored.VectorsFile, flip(8), "upgrade"},
 		{stored.AnalysisFile, func(s string) string { return s[:50] }, "damaged"},
-		{stored.AnalysisFile, flip(8), "upgrade"},
+		{stored.AnalysisFile, flip(9), "upgrade"},
 		{stored.TraceFile, func(s string) string { return flip(len(s) - 4)(s) }, "upgrade"},
 		{stored.ManifestFile, replace("adaptive-1", "adaptive-9"), `feature set "adaptive-9"`},
-		{stored.ManifestFile, replace("gaussian-process-1", "forest-1"), `model "forest-1"`},
-		{stored.ManifestFile, replace(`"gaussian-process-1"`, `""`), `model ""`},
+		{stored.ManifestFile, replace("gaussian-process-2", "forest-1"), `model "forest-1"`},
+		{stored.ManifestFile, replace(`"gaussian-process-2"`, `""`), `model ""`},
 		{stored.ManifestFile, replace(`"adaptive"`, `"other"`), `method "other"`},
 		{stored.ManifestFile, replace("adaptive-1", "kiranyaz-1"), "reads the feature set adaptive-1"},
 		{stored.TraceFile, func(s string) string { return s[:50] }, "damaged"},
 		{stored.ManifestFile, func(s string) string { return s[:50] }, "damaged"},
-		{stored.ManifestFile, replace(`"format_version": 1`, `"format_version": 99`), "upgrade"},
+		{stored.ManifestFile, replace(`"format_version": 2`, `"format_version": 99`), "upgrade"},
 	} {
 		dir := t.TempDir()
 		check(os.CopyFS(dir, os.DirFS(sound)))
@@ -175,19 +175,19 @@ func TestAFolderIsReadWithWhatItNames(t *testing.T) {
 	_, dir := installed(t)
 	must(open(t, dir).Append("a", truth(8)))
 	written := text(dir, stored.ManifestFile)
-	write(dir, stored.ManifestFile, strings.Replace(written, "gaussian-process-1", "nearest-1", 1))
+	write(dir, stored.ManifestFile, strings.Replace(written, "gaussian-process-2", "nearest-1", 1))
 	f := open(t, dir)
 	if r := f.Reading(); r.Confidence != nil || !slices.Equal(r.Labels, labels.NewNearest(f.Record).Spread(f.Answers()).Labels) {
 		t.Error("the labels were spread by the method's model, and not by the folder's")
 	}
 
-	write(dir, stored.ManifestFile, strings.NewReplacer("gaussian-process-1", "nearest-1", "adaptive-1", "kiranyaz-1").Replace(written))
+	write(dir, stored.ManifestFile, strings.NewReplacer("gaussian-process-2", "nearest-1", "adaptive-1", "kiranyaz-1").Replace(written))
 	if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), "has 21 columns, not 67") {
 		t.Errorf("vectors of another width give %v", err)
 	}
 
 	// The remedy that the error gives for an unknown name.
-	write(dir, stored.ManifestFile, strings.Replace(written, "gaussian-process-1", "forest-1", 1))
+	write(dir, stored.ManifestFile, strings.Replace(written, "gaussian-process-2", "forest-1", 1))
 	check(Install(stage(t, patient, quick()), dir))
 	if got := len(open(t, dir).Answers()); got != 8 {
 		t.Errorf("%d of 8 labels after a rerun", got)
@@ -197,7 +197,7 @@ func TestAFolderIsReadWithWhatItNames(t *testing.T) {
 func TestAnotherModelOnTheSameVectorsReplacesTheAnalysis(t *testing.T) {
 	_, dir := installed(t)
 	f := open(t, dir)
-	write(dir, stored.ManifestFile, strings.Replace(text(dir, stored.ManifestFile), "gaussian-process-1", "nearest-1", 1))
+	write(dir, stored.ManifestFile, strings.Replace(text(dir, stored.ManifestFile), "gaussian-process-2", "nearest-1", 1))
 	if err := f.Publish(); !errors.Is(err, ErrReplaced) {
 		t.Errorf("publishing with the old model gives %v", err)
 	}

@@ -61,15 +61,16 @@ func (r *record) questions(req request) (any, error) {
 // guess offers the model's class, or nothing, for a master and for as long as
 // the first round lasts: the labels so far may lack the beat's class altogether.
 // For that reason it also offers a class on which the expert has yet to rule.
+// A model that refines the suggestions has no need of either.
 func (r *record) guess(q labels.Question) ecg.Label {
+	if r.Model.Refines && r.Suggestions != nil {
+		return q.Guess
+	}
 	if _, master := slices.BinarySearch(r.Masters, q.Beat); !master && len(r.Answers()) >= len(r.Masters) && !r.unheard(q.Beat) {
 		return q.Guess
 	}
-	if r.Suggestions == nil {
-		return 0
-	}
-	if class, _ := r.Suggestions[q.Beat].Best(); class != q.Guess.Class() {
-		return class.Label()
+	if label, _ := r.Suggested(q.Beat); label == 0 || label.Class() != q.Guess.Class() {
+		return label
 	}
 	return q.Guess // which may be a finer symbol
 }
@@ -80,9 +81,9 @@ func (r *record) unheard(beat int) bool {
 	if r.Suggestions == nil {
 		return false
 	}
-	class, _ := r.Suggestions[beat].Best()
+	label, _ := r.Suggested(beat)
 	return !slices.ContainsFunc(r.Answers(), func(a labels.Answer) bool {
-		suggested, _ := r.Suggestions[a.Beat].Best()
-		return a.Label.Class() == class || suggested == class
+		suggested, _ := r.Suggested(a.Beat)
+		return a.Label.Class() == label.Class() || suggested == label
 	})
 }

@@ -214,9 +214,16 @@ func TestARecordIsOpenedWhileItsPageLoads(t *testing.T) {
 	eventually(t, "the record", func() bool { return s.OpenRecords() == 1 })
 }
 
-// A class that no master has must still be offered, or Enter would never name it.
+// A class that no master has must still be offered, or Enter would never name it. Where
+// labels replace the suggestions, one that overrules it ends that; where they refine them, not.
 func TestAClassIsSuggestedUntilTheExpertHasRuledOnIt(t *testing.T) {
-	dir := filepath.Join(synthetic(t, patient, t.TempDir(), "--budget", "1"), "r")
+	for method, stays := range map[string]bool{"kiranyaz": false, "adaptive": true} {
+		t.Run(method, func(t *testing.T) { overruleOneVBeat(t, method, stays) })
+	}
+}
+
+func overruleOneVBeat(t *testing.T, method string, stays bool) {
+	dir := filepath.Join(synthetic(t, patient, t.TempDir(), "--budget", "1", "--method", method), "r")
 	address, _ := serve(t, dir)
 	type card struct {
 		Sample int64
@@ -233,7 +240,7 @@ func TestAClassIsSuggestedUntilTheExpertHasRuledOnIt(t *testing.T) {
 		t.Fatal("no card suggests V")
 	}
 	label(t, address, c.Sample, "Q")
-	if _, offered := ventricular(); offered {
-		t.Error("V is still suggested after the expert has overruled it")
+	if _, offered := ventricular(); offered != stays {
+		t.Errorf("after the expert has overruled one V beat, V is suggested: %t", offered)
 	}
 }

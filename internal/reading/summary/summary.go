@@ -38,13 +38,13 @@ type Outcome struct{ Record, Status, Cause string }
 // A Row is a row of summary.csv, by column name.
 type Row map[string]string
 
-// columnNames lists the columns: these, then the figures of the report.
+// columnNames lists the columns: these, the figures of the report, and then those added since.
 func columnNames() []string {
 	columns := []string{"record", "status", "cause", "method", "masters", "label_source", "expert_labels", "errors_left", "warnings"}
 	for field := range reflect.TypeFor[rhythm.Headline]().Fields() {
 		columns = append(columns, field.Tag.Get("json"))
 	}
-	return columns
+	return append(columns, "families", "v_shapes")
 }
 
 // RowOf returns the row of a record that is done.
@@ -53,6 +53,9 @@ func RowOf(m artifact.Meta) Row {
 		"record": m.Record, "status": Done, "method": m.Options.Method, "masters": strconv.Itoa(m.Counts.Masters),
 		"label_source": m.Labels.Source, "expert_labels": strconv.Itoa(m.Labels.Expert),
 		"errors_left": figure(reflect.ValueOf(m.Labels.ErrorsLeft)), "warnings": strings.Join(m.AllWarnings(), " | "),
+	}
+	if row["v_shapes"] = figure(reflect.ValueOf(m.VShapes)); m.Counts.Families > 0 {
+		row["families"] = strconv.Itoa(m.Counts.Families)
 	}
 	for field, value := range reflect.ValueOf(m.Rhythm).Fields() {
 		row[field.Tag.Get("json")] = figure(value)

@@ -10,17 +10,29 @@ import (
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
-// Analyse gives what the workers would, on one goroutine. A test of package
+// Analyse gives what the workers would, on one goroutine, with the file of a
+// suggesting model or nil. A test of package
 // task holds the two to the same masters.
-func Analyse(ctx context.Context, signal ecg.Reader, t ecg.Timeline, o pipeline.Options) (labels.Record, error) {
-	d, err := pipeline.Describe(ctx, signal, t, o, nil)
-	if err != nil || d.Clustered() {
+func Analyse(ctx context.Context, signal ecg.Reader, t ecg.Timeline, o pipeline.Options, model []byte) (labels.Record, error) {
+	d, err := pipeline.Describe(ctx, signal, t, o, model)
+	if err != nil {
 		return d.Record, err
+	}
+	return Cluster(ctx, d, o)
+}
+
+// Cluster is the part of Analyse that follows the description.
+func Cluster(ctx context.Context, d pipeline.Description, o pipeline.Options) (labels.Record, error) {
+	if d.Clustered() {
+		return pipeline.Finish(ctx, d.Record, o, nil)
 	}
 	keys, points, err := pipeline.KeyBeats(ctx, pipeline.Leading(d.Vectors, d.SweepDim), 0, o)
 	if err != nil {
 		return d.Record, err
 	}
 	best, err := pipeline.SweepKeys(ctx, points, 0, 1, o)
-	return pipeline.Finish(d.Record, keys, best), err
+	if err != nil {
+		return d.Record, err
+	}
+	return pipeline.Finish(ctx, d.Record, o, keys, best)
 }

@@ -113,7 +113,7 @@ func labelMasters(ctx context.Context, r train.Record, budget int, seed uint64) 
 	}
 	defer signal.Close()
 	rec := signal.Recording()
-	analysis, err := inmemory.Analyse(ctx, signal, r.Timeline(rec), o)
+	analysis, err := inmemory.Analyse(ctx, signal, r.Timeline(rec), o, nil)
 	if err != nil {
 		return c, 0, fmt.Errorf("record %s: %w", r.Name, err)
 	}

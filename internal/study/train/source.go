@@ -90,8 +90,8 @@ func (s Source) annotated(local archive.Local) (Record, error) {
 	return r, err
 }
 
-// reviewed takes no label from a folder that holds only suggestions, which
-// would teach a model its own errors.
+// reviewed takes no label of a class that the expert has not named, which would only
+// teach a model its own errors.
 func (s Source) reviewed(dir string) (Record, error) {
 	r := Record{Name: filepath.ToSlash(dir), Folder: filepath.Dir(dir), Open: func() (ecg.Reader, error) {
 		folder, err := result.Open(dir)
@@ -111,13 +111,12 @@ func (s Source) reviewed(dir string) (Record, error) {
 	}
 	r.Gaps = folder.Timeline.Gaps
 	for i, beat := range l.Beats() {
-		if beat.Label.Class() == ecg.X {
-			continue
-		}
-		if s.ExpertOnly {
+		if s.ExpertOnly || l.Source(i) == reading.Suggested {
 			beat.Label = l.Given[i]
 		}
-		r.Beats = append(r.Beats, beat)
+		if beat.Label.Class() != ecg.X {
+			r.Beats = append(r.Beats, beat)
+		}
 	}
 	return r, nil
 }

@@ -8,10 +8,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
-	"runtime"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -87,17 +84,12 @@ func (r interruptible) Read(dst [][]float32) (int, error) {
 
 // each calls do for every record, on all cores, and names the record in an error.
 func each(ctx context.Context, records []Record, do func(ctx context.Context, i int) error) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, r := range records {
-		group.Go(func() error {
-			if err := do(ctx, i); err != nil {
-				return fmt.Errorf("%s: %w", r.Name, err)
-			}
-			return nil
-		})
-	}
-	return group.Wait()
+	return inParallel(ctx, len(records), func(i int) error {
+		if err := do(ctx, i); err != nil {
+			return fmt.Errorf("%s: %w", records[i].Name, err)
+		}
+		return nil
+	})
 }
 
 // canonical returns the numbers of the records in an order that their beats decide.

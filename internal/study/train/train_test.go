@@ -5,10 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/internal/study/split"
@@ -63,7 +64,7 @@ func TestAFoldsModelHasNotSeenIt(t *testing.T) {
 	}
 }
 
-func TestViewsOfOddRecordsGiveFiniteExamples(t *testing.T) {
+func TestOddRecordsGiveAModelThatWorks(t *testing.T) {
 	oneLead, allV, sparse := synth.Typical(1, 60), synth.Typical(2, 60), synth.Typical(3, 60)
 	oneLead.Leads = 1
 	for i := range allV.Beats {
@@ -74,16 +75,32 @@ func TestViewsOfOddRecordsGiveFiniteExamples(t *testing.T) {
 	for i := 5; i < len(partly.Beats); i++ {
 		partly.Beats[i].Label = 0
 	}
-	for i, r := range []Record{record(oneLead), record(allV), partly, single} {
-		examples := rt.Must(autoExamples(t.Context(), r, 50))
-		if len(examples) == 0 {
-			t.Errorf("record %d gave no example", i)
-		}
-		for _, e := range examples {
-			if !isBeat(e.Class) || !(e.Weight > 0) || slices.ContainsFunc(e.Features, func(v float32) bool { return !(v > -100 && v < 100) }) {
-				t.Fatalf("record %d gave %v", i, e)
-			}
-		}
+	model := rt.Must(rt.Must(New(t.Context(), []Record{record(oneLead), record(allV), partly, single}, options("auto"))).Fit(t.Context()))
+	if c := rt.Must(Score(t.Context(), patients(1)[0], "auto", model)); !(c.Accuracy() > 0.9) {
+		t.Errorf("a new patient has %v", c.Counts)
+	}
+}
+
+func TestOnlyTheRichestPiecesOfALongRecordAreRead(t *testing.T) {
+	spec := synth.Rhythm{Seconds: 350, PerMinute: 60}.Spec(1, 128)
+	spec.Beats[150].Label, spec.Beats[len(spec.Beats)-5].Label, spec.Beats[len(spec.Beats)-9].Label = 'V', 'V', 'V'
+	whole, pieces := rt.Must(ecg.ReadAll(spec.Reader())), rt.Must(record(spec).pieces(t.Context(), 100, 2))
+	if len(pieces) != 2 || !slices.Equal(pieces[0].Leads[1], whole[1][100*128:200*128]) || !slices.Equal(pieces[1].Leads[1], whole[1][300*128:]) {
+		t.Fatalf("%d pieces, or not the second and the last", len(pieces))
+	}
+	if want := (ecg.Beat{Sample: spec.Beats[150].Sample - 100*128, Label: 'V'}); !slices.Contains(pieces[0].Beats, want) {
+		t.Errorf("the first piece lacks %v", want)
+	}
+}
+
+func TestADetectionIsAnArtefactOnlyWhereTheReferenceWouldHaveMarkedIt(t *testing.T) {
+	r := corpus.Record{
+		Hz: 100, Beats: []ecg.Beat{{Sample: 100, Label: 'A'}, {Sample: 200, Label: 'Q'}}, Flutter: []ecg.Span{{Start: 400, End: 500}},
+		Unmarked: []corpus.Stretch{{Span: ecg.Span{Start: 500, End: 600}}, {Span: ecg.Span{Start: 600, End: 700}, Classes: []ecg.Class{ecg.V}}},
+	}
+	want := [][]ecg.Class{{ecg.S}, nil, {ecg.X}, nil, nil, {ecg.V, ecg.X}}
+	if got := truth(r, []int64{103, 200, 300, 450, 550, 650}); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
@@ -104,15 +121,8 @@ func scoreEmbedded(t *testing.T, kind, database string, names []string) (gross s
 	return gross
 }
 
-// The embedded models have seen none of these records, and none is for reporting only.
-func TestEmbeddedModelsOnTheReferenceData(t *testing.T) {
-	unseen := strings.Fields("802 805 807 810 820 822 825 828 840 843 846 848 851 854 856 859 862 864 867 870 872 875 878 880 883 886 888 891 894")
-	if c := scoreEmbedded(t, "auto", "svdb", unseen); !(c.Sensitivity(ecg.V) >= 0.90 && c.Predictivity(ecg.V) >= 0.93 && c.F1(ecg.S) >= 0.49) {
-		t.Errorf("auto on svdb: V %v and %v, S F1 %v", c.Sensitivity(ecg.V), c.Predictivity(ecg.V), c.F1(ecg.S))
-	}
-	if c := scoreEmbedded(t, "auto", "mitdb", split.PacedForTraining()); c.Counts[ecg.Q][ecg.V] > c.Reference(ecg.Q)/100 {
-		t.Errorf("auto calls the paced beats %v", c.Counts[ecg.Q])
-	}
+// This model has seen none of these records. The tests of cmd/accuracy guard the auto model.
+func TestTheEmbeddedDiscriminantOnTheReferenceData(t *testing.T) {
 	if c := scoreEmbedded(t, "chazal", "svdb", split.SVDB()); !(c.Accuracy() >= 0.78 && c.Sensitivity(ecg.V) >= 0.67) {
 		t.Errorf("chazal on svdb: accuracy %v, V sensitivity %v", c.Accuracy(), c.Sensitivity(ecg.V))
 	}

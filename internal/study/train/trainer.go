@@ -12,6 +12,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/classify"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/labels"
 	"github.com/keybeat/keybeat/pkg/score"
 )
 
@@ -128,10 +129,11 @@ func Score(ctx context.Context, r Record, kind string, model []byte) (c score.Co
 	}); err != nil {
 		return c, err
 	}
-	for i, suggestion := range s.Suggestions() {
-		if class := r.Beats[i].Label.Class(); isBeat(class) {
-			called, _ := suggestion.Best()
-			c.Add(class, called)
+	suggested := labels.Record{Suggestions: s.Suggestions(), Artefacts: suggest.Artefacts(s)}
+	for i, b := range r.Beats {
+		if class := b.Label.Class(); isBeat(class) {
+			called, _ := suggested.Suggested(i)
+			c.Add(class, called.Class())
 		}
 	}
 	return c, nil

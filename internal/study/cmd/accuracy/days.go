@@ -13,9 +13,9 @@ import (
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/recording"
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/internal/study/synth"
-	"github.com/keybeat/keybeat/internal/study/train"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
@@ -53,25 +53,31 @@ func day(ctx context.Context, w io.Writer, name string, spec synth.Spec) error {
 	if err != nil {
 		return err
 	}
-	record := train.Record{Beats: spec.Beats, Open: func() (ecg.Reader, error) { return ecg.NewReader(spec.Reader().Recording(), leads), nil }}
-	paper, err := analyse(ctx, record, asGiven, pipeline.Kiranyaz, dayBudget)
+	record, o := corpus.Record{Name: name, Hz: spec.Hz, Leads: leads, Beats: spec.Beats}, pipeline.Defaults()
+	o.Beats, o.Budget = "atr", dayBudget
+	ours, err := analyse(ctx, record, o, nil)
 	if err != nil {
 		return err
 	}
-	ours, err := analyse(ctx, record, asGiven, pipeline.Adaptive, dayBudget)
+	o.Method = pipeline.Kiranyaz
+	paper, err := analyse(ctx, record, o, nil)
 	if err != nil {
 		return err
+	}
+	var masters []labels.Answer
+	for _, beat := range paper.Masters {
+		masters = append(masters, labels.Answer{Beat: beat, Label: paper.truth[beat]})
 	}
 	isPlanted := func(a labels.Answer) bool { return slices.Contains(spec.Rare, a.Beat) }
-	p, masters := labels.NewAdaptive(ours.Record), paper.masterAnswers()
-	answers := ours.answer(p, nil, dayBudget, usualRound)
-	o, inMasters, inRounds := ours.compare(p.Spread(answers)), "no", "never"
+	p := refiner(ours.Record)
+	answers := ours.answer(p, nil, dayBudget)
+	got, inMasters, inRounds := ours.compare(p.Spread(answers)), "no", "never"
 	if slices.ContainsFunc(masters, isPlanted) {
 		inMasters = "yes"
 	}
 	if at := slices.IndexFunc(answers, isPlanted); at >= 0 {
 		inRounds = fmt.Sprint(at + 1)
 	}
-	row(w, name, len(spec.Beats), paper.byPaper().wrong, o.wrong, math.Round(o.estimated), inMasters, inRounds)
+	row(w, name, len(spec.Beats), paper.compare(labels.NewNearest(paper.Record).Spread(masters)).Errors(), got.Errors(), math.Round(got.ErrorsLeft), inMasters, inRounds)
 	return nil
 }

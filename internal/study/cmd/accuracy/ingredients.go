@@ -4,90 +4,82 @@ import (
 	"context"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/study/evaluate"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/features"
 	"github.com/keybeat/keybeat/pkg/labels"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
-// A family is a set of columns that the study leaves out together.
-type family struct {
-	name string
-	// columns matches the whole of their names.
-	columns string
-}
-
-var families = []family{
-	// The first eight whitened components are those of the QRS complex.
-	{"P and T waves", `[pt]\d+|[pt]_.+|whitened(9|1\d)|distance|noise`},
-	{"whitened components", `whitened\d+|distance`},
-	{"distances, angles, sizes and width", `(qrs|p|t)_(distance|angle|size)|distance|qrs_width`},
-	{"timing beyond two RR ratios", `rr_(rate|step|pause|cycle|recent|sinus|surprise|irregular|pre_before|crowded)|early.*`},
-	{"neighbouring beats, noise and time", `rr_pre_before|qrs_before|qrs_after|p_neighbours|noise|time`},
-}
-
-// without returns the trials with zeros in a family's columns.
-func (f family) without(trials []trial) []trial {
-	trials = slices.Clone(trials)
-	for i := range trials {
-		trials[i].Vectors.Data = slices.Clone(trials[i].Vectors.Data)
-	}
-	pattern := regexp.MustCompile("^(" + f.columns + ")$")
-	for column, name := range features.NewAdaptive(ecg.Recording{}, ecg.Timeline{}).Names() {
-		if !pattern.MatchString(name) {
-			continue
-		}
-		for _, c := range trials {
-			for beat := range c.Vectors.Len() {
-				c.Vectors.Row(beat)[column] = 0
-			}
-		}
-	}
-	return trials
-}
-
-const ingredientFolds = 2
-
-// ingredients changes one thing at a time. To be quick, it fits the priors to
-// the other half of the records, as given.
+// ingredients changes one thing at a time, on DS1 and svdb together.
 func (s *study) ingredients(ctx context.Context, w io.Writer) error {
-	if err := s.load(ctx); err != nil {
-		return err
+	both := func(o pipeline.Options) (set, error) {
+		sets, err := s.analyse(ctx, o, ds1, svdb)
+		return set{trials: slices.Concat(sets[0].trials, sets[1].trials)}, err
 	}
-	heading(w, "Wrong beats:", "Variant", "DS1, 25", "svdb, 25", "DS1, 50", "svdb, 50", "Estimated, both sets, 50")
-	try := func(name string, trials []trial, propagator propagatorOf) {
-		cells := []any{name}
-		byBudget := simulate(trials, propagator, usualRound, budget/2, budget)
-		for _, outcomes := range byBudget {
-			ds1, svdb := s.sets(outcomes)
-			cells = append(cells, ds1.wrong, svdb.wrong)
-		}
-		var estimate any = "-"
-		if e := total(byBudget[1]).estimated; !math.IsNaN(e) {
-			estimate = math.Round(e)
-		}
-		row(w, append(cells, estimate)...)
-	}
-	trials := s.trials[:len(s.records)]
-	whole, err := s.outOfFold(trials, ingredientFolds)
+	o := pipeline.Defaults()
+	whole, err := both(o)
 	if err != nil {
 		return err
 	}
-	try("The whole method", trials, whole)
-	try("Propagating from the nearest answer", trials, func(i int) labels.Propagator {
-		return nearestSpread{whole(i), labels.NewNearest(trials[i].Record)}
-	})
-	try("Asking about the least confident beats", trials, func(i int) labels.Propagator { return leastConfident{whole(i)} })
-	try("Priors not fitted", trials, func(i int) labels.Propagator { return trials[i].adaptive(s.unfitted) })
-	for _, f := range families {
-		fewer := f.without(trials)
-		propagator, err := s.outOfFold(fewer, ingredientFolds)
-		if err != nil {
-			return err
-		}
-		try("No "+f.name, fewer, propagator)
+	o.Runs, o.KMax = 1, 2
+	unswept, err := both(o)
+	if err != nil {
+		return err
 	}
+	heading(w, "Wrong beats by labels, and runs at 50:", "Variant", "0", "5", "10", "25", "50", "Runs missed", "Runs false")
+	try := func(name string, s set, m method) {
+		cells, last := []any{name}, evaluate.Tally{}
+		for _, outcomes := range s.simulate(m, 0, 5, 10, 25, budget) {
+			if last = total(outcomes).Tally; last.Called(ecg.Unknown) > 0 {
+				cells = append(cells, "-")
+			} else {
+				cells = append(cells, last.Errors())
+			}
+		}
+		missed := last.VRuns.True - last.VRuns.Found + last.SRuns.True - last.SRuns.Found
+		row(w, append(cells, missed, last.VRuns.False+last.SRuns.False)...)
+	}
+	try("The whole method", whole, refiner)
+	try("Without the sweep", unswept, refiner)
+	try("Suggestions averaged over each key-beat's cluster", whole, func(r labels.Record) labels.Propagator { return refiner(smoothed(r)) })
+	try("Without suggestions (`--suggest none`)", whole, func(r labels.Record) labels.Propagator {
+		r.Suggestions, r.Artefacts = nil, nil
+		return refiner(r)
+	})
+	try("Labels replace the suggestions (`gaussian-process-1`)", whole, func(r labels.Record) labels.Propagator { return labels.NewAdaptive(r) })
+	try("Propagating from the nearest answer", whole, func(r labels.Record) labels.Propagator { return nearestSpread{refiner(r), labels.NewNearest(r)} })
+	try("Asking about the least confident beats", whole, func(r labels.Record) labels.Propagator { return leastConfident{refiner(r)} })
+	try("Asking about random beats", whole, pickedAtRandom)
+	whole.name, unswept.name = "The whole method", "Without the sweep"
+	printFamilies(w, whole, unswept)
 	return nil
+}
+
+// smoothed moves each suggestion half way to the mean of the beats nearest to its key-beat.
+func smoothed(r labels.Record) labels.Record {
+	points := pipeline.Leading(r.Vectors, new(features.Adaptive).SweepDim())
+	cluster, sums, sizes := make([]int, points.Len()), make([]ecg.Suggestion, len(r.Keys)), make([]float32, len(r.Keys))
+	for beat, s := range r.Suggestions {
+		least := float32(math.MaxFloat32)
+		for k, key := range r.Keys {
+			if d := numeric.SquaredDistance(points.Row(beat), points.Row(key)); d < least {
+				cluster[beat], least = k, d
+			}
+		}
+		sizes[cluster[beat]]++
+		for class, p := range s {
+			sums[cluster[beat]][class] += p
+		}
+	}
+	r.Suggestions = slices.Clone(r.Suggestions)
+	for beat, k := range cluster {
+		for class, sum := range sums[k] {
+			r.Suggestions[beat][class] = (r.Suggestions[beat][class] + sum/sizes[k]) / 2
+		}
+	}
+	return r
 }

@@ -1,7 +1,6 @@
-// Accuracy fits the priors of the adaptive method, and measures what 'keybeat
-// evaluate' cannot: accuracy with priors that have not seen the record, the
-// worth of each ingredient, and synthetic day-long records. It reads DS1, svdb
-// and ltdb from $KEYBEAT_DATA, and never DS2.
+// Accuracy prints the tables of docs/accuracy.md that 'keybeat evaluate' cannot: those of
+// the noise test, of models that have not seen a record, of the worth of each ingredient,
+// and of synthetic days. Only the part unseen reads data that is for reporting only.
 package main
 
 import (
@@ -10,7 +9,6 @@ import (
 	"io"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -20,12 +18,11 @@ import (
 func main() {
 	s := new(study)
 	parts := map[string]func(context.Context, io.Writer) error{
-		"priors": s.writePriors, "held-out": s.heldOut, "ingredients": s.ingredients, "days": days,
+		"unseen": unseen, "held-out": s.heldOut, "ingredients": s.ingredients, "days": days,
 	}
-	program.Main(&cobra.Command{
-		Use: "accuracy PART...",
-		Long: "The parts held-out, ingredients and days print the tables of docs/accuracy.md.\n" +
-			"The part priors rewrites " + priorsFile + ".",
+	cmd := &cobra.Command{
+		Use:       "accuracy PART...",
+		Long:      "The parts unseen, held-out, ingredients and days print the tables of docs/accuracy.md.",
 		ValidArgs: slices.Sorted(maps.Keys(parts)),
 		Args:      cobra.MatchAll(cobra.MinimumNArgs(1), cobra.OnlyValidArgs),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -36,17 +33,7 @@ func main() {
 			}
 			return nil
 		},
-	})
-}
-
-// heading starts a Markdown table.
-func heading(w io.Writer, caption string, columns ...string) {
-	fmt.Fprintf(w, "\n%s\n\n| %s |\n|---%s|\n", caption, strings.Join(columns, " | "), strings.Repeat("|--:", len(columns)-1))
-}
-
-func row(w io.Writer, cells ...any) {
-	for _, cell := range cells {
-		fmt.Fprintf(w, "| %v ", cell)
 	}
-	fmt.Fprintln(w, "|")
+	cmd.Flags().StringVar(&s.foldsDir, "folds", "bin/folds", "the `DIR` of the models from train-network --folds")
+	program.Main(cmd)
 }

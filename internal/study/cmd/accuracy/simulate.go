@@ -2,46 +2,49 @@ package main
 
 import (
 	"cmp"
+	"math/rand/v2"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/study/evaluate"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
-// usualRound is the number of labels in a round of 'keybeat evaluate'.
-const usualRound = 5
+// budget is the number of labels that a record gets by default.
+const budget = 50
 
-// A propagatorOf returns the propagator to try on trial i.
-type propagatorOf func(i int) labels.Propagator
+// A method returns the propagator to try on a record.
+type method func(labels.Record) labels.Propagator
 
-// adaptive returns the trial's propagator with these priors. The trial is of the
-// adaptive method, so its vectors fit them.
-func (c trial) adaptive(priors labels.Priors) labels.Propagator {
-	p, err := priors.NewAdaptive(c.Record)
+// refiner is the default method. A trial's vectors fit it.
+func refiner(r labels.Record) labels.Propagator {
+	p, err := labels.NewRefiner(r)
 	if err != nil {
 		panic(err)
 	}
 	return p
 }
 
-// answer adds true answers to p's questions, in rounds, until there are budget of them.
-func (c trial) answer(p labels.Propagator, answers []labels.Answer, budget, round int) []labels.Answer {
-	for len(answers) < min(budget, len(c.truth)) {
-		for _, q := range p.Next(answers, min(round, budget-len(answers))) {
+// answer adds true answers to p's questions, in rounds, until there are so many.
+func (c trial) answer(p labels.Propagator, answers []labels.Answer, count int) []labels.Answer {
+	for len(answers) < min(count, len(c.truth)) {
+		for _, q := range p.Next(answers, min(evaluate.DefaultRound, count-len(answers))) {
 			answers = append(answers, labels.Answer{Beat: q.Beat, Label: c.truth[q.Beat]})
 		}
 	}
 	return answers
 }
 
-// simulate returns, for each of the rising budgets, the outcome of every trial.
-func simulate(trials []trial, propagator propagatorOf, round int, budgets ...int) [][]outcome {
+// simulate returns, for each of the rising budgets, the outcome of every trial. Each is
+// what 'keybeat evaluate' gives with that budget, but that the masters are those of 50.
+func (s set) simulate(m method, budgets ...int) [][]outcome {
 	outcomes := make([][]outcome, len(budgets))
-	for _, byBudget := range each(len(trials), func(i int) (byBudget []outcome) {
-		p := propagator(i)
+	for _, byBudget := range each(len(s.trials), func(i int) (byBudget []outcome) {
+		c := s.trials[i]
+		p := m(c.Record)
 		var answers []labels.Answer
-		for _, budget := range budgets {
-			answers = trials[i].answer(p, answers, budget, round)
-			byBudget = append(byBudget, trials[i].compare(p.Spread(answers)))
+		for _, count := range budgets {
+			answers = c.answer(p, answers[:len(answers)-len(answers)%evaluate.DefaultRound], count)
+			byBudget = append(byBudget, c.compare(p.Spread(answers)))
 		}
 		return byBudget
 	}) {
@@ -50,23 +53,6 @@ func simulate(trials []trial, propagator propagatorOf, round int, budgets ...int
 		}
 	}
 	return outcomes
-}
-
-// masterAnswers is all that the paper's method asks.
-func (c trial) masterAnswers() (answers []labels.Answer) {
-	for _, beat := range c.Masters {
-		answers = append(answers, labels.Answer{Beat: beat, Label: c.truth[beat]})
-	}
-	return answers
-}
-
-// byPaper returns the outcome of labelling each beat as its nearest master.
-func (c trial) byPaper() outcome {
-	return c.compare(labels.NewNearest(c.Record).Spread(c.masterAnswers()))
-}
-
-func allByPaper(trials []trial) []outcome {
-	return each(len(trials), func(i int) outcome { return trials[i].byPaper() })
 }
 
 // nearestSpread asks as its propagator does, and labels each beat as its nearest answer.
@@ -87,11 +73,29 @@ func (p leastConfident) Next(answers []labels.Answer, n int) (questions []labels
 		return p.Propagator.Next(nil, n)
 	}
 	s := p.Spread(answers)
-	for beat, master := range s.Masters {
-		if int(master) != beat {
+	for beat := range s.Labels {
+		if !slices.ContainsFunc(answers, func(a labels.Answer) bool { return a.Beat == beat }) {
 			questions = append(questions, labels.Question{Beat: beat})
 		}
 	}
 	slices.SortStableFunc(questions, func(a, b labels.Question) int { return cmp.Compare(s.Confidence[a.Beat], s.Confidence[b.Beat]) })
 	return questions[:min(n, len(questions))]
+}
+
+// atRandom stands for a reader who picks the beats.
+type atRandom struct {
+	labels.Propagator
+	order []int
+}
+
+func pickedAtRandom(r labels.Record) labels.Propagator {
+	n := r.Vectors.Len()
+	return atRandom{refiner(r), rand.New(rand.NewPCG(uint64(n), 1)).Perm(n)}
+}
+
+func (p atRandom) Next(answers []labels.Answer, n int) (questions []labels.Question) {
+	for _, beat := range p.order[len(answers):min(len(answers)+n, len(p.order))] {
+		questions = append(questions, labels.Question{Beat: beat})
+	}
+	return questions
 }

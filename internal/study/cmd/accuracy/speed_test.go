@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/study/corpus"
 	"github.com/keybeat/keybeat/internal/study/dayrecord"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/refdata"
-	"github.com/keybeat/keybeat/internal/study/train"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
@@ -17,17 +17,10 @@ func BenchmarkDay(b *testing.B) {
 	if err := dayrecord.Write(refdata.Dir(b, "mitdb"), dir, "day", 1); err != nil {
 		b.Fatal(err)
 	}
-	records, err := train.Reference(dir, ".", []string{"day"})
-	if err != nil {
-		b.Fatal(err)
-	}
-	day, err := analyse(b.Context(), records[0], asGiven, pipeline.Adaptive, budget)
-	if err != nil {
-		b.Fatal(err)
-	}
+	day := analysed(b, rt.Must(corpus.Load(dir, "day"))).trials[0]
 	record := day.Record
-	warm := labels.NewAdaptive(record)
-	all := day.answer(warm, nil, 1000, 100)
+	warm := refiner(record)
+	all := day.answer(warm, nil, 1000)
 	for _, n := range []int{50, 1000} {
 		answers := all[:n]
 		for _, c := range []struct {
@@ -35,8 +28,8 @@ func BenchmarkDay(b *testing.B) {
 			call func()
 		}{
 			{"nearest spread", func() { labels.NewNearest(record).Spread(answers) }},
-			{"cold spread", func() { labels.NewAdaptive(record).Spread(answers) }},
-			{"cold next", func() { labels.NewAdaptive(record).Next(answers, 5) }},
+			{"cold spread", func() { refiner(record).Spread(answers) }},
+			{"cold next", func() { refiner(record).Next(answers, 5) }},
 			{"warm next", func() { warm.Next(answers, 1) }},
 		} {
 			b.Run(fmt.Sprint(c.name, " ", n), func(b *testing.B) {

@@ -2,96 +2,68 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/keybeat/keybeat/internal/analysis/family"
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/study/corpus"
+	"github.com/keybeat/keybeat/internal/study/evaluate"
 	"github.com/keybeat/keybeat/internal/study/inmemory"
-	"github.com/keybeat/keybeat/internal/study/train"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 	"github.com/keybeat/keybeat/pkg/score"
 )
 
-// A trial is an analysed record, with what the expert would say of each beat.
+// A trial is an analysed record, with its reference.
 type trial struct {
 	labels.Record
-	// truth is X for a beat that matches no reference beat.
+	reference []ecg.Beat
+	unscored  []ecg.Span
+	// truth is what the expert would say of each detection.
 	truth []ecg.Label
 }
 
-// A view is a way to read a record.
-type view struct {
-	// leads is how many are kept, or 0 for all.
-	leads  int
-	detect bool
+// A set is the trials of one row of a table.
+type set struct {
+	name   string
+	trials []trial
 }
 
-var (
-	asGiven = view{}
-	// bare is a single-lead recorder without annotations.
-	bare = view{leads: 1, detect: true}
-)
-
-// analyse runs the pipeline on a record, without suggestions.
-func analyse(ctx context.Context, r train.Record, v view, method string, budget int) (trial, error) {
-	c, o := trial{}, pipeline.Defaults()
-	o.Method, o.Budget, o.Suggest = method, budget, pipeline.None
-	marked := ecg.Samples(r.Beats)
-	if v.detect {
-		marked = nil
+// analyse runs the pipeline on a record's raw signal, with a model's file or nil. It
+// detects the beats unless the options name an annotation file.
+func analyse(ctx context.Context, r corpus.Record, o pipeline.Options, model []byte) (trial, error) {
+	var marked []int64
+	if o.Beats != pipeline.Auto {
+		marked = ecg.Samples(r.Beats)
 	}
-	var t ecg.Timeline
-	err := v.read(r, func(signal ecg.Reader) (err error) {
-		t, _, err = pipeline.Locate(ctx, signal, marked)
-		return err
-	})
+	t, _, err := pipeline.Locate(ctx, r.Reader(), marked)
+	c := trial{reference: r.Beats, unscored: r.Unscored(), truth: evaluate.Answers(r.Beats, t)}
 	if err == nil {
-		err = v.read(r, func(signal ecg.Reader) (err error) {
-			c.Record, err = inmemory.Analyse(ctx, signal, t, o)
-			return err
-		})
+		c.Record, err = inmemory.Analyse(ctx, r.Reader(), t, o, model)
 	}
-	for known, found := range score.Match(ecg.Samples(r.Beats), t.Beats, t.Hz) {
-		if found >= 0 && known >= 0 {
-			c.truth = append(c.truth, r.Beats[known].Label)
-		} else if found >= 0 {
-			c.truth = append(c.truth, ecg.X.Label())
-		}
+	if err != nil {
+		err = fmt.Errorf("%s: %w", r.Name, err)
 	}
 	return c, err
 }
 
-func (v view) read(r train.Record, use func(ecg.Reader) error) error {
-	signal, err := r.Open()
-	if err != nil {
-		return err
-	}
-	defer signal.Close()
-	if v.leads == 0 {
-		return use(signal)
-	}
-	rec := signal.Recording()
-	leads, err := ecg.ReadAll(signal)
-	if err != nil {
-		return err
-	}
-	rec.Leads = rec.Leads[:v.leads]
-	return use(ecg.NewReader(rec, leads[:v.leads]))
-}
-
-func analyseAll(ctx context.Context, records []train.Record, v view, method string, budget int) ([]trial, error) {
-	trials := make([]trial, len(records))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, r := range records {
-		group.Go(func() (err error) {
-			trials[i], err = analyse(ctx, r, v, method, budget)
-			return err
-		})
-	}
-	return trials, group.Wait()
+// analyseAll gives each record the model of its fold, or the embedded one if there are none.
+func analyseAll(ctx context.Context, name string, records []corpus.Record, o pipeline.Options, models [][]byte) (set, error) {
+	errs := make([]error, len(records))
+	trials := each(len(records), func(i int) (c trial) {
+		var model []byte
+		if models != nil {
+			model = models[records[i].Fold]
+		}
+		c, errs[i] = analyse(ctx, records[i], o, model)
+		return c
+	})
+	return set{name, trials}, errors.Join(errs...)
 }
 
 // each returns do(i) for each i below n, worked out on all cores.
@@ -107,4 +79,60 @@ func each[T any](n int, do func(i int) T) []T {
 	}
 	_ = group.Wait() // no call fails
 	return results
+}
+
+// An outcome is a labelling of one trial, or of several, beside the truth.
+type outcome struct {
+	evaluate.Tally
+	// beats, doubted and missed are by band of confidence: how many beats
+	// there are, how many errors are expected of them, and how many they hold.
+	beats, missed [len(bands)]int
+	doubted       [len(bands)]float64
+}
+
+// bands holds the upper end of each band of confidence.
+var bands = [...]float32{0.6, 0.8, 0.95, 0.99, 0.999, 1}
+
+func (c trial) compare(s labels.Spread) outcome {
+	o := outcome{Tally: evaluate.Score(c.reference, c.Timeline, s.Labels, score.Options{Skip: c.unscored})}
+	o.ErrorsLeft = s.ErrorsLeft
+	for beat, confidence := range s.Confidence {
+		band, _ := slices.BinarySearch(bands[:], min(confidence, 1))
+		o.beats[band]++
+		if o.doubted[band] += float64(1 - confidence); s.Labels[beat].Class() != c.truth[beat].Class() {
+			o.missed[band]++
+		}
+	}
+	return o
+}
+
+func total(outcomes []outcome) (sum outcome) {
+	for _, o := range outcomes {
+		sum.Add(o.Tally)
+		for b := range bands {
+			sum.beats[b], sum.missed[b], sum.doubted[b] = sum.beats[b]+o.beats[b], sum.missed[b]+o.missed[b], sum.doubted[b]+o.doubted[b]
+		}
+	}
+	return sum
+}
+
+// purity returns the share of the beats whose family's majority agrees with them on being
+// of the classes or not, and the mean number of families.
+func (s set) purity(classes ...ecg.Class) (share score.Ratio, families float64) {
+	var beats, strays int
+	for _, c := range s.trials {
+		var counts [family.Most + 1][2]int
+		for beat, f := range c.Families {
+			if class := c.truth[beat].Class(); slices.Contains(classes, class) {
+				counts[f][1]++
+			} else if class != ecg.X {
+				counts[f][0]++
+			}
+		}
+		for _, n := range counts {
+			beats, strays = beats+n[0]+n[1], strays+min(n[0], n[1])
+		}
+		families += float64(slices.Max(c.Families)) / float64(len(s.trials))
+	}
+	return 1 - score.Ratio(strays)/score.Ratio(beats), families
 }
