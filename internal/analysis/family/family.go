@@ -15,7 +15,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
-// A record has at most Most families. Down to fewest, those that look alike are joined.
+// Most is the most families that a record has. Down to fewest, those that look alike are joined.
 const Most, fewest = 30, 10
 
 // A Space says what the shape of a beat is, in a feature set.

@@ -84,7 +84,7 @@ func TestAugmentingGivesTheSameBits(t *testing.T) {
 			rt.Must(0, binary.Write(digest, binary.BigEndian, x))
 		}
 	}
-	if got := digest.Sum32(); got != 0xee1753e {
+	if got := digest.Sum32(); got != 0xa8e139dc {
 		t.Errorf("the digest is %#x", got)
 	}
 }

@@ -31,6 +31,26 @@ func (h *heart) delayRightVentricle() {
 	}
 }
 
+// shareBranch gives the shape of block to other beats of some hearts, so that the shape
+// alone says nothing: to those of a long atrial tachycardia, and to paced ones.
+func (h *heart) shareBranch() {
+	const tachycardiaShare, pacingShare, leastBeats = 0.45, 0.25, 15
+	if h.spike.sizes != nil && h.chance(pacingShare) {
+		h.pacing = h.branch
+	}
+	if !h.chance(tachycardiaShare) {
+		return
+	}
+	for start, end := 0, 0; start < len(h.events); start = end + 1 {
+		for end = start; end < len(h.events) && h.events[end].origin == atrial; {
+			end++
+		}
+		for k := start; k < end && end-start >= leastBeats; k++ {
+			h.events[k].origin = aberrantRun
+		}
+	}
+}
+
 func (w lateWave) add(r corpus.Record, seconds, gain float64) {
 	const tSeconds, tWidthSeconds, tShare = 0.26, 0.12, -0.2
 	hump := func(t, centre, width float64) float64 {

@@ -26,6 +26,16 @@ func (d Dice) atrialRuns() disorder {
 	if d.chance(0.35) {
 		usual, scatter = d.skewed(span{12, 900}), d.skewed(span{0.004, 0.03})
 	}
+	return d.atrialTachycardia(usual, share, scatter)
+}
+
+// sustainedAtrialRuns are fast and regular, and last for minutes.
+func (d Dice) sustainedAtrialRuns() disorder {
+	return d.atrialTachycardia(d.skewed(span{80, 900}), d.within(span{0.42, 0.62}), d.skewed(span{0.004, 0.02}))
+}
+
+// atrialTachycardia has runs of about so many beats, at a share of the sinus cycle.
+func (d Dice) atrialTachycardia(usual, share, scatter float64) disorder {
 	return func(s *script, n *node) {
 		cycle := n.cycle()
 		fast := max(min(cycle*share, 0.7)*d.near(0.05), 0.3)

@@ -7,12 +7,14 @@ import (
 
 // The share of the recordings that gets each change.
 const (
-	rescaledShare, turnedShare, postureShare       = 0.7, 0.5, 0.25
-	singleLeadShare, thirdLeadShare                = 0.25, 0.07
-	narrowBandShare, noisyShare, leadOffShare, off = 0.15, 0.45, 0.05, 0.01
+	rescaledShare, turnedShare, postureShare  = 0.7, 0.5, 0.25
+	singleLeadShare, thirdLeadShare           = 0.25, 0.07
+	narrowBandShare, noisyShare, leadOffShare = 0.15, 0.45, 0.05
+	reshapedShare                             = 0.4
 )
 
-const reshapedShare = 0.4
+// offGain is what is left of a lead that is off.
+const offGain = 0.01
 
 var (
 	// timeScale makes a faster, narrower heart or a slower, wider one.
@@ -55,7 +57,7 @@ func (d Dice) Vary(r corpus.Record, n *Noise) corpus.Record {
 	if len(r.Leads) > 1 && d.chance(leadOffShare) {
 		x, start := r.Leads[d.IntN(len(r.Leads))], d.IntN(r.Len())
 		for i := range d.IntN(r.Len() - start) {
-			x[start+i] *= off
+			x[start+i] *= offGain
 		}
 	}
 	if d.chance(narrowBandShare) {
@@ -102,11 +104,11 @@ func (d Dice) changePosture(r corpus.Record) {
 	type mix struct{ own, other float64 }
 	now := make([]mix, len(source))
 	for start := 0; start < r.Len(); {
-		turn := d.skewed(turnSeconds) * r.Hz
+		turn := float64(d.skewed(turnSeconds) * r.Hz)
 		end := min(start+int(turn)+int(d.skewed(postureSeconds)*r.Hz), r.Len())
 		for l, x := range r.Leads {
 			other := (l + 1) % len(source)
-			from, to := now[l], mix{size * d.within(span{-1, 1}), size * d.within(span{-0.7, 0.7}) * heights[l] / heights[other]}
+			from, to := now[l], mix{float64(size * d.within(span{-1, 1})), size * d.within(span{-0.7, 0.7}) * heights[l] / heights[other]}
 			for i := start; i < end; i++ {
 				u := ramp(float64(i-start), 0, turn)
 				x[i] += float32(float32(from.own+float64(u*(to.own-from.own)))*source[l][i]) +

@@ -19,11 +19,12 @@ const (
 	paced               // a pacemaker
 	pacedFused          // a pacemaker and the sinus node together
 	blocked             // nothing: a P wave is not conducted
+	aberrantRun         // an atrial focus, too fast for one bundle branch
 )
 
 var labelOf = [...]ecg.Label{
 	sinus: 'N', atrial: 'A', ventricular: 'V', fused: 'F', bundleBlock: 'N', fibrillating: 'N', fluttering: 'N',
-	paced: '/', pacedFused: 'f', blocked: 0,
+	paced: '/', pacedFused: 'f', blocked: 0, aberrantRun: 'A',
 }
 
 // An event is a beat of a script, or a blocked P wave.
@@ -154,7 +155,7 @@ func (d Dice) invented(beats int, forClasses bool) script {
 		d.ventricularRuns, d.ventricularRuns, d.fusions, d.fusions, d.fusions, d.bundleBranchBlock, d.droppedBeats, d.fibrillation, d.flutter, d.flutter,
 	}
 	if forClasses {
-		makers = append(makers, d.bundleBranchBlock, d.bundleBranchBlock, d.atrialBeats, d.atrialRuns, d.atrialRuns, d.ventricularBeats)
+		makers = append(makers, d.bundleBranchBlock, d.bundleBranchBlock, d.atrialBeats, d.atrialRuns, d.sustainedAtrialRuns, d.ventricularBeats)
 	}
 	disorders, chances := make([]disorder, d.IntN(4)), [3]float64{}
 	if n.swing > 0.08 && d.chance(0.6) {

@@ -39,7 +39,7 @@ func main() {
 	f.StringVar(&o.out, "out", "", "write the model of all records to this `FILE`")
 	f.StringVar(&o.folds, "folds", "", "write a model without each fold of the patients to this `DIR`")
 	f.IntVar(&o.plan.Nets, "nets", 4, "the nets that a model averages")
-	f.IntVar(&o.plan.Steps, "steps", 28000, "the batches that each learns from")
+	f.IntVar(&o.plan.Steps, "steps", 24000, "the batches that each learns from")
 	cmd.MarkFlagsOneRequired("out", "folds")
 	program.Main(cmd)
 }
