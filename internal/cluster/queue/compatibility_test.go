@@ -5,8 +5,6 @@ import (
 	"os"
 	"slices"
 	"testing"
-
-	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
 // testdata/v1.json holds etcd's keys as format version 1 wrote them. It stands
@@ -34,10 +32,11 @@ func TestStateOfVersion1GoesOn(t *testing.T) {
 		job, _ := f.status("underway")
 		return job.State.Ended()
 	})
-	if want := []string{"sweep 1", "masters 0", "masters 1", "finish 0"}; !slices.Equal(tasks, want) {
+	// Its shards are of an earlier task protocol, so both unfinished records start again.
+	if want := slices.Repeat([]string{"prepare 0", "sweep 0", "sweep 1", "masters 0", "masters 1", "finish 0"}, 2); !slices.Equal(tasks, want) {
 		t.Errorf("the tasks left were %q, want %q", tasks, want)
 	}
-	if _, records := f.status("underway"); records[0].State != pb.State_STATE_FAILED || records[0].Cause != "the cause" || records[1].State != done {
+	if _, records := f.status("underway"); len(records) != 2 || records[0].State != done || records[1].State != done {
 		t.Errorf("records: %v", records)
 	}
 }

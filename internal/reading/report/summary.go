@@ -123,12 +123,11 @@ func (p page) unreadable() []rhythm.Episode {
 
 func (p page) ectopy(title string, class ecg.Class, e rhythm.Ectopy) panel {
 	whole := p.Rhythm.Whole
-	burden := figure{"Beats and burden", count(whole.ByClass[class]), percent(whole.Percent(class))}
 	if class == ecg.V && p.VShapes != nil && *p.VShapes > 0 {
-		burden.Note += ", " + plural(*p.VShapes, "shape")
+		title += ", " + plural(*p.VShapes, "shape")
 	}
 	return panel{title, []figure{
-		burden,
+		{"Beats and burden", count(whole.ByClass[class]), percent(whole.Percent(class))},
 		{Name: "Singles", Value: count(len(e.Singles))},
 		{Name: "Couplets", Value: count(len(e.Couplets))},
 		{Name: "Runs of 3 or more", Value: count(len(e.Runs))},
