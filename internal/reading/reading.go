@@ -10,6 +10,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
@@ -61,7 +62,9 @@ func New(a *stored.Analysis, answers Answers, p labels.Propagator) *Reading {
 	}
 	r.Rhythm = sync.OnceValue(func() *rhythm.Analysis {
 		// Under the other models, an artefact after the first label counts as the expert's.
-		guessed := func(beat int) bool { return r.Given[beat] == 0 && (a.Model.Refines || r.State == Suggested) }
+		// A guess against an annotation file is too likely wrong to make a pause of.
+		guesses := a.Manifest.BeatsFrom == pipeline.Detect && (a.Model.Refines || r.State == Suggested)
+		guessed := func(beat int) bool { return guesses && r.Given[beat] == 0 }
 		return rhythm.AnalyseGuessed(a.Timeline, r.Labels, rhythm.Clock(a.Trace.Recording()), guessed)
 	})
 	return r

@@ -52,7 +52,7 @@ func TestSplicedRecordingsHaveEveryClassWhereTheirLabelsSay(t *testing.T) {
 		donors = append(donors, rt.Must(augment.NewPatient(corpus.Record{Hz: spec.Hz, Leads: rt.Must(ecg.ReadAll(spec.Reader())), Beats: spec.Beats})))
 	}
 	var found score.Confusion
-	for k := range 150 {
+	for k := range 300 {
 		r := d.Splice(donors[k%3], augment.Stock{Donors: donors, Rhythms: []corpus.Rhythm{slices.Repeat(fibrillation, 50)}, Noise: noise, ForClasses: k%2 == 0}, 60)
 		timeline := rt.Must(qrs.Detect(r.Reader()))
 		for known, detection := range score.Match(ecg.Samples(r.Beats), timeline.Beats, r.Hz) {
