@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -69,6 +70,14 @@ func compare(ctx context.Context, w io.Writer, released, current keybeat, stored
 	return errors.Join(errs...)
 }
 
+// extends reports whether a table has the rows of the release's, perhaps with more columns.
+func extends(was, is []byte) bool {
+	return slices.EqualFunc(bytes.Fields(was), bytes.Fields(is), func(old, row []byte) bool {
+		rest, same := bytes.CutPrefix(row, old)
+		return same && (len(rest) == 0 || rest[0] == ',')
+	})
+}
+
 func sameTables(w io.Writer, what string, a, b keybeat) error {
 	var differing []string
 	tables := 0
@@ -76,7 +85,7 @@ func sameTables(w io.Writer, what string, a, b keybeat) error {
 		for _, table := range []string{artifact.BeatsFile, artifact.MastersFile} {
 			was, err := os.ReadFile(filepath.Join(a.out, record, table))
 			is, otherErr := os.ReadFile(filepath.Join(b.out, record, table))
-			if tables++; err != nil || otherErr != nil || !bytes.Equal(was, is) {
+			if tables++; err != nil || otherErr != nil || !extends(was, is) {
 				differing = append(differing, record+"/"+table)
 			}
 		}
