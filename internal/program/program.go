@@ -42,6 +42,7 @@ func Main(root *cobra.Command) {
 // Run executes root with args, prints any error and returns the exit code.
 func Run(ctx context.Context, root *cobra.Command, args []string) int {
 	started := false
+	nameArguments(root)
 	root.SetArgs(args)
 	root.Version = version.String()
 	root.SilenceErrors, root.SilenceUsage = true, true
