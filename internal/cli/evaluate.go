@@ -62,6 +62,7 @@ X for a false beat, and episodes of ventricular flutter are left out.`,
 	f.StringVar(&e.plot, "plot", "", "also draw accuracy against labels in this SVG `file`")
 	f.StringSliceVar(&e.compare, "plot-methods", pipeline.MethodNames(), "`methods` to draw")
 	f.BoolVar(&e.json, "json", false, "print JSON, with ratios from 0 to 1")
+	markResearch(cmd, "round", "ec57", "subset", "plot", "plot-methods")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := e.check(args); err != nil {
 			return err

@@ -27,6 +27,7 @@ func newOptionFlags(cmd *cobra.Command) *optionFlags {
 	f.IntVar(&v.Budget, "budget", v.Budget, "most beats that the expert labels in a record")
 	f.StringVar(&v.Suggest, "suggest", v.Suggest, "classes before any label, which adaptive then refines: "+choices(append(suggest.Names(), suggest.None)))
 	f.StringVar(&o.modelPath, "model", "", "`file` from 'keybeat train' for --suggest (default: the embedded model)")
+	markResearch(cmd, "suggest", "model")
 	return o
 }
 
@@ -37,6 +38,7 @@ func newInputFlags(cmd *cobra.Command) *optionFlags {
 	f.StringVar(&v.Method, "method", v.Method, choices(pipeline.MethodNames()))
 	f.Float64Var(&v.Gamma, "gamma", 0, "delgado: preclustering threshold (0: the default)")
 	f.Float64Var(&v.Energy, "energy", 0, "delgado: share of the singular values that chooses k (0: the default)")
+	markResearch(cmd, "method", "gamma", "energy")
 	return o
 }
 
@@ -59,6 +61,7 @@ func (o *optionFlags) addSweepFlags(cmd *cobra.Command) {
 	f.IntVar(&v.KMax, "kmax", v.KMax, "most clusters in a frame")
 	f.IntVar(&v.Runs, "runs", v.Runs, "random starts for each number of clusters")
 	f.Float64Var(&v.Alpha, "alpha", v.Alpha, "penalty on the number of clusters in the validity index")
+	markResearch(cmd, "seed", "frame", "kmin", "kmax", "runs", "alpha")
 }
 
 // resolve checks the flags and returns the options with the content of the

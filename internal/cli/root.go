@@ -24,13 +24,19 @@ func New() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "keybeat",
 		Short: "Label every beat of a Holter recording by labelling a few dozen",
-		Long: `Keybeat reduces each ECG recording to a few dozen master key-beats. An expert
-labels those, and the labels spread to every beat.
+		Long: `Keybeat analyses Holter recordings. It gives every beat a class, finds episodes such
+as atrial fibrillation, ventricular runs and pauses, and writes a report for each
+recording. You check the findings and label a few dozen beats, and your labels
+spread to the beats that are like them.
+
+Start with 'keybeat run' on your recordings, or with 'keybeat demo' if you have
+none at hand. Then 'keybeat review' lets you read and sign them in a browser.
 
 It is research software, not a certified medical device.
 
 ` + program.ExitCodes,
 	}
+	setResearchApart(root)
 	root.AddGroup(
 		&cobra.Group{ID: groupLocal, Title: "On this machine:"},
 		&cobra.Group{ID: groupCluster, Title: "On a cluster:"},

@@ -21,14 +21,18 @@ func newRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "run PATH... --out DIR",
 		GroupID: groupLocal,
-		Short:   "Find the master key-beats of records or folders, on this machine",
-		Long: `Run writes DIR/RECORD for each recording, and DIR/summary.csv with a row for each.
+		Short:   "Analyse recordings, and write the findings and a report for each",
+		Long: `Run analyses recordings, or whole folders of them, on this machine. Each gets a
+folder DIR/RECORD with its report, its episodes and a class for every beat.
+DIR/summary.csv has a row for each, with its findings and how urgent they are.
 A record that cannot be read fails alone, with its cause in summary.csv.
+
+Nobody has checked these results yet: 'keybeat review DIR' is the next step.
 
 The same command resumes a run that was stopped or killed. It does again only the
 records whose files or options have changed, or that another version of Keybeat
 analysed, and keeps all expert labels.`,
-		Example: "  keybeat run mitdb --out results\n  keybeat run mitdb/208 --method kiranyaz --budget 25 --out results",
+		Example: "  keybeat run holters --out results\n  keybeat run holters/monday.edf --budget 25 --out results\n  keybeat review results",
 		Args:    cobra.MinimumNArgs(1),
 	}
 	out, flags, workers := addOutFlag(cmd), newOptionFlags(cmd), addWorkersFlag(cmd)

@@ -62,6 +62,7 @@ public databases, so those flatter it here.`,
 	f.StringVar(&t.configuration, "configuration", classify.DefaultConfiguration.String(), "chazal: I to XII")
 	f.StringVar((*string)(&t.options.Library.Method), "realign", string(realign.Linear), "knn: linear, spline, trace or dtw")
 	f.IntVar(&t.options.Library.Beats, "library-beats", classify.DefaultLibraryBeats, "knn: most beats in the library")
+	markResearch(cmd, "suggest", "configuration", "realign", "library-beats")
 	return cmd
 }
 
