@@ -60,5 +60,6 @@ func (r remote) collect(id, dir string, wait bool) error {
 		view.Records = append(view.Records, rowView(row))
 	}
 	err = r.print(view, func(*tabwriter.Writer) { r.PrintErrf("records fetched: %d\n", view.Fetched) })
+	defer suggestReview(r.Command, dir, rows)
 	return errors.Join(err, reportRows(r.Command, dir, rows))
 }

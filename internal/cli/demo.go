@@ -54,12 +54,17 @@ func runDemo(cmd *cobra.Command, out string) error {
 	if err != nil {
 		return err
 	}
-	if err := runLocally(cmd, local.Config{Records: records, Out: out, Options: pipeline.Defaults()}); err != nil {
+	rows, err := runLocally(cmd, local.Config{Records: records, Out: out, Options: pipeline.Defaults()})
+	if err != nil {
+		return err
+	}
+	if err := reportRows(cmd, out, rows); err != nil {
+		suggestReview(cmd, out, rows)
 		return err
 	}
 	_, err = fmt.Fprintf(cmd.OutOrStdout(), `
-Score the method on the synthetic records:  %[1]s evaluate %[2]s
-Label them in your browser:                 %[1]s review %[3]s
-`, os.Args[0], dir, out)
+Next, read and sign the results in your browser:  %[1]s review %[2]s
+Or score the method against the true labels:      %[1]s evaluate %[3]s
+`, shellPath(os.Args[0]), shellPath(out), shellPath(dir))
 	return err
 }

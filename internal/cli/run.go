@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -50,20 +53,23 @@ analysed, and keeps all expert labels.`,
 		if config.Records, err = archive.Resolve(args); err != nil {
 			return err
 		}
-		return runLocally(cmd, config)
+		rows, err := runLocally(cmd, config)
+		if err != nil {
+			return err
+		}
+		defer suggestReview(cmd, config.Out, rows)
+		return reportRows(cmd, config.Out, rows)
 	}
 	return cmd
 }
 
-func runLocally(cmd *cobra.Command, config local.Config) error {
+func runLocally(cmd *cobra.Command, config local.Config) ([]summary.Outcome, error) {
 	config.Progress = cmd.ErrOrStderr()
 	rows, err := local.Run(cmd.Context(), config)
 	if err != nil && cmd.Context().Err() != nil {
-		return errors.New("stopped; the same command resumes the run")
-	} else if err != nil {
-		return err
+		return nil, errors.New("stopped; the same command resumes the run")
 	}
-	return reportRows(cmd, config.Out, rows)
+	return rows, err
 }
 
 var errNoOut = program.Usage(errors.New("--out is required: name the folder for the results"))
@@ -97,6 +103,26 @@ func reportRows(cmd *cobra.Command, out string, rows []summary.Outcome) error {
 		cmd.PrintErrf("%d are not finished yet: collect again later, or give --wait\n", n)
 	}
 	return unsuccessful(count[summary.Failed], count[summary.Cancelled], len(rows))
+}
+
+// suggestReview names the next command, if any record in out is there to be read.
+func suggestReview(cmd *cobra.Command, out string, rows []summary.Outcome) {
+	if slices.ContainsFunc(rows, func(row summary.Outcome) bool { return row.Status == summary.Done }) {
+		cmd.PrintErrf("Next, read and sign the results in your browser:  keybeat review %s\n", shellPath(out))
+	}
+}
+
+var plainPath = regexp.MustCompile(`^[\pL\pN_./:@+,-]+$`)
+
+// shellPath returns a path as one argument for a POSIX shell, which no command takes for a flag.
+func shellPath(path string) string {
+	if strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	if plainPath.MatchString(path) {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }
 
 // unsuccessful returns the error for records that will not be done.

@@ -69,7 +69,8 @@ func separateProcesses(t *testing.T) {
 	if again, _ := run(t, 1, "keybeat submit archive --wait --workers 2"+options); again != job+"\n" {
 		t.Errorf("a repeated request printed %q, want job %s", again, job)
 	}
-	run(t, 1, "keybeat collect "+job+" --out collected")
+	_, stderr = run(t, 1, "keybeat collect "+job+" --out collected")
+	wantText(t, stderr, "keybeat review collected\n")
 	wantSameResults(t, "one", "collected")
 
 	stdout, _ = run(t, 1, "keybeat status --watch "+job)
