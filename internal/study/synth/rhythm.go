@@ -52,4 +52,5 @@ const (
 	streamPatient
 	streamNoise                       // plus the lead
 	streamBeat  = streamNoise + 1<<16 // plus the beat
+	streamAtria = 0
 )

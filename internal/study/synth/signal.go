@@ -26,6 +26,9 @@ type Spec struct {
 	Noise, Wander float64
 	// Drift scales the slow change of gain and axis; 1 is a typical day.
 	Drift float64
+
+	// These are the episodes that Fibrillate, VentricularRun and Shake have added.
+	af, vt, motion []ecg.Span
 }
 
 // Typical returns a two-lead recording at 250 Hz with N, S, V and F beats,
@@ -103,16 +106,27 @@ func (r *reader) background(dst []float32, lead int) {
 		wander := float64(0.6*math.Sin(float64(1.5*t)+phase)) + float64(0.4*math.Sin(float64(0.37*t)+float64(2*phase)))
 		burst := 1 + float64(30*max(0, math.Sin(t/37+phase)-0.9))
 		dst[i] = float32(float64(r.Wander*wander) + float64(r.Noise*burst*r.noise[lead].NormFloat64()))
+		if within(r.af, r.at+int64(i)) {
+			dst[i] += float32(fibrillatoryWaves(t, phase))
+		}
+		if within(r.motion, r.at+int64(i)) {
+			dst[i] += float32(motionNoise(t, phase))
+		}
 	}
 }
 
 func (r *reader) addBeat(dst [][]float32, n, beat int) {
 	rng := rand.New(rand.NewPCG(r.Seed, streamBeat+uint64(beat)))
 	waves := r.patient.waves(r.Beats[beat].Label, rng)
-	if slices.Contains(r.Rare, beat) {
-		waves = r.patient.rare
-	}
 	sample := r.Beats[beat].Sample
+	switch {
+	case slices.Contains(r.Rare, beat):
+		waves = r.patient.rare
+	case within(r.af, sample):
+		waves = r.patient.narrow
+	case within(r.vt, sample):
+		waves = r.patient.foci[0]
+	}
 	seconds := float64(sample) / r.Hz
 	gain, turn := r.patient.posture(seconds, r.Drift)
 	gain *= 1 + float64(0.04*math.Sin(1.5*seconds)) + float64(0.015*rng.NormFloat64()) // breathing

@@ -1,10 +1,12 @@
 package synth
 
 import (
+	"bytes"
 	"slices"
 	"testing"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 
 func TestTypicalHasEveryClassInOrder(t *testing.T) {
@@ -54,5 +56,27 @@ func TestPlantChangesOnlyItsBeats(t *testing.T) {
 		if changed := before[0][b.Sample] != after[0][b.Sample]; changed != slices.Contains(planted.Rare, i) {
 			t.Errorf("beat %d changed: %v", i, changed)
 		}
+	}
+}
+
+func TestEpisodesChangeNothingBeforeThemAndAreMarked(t *testing.T) {
+	plain := Typical(1, 200)
+	planted := plain.Fibrillate(60, 40).VentricularRun(120, 8, 165).Pause(150, 3).Shake(170, 15)
+	before, _ := ecg.ReadAll(plain.Reader())
+	after, _ := ecg.ReadAll(planted.Reader())
+	if !slices.Equal(plain.Beats, Typical(1, 200).Beats) || !slices.Equal(before[0][:58*250], after[0][:58*250]) {
+		t.Error("the episodes reach beyond themselves")
+	}
+	atr, err := planted.Reference()
+	if err != nil {
+		t.Fatal(err)
+	}
+	annotations, err := wfdb.ReadAnnotations(bytes.NewReader(atr), planted.Hz)
+	if err != nil || !slices.Equal(wfdb.Beats(annotations), planted.Beats) {
+		t.Fatalf("the reference has other beats: %v", err)
+	}
+	marks := slices.DeleteFunc(annotations, func(a wfdb.Annotation) bool { return a.Aux == "" })
+	if len(marks) != 3 || marks[1].Aux != "(AFIB" || marks[2].Sample-marks[1].Sample < 39*250 {
+		t.Errorf("the rhythm is marked as %v", marks)
 	}
 }
