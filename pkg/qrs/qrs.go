@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/qrs/internal/detect"
 	"github.com/keybeat/keybeat/pkg/qrs/internal/survey"
 )
 
@@ -15,6 +16,17 @@ const minHz = 50
 // lead can be read. A pause on a quiet baseline is not a gap. A recording
 // without beats is not an error. Detect does not close r.
 func Detect(r ecg.Reader) (ecg.Timeline, error) { return Model{}.Detect(r) }
+
+// Search is Detect for a recording that is known to be readable. It lists no gap
+// for noise, and where the rhythm lacks a beat it takes the best of the candidates
+// that Detect rejects. So it misses fewer beats, and finds more false ones. A pause
+// on a quiet baseline stays empty. Search does not close r.
+func Search(r ecg.Reader) (ecg.Timeline, error) {
+	if err := check(r.Recording(), minHz); err != nil {
+		return ecg.Timeline{}, err
+	}
+	return detect.Search(r, detect.Trained())
+}
 
 // Survey reads a raw recording to its end and returns a timeline without beats:
 // the length, and the gaps in which every lead is missing, flat or clipped. It

@@ -25,7 +25,8 @@ type candidate struct {
 	size, usualSize, clarity, sharpness float32
 }
 
-func (c candidate) doubted() bool { return c.score < sure }
+func (c candidate) doubted() bool  { return c.score < sure }
+func (c candidate) rejected() bool { return !(c.score > 0) }
 
 // blend sets the joint envelope: the mean of the leads' envelopes, each in
 // units of its level and weighted by its power over that of its noise.
@@ -51,11 +52,11 @@ func (d *detector) blend() {
 	}
 }
 
-// maxima lists the candidates of the block.
-func (d *detector) maxima() []candidate {
+// maxima lists the candidates of the block that top a share of the level.
+func (d *detector) maxima(least float32) []candidate {
 	found, x := d.candidates[:0], d.joint
 	for i := border; i < points-border; i++ {
-		if x[i] <= threshold || x[i] < x[i+1] || x[i] <= x[i-1] {
+		if x[i] <= least || x[i] < x[i+1] || x[i] <= x[i-1] {
 			continue
 		}
 		if _, high, _ := vec.Range(x[i-spacing : i+spacing]); x[i] >= high {

@@ -33,17 +33,22 @@ func Run(r ecg.Reader, model Model, observer Observer) (ecg.Timeline, error) {
 
 // block finds the beats of one block.
 func (d *detector) block(b *survey.Block) {
+	beats := slices.DeleteFunc(d.score(b), candidate.rejected)
+	d.keep(b.Core, beats)
+	d.learnNorms(b, beats)
+	d.markSilences(b, beats)
+}
+
+// score returns the candidates of a block, with their final scores.
+func (d *detector) score(b *survey.Block) []candidate {
 	d.moveTo(b.Origin)
 	for n := range d.leads {
 		d.load(b, n)
 	}
 	d.blend()
-	candidates := d.scoreShapes(d.maxima())
+	candidates := d.scoreShapes(d.maxima(threshold))
 	d.scoreContexts(candidates)
-	beats := slices.DeleteFunc(candidates, func(c candidate) bool { return !(c.score > 0) })
-	d.keep(b.Core, beats)
-	d.learnNorms(b, beats)
-	d.markSilences(b, beats)
+	return candidates
 }
 
 // keep records the beats of a block's core. It starts a little early, as two
