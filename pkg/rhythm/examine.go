@@ -21,6 +21,14 @@ type Context struct {
 	Asystole []ecg.Span
 	// NotSinus is atrial fibrillation, flutter, block and pacing.
 	NotSinus []ecg.Span
+
+	// The rest is what a reader has ruled, and may be nil. FalseInterval reports whether the
+	// time between two beats is no interval, as where a beat was missed. It then counts in no figure.
+	FalseInterval func(first, last int64) bool
+	// FalseRates are the stretches in which the local rate is no lowest or highest of any period.
+	FalseRates []ecg.Span
+	// Revise may replace the lists of pauses, runs, tachycardia and bradycardia before they are counted.
+	Revise func(*Analysis)
 }
 
 // Examine is Analyse for a report. Beyond what the context says, it finds a slow sinus
@@ -31,6 +39,12 @@ func Examine(t ecg.Timeline, labels []ecg.Label, c Context) *Analysis {
 	a.addAsystole(c.Asystole)
 	a.splitRuns(&a.Ventricular)
 	a.Bradycardia = slices.DeleteFunc(a.joined(append(a.Bradycardia, a.slowSinus(c.NotSinus)...)), a.mostlyOnePause)
+	a.dropRates(c.FalseRates)
+	if c.Revise != nil {
+		c.Revise(a)
+		a.Ventricular.findExtremes()
+		a.Supraventricular.findExtremes()
+	}
 	a.screenNN(c.NotSinus)
 	a.Variability = a.variability()
 	a.withhold(c.NotSinus)

@@ -1,10 +1,11 @@
 package rhythm
 
+import "github.com/keybeat/keybeat/pkg/ecg"
+
 const halfWindow = RateIntervals / 2
 
 // findRates gives each beat its local rate and notes the extremes.
 func (a *Analysis) findRates() {
-	slowest, fastest := -1, -1
 	unbroken, sum := 0, int32(0)
 	for i := range a.beats {
 		if a.beats[i].rr == 0 {
@@ -17,18 +18,36 @@ func (a *Analysis) findRates() {
 		if sum += a.beats[i].rr; unbroken < RateIntervals {
 			continue
 		}
-		centre := i - halfWindow
-		a.beats[centre].window = sum
-		if slowest < 0 || sum > a.beats[slowest].window {
-			slowest = centre
+		a.beats[i-halfWindow].window = sum
+	}
+	a.findExtremeRates()
+}
+
+func (a *Analysis) findExtremeRates() {
+	slowest, fastest := -1, -1
+	for i, b := range a.beats {
+		if b.window > 0 && (slowest < 0 || b.window > a.beats[slowest].window) {
+			slowest = i
 		}
-		if fastest < 0 || sum < a.beats[fastest].window {
-			fastest = centre
+		if b.window > 0 && (fastest < 0 || b.window < a.beats[fastest].window) {
+			fastest = i
 		}
 	}
-	if slowest >= 0 {
+	if a.Slowest, a.Fastest = nil, nil; slowest >= 0 {
 		a.Slowest = new(a.between(slowest-halfWindow, slowest+halfWindow))
 		a.Fastest = new(a.between(fastest-halfWindow, fastest+halfWindow))
+	}
+}
+
+// dropRates takes away each local rate that rests on an interval in one of the spans.
+func (a *Analysis) dropRates(spans []ecg.Span) {
+	for _, s := range spans {
+		for i := max(a.index(s.Start+1)-halfWindow, 0); i < min(a.index(s.End)+halfWindow, len(a.beats)); i++ {
+			a.beats[i].window = 0
+		}
+	}
+	if len(spans) > 0 {
+		a.findExtremeRates()
 	}
 }
 

@@ -155,7 +155,7 @@ func (a *Analysis) findIntervals(t ecg.Timeline, labels []ecg.Label, c Context) 
 			for len(gaps) > 0 && gaps[0].End <= before {
 				gaps = gaps[1:]
 			}
-			if (len(gaps) == 0 || gaps[0].Start >= sample) && !a.fibrillates(c.VF, before, sample) {
+			if (len(gaps) == 0 || gaps[0].Start >= sample) && !a.fibrillates(c.VF, before, sample) && (c.FalseInterval == nil || !c.FalseInterval(before, sample)) {
 				b.rr = a.admit(before, sample, since.confirmed || since.artefacts > 1 && !since.pause)
 			}
 		}
