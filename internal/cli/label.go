@@ -17,7 +17,6 @@ import (
 func init() { register(newLabelCommand) }
 
 func newLabelCommand() *cobra.Command {
-	var reviewer string
 	cmd := &cobra.Command{
 		Use:     "label DIR/RECORD FILE.csv",
 		GroupID: groupLocal,
@@ -25,14 +24,17 @@ func newLabelCommand() *cobra.Command {
 		Long: `Label reads the columns sample and label of FILE.csv ("-" for standard input),
 such as a filled-in masters.csv. Labels are N, S, V, F, Q, X for an artefact,
 or MIT-BIH symbols; rows with an empty label are passed over. A later label
-for a beat replaces the earlier one. If any row is wrong, none is applied.`,
+for a beat replaces the earlier one. If any row is wrong, none is applied.
+
+The model learns from each of these labels. To correct hundreds of beats or more,
+use the action relabel of 'keybeat edit', which is much quicker.`,
 		Example: `  keybeat next results/208 -n 10 > round.csv
   $EDITOR round.csv
   keybeat label results/208 round.csv`,
 		Args: cobra.ExactArgs(2),
-		RunE: func(cmd *cobra.Command, args []string) error { return runLabel(cmd, args[0], args[1], reviewer) },
 	}
-	cmd.Flags().StringVar(&reviewer, "reviewer", "", "`name` to keep with the labels (default: the user's login)")
+	reviewer := addReviewerFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return runLabel(cmd, args[0], args[1], *reviewer) }
 	return cmd
 }
 
@@ -63,15 +65,16 @@ func runLabel(cmd *cobra.Command, dir, file, reviewer string) error {
 		cmd.PrintErrf("warning: %s holds no label: fill in its label column\n", name)
 	}
 
-	saved, err := folder.Append(reviewerOrLogin(reviewer), changes)
+	outcome, err := folder.Label(reviewerOrLogin(reviewer), changes)
 	if err != nil {
 		return err
 	}
+	printOverwrites(cmd, folder, outcome)
 	if err := folder.Publish(); err != nil {
 		return fmt.Errorf("the labels are saved, but the artifacts are not rewritten: %w; run the command again", err)
 	}
 	l := folder.Reading()
-	cmd.PrintErrf("%s: %d new, %d of a budget of %d labelled", folder.Meta.Record, saved, len(l.Given), folder.Meta.Options.Budget)
+	cmd.PrintErrf("%s: %d new, %d of a budget of %d labelled", folder.Meta.Record, outcome.Labels, len(l.Given), folder.Meta.Options.Budget)
 	if !math.IsNaN(l.ErrorsLeft) {
 		cmd.PrintErrf("; about %.0f of %d beats may still be wrong", l.ErrorsLeft, len(l.Labels))
 	}
@@ -86,6 +89,10 @@ func openInput(cmd *cobra.Command, file string) (io.ReadCloser, string, error) {
 	}
 	f, err := os.Open(file)
 	return f, file, err
+}
+
+func addReviewerFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("reviewer", "", "`name` to keep with each change (default: the user's login)")
 }
 
 // reviewerOrLogin returns the name under which labels are logged.

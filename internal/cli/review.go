@@ -19,12 +19,13 @@ const shortestToken = 16
 
 func newReviewCommand() *cobra.Command {
 	var c review.Config
+	var reviewer *string
 	cmd := &cobra.Command{
 		Use:     "review DIR",
 		GroupID: groupLocal,
-		Short:   "Serve the page on which an expert labels beats",
+		Short:   "Serve the page on which a reader labels, corrects, checks and signs",
 		Long: `Review serves a reading station for the results in DIR, or for one record's
-folder, and prints its address. The page needs no network. Each label is on
+folder, and prints its address. The page needs no network. Each change is on
 disk before the page shows it as saved. Stop the server with Ctrl-C.`,
 		Example: "  keybeat review results --reviewer 'night shift'",
 		Args:    cobra.ExactArgs(1),
@@ -35,12 +36,12 @@ disk before the page shows it as saved. Stop the server with Ctrl-C.`,
 			if c.Token != "" && len(c.Token) < shortestToken {
 				return program.Usage(fmt.Errorf("--page-token is too easy to guess: give %d characters or more, or leave it out", shortestToken))
 			}
-			c.Dir = args[0]
+			c.Dir, c.Reviewer = args[0], *reviewer
 			return runReview(cmd, c)
 		},
 	}
+	reviewer = addReviewerFlag(cmd)
 	cmd.Flags().StringVar(&c.Listen, "listen", "127.0.0.1:8417", "`address` to serve on; by default a free port is taken if this one is busy")
-	cmd.Flags().StringVar(&c.Reviewer, "reviewer", "", "`name` to keep with the labels (default: the user's login)")
 	cmd.Flags().StringVar(&c.Token, "page-token", "", "`secret` in the page's address, best given as KEYBEAT_PAGE_TOKEN (default: a new one each time)")
 	return cmd
 }

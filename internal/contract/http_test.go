@@ -39,7 +39,7 @@ func (u *user) review() {
 		method, path, _ := strings.Cut(strings.Replace(route, "{file}", "types.js", 1), " ")
 		return u.call("review "+route, method, fmt.Sprintf("http://%s%s?%s&record=good&%s", page.Host, path, page.RawQuery, query), body)
 	}
-	for _, route := range []string{"GET /", "GET /web/{file}", "GET /report", "GET /api/worklist", "GET /api/overview"} {
+	for _, route := range []string{"GET /", "GET /web/{file}", "GET /report", "GET /api/worklist", "GET /api/overview", "GET /api/families", "GET /api/checklist", "GET /api/signing"} {
 		call(route, "", "")
 	}
 	var record struct {
@@ -54,6 +54,8 @@ func (u *user) review() {
 	}
 	sample := cards[0].Sample.String()
 	call("GET /api/cluster", "sample="+sample, "")
+	call("GET /api/beats", "lead=0&samples="+sample, "")
+	call("GET /api/disclosure", "start=0&length=7500&rows=10&columns=100&lead=0", "")
 
 	// A server ignores a parameter that it does not know, so each must show in the reply.
 	for _, c := range []struct{ route, query, option string }{
@@ -62,6 +64,8 @@ func (u *user) review() {
 		{"GET /api/strip", "start=0&end=500", "raw=true"},
 		{"GET /api/find", "from=5000", "back=true"},
 		{"GET /api/find", "from=5000", "classes=X"},
+		{"GET /api/members", "sort=time", "class=V"},
+		{"GET /api/members", "sort=doubt", "family=2"},
 	} {
 		if call(c.route, c.query, "") != call(c.route, c.query+"&"+c.option, "") {
 			parameter, _, _ := strings.Cut(c.option, "=")
@@ -69,6 +73,8 @@ func (u *user) review() {
 		}
 	}
 	call("POST /api/labels", "recording="+record.Recording, `[{"sample":`+sample+`,"label":"V"}]`)
+	call("POST /api/edits", "recording="+record.Recording, `{"id":"1","edits":[{"action":"relabel","start":10,"end":20,"value":"V"}]}`)
+	call("POST /api/signature", "recording="+record.Recording, `{"who":"lab","force":true}`)
 }
 
 // probe notes a daemon's routes, and its own metrics with their labels.

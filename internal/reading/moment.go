@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/reading/edit"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
@@ -13,27 +14,45 @@ type Moment struct {
 	labellog.Change
 	Entry *labellog.Entry
 
-	order int
+	// number is that of the entry, and order that of the change among all.
+	number, order int
 	// It finds a beat within reachSeconds, and replaces earlier labels within replacesSeconds.
 	reachSeconds, replacesSeconds float64
 }
 
+// An entryScale turns the samples of an entry into those of a timeline.
+type entryScale struct {
+	factor float64
+	// unstated is true if the entry has no time base, and is taken to have that of the timeline.
+	unstated bool
+}
+
+func entryScales(log labellog.Log, t ecg.Timeline, otherHz []float64) []entryScale {
+	bases := TimeBases(log, t, otherHz)
+	factors, scales := map[labellog.TimeBase]float64{}, make([]entryScale, len(bases))
+	for i, base := range bases {
+		if factors[base] == 0 {
+			factors[base] = scaleOf(base, t, otherHz, log, bases)
+		}
+		scales[i] = entryScale{factors[base], !log.Entries[i].Base.Known() && base == labellog.BaseOf(t)}
+	}
+	return scales
+}
+
 // Moments returns every change of a log, in order, in the samples of t.
 func Moments(log labellog.Log, t ecg.Timeline, otherHz []float64) []Moment {
-	bases := TimeBases(log, t, otherHz)
-	scales := map[labellog.TimeBase]float64{}
-	var all []Moment
-	for i, base := range bases {
-		if scales[base] == 0 {
-			scales[base] = scaleOf(base, t, otherHz, log, bases)
-		}
+	return momentsAt(log, entryScales(log, t, otherHz))
+}
+
+func momentsAt(log labellog.Log, scales []entryScale) (all []Moment) {
+	for i, scale := range scales {
 		entry := &log.Entries[i]
 		for _, c := range entry.Changes {
-			m := Moment{labellog.Change{Sample: scaled(c.Sample, scales[base]), Label: c.Label}, entry, len(all), matchSeconds, sameMomentSeconds}
+			m := Moment{labellog.Change{Sample: scaled(c.Sample, scale.factor), Label: c.Label}, entry, i, len(all), edit.Reach(c.Label), sameMomentSeconds}
 			if entry.Declared || !entry.Base.Known() { // version 1 withdrew nothing beside a beat
 				m.replacesSeconds = closeSeconds
 			}
-			if c.Label.Class() == ecg.X || !entry.Base.Known() && base == labellog.BaseOf(t) {
+			if scale.unstated {
 				m.reachSeconds = closeSeconds
 			}
 			all = append(all, m)
@@ -59,7 +78,7 @@ func scaleOf(base labellog.TimeBase, t ecg.Timeline, otherHz []float64, log labe
 			continue
 		}
 		for s, scale := range scales {
-			fit := evidence(entry, scale, t)
+			fit := fitOf(entry, scale, t)
 			if scale == 1 {
 				fit = max(fit, presentEvidence(entry, t))
 			}

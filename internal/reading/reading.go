@@ -8,9 +8,13 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/reading/edit"
 	"github.com/keybeat/keybeat/internal/reading/finding"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/internal/reading/markers"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
@@ -33,20 +37,43 @@ type Reading struct {
 	Analysis *stored.Analysis
 	Answers  Answers
 
+	// Timeline and Evidence are those of the analysis, as readers have edited it. The lists of the
+	// Spread have an entry for each beat of this timeline, but its Masters name beats of the analysis.
+	Timeline ecg.Timeline
+	Evidence *episode.Evidence
 	labels.Spread
-	// Given holds the expert's own labels, by beat.
-	Given map[int]ecg.Label
+	// Given holds the labels that the model has learnt from, by beat of the analysis.
+	// Stated counts the other beats that have a reader's label.
+	Given  map[int]ecg.Label
+	Stated int
+	// Fibrillation lists the episodes of VF that stand.
+	Fibrillation []ecg.Span
 	// State is Reviewed, Suggested or Unlabelled.
 	State string
 	// Rhythm returns the episodes, figures and findings, and Markers the measures of
 	// variability beyond those. Each is worked out when first asked for.
 	Rhythm  func() *finding.Result
 	Markers func() markers.Figures
+	// Digest returns what a signature holds.
+	Digest func() string
+
+	// ids has each beat's edit.Beat.ID, and places 1 + the beat of each detection or 0. Both are nil without edits.
+	ids, places []int32
+	teachers    map[int]*labellog.Entry
 }
 
 // New spreads the answers with p, which is a propagator of the analysis's model.
 func New(a *stored.Analysis, answers Answers, p labels.Propagator) *Reading {
-	r := &Reading{Analysis: a, Answers: answers, Spread: p.Spread(answers.List), Given: answers.ByBeat(), State: Unlabelled}
+	if answers.Edits == nil {
+		answers.Edits = edit.New(a.Timeline)
+	}
+	r := &Reading{
+		Analysis: a, Answers: answers, Timeline: a.Timeline, Evidence: a.Evidence,
+		Spread: p.Spread(answers.List), Given: answers.ByBeat(), State: Unlabelled, teachers: map[int]*labellog.Entry{},
+	}
+	for i, m := range answers.Moments {
+		r.teachers[answers.List[i].Beat] = m.Entry
+	}
 	switch {
 	case len(answers.List) > 0:
 		r.State = Reviewed
@@ -61,14 +88,16 @@ func New(a *stored.Analysis, answers Answers, p labels.Propagator) *Reading {
 	default:
 		r.Confidence, r.ErrorsLeft = nil, math.NaN()
 	}
+	r.applyEdits()
 	r.findRhythms()
+	r.Digest = sync.OnceValue(r.digest)
 	return r
 }
 
 // Beats returns the position and label of every beat.
 func (r *Reading) Beats() []ecg.Beat {
 	beats := make([]ecg.Beat, len(r.Labels))
-	for i, sample := range r.Analysis.Timeline.Beats {
+	for i, sample := range r.Timeline.Beats {
 		beats[i] = ecg.Beat{Sample: sample, Label: r.Labels[i]}
 	}
 	return beats
@@ -81,15 +110,33 @@ func (r *Reading) ShownErrors() float64 { return math.Round(r.ErrorsLeft*10) / 1
 // has the class of such a beat, Suggested for one of a class that the expert has
 // not named, and "" for a beat with no label.
 func (r *Reading) Source(beat int) string {
-	switch {
-	case r.State == Unlabelled:
+	switch _, basis, _ := r.Answers.Edits.Label(r.id(beat)); {
+	case r.Labels[beat] == 0:
 		return ""
-	case r.Given[beat] != 0:
+	case basis == edit.Guessed:
+		return Suggested
+	case basis == edit.Stated || r.Given[r.id(beat)] != 0:
 		return Expert
 	case r.Given[int(r.Masters[beat])].Class() == r.Labels[beat].Class():
 		return Propagated
 	}
 	return Suggested
+}
+
+// MasterSample returns where the beat that stands for another was detected.
+func (r *Reading) MasterSample(beat int) int64 {
+	if r.Masters[beat] == noMaster {
+		return r.Timeline.Beats[beat]
+	}
+	return r.Analysis.Timeline.Beats[r.Masters[beat]]
+}
+
+// Suggested returns the model's own label for a beat, or zero.
+func (r *Reading) Suggested(beat int) (label ecg.Label) {
+	if origin, detected := r.Origin(beat); detected {
+		label, _ = r.Analysis.Suggested(origin)
+	}
+	return label
 }
 
 // A Master is a row of masters.csv.
@@ -105,9 +152,11 @@ type Master struct {
 // labelled, in time order.
 func (r *Reading) MasterList() []Master {
 	a := r.Analysis
-	sizes := make([]int, len(r.Masters))
+	sizes := make([]int, len(a.Timeline.Beats))
 	for _, m := range r.Masters {
-		sizes[m]++
+		if m != noMaster {
+			sizes[m]++
+		}
 	}
 	beats := slices.AppendSeq(slices.Clone(a.Masters), maps.Keys(r.Given))
 	slices.Sort(beats)

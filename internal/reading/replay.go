@@ -5,32 +5,31 @@ import (
 	"math"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/reading/edit"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
-// How far a label may move to find its beat, after the record has been run again.
-const (
-	// matchSeconds is the window of ANSI/AAMI EC57. Leads and detectors put the
-	// same paced or wide beat up to 140 ms apart.
-	matchSeconds = 0.150
-	// closeSeconds holds for an artefact, which must not take the place of a
-	// true beat beside it. It also holds for a version 1 entry until the record is
-	// run again, so that a folder of the first release reads as it did.
-	closeSeconds = 0.075
-)
+// A version 1 entry reaches closeSeconds until the record is run again, so that a folder of the first release reads as it did.
+const matchSeconds, closeSeconds = edit.MatchSeconds, edit.CloseSeconds
 
 // sameMomentSeconds allows for rounding a moment to the samples of another rate.
 const sameMomentSeconds = 0.02
 
-// Answers are the labels of a log that stand, on the beats of one analysis.
+// Answers are the labels and edits of a log that stand, on the beats of one analysis.
 type Answers struct {
-	// List is in the order given, and Moments says where and by whom each was.
+	// List has the labels that the model learns from, in the order given, and Moments says where and by whom each was.
 	List    []labels.Answer
 	Moments []Moment
 	// Unmatched counts the labels that have no beat: none lies near, or another label is nearer to it.
 	Unmatched int
+	// Edits may be nil if there is no log.
+	Edits *edit.State
+	// Begun is true if any entry stands. Signed is the last signature that does, and Changed says that the log has changed the reading since.
+	Begun   bool
+	Signed  *labellog.Entry
+	Changed bool
 	// LogBytes is the size of the log.
 	LogBytes int64
 }
@@ -39,8 +38,16 @@ type Answers struct {
 // of the recording, whatever the rate and the beats on which it was given.
 // otherHz has the rates at which other leads of the recording are stored.
 func Replay(log labellog.Log, t ecg.Timeline, otherHz []float64) Answers {
+	scales, undone := entryScales(log, t, otherHz), log.Undone()
+	moments := slices.DeleteFunc(momentsAt(log, scales), func(m Moment) bool { return undone[m.number] > 0 })
+	a := Answers{Edits: playEdits(log, t, scales, undone, moments), LogBytes: log.Size}
+	a.findSignature(log, undone)
+	for _, d := range a.Edits.Done {
+		a.Unmatched += d.Lost
+	}
+
 	standing := map[int][]Moment{} // by nearest beat, in order
-	for _, m := range Moments(log, t, otherHz) {
+	for _, m := range moments {
 		beat, _ := NearestBeat(t, m.Sample)
 		standing[beat] = slices.DeleteFunc(standing[beat], func(earlier Moment) bool {
 			return secondsApart(t, m.Sample, earlier.Sample) <= m.replacesSeconds
@@ -50,18 +57,53 @@ func Replay(log labellog.Log, t ecg.Timeline, otherHz []float64) Answers {
 		}
 	}
 
-	a, chosen := Answers{LogBytes: log.Size}, map[int]Moment{}
+	chosen := map[int]Moment{}
 	for beat, near := range standing {
 		a.Unmatched += len(near)
 		if m, ok := labelOf(t, beat, near); ok {
-			chosen[beat] = m
-			a.Unmatched--
+			if a.Unmatched--; !a.Edits.Overruled(beat) {
+				chosen[beat] = m
+			}
 		}
 	}
 	for _, beat := range slices.SortedFunc(maps.Keys(chosen), func(a, b int) int { return chosen[a].order - chosen[b].order }) {
 		a.List, a.Moments = append(a.List, labels.Answer{Beat: beat, Label: chosen[beat].Label}), append(a.Moments, chosen[beat])
 	}
 	return a
+}
+
+// playEdits plays the entries that stand. Their labels are among the moments.
+func playEdits(log labellog.Log, t ecg.Timeline, scales []entryScale, undone []int, moments []Moment) *edit.State {
+	s := edit.New(t)
+	for i := range log.Entries {
+		if undone[i] > 0 {
+			continue
+		}
+		s.Begin(&log.Entries[i])
+		for _, e := range log.Entries[i].Edits {
+			if e, within := scaledEdit(e, scales[i].factor, t.Samples); within {
+				s.Apply(e)
+			}
+		}
+		for ; len(moments) > 0 && moments[0].number == i; moments = moments[1:] {
+			if beat, seconds := NearestBeat(t, moments[0].Sample); seconds <= moments[0].reachSeconds {
+				s.Teach(beat, moments[0].Label)
+			}
+		}
+	}
+	return s
+}
+
+// scaledEdit returns an edit in the samples of a record of some length, unless it starts beyond that.
+func scaledEdit(e labellog.Edit, factor float64, samples int64) (_ labellog.Edit, within bool) {
+	if factor != 1 {
+		e.Start, e.End, e.Beats = scaled(e.Start, factor), scaled(e.End, factor), slices.Clone(e.Beats)
+		for k, sample := range e.Beats {
+			e.Beats[k] = scaled(sample, factor)
+		}
+	}
+	e.End = min(e.End, samples)
+	return e, e.Start < samples
 }
 
 // labelOf returns which of the labels near a beat is its own: the latest of those
@@ -104,7 +146,7 @@ func (a Answers) ByBeat() map[int]ecg.Label {
 	return given
 }
 
-// Equal reports whether both come from the same log.
+// Equal reports whether both come from the same replay.
 func (a Answers) Equal(b Answers) bool {
-	return a.LogBytes == b.LogBytes && slices.Equal(a.List, b.List)
+	return a.Edits == b.Edits
 }

@@ -26,17 +26,18 @@ type VShape struct {
 // families, and in the features of the published methods.
 func (r *Reading) VShapes() (shapes []VShape, known bool) {
 	a := r.Analysis
-	space, t := a.Features.Shape(a.Vectors), a.Timeline
+	space, t := a.Features.Shape(a.Vectors), r.Timeline
 	if r.State == Unlabelled || a.Families == nil || space.ShapeDistance == 0 {
 		return nil, false
 	}
 	shapes = []VShape{}
-	for _, beats := range space.VShapes(a.Record, r.Labels) {
+	for _, beats := range space.VShapes(a.Record, r.DetectionLabels()) {
 		shape, couplings := VShape{Beats: len(beats)}, []float64{}
-		for _, beat := range beats {
-			if family := int(a.Families[beat]); !slices.Contains(shape.Families, family) {
+		for _, origin := range beats {
+			if family := int(a.Families[origin]); !slices.Contains(shape.Families, family) {
 				shape.Families = append(shape.Families, family)
 			}
+			beat, _ := r.Place(origin)
 			before := beat - 1
 			for before >= 0 && r.Labels[before].Class() == ecg.X {
 				before--
@@ -57,6 +58,28 @@ func (r *Reading) VShapes() (shapes []VShape, known bool) {
 	return shapes, true
 }
 
+// DetectionLabels returns the label of each beat of the analysis, which is zero for one that is no longer in the reading.
+func (r *Reading) DetectionLabels() []ecg.Label {
+	if r.places == nil {
+		return r.Labels
+	}
+	all := make([]ecg.Label, len(r.places))
+	for origin := range all {
+		if beat, ok := r.Place(origin); ok {
+			all[origin] = r.Labels[beat]
+		}
+	}
+	return all
+}
+
+// FamilyOf returns the number that beats.csv gives a beat's family, or 0.
+func (r *Reading) FamilyOf(beat int) int {
+	if origin, detected := r.Origin(beat); detected && r.Analysis.Families != nil {
+		return int(r.Analysis.Families[origin])
+	}
+	return 0
+}
+
 // A Family is a group of beats of one shape.
 type Family struct {
 	// Number is that of beats.csv, or 0 in a folder of version 1, where the beats of a master stand in for a family.
@@ -67,12 +90,14 @@ type Family struct {
 	Typical int
 }
 
-// Families returns the families, the largest first.
+// Families returns the families, the largest first. A beat that a reader added is in none.
 func (r *Reading) Families() []Family {
 	a, groups := r.Analysis, map[int][]int{}
 	for beat, master := range r.Masters {
-		if a.Families != nil {
-			master = int32(a.Families[beat])
+		if _, detected := r.Origin(beat); !detected {
+			continue
+		} else if a.Families != nil {
+			master = int32(r.FamilyOf(beat))
 		}
 		groups[int(master)] = append(groups[int(master)], beat)
 	}
@@ -109,7 +134,7 @@ func (r *Reading) typical(beats []int) (best int) {
 	for k, beat := range sample {
 		var sum float32
 		for _, other := range sample {
-			sum += numeric.SquaredDistance(v.Row(beat)[:dim], v.Row(other)[:dim])
+			sum += numeric.SquaredDistance(v.Row(r.id(beat))[:dim], v.Row(r.id(other))[:dim])
 		}
 		if k == 0 || sum < least {
 			best, least = beat, sum

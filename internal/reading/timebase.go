@@ -54,7 +54,7 @@ func TimeBases(log labellog.Log, t ecg.Timeline, otherHz []float64) []labellog.T
 			if c == presentRun {
 				scores[c] += presentEvidence(entry, t)
 			} else {
-				scores[c] += evidence(entry, t.Hz/base.Hz, t)
+				scores[c] += fitOf(entry, t.Hz/base.Hz, t)
 			}
 		}
 	}
@@ -78,7 +78,7 @@ func SureTimeBases(log labellog.Log, t ecg.Timeline, otherHz []float64) []labell
 	fit := 0
 	for i, entry := range log.Entries {
 		if !entry.Base.Known() && presentEvidence(entry, t) == impossible {
-			earlier, fit = append(earlier, i), fit+evidence(entry, t.Hz/bases[i].Hz, t)
+			earlier, fit = append(earlier, i), fit+fitOf(entry, t.Hz/bases[i].Hz, t)
 		}
 	}
 	if fit < 0 && len(t.Beats) > 0 {
@@ -103,9 +103,9 @@ func presentEvidence(entry labellog.Entry, t ecg.Timeline) int {
 	return onABeat * len(entry.Changes)
 }
 
-// evidence says how well the labels of an entry fall on the beats of t when
+// fitOf says how well the labels of an entry fall on the beats of t when
 // their samples are multiplied by scale.
-func evidence(entry labellog.Entry, scale float64, t ecg.Timeline) (sum int) {
+func fitOf(entry labellog.Entry, scale float64, t ecg.Timeline) (sum int) {
 	for _, c := range entry.Changes {
 		switch _, seconds := NearestBeat(t, scaled(c.Sample, scale)); {
 		case c.Label.Class() == ecg.X: // another run need not make the same false detection

@@ -46,6 +46,16 @@ func Without(gaps []ecg.Gap, spans []ecg.Span) (left []ecg.Gap) {
 	return left
 }
 
+// Minus returns what is left of some spans outside others.
+func Minus(spans, others []ecg.Span) (left []ecg.Span) {
+	for _, s := range spans {
+		for _, g := range Without([]ecg.Gap{{Span: s}}, others) {
+			left = append(left, g.Span)
+		}
+	}
+	return left
+}
+
 // Union returns the time that any of the lists holds, in order.
 func Union(lists ...[]ecg.Span) (joined []ecg.Span) {
 	all := slices.Concat(lists...)

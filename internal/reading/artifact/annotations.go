@@ -3,8 +3,10 @@ package artifact
 import (
 	"cmp"
 	"io"
+	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/reading"
@@ -14,7 +16,7 @@ import (
 )
 
 func writeAnnotations(w io.Writer, r *reading.Reading) error {
-	t, all := r.Analysis.Timeline, Annotations(r)
+	t, all := r.Timeline, Annotations(r)
 	if !slices.ContainsFunc(all, func(a wfdb.Annotation) bool { return a.Aux != "" }) {
 		return wfdb.WriteBeatsAt(w, r.Beats(), t.Hz)
 	}
@@ -23,13 +25,19 @@ func writeAnnotations(w io.Writer, r *reading.Reading) error {
 }
 
 // Annotations returns the content of the annotation file. In a folder of an earlier
-// release, whose rhythms are not known, that is the beats alone.
+// release, whose rhythms are not known, that is the beats alone until a reader rules on an episode.
 func Annotations(r *reading.Reading) []wfdb.Annotation {
-	t := r.Analysis.Timeline
+	t, edits := r.Timeline, r.Answers.Edits
 	var marks []wfdb.Annotation
-	if r.Analysis.Evidence != nil {
+	if r.Evidence != nil || len(edits.Checks) > 0 {
 		marks = episodeMarks(r.Rhythm(), t.Samples)
 	}
+	for _, n := range edits.Notes {
+		// The format takes 255 bytes, and a text that starts with ## would be read as a setting.
+		text := "note: " + strings.Map(func(c rune) rune { return max(c, ' ') }, n.Value)
+		marks = append(marks, wfdb.Annotation{Sample: n.Start, Code: wfdb.CodeOf('"'), Aux: strings.ToValidUTF8(text[:min(len(text), math.MaxUint8)], "")})
+	}
+	slices.SortStableFunc(marks, func(a, b wfdb.Annotation) int { return cmp.Compare(a.Sample, b.Sample) })
 	all := make([]wfdb.Annotation, 0, len(marks)+len(t.Beats)+1)
 	for i, sample := range t.Beats {
 		for ; len(marks) > 0 && marks[0].Sample <= sample; marks = marks[1:] {
@@ -65,7 +73,7 @@ func rhythms(r *finding.Result) (all []ecg.Gap) {
 		var marked []ecg.Gap
 		var spans []ecg.Span
 		for _, e := range r.Of(kind.Kind) {
-			if name, s := map[bool]string{true: kind.fast, false: kind.slow}[e.Fast()], (ecg.Span{Start: e.First, End: e.Last + kind.past}); name != "" {
+			if name, s := map[bool]string{true: kind.fast, false: kind.slow}[e.Fast() || e.Kind == finding.SRun && e.Status == finding.Marked], (ecg.Span{Start: e.First, End: e.Last + kind.past}); name != "" {
 				marked, spans = append(marked, ecg.Gap{Span: s, Cause: name}), append(spans, s)
 			}
 		}
@@ -75,7 +83,7 @@ func rhythms(r *finding.Result) (all []ecg.Gap) {
 	return all
 }
 
-// episodeMarks returns the marks that WFDB's rxr and epicmp read, in order of time.
+// episodeMarks returns the marks that WFDB's rxr and epicmp read.
 func episodeMarks(r *finding.Result, samples int64) (marks []wfdb.Annotation) {
 	add := func(sample int64, symbol byte, subtype int8, text string) {
 		marks = append(marks, wfdb.Annotation{Sample: min(sample, samples-1), Code: wfdb.CodeOf(symbol), Subtype: subtype, Aux: text})
@@ -100,6 +108,5 @@ func episodeMarks(r *finding.Result, samples int64) (marks []wfdb.Annotation) {
 		add(e.First+min(e.First, 1), '~', -1, "")
 		add(e.Last, '~', 0, "")
 	}
-	slices.SortStableFunc(marks, func(a, b wfdb.Annotation) int { return cmp.Compare(a.Sample, b.Sample) })
 	return marks
 }

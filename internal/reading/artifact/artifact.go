@@ -61,9 +61,10 @@ func reportInput(meta Meta, r *reading.Reading) report.Input {
 	a := r.Analysis
 	in := report.Input{
 		Record: meta.Record, Method: meta.Options.Method, Version: meta.ProgramVersion, Warnings: meta.AllWarnings(),
-		Timeline: a.Timeline, Trace: a.Trace, Labels: r.Labels, Given: r.Given, FirstRound: len(a.Masters),
+		Timeline: r.Timeline, Trace: a.Trace, Labels: r.Labels, Taught: len(r.Given), Stated: r.Stated, FirstRound: len(a.Masters),
 		Refined: a.Model.Refines && a.Suggestions != nil, ErrorsLeft: r.ShownErrors(),
 		Families: r.Families(), VShapes: meta.EachVShape, Rhythm: r.Rhythm(), Markers: r.Markers(),
+		Edits: r.Answers.Edits, Signed: r.Answers.Signed, Status: meta.ReviewStatus,
 	}
 	if meta.BeatsFrom != pipeline.Detect {
 		in.BeatsFrom = meta.BeatsFrom

@@ -33,7 +33,7 @@ func mastersCSV(t ecg.Timeline, rows []reading.Master) []byte {
 }
 
 func writeBeatsCSV(w io.Writer, r *reading.Reading) error {
-	t := r.Analysis.Timeline
+	t := r.Timeline
 	row := []byte("sample,time_s,class,label,source,master,confidence,family\n")
 	if _, err := w.Write(row); err != nil {
 		return err
@@ -45,12 +45,12 @@ func writeBeatsCSV(w io.Writer, r *reading.Reading) error {
 		}
 		row = append(append(row, ','), label.String()...)
 		row = append(append(row, ','), r.Source(i)...)
-		row = append(strconv.AppendInt(append(row, ','), t.Beats[r.Masters[i]], 10), ',')
+		row = append(strconv.AppendInt(append(row, ','), r.MasterSample(i), 10), ',')
 		if r.Confidence != nil {
 			row = appendThousandths(row, float64(r.Confidence[i]))
 		}
-		if row = append(row, ','); r.Analysis.Families != nil {
-			row = strconv.AppendInt(row, int64(r.Analysis.Families[i]), 10)
+		if row = append(row, ','); r.FamilyOf(i) > 0 {
+			row = strconv.AppendInt(row, int64(r.FamilyOf(i)), 10)
 		}
 		row = append(row, '\n')
 		if _, err := w.Write(row); err != nil {
@@ -60,12 +60,9 @@ func writeBeatsCSV(w io.Writer, r *reading.Reading) error {
 	return nil
 }
 
-// foundStatus is the status of an episode that no reader has checked.
-const foundStatus = "found"
-
 func episodesCSV(r *reading.Reading) []byte {
-	table, t := []byte("kind,start_s,end_s,beats,bpm,confidence,status\n"), r.Analysis.Timeline
-	for _, e := range r.Rhythm().Episodes {
+	table, t := []byte("kind,start_s,end_s,beats,bpm,confidence,status\n"), r.Timeline
+	for _, e := range r.Rhythm().Rows() {
 		table = append(table, e.Kind...)
 		table = appendThousandths(append(table, ','), t.Seconds(e.First))
 		table = appendThousandths(append(table, ','), t.Seconds(e.Last))
@@ -75,7 +72,7 @@ func episodesCSV(r *reading.Reading) []byte {
 				table = appendThousandths(table, x)
 			}
 		}
-		table = append(table, ","+foundStatus+"\n"...)
+		table = append(table, ","+e.Status+"\n"...)
 	}
 	return table
 }

@@ -99,16 +99,23 @@ func (s *Source) Samples(seconds float64) int64 { return int64(math.Round(second
 
 // Filtered returns a stretch without its baseline wander. A sample's value does
 // not depend on the stretch asked for, so excerpts can be overlaid and scrolled.
-func (s *Source) Filtered(start, end int64) (Excerpt, error) {
+func (s *Source) Filtered(start, end int64) (Excerpt, error) { return s.FilteredLeads(start, end, nil) }
+
+// FilteredLeads is Filtered for the leads chosen, or all if that is nil.
+func (s *Source) FilteredLeads(start, end int64, chosen []int) (Excerpt, error) {
 	reach := max(1, s.Samples(baselineReachSeconds))
 	leads, err := s.file.Read(start-2*reach, end+2*reach)
 	if err != nil {
 		return Excerpt{}, err
 	}
+	described := s.Leads
+	if chosen != nil {
+		leads, described = Pick(leads, chosen), Pick(described, chosen)
+	}
 	for l, x := range leads {
 		leads[l] = withoutBaseline(x, int(reach))
 	}
-	return s.finish(start, leads), nil
+	return s.finish(start, leads, described), nil
 }
 
 // Raw returns a stretch as it was recorded, less the median of each lead.
@@ -123,15 +130,15 @@ func (s *Source) Raw(start, end int64) (Excerpt, error) {
 			x[i] -= median
 		}
 	}
-	return s.finish(start, leads), nil
+	return s.finish(start, leads, s.Leads), nil
 }
 
-func (s *Source) finish(start int64, leads [][]float32) Excerpt {
+func (s *Source) finish(start int64, leads [][]float32, described []Lead) Excerpt {
 	e := Excerpt{Start: start, Step: int(math.Ceil(s.hz / maxHz)), Leads: leads}
 	for l, x := range leads {
 		leads[l] = thin(x, e.Step)
 		for i := range leads[l] {
-			leads[l][i] *= s.Leads[l].scale
+			leads[l][i] *= described[l].scale
 		}
 	}
 	return e

@@ -12,6 +12,8 @@ type Mark struct {
 	// RR is the interval that ends at it, in samples. As in package rhythm, it
 	// passes over artefacts, and is 0 at an artefact across a gap, and where it is long and holds VF.
 	RR int64
+	// Number is its place in the timeline.
+	Number int
 }
 
 // Marks returns the beats in a span. labelOf is given a beat's number.
@@ -23,7 +25,7 @@ func Marks(t ecg.Timeline, vf []ecg.Span, span ecg.Span, labelOf func(int) ecg.L
 		before--
 	}
 	for i := first; i < len(t.Beats) && t.Beats[i] < span.End; i++ {
-		m := Mark{Beat: ecg.Beat{Sample: t.Beats[i], Label: labelOf(i)}}
+		m := Mark{Beat: ecg.Beat{Sample: t.Beats[i], Label: labelOf(i)}, Number: i}
 		if m.Label.Class() != ecg.X {
 			if before >= 0 && !t.Broken(t.Beats[before], m.Sample) {
 				m.RR = m.Sample - t.Beats[before]

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/internal/analysis/episode"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/evidence"
 	"github.com/keybeat/keybeat/pkg/rhythm"
@@ -29,19 +30,28 @@ const (
 	Unreadable  Kind = "unreadable"
 )
 
+// Kinds lists them all.
+var Kinds = []Kind{AF, Flutter, VF, VRun, SRun, Pause, Block, Paced, Tachycardia, Bradycardia, Unreadable}
+
 // An Episode is a row of episodes.csv. First and Last are its limits, which need not be beats.
 type Episode struct {
 	Kind Kind
 	rhythm.Episode
 	// Confidence estimates the chance that it is real, or is NaN.
 	Confidence float64
+	// Status was given By an entry of the log, unless it is Found.
+	Status Status
+	By     *labellog.Entry
 }
+
+// Checked reports whether a reader has ruled on the episode.
+func (e Episode) Checked() bool { return e.By != nil }
 
 // Span returns the time of the episode.
 func (e Episode) Span() ecg.Span { return ecg.Span{Start: e.First, End: e.Last} }
 
-// Doubtful reports whether the episode is more likely false than real.
-func (e Episode) Doubtful() bool { return e.Confidence < 0.5 }
+// Doubtful reports whether the episode is more likely false than real, and no reader has said otherwise.
+func (e Episode) Doubtful() bool { return e.Confidence < 0.5 && !e.Checked() }
 
 // Of returns the episodes of one kind.
 func (r *Result) Of(kind Kind) (all []Episode) {
@@ -88,19 +98,29 @@ type lister struct {
 }
 
 // list gathers the episodes of all kinds.
-func (l lister) list(e *episode.Evidence, paced []ecg.Span) (all []Episode) {
+func (l lister) list(paced []rhythm.Episode) (all []Episode) {
+	one := func(kind Kind, r rhythm.Episode, confidence float64) {
+		e := Episode{Kind: kind, Episode: r, Confidence: confidence}
+		switch e.Status, e.By = l.Checks.verdict(kind, e.Span()); e.Status {
+		case Marked:
+			e.Confidence = math.NaN()
+		case Rejected: // and unreadable all the same
+			e.Status = Found
+		}
+		all = append(all, e)
+	}
 	found := func(kind Kind, list []episode.Found) {
 		for _, f := range list {
-			all = append(all, Episode{kind, l.analysis.Over(f.Span), f.Confidence()})
+			one(kind, l.analysis.Over(f.Span), f.Confidence())
 		}
 	}
 	add := func(kind Kind, list []rhythm.Episode, confidence func(rhythm.Episode) float64) {
 		for _, r := range list {
-			all = append(all, Episode{kind, r, confidence(r)})
+			one(kind, r, confidence(r))
 		}
 	}
 	a, unknown := l.analysis, func(rhythm.Episode) float64 { return math.NaN() }
-	found(VF, e.VF)
+	found(VF, l.VF)
 	found(AF, l.AF)
 	found(Flutter, l.Flutter)
 	found(Block, l.Block)
@@ -109,13 +129,13 @@ func (l lister) list(e *episode.Evidence, paced []ecg.Span) (all []Episode) {
 	add(Pause, a.Pauses, l.pauseConfidence)
 	add(Tachycardia, a.Tachycardia, l.classConfidence)
 	add(Bradycardia, a.Bradycardia, l.classConfidence)
-	for _, s := range paced {
-		add(Paced, []rhythm.Episode{a.Over(s)}, l.classConfidence)
+	for _, e := range paced {
+		add(Paced, []rhythm.Episode{a.Over(ecg.Span{Start: e.First, End: e.Last})}, l.classConfidence)
 	}
 	for _, s := range l.unreadable() {
 		add(Unreadable, []rhythm.Episode{{First: s.Start, Last: s.End, BPM: math.NaN()}}, unknown)
 	}
-	slices.SortStableFunc(all, func(a, b Episode) int { return cmp.Compare(a.First, b.First) })
+	slices.SortStableFunc(all, byStart)
 	return all
 }
 
@@ -159,6 +179,9 @@ func (l lister) pauseConfidence(e rhythm.Episode) float64 {
 	}
 	if e.Beats == 0 {
 		i := slices.IndexFunc(l.Evidence.Asystole, func(f episode.Found) bool { return f.Start == e.First })
+		if i < 0 { // a reader marked it
+			return math.NaN()
+		}
 		return l.Evidence.Asystole[i].Confidence()
 	}
 	chance := 1.0
@@ -173,11 +196,13 @@ func (l lister) pauseConfidence(e rhythm.Episode) float64 {
 // A paced episode has leastPacedBeats, with no more than mostUnpacedBeats and no pause or VF between one and the next.
 const leastPacedBeats, mostUnpacedBeats = 5, 2
 
-func (l lister) paced() (spans []ecg.Span) {
+// paced returns only the limits of the episodes.
+func (l lister) paced() (all []rhythm.Episode) {
+	limits := func(s ecg.Span) rhythm.Episode { return rhythm.Episode{First: s.Start, Last: s.End} }
 	t, first, last, count := l.Timeline, 0, 0, 0
 	finish := func() {
 		if count >= leastPacedBeats {
-			spans = append(spans, ecg.Span{Start: t.Beats[first], End: t.Beats[last]})
+			all = append(all, limits(ecg.Span{Start: t.Beats[first], End: t.Beats[last]}))
 		}
 		count = 0
 	}
@@ -193,5 +218,5 @@ func (l lister) paced() (spans []ecg.Span) {
 		}
 	}
 	finish()
-	return spans
+	return l.Checks.revise(Paced, all, limits)
 }

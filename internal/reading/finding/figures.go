@@ -63,14 +63,22 @@ func (l lister) figures(r *Result) (f Figures) {
 	pauses := r.Of(Pause)
 	sure := slices.DeleteFunc(slices.Clone(pauses), Episode.Doubtful)
 	f.LongestPauseSeconds = l.longestSeconds(sure)
-	if l.Evidence == nil {
+	if l.Evidence != nil {
+		f.DoubtfulPauses = new(len(pauses) - len(sure))
+	}
+	// Without evidence, only what a reader has marked is known.
+	known := func(kind Kind) (*int, *float64) {
+		if n, seconds := tally(kind); l.Evidence != nil || *n > 0 {
+			return n, seconds
+		}
+		return nil, nil
+	}
+	f.FlutterEpisodes, f.FlutterSeconds = known(Flutter)
+	f.VFEpisodes, f.VFSeconds = known(VF)
+	f.BlockEpisodes, f.BlockSeconds = known(Block)
+	if f.AFEpisodes, f.AFSeconds = known(AF); f.AFEpisodes == nil {
 		return f
 	}
-	f.DoubtfulPauses = new(len(pauses) - len(sure))
-	f.AFEpisodes, f.AFSeconds = tally(AF)
-	f.FlutterEpisodes, f.FlutterSeconds = tally(Flutter)
-	f.VFEpisodes, f.VFSeconds = tally(VF)
-	f.BlockEpisodes, f.BlockSeconds = tally(Block)
 
 	af, unreadable := r.Of(AF), SpansOf(r.Of(Unreadable))
 	var readable int64

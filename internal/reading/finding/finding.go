@@ -3,6 +3,7 @@
 package finding
 
 import (
+	"slices"
 	"time"
 
 	"github.com/keybeat/keybeat/internal/analysis/episode"
@@ -20,21 +21,25 @@ type Input struct {
 	Clock   time.Duration
 	Guessed func(beat int) bool
 	// Evidence is nil in a folder of an earlier release. The episodes come from it.
-	Evidence           *episode.Evidence
-	AF, Flutter, Block []episode.Found
+	Evidence               *episode.Evidence
+	VF, AF, Flutter, Block []episode.Found
 	// TellsPacing is true if a paced beat would have its label.
 	TellsPacing bool
+	// Checks have been applied to the episodes above, and New applies them to the others.
+	Checks Checks
 }
 
 // A Result must not be changed.
 type Result struct {
 	*rhythm.Analysis
-	// Episodes are in order of time, and Findings the most urgent first.
+	// Episodes are those that stand, in order of time, and Findings the most urgent first.
 	Episodes []Episode
 	Findings []Finding
 	// NotAssessed has the words of the findings that could not be looked for.
 	NotAssessed []string
 	Figures     Figures
+
+	checks Checks
 }
 
 // New works out the result.
@@ -45,11 +50,17 @@ func New(in Input) *Result {
 	}
 	l := lister{Input: in}
 	paced := l.paced()
-	l.analysis = rhythm.Examine(in.Timeline, in.Labels, rhythm.Context{
-		Clock: in.Clock, Guessed: in.Guessed, VF: episode.Spans(e.VF), Asystole: episode.Spans(e.Asystole),
-		NotSinus: episode.Union(episode.Spans(in.AF), episode.Spans(in.Flutter), episode.Spans(in.Block), paced),
-	})
-	r := &Result{Analysis: l.analysis, Episodes: l.list(e, paced)}
+	notSinus := slices.Concat(episode.Spans(in.AF), episode.Spans(in.Flutter), episode.Spans(in.Block))
+	for _, p := range paced {
+		notSinus = append(notSinus, ecg.Span{Start: p.First, End: p.Last})
+	}
+	context := rhythm.Context{
+		Clock: in.Clock, Guessed: in.Guessed, VF: episode.Spans(in.VF), Asystole: episode.Spans(e.Asystole),
+		NotSinus: episode.Union(notSinus),
+	}
+	in.Checks.rule(&context, in.Timeline.Hz)
+	l.analysis = rhythm.Examine(in.Timeline, in.Labels, context)
+	r := &Result{Analysis: l.analysis, Episodes: l.list(paced), checks: in.Checks}
 	r.Findings, r.NotAssessed = rank(r, in.Timeline.Hz), notAssessed(in, r.Headline.NBeats != nil)
 	r.Figures = l.figures(r)
 	return r

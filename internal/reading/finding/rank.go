@@ -3,6 +3,7 @@ package finding
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/rhythm"
@@ -28,8 +29,8 @@ const (
 
 // A Rule says what makes a finding.
 type Rule struct {
-	// Word stands for the finding in tables, and Title in prose.
-	Word, Title string
+	// Word stands for the finding in tables, and Title in prose. Brief is a shorter title, where that is long.
+	Word, Title, Brief string
 	// Priority orders findings and records. Neither it nor a Word ever changes.
 	Priority int
 	// find returns the episodes that show the finding. One that has none holds if flag does.
@@ -62,31 +63,31 @@ const (
 
 // Rules lists the findings, the most urgent first.
 var Rules = []Rule{
-	{Word: string(VF), Title: "Ventricular fibrillation or flutter", Priority: 100, find: all(VF)},
-	{Word: SustainedVT, Title: "Sustained ventricular tachycardia", Priority: 90, find: examiner.sustainedVT},
+	{Word: string(VF), Title: "Ventricular fibrillation or flutter", Brief: "VF", Priority: 100, find: all(VF)},
+	{Word: SustainedVT, Title: "Sustained ventricular tachycardia", Brief: "Sustained VT", Priority: 90, find: examiner.sustainedVT},
 	{Word: LongPause, Title: "Long pause", Priority: 85, find: where(Pause, func(x examiner, e Episode) bool {
 		return !e.Doubtful() && x.seconds(e) >= LongPauseSeconds
 	})},
-	{Word: string(Block), Title: "Suspected atrioventricular block", Priority: 80, find: all(Block)},
-	{Word: string(AF), Title: "Atrial fibrillation", Priority: 70, find: all(AF)},
-	{Word: string(Flutter), Title: "Suspected atrial flutter", Priority: 65, find: all(Flutter)},
-	{Word: VT, Title: "Non-sustained ventricular tachycardia", Priority: 60, find: examiner.briefVT},
+	{Word: string(Block), Title: "Suspected atrioventricular block", Brief: "AV block", Priority: 80, find: all(Block)},
+	{Word: string(AF), Title: "Atrial fibrillation", Brief: "AF", Priority: 70, find: all(AF)},
+	{Word: string(Flutter), Title: "Suspected atrial flutter", Brief: "Flutter", Priority: 65, find: all(Flutter)},
+	{Word: VT, Title: "Non-sustained ventricular tachycardia", Brief: "NSVT", Priority: 60, find: examiner.briefVT},
 	{Word: DoubtfulLongPause, Title: "Doubtful long pause", Priority: 55, find: where(Pause, func(x examiner, e Episode) bool {
 		return e.Doubtful() && x.seconds(e) >= AsystoleSeconds
 	})},
 	{Word: string(Pause), Title: "Short pause", Priority: 50, find: where(Pause, func(x examiner, e Episode) bool {
 		return !e.Doubtful() && x.seconds(e) < LongPauseSeconds
 	})},
-	{Word: SVT, Title: "Supraventricular tachycardia", Priority: 45, find: where(SRun, func(x examiner, e Episode) bool {
+	{Word: SVT, Title: "Supraventricular tachycardia", Brief: "SVT", Priority: 45, find: where(SRun, func(x examiner, e Episode) bool {
 		return e.Fast() && x.seconds(e) >= SVTSeconds
 	})},
-	{Word: SlowV, Title: "Slow ventricular rhythm", Priority: 40, find: where(VRun, func(_ examiner, e Episode) bool { return !e.Fast() })},
-	{Word: VBurden, Title: "High ventricular burden", Priority: 35, flag: burden(ecg.V)},
+	{Word: SlowV, Title: "Slow ventricular rhythm", Brief: "Slow V rhythm", Priority: 40, find: where(VRun, func(_ examiner, e Episode) bool { return !e.Fast() })},
+	{Word: VBurden, Title: "High ventricular burden", Brief: "V burden", Priority: 35, flag: burden(ecg.V)},
 	{Word: string(Bradycardia), Title: "Bradycardia", Priority: 30, find: all(Bradycardia)},
 	{Word: string(Tachycardia), Title: "Tachycardia", Priority: 25, find: where(Tachycardia, func(x examiner, e Episode) bool {
-		return e.BPM > FastBPM || x.Whole.MeanBPM > rhythm.TachycardiaBPM
+		return e.Status == Marked || e.BPM > FastBPM || x.Whole.MeanBPM > rhythm.TachycardiaBPM
 	})},
-	{Word: SBurden, Title: "High supraventricular burden", Priority: 20, flag: burden(ecg.S)},
+	{Word: SBurden, Title: "High supraventricular burden", Brief: "S burden", Priority: 20, flag: burden(ecg.S)},
 	{Word: string(Paced), Title: "Pacing", Priority: 15, find: all(Paced)},
 	{Word: DoubtfulPause, Title: "Doubtful pause", Priority: 10, find: where(Pause, func(x examiner, e Episode) bool {
 		return e.Doubtful() && x.seconds(e) < AsystoleSeconds
@@ -116,6 +117,9 @@ func rank(r *Result, hz float64) (findings []Finding) {
 			findings = append(findings, Finding{Rule: rule})
 		} else if rule.find != nil {
 			if episodes := rule.find(x); len(episodes) > 0 {
+				if sure, suspected := strings.CutPrefix(rule.Title, "Suspected "); suspected && CountUnchecked(episodes) == 0 {
+					rule.Title = Capitalised(sure)
+				}
 				findings = append(findings, Finding{rule, episodes})
 			}
 		}
@@ -152,6 +156,9 @@ func (x examiner) sustainedVT() []Episode {
 	for _, e := range fastRuns(x) {
 		if n := len(joined); n > 0 && float64(e.First-joined[n-1].Last) <= apartSeconds*x.hz {
 			joined[n-1].Last, joined[n-1].Beats = e.Last, joined[n-1].Beats+e.Beats
+			if !e.Checked() {
+				joined[n-1].Status, joined[n-1].By = Found, nil
+			}
 		} else {
 			joined = append(joined, e)
 		}

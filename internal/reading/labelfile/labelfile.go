@@ -1,5 +1,5 @@
-// Package labelfile reads the tables of beats that users hand in, after any
-// spreadsheet has saved them: labels, and feature vectors.
+// Package labelfile reads the tables that users hand in, after any
+// spreadsheet has saved them: labels, edits and feature vectors.
 package labelfile
 
 import (

@@ -2,6 +2,7 @@ package labelfile_test
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 
@@ -112,6 +113,7 @@ func FuzzRead(f *testing.F) {
 	for _, text := range saved() {
 		f.Add(text)
 	}
+	f.Add("action,start_s,end_s,value\nmark,1.5,2,af\nnote,3,,\"a, b\"\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		rows, _ := labelfile.Read(strings.NewReader(text), "m.csv")
 		seen := map[int64]bool{}
@@ -120,6 +122,12 @@ func FuzzRead(f *testing.F) {
 				t.Fatalf("bad row %+v", row)
 			}
 			seen[row.Sample] = true
+		}
+		requests, _ := labelfile.ReadEdits(strings.NewReader(text), "e.csv")
+		for _, r := range requests {
+			if r.Line < 2 || r.Start != nil && math.IsNaN(*r.Start) {
+				t.Fatalf("bad request %+v", r)
+			}
 		}
 		if samples, vectors, _ := labelfile.ReadFeatures(strings.NewReader(text), "f.csv"); len(samples) != vectors.Len() {
 			t.Fatalf("%d samples for %d vectors", len(samples), vectors.Len())

@@ -15,6 +15,8 @@ import (
 type table struct {
 	*delimited.Reader
 	names []string // in lower case
+	// key is the first of the required columns.
+	key string
 }
 
 func columnName(cell string) string { return strings.ToLower(strings.Trim(cell, "#*:; ")) }
@@ -25,7 +27,7 @@ func openTable(r io.Reader, required ...string) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &table{Reader: reader}
+	t := &table{Reader: reader, key: required[0]}
 	t.names, err = reader.FindHeader(func(names []string) bool {
 		for i, name := range names {
 			names[i] = columnName(name)
@@ -76,7 +78,7 @@ func (t *table) next() ([][]byte, error) {
 		// A row of #s is what a spreadsheet shows for a number that does not fit.
 		first := delimited.Text(cells[0])
 		comment := strings.HasPrefix(first, "```") || strings.HasPrefix(first, "#") && !strings.HasPrefix(first, "###") && !spreadsheetError.MatchString(first)
-		if !comment && columnName(t.cell(cells, "sample")) != "sample" {
+		if !comment && columnName(t.cell(cells, t.key)) != t.key {
 			return cells, nil
 		}
 	}

@@ -1,26 +1,37 @@
 package labellog
 
 import (
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/keybeat/keybeat/internal/version"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
-// FormatVersion is that of the lines that this program writes. Version 1 has
-// no time base. A log may hold lines of both.
-const FormatVersion = 2
+// FormatVersion is the highest of the lines that this program writes. Version 1 has no time
+// base, and version 3 came with edits, undoing and signatures. A log may hold lines of each.
+const FormatVersion = 3
+
+// labelsVersion serves for a line with none of those, which earlier releases can then read.
+const labelsVersion = 2
 
 // A line is an Entry as stored, or else a declaration.
 type line struct {
 	FormatVersion int       `json:"format_version"`
 	Time          time.Time `json:"time"`
 	Who           string    `json:"who"`
+	ID            string    `json:"id,omitempty"`
 	*TimeBase
-	Labels  []label       `json:"labels"`
-	Earlier []declaration `json:"earlier,omitempty"`
+	Labels    []label       `json:"labels"`
+	Edits     []Edit        `json:"edits,omitempty"`
+	Undo      []string      `json:"undo,omitempty"`
+	Signature *Signature    `json:"signature,omitempty"`
+	Earlier   []declaration `json:"earlier,omitempty"`
 }
 
 type label struct {
@@ -36,7 +47,10 @@ type declaration struct {
 }
 
 func entryLine(e Entry) line {
-	l := line{FormatVersion: FormatVersion, Time: e.Time, Who: e.Who, TimeBase: &e.Base}
+	l := line{FormatVersion: FormatVersion, Time: e.Time, Who: e.Who, ID: e.ID, TimeBase: &e.Base, Labels: []label{}, Edits: e.Edits, Undo: e.Undo, Signature: e.Signature}
+	if e.Edits == nil && e.Undo == nil && e.Signature == nil {
+		l.FormatVersion = labelsVersion
+	}
 	for _, c := range e.Changes {
 		l.Labels = append(l.Labels, label{c.Sample, c.Label.String()})
 	}
@@ -44,7 +58,7 @@ func entryLine(e Entry) line {
 }
 
 func declarationLine(now time.Time, entries []Entry, bases []TimeBase) line {
-	l := line{FormatVersion: FormatVersion, Time: now, Who: "keybeat", Labels: []label{}}
+	l := line{FormatVersion: labelsVersion, Time: now, Who: "keybeat", Labels: []label{}}
 	for i, e := range entries {
 		if e.Base.Known() || !bases[i].Known() {
 			continue
@@ -74,7 +88,15 @@ func (log *Log) take(text []byte) error {
 	case l.Earlier != nil && len(l.Labels) == 0:
 		return log.takeDeclarations(l.Earlier)
 	}
-	entry := Entry{Time: l.Time, Who: l.Who, Changes: make([]Change, len(l.Labels))}
+	entry := Entry{ID: l.ID, Time: l.Time, Who: l.Who, Changes: make([]Change, len(l.Labels)), Edits: l.Edits, Undo: l.Undo, Signature: l.Signature}
+	if entry.ID == "" {
+		entry.ID = contentID(l)
+	}
+	for _, e := range l.Edits {
+		if err := e.check(); err != nil {
+			return err
+		}
+	}
 	if l.FormatVersion > 1 {
 		if l.TimeBase == nil || !l.Known() {
 			return errNoBase
@@ -91,6 +113,21 @@ func (log *Log) take(text []byte) error {
 	}
 	log.Entries = append(log.Entries, entry)
 	return nil
+}
+
+// contentID names an entry of a release that gave them no names.
+func contentID(l line) string {
+	digest := sha256.Sum256(fmt.Append(nil, l.Time.UnixNano(), l.Who, l.Labels))
+	return hex.EncodeToString(digest[:idBytes])
+}
+
+const idBytes = 6
+
+// NewID returns a name for an entry.
+func NewID() string {
+	var id [idBytes]byte
+	_, _ = rand.Read(id[:]) // it never fails
+	return hex.EncodeToString(id[:])
 }
 
 func (log *Log) takeDeclarations(all []declaration) error {

@@ -43,12 +43,24 @@ func (b TimeBase) Known() bool { return b.Hz > 0 && b.Samples > 0 }
 // An Entry is one line of the label log: changes that were made together, and
 // that a crash keeps or loses together.
 type Entry struct {
+	// ID is what a later entry undoes it by.
+	ID   string
 	Time time.Time
 	Who  string
 	Base TimeBase
 	// Declared says that the entry is of version 1, and a later line stated its Base.
 	Declared bool
-	Changes  []Change
+	// Edits take effect in order, and before Changes.
+	Edits   []Edit
+	Changes []Change
+	// Undo names earlier entries, which then count as if they had not been made.
+	Undo      []string
+	Signature *Signature
+}
+
+// Empty reports whether the entry does nothing.
+func (e Entry) Empty() bool {
+	return len(e.Edits)+len(e.Changes)+len(e.Undo) == 0 && e.Signature == nil
 }
 
 // A Log is the content of the file at one moment.
@@ -59,27 +71,40 @@ type Log struct {
 	Size int64
 
 	file    string
+	data    []byte
+	lines   int   // those that are whole
 	whole   int64 // Size, less a last line that a crash cut short
 	unended bool  // the last whole line lacks its newline
 }
 
 // Read returns the log of a record's folder, which is empty if there is no file.
-func Read(dir string) (Log, error) {
-	file := filepath.Join(dir, File)
-	data, err := os.ReadFile(file)
+func Read(dir string) (Log, error) { return Log{file: filepath.Join(dir, File)}.Reread() }
+
+// Reread returns the log as it is now. It parses only what has been appended, since
+// one entry may list a family of 100,000 beats and the review page polls.
+func (log Log) Reread() (Log, error) {
+	data, err := os.ReadFile(log.file)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return Log{}, err
 	}
-	return parse(file, data)
+	if bytes.Equal(data, log.data) {
+		return log, nil
+	}
+	if known := log.data[:log.whole]; !bytes.HasSuffix(known, []byte("\n")) || !bytes.HasPrefix(data, known) {
+		return parse(log.file, data)
+	}
+	return log.extended(data)
 }
 
-func parse(file string, data []byte) (Log, error) {
-	log := Log{Size: int64(len(data)), file: file}
-	number := 0
+func parse(file string, data []byte) (Log, error) { return Log{file: file}.extended(data) }
+
+// extended returns the log of data, which starts with the whole lines of this one.
+func (log Log) extended(data []byte) (Log, error) {
+	log.Entries, log.Size, log.data = slices.Clone(log.Entries), int64(len(data)), data
+	file, data := log.file, data[log.whole:]
 	// An editor may have changed the line ends. Each keeps its length.
 	data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte(" \n")), []byte("\r"), []byte("\n"))
 	for raw := range bytes.Lines(data) {
-		number++
 		ended := bytes.HasSuffix(raw, []byte("\n"))
 		// An editor may have added a byte-order mark or blank lines.
 		if text := bytes.TrimSpace(bytes.TrimPrefix(raw, []byte("\ufeff"))); len(text) > 0 {
@@ -91,11 +116,11 @@ func parse(file string, data []byte) (Log, error) {
 				return log, fmt.Errorf("%s: %w", file, err)
 			}
 			if err != nil {
-				return log, fmt.Errorf("%s: line %d is damaged (%w): keep a copy of the file, then mend or remove that line; the file must be UTF-8", file, number, err)
+				return log, fmt.Errorf("%s: line %d is damaged (%w): keep a copy of the file, then mend or remove that line; the file must be UTF-8", file, log.lines+1, err)
 			}
 		}
 		log.whole += int64(len(raw))
-		log.unended = !ended
+		log.lines, log.unended = log.lines+1, !ended
 	}
 	return log, nil
 }
@@ -108,6 +133,14 @@ func cutShort(text []byte) bool {
 		return false
 	}
 	return zeros && json.Valid(start) || json.NewDecoder(bytes.NewReader(start)).Decode(new(json.RawMessage)) != nil
+}
+
+// Same reports whether two logs were read from the same bytes.
+func (log Log) Same(other Log) bool { return bytes.Equal(log.data, other.data) }
+
+// With returns the log as it would be with one more entry, to try that out.
+func (log Log) With(entry Entry) Log {
+	return Log{Entries: append(slices.Clip(log.Entries), entry)}
 }
 
 // Append returns once the entry is on disk. The caller holds the log's lock,

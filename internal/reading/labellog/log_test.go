@@ -1,6 +1,7 @@
 package labellog
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"slices"
@@ -67,6 +68,7 @@ func TestADamagedLogIsRefusedByLine(t *testing.T) {
 func FuzzLog(f *testing.F) {
 	f.Add([]byte(soundLine + soundLine[:30]))
 	f.Add([]byte(soundLine + declaringLine))
+	f.Add([]byte(soundLine + `{"format_version":3,"id":"a","fs":1,"samples":9,"edits":[{"action":"mark","start":1,"end":5,"value":"readable","beats":[2],"suggested":"N"}],"undo":["b"]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		log, err := parse(File, data)
 		if err != nil {
@@ -75,6 +77,11 @@ func FuzzLog(f *testing.F) {
 		// What the next writer keeps must hold the same entries.
 		if kept, err := parse(File, data[:log.whole]); err != nil || len(kept.Entries) != len(log.Entries) {
 			t.Errorf("%d entries become %d, error %v", len(log.Entries), len(kept.Entries), err)
+		}
+		// Reading on from any whole line gives the same as reading it all.
+		start, _ := parse(File, data[:bytes.IndexByte(data, '\n')+1])
+		if whole, err := start.extended(data); err != nil || len(whole.Entries) != len(log.Entries) || whole.whole != log.whole {
+			t.Errorf("read in two parts, %d entries become %d, error %v", len(log.Entries), len(whole.Entries), err)
 		}
 	})
 }

@@ -13,7 +13,8 @@ type episodeList struct {
 
 type episodeRow struct {
 	Start, Length, Beats, Rate string
-	Doubtful                   bool
+	// Status is empty for one that no reader has checked, unless it is doubtful.
+	Status string
 }
 
 // Episodes returns a list for each kind that occurs.
@@ -22,8 +23,13 @@ func (p page) Episodes() (lists []episodeList) {
 		list := episodeList{Title: l.Name, Total: l.Total}
 		for _, e := range l.Episodes {
 			row := episodeRow{Start: p.Time(e.First), Length: p.length(e.Episode)}
+			if e.Checked() {
+				row.Status = string(e.Status)
+			} else if l.Kind == finding.Pause && e.Doubtful() {
+				row.Status = "doubtful"
+			}
 			if l.Kind == finding.Pause {
-				row.Length, row.Doubtful = p.interval(e.Episode), e.Doubtful()
+				row.Length = p.interval(e.Episode)
 			} else if l.Kind != finding.VF {
 				row.Beats, row.Rate = count(e.Beats), fixed(0, e.BPM)
 			}

@@ -45,11 +45,10 @@ func (p page) Gallery() (*gallery, error) {
 	for _, f := range families {
 		sample := p.Timeline.Beats[f.Typical]
 		start := sample - p.signal.Samples(beforeSeconds)
-		e, err := p.signal.Filtered(start, start+p.signal.Samples(shapeMM/mmPerSecond))
+		e, err := p.signal.FilteredLeads(start, start+p.signal.Samples(shapeMM/mmPerSecond), chosen)
 		if err != nil {
 			return nil, err
 		}
-		e.Leads = excerpt.Pick(e.Leads, chosen)
 		title := classNames[p.Labels[f.Typical].Class()]
 		if f.Number > 0 {
 			title = fmt.Sprintf("%d: %s", f.Number, title)

@@ -13,20 +13,34 @@ import (
 
 // A findingRow is a line of the list that the report starts with.
 type findingRow struct {
-	Title, Detail, Time string
-	Urgent              bool
+	Title, Detail, Time, Check string
+	Urgent, Checked            bool
 }
 
 // Findings returns the list, the most urgent first.
 func (p page) Findings() (rows []findingRow) {
 	for _, f := range p.Rhythm.Findings {
 		row := findingRow{Title: f.Title, Detail: p.describe(f), Urgent: f.Urgent()}
+		row.Check, row.Checked = checkOf(p.Rhythm.ToCheck(f))
 		if e, found := p.example(f); found {
 			row.Time = p.Time(e.First)
 		}
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+// checkOf says how far readers have checked the episodes of a finding.
+func checkOf(all []finding.Episode) (text string, done bool) {
+	switch left := finding.CountUnchecked(all); {
+	case left == len(all):
+		return "Not checked", false
+	case left > 0:
+		return fmt.Sprintf("%s of %s checked", count(len(all)-left), count(len(all))), false
+	case !slices.ContainsFunc(all, func(e finding.Episode) bool { return e.Status != finding.Marked }):
+		return "Marked by a reader", true
+	}
+	return "Confirmed", true
 }
 
 // behind returns the episodes of a finding, or none if the record does not have it.
@@ -80,6 +94,9 @@ func (p page) describe(f finding.Finding) string {
 		text = fmt.Sprintf("Burden %s, at a mean of %s. %s", percent(value(figures.AFPercent)), measure(0, value(figures.AFMeanBPM), "bpm"), text)
 	case string(finding.Paced):
 		text = fmt.Sprintf("%s of the beats. %s", percent(value(figures.PacedPercent)), text)
+	}
+	if finding.CountUnchecked(f.Episodes) == 0 {
+		return text
 	}
 	if longest.Kind == finding.Pause && math.IsNaN(longest.Confidence) {
 		text += " Not checked against the signal: it may be VF or missed beats."

@@ -8,15 +8,16 @@ import (
 	"fmt"
 	"html/template"
 	"io"
-	"math"
 	"slices"
 	"sync"
 
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/trace"
 	"github.com/keybeat/keybeat/internal/reading"
+	"github.com/keybeat/keybeat/internal/reading/edit"
 	"github.com/keybeat/keybeat/internal/reading/excerpt"
 	"github.com/keybeat/keybeat/internal/reading/finding"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/internal/reading/markers"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/rhythm"
@@ -31,14 +32,18 @@ type Input struct {
 	Warnings  []string
 	Timeline  ecg.Timeline
 	Trace     *trace.File
-	// Labels has an entry a beat. Given holds the expert's own, by beat.
-	Labels []ecg.Label
-	Given  map[int]ecg.Label
+	// Labels has an entry a beat. Readers have Taught so many to the model, and Stated so many more.
+	Labels         []ecg.Label
+	Taught, Stated int
+	// Edits may be nil. Signed is the last signature or nil, and Status that of the reading.
+	Edits  *edit.State
+	Signed *labellog.Entry
+	Status string
 	// Refined is true if the expert's labels refine the suggestions, and do not replace them.
 	Refined bool
 	// VShapes has the distinct shapes of the V beats, where they are known.
 	VShapes []reading.VShape
-	// FirstRound is the number of labels below which a review has only begun.
+	// FirstRound is the number of labels below which whole classes may be missing.
 	FirstRound int
 	// ErrorsLeft is NaN where there is no estimate.
 	ErrorsLeft float64
@@ -53,7 +58,7 @@ var files embed.FS
 
 var layout = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("report.html").Funcs(template.FuncMap{
-		"count": count, "fixed": fixed, "duration": duration,
+		"count": count, "fixed": fixed, "duration": duration, "moment": moment, "plural": plural,
 	}).ParseFS(files, "*"))
 })
 
@@ -69,6 +74,9 @@ type page struct {
 
 // Render writes the report.
 func Render(w io.Writer, in Input) error {
+	if in.Edits == nil {
+		in.Edits = edit.New(in.Timeline)
+	}
 	typical := make([]int, len(in.Families))
 	for i, f := range in.Families {
 		typical[i] = f.Typical
@@ -82,56 +90,6 @@ func Render(w io.Writer, in Input) error {
 
 // Classified reports whether the beats have classes, reviewed or not.
 func (p page) Classified() bool { return p.Rhythm.Headline.NBeats != nil }
-
-// Reviewed reports whether the expert has got through the first round.
-func (p page) Reviewed() bool { return len(p.Given) >= max(p.FirstRound, 1) }
-
-// Basis says in a few words, for every page, what the classes rest on.
-func (p page) Basis() string {
-	switch {
-	case p.Reviewed():
-		return "Reviewed labels"
-	case len(p.Given) > 0:
-		return "Review only begun"
-	case len(p.Labels) == 0:
-		return "No beats"
-	case p.Classified():
-		return "Suggested labels, not reviewed"
-	}
-	return "Beats not labelled"
-}
-
-// BasisInFull explains Basis.
-func (p page) BasisInFull() string {
-	switch {
-	case len(p.Given) > 0:
-		text := fmt.Sprintf("An expert labelled %s of %s", count(len(p.Given)), plural(len(p.Labels), "beat"))
-		if len(p.Given) == len(p.Labels) {
-			return text + "."
-		}
-		switch {
-		case p.Refined:
-			text += "; a model that has learnt from those chose the other classes."
-		case p.Reviewed():
-			text += "; the others took their labels from those."
-		default:
-			text += fmt.Sprintf("; the others took their labels from those. The first round has %s questions, so whole classes may be missing.", count(p.FirstRound))
-		}
-		return text + p.estimate()
-	case len(p.Labels) == 0:
-		return "The recording holds no heartbeat that could be found."
-	case p.Classified():
-		return "A model chose every class, and no expert has labelled a beat. Counts of ectopy and variability may be far off." + p.estimate()
-	}
-	return "No beat has a class yet, so ectopy and variability are not given."
-}
-
-func (p page) estimate() string {
-	if math.IsNaN(p.ErrorsLeft) {
-		return ""
-	}
-	return fmt.Sprintf(" An estimated %s may still be in the wrong class.", plural(int(math.Round(p.ErrorsLeft)), "beat"))
-}
 
 // Leads describes the leads.
 func (p page) Leads() []excerpt.Lead { return p.signal.Leads }

@@ -60,6 +60,7 @@ func examine(in *Input, e *episode.Evidence) {
 	found := finding.Input{Timeline: in.Timeline, Labels: in.Labels, Clock: rhythm.Clock(in.Trace.Recording()), Evidence: e, TellsPacing: true}
 	if e != nil {
 		found.AF, found.Flutter = e.Atrial(in.Timeline, in.Labels)
+		found.VF = e.VF
 	}
 	in.Rhythm = finding.New(found)
 	in.Markers = markers.Of(in.Rhythm.Analysis, in.Timeline.Hz)
@@ -124,16 +125,16 @@ func TestWorkedCase(t *testing.T) {
 	}
 	in := input(t, spec, func(r *ecg.Recording) { r.Start, r.HasClock = time.Date(2020, 1, 1, 23, 59, 40, 0, time.UTC), true })
 	in.Timeline.Gaps = []ecg.Gap{{Span: ecg.Span{Start: 31 * 250, End: 41 * 250}, Cause: "flat"}}
-	in.Given, in.ErrorsLeft, in.Families = map[int]ecg.Label{0: 'N', 11: 'V'}, 1.6, []reading.Family{familyOf(1, 0, 11), familyOf(2, 11, 2)}
+	in.Taught, in.Status, in.ErrorsLeft, in.Families = 2, reading.InProgress, 1.6, []reading.Family{familyOf(1, 0, 11), familyOf(2, 11, 2)}
 	_, text := render(t, in)
 	says(t, text,
-		"For research use only", "Reviewed labels", "labelled 2 of 40 beats", "An estimated 2 beats may",
+		"For research use only", "In progress, not signed", "labelled 2 of 40 beats", "An estimated 2 beats may",
 		"Duration 1 min 00 s Analysable 83.3% Beats 40", "Ventricular (V) 3 7.5%",
 		"Pauses of 2 s or more 1 Sure, of 3 s or more 0 Longest RR 2.40 s 23:59:51", "Unreadable stretches 1 10 s",
 		"Runs of 3 or more 1 Longest run 3 beats 23:59:50 Fastest run 150 bpm", "SDNN 0 ms SDANN –",
 		"23:59 0 20 ", "00:00 1 20 ", "Total 1 40 ",
 		"Short pause 23:59:51 RR 2.40 s 25 mm/s, 10 mm/mV", "1: Normal 11 beats", "10 N, 1 V", "2: Ventricular 2 beats",
-		"Non-sustained ventricular tachycardia 1 run of 3 beats at 150 bpm in 0.8 s. 23:59:50 Short pause 1 pause of 2.40 s. 23:59:51 Not assessed: ST",
+		"Non-sustained ventricular tachycardia 1 run of 3 beats at 150 bpm in 0.8 s. 23:59:50 Not checked Short pause 1 pause of 2.40 s. 23:59:51 Not checked Not assessed: ST",
 		"Anything in the 10 s that could not be read", "Runs above 100 bpm 1")
 	if strings.Contains(text, "Supraventricular beats per") || !strings.Contains(text, "Ventricular beats per") {
 		t.Error("an empty chart is drawn, or one with a bar is not")
@@ -145,11 +146,11 @@ func TestItSaysWhatTheClassesRestOn(t *testing.T) {
 	_, text := render(t, in)
 	says(t, text, "Suggested labels, not reviewed", "Ventricular ectopy", "Shape families")
 
-	in.Given, in.FirstRound = map[int]ecg.Label{0: 'N'}, 5
+	in.Taught, in.Status, in.FirstRound = 1, reading.InProgress, 5
 	_, text = render(t, in)
-	says(t, text, "Review only begun", "The first round has 5 questions")
+	says(t, text, "In progress, not signed", "The first round has 5 questions")
 
-	in.Given = nil
+	in.Taught, in.Status = 0, reading.Unreviewed
 	clear(in.Labels)
 	_, text = render(t, in)
 	says(t, text, "Beats not labelled", "Lowest rate", "Not assessed: Ventricular and supraventricular tachycardia")
@@ -206,7 +207,7 @@ func TestOddRecordings(t *testing.T) {
 		spec.Leads, spec.Beats = leads, spec.Beats[:1]
 		in := input(t, spec, asRecorded)
 		for _, label := range []ecg.Label{'V', 'X'} {
-			in.Labels[0], in.Given = label, map[int]ecg.Label{0: label}
+			in.Labels[0], in.Taught = label, 1
 			_, text := render(t, in)
 			says(t, text, "Mean – Lowest –", "labelled 1 of 1 beat.")
 		}

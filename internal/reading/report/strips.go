@@ -96,12 +96,7 @@ func (p page) Strips() (strips []strip, _ error) {
 		}) {
 			continue
 		}
-		// An episode that does not fit is shown from its onset.
-		start := (event.First + event.Last - p.signal.Samples(stripSeconds)) / 2
-		if p.seconds(event.Episode) > stripSeconds {
-			start = event.First - p.signal.Samples(1.2)
-		}
-		s, err := p.strip(event.Name, p.detail(event.Episode), event.Episode, start)
+		s, err := p.strip(event.Name, p.detail(event.Episode), event.Episode, p.startOf(event.Episode))
 		if err != nil {
 			return nil, err
 		}
@@ -110,16 +105,23 @@ func (p page) Strips() (strips []strip, _ error) {
 	return strips, nil
 }
 
+// startOf returns where the strip of an episode starts. One that does not fit is shown from its onset.
+func (p page) startOf(e rhythm.Episode) int64 {
+	if p.seconds(e) > stripSeconds {
+		return e.First - p.signal.Samples(1.2)
+	}
+	return (e.First + e.Last - p.signal.Samples(stripSeconds)) / 2
+}
+
 // strip draws the signal from about start, with a bar over an episode.
 func (p page) strip(title, detail string, marked rhythm.Episode, start int64) (strip, error) {
 	chosen, length := p.signal.Chosen(stripLeads), p.signal.Samples(stripSeconds)
 	start = max(min(start, p.Timeline.Samples-length), 0)
-	e, err := p.signal.Filtered(start, start+length)
+	e, err := p.signal.FilteredLeads(start, start+length, chosen)
 	if err != nil {
 		return strip{}, err
 	}
 	leads := excerpt.Pick(p.signal.Leads, chosen)
-	e.Leads = excerpt.Pick(e.Leads, chosen)
 	for l := range leads {
 		leads[l].Low, leads[l].High = excerpt.Range(e.Leads[l])
 	}

@@ -3,17 +3,13 @@ package result
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
-	"github.com/keybeat/keybeat/internal/reading/disk"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
-	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
@@ -50,10 +46,11 @@ func Open(dir string) (*Folder, error) {
 	if f.Analysis, err = stored.Open(dir, meta.Manifest); err != nil {
 		return nil, err
 	}
-	if err := f.loadLog(); err != nil {
+	if f.log, err = labellog.Read(dir); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
-	propagator := func() labels.Propagator { return f.Model.New(f.Record) }
+	f.answers = f.replay(f.log)
+	propagator := func() labels.Propagator { return &remembering{Propagator: f.Model.New(f.Record)} }
 	f.asker, f.spreader = sync.OnceValue(propagator), sync.OnceValue(propagator)
 	return f, nil
 }
@@ -79,11 +76,15 @@ func (f *Folder) published() (artifact.Meta, error) {
 func (f *Folder) loadLog() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	log, err := labellog.Read(f.Dir)
-	if err == nil {
-		f.log, f.answers = log, reading.Replay(log, f.Timeline, f.Meta.Recording.OtherHz)
+	log, err := f.log.Reread()
+	if err == nil && !log.Same(f.log) {
+		f.log, f.answers = log, f.replay(log)
 	}
 	return err
+}
+
+func (f *Folder) replay(log labellog.Log) reading.Answers {
+	return reading.Replay(log, f.Timeline, f.Meta.Recording.OtherHz)
 }
 
 func (f *Folder) current() (labellog.Log, reading.Answers) {
@@ -99,72 +100,35 @@ func (f *Folder) Answers() []labels.Answer {
 }
 
 // History returns the entries of the whole log, oldest first, and the labels
-// that stand after them. Both are shared.
+// and edits that stand after them. Both are shared.
 func (f *Folder) History() ([]labellog.Entry, reading.Answers) {
 	log, a := f.current()
 	return log.Entries, a
 }
 
-// Check returns an error if a change names no beat or no label.
-func (f *Folder) Check(c labellog.Change) error {
-	if len(f.Timeline.Beats) == 0 {
-		return fmt.Errorf("record %s has no beats to label: see its %s", f.Meta.Record, artifact.EpisodesFile)
-	}
-	if _, ok := f.Timeline.Index(c.Sample); !ok {
-		near, _ := reading.NearestBeat(f.Timeline, c.Sample)
-		return fmt.Errorf("record %s has no beat at sample %d (the nearest is at %d): use a sample from its %s or %s",
-			f.Meta.Record, c.Sample, f.Timeline.Beats[near], artifact.MastersFile, artifact.BeatsFile)
-	}
-	if c.Label != 0 && c.Label.Class() == ecg.Unknown {
-		return fmt.Errorf("unknown label %q", c.Label)
-	}
-	return nil
-}
-
-// Append saves all of the changes or none, and returns once they are on disk.
-// It leaves out those that change nothing, and returns how many it saved. The
-// artifacts show them after Publish.
-func (f *Folder) Append(who string, changes []labellog.Change) (int, error) {
-	for _, c := range changes {
-		if err := f.Check(c); err != nil {
-			return 0, err
-		}
-	}
-	entry := labellog.Entry{Time: now(), Who: who, Base: labellog.BaseOf(f.Timeline)}
-	saved := 0
-	err := disk.Locked(filepath.Join(f.Dir, logLockFile), func() error {
-		if err := f.Refresh(); err != nil {
-			return err
-		}
-		log, a := f.current()
-		if entry.Changes, saved = a.Amend(f.Timeline, changes); saved == 0 {
-			return nil
-		}
-		if err := log.Append(entry); err != nil {
-			return fmt.Errorf("the labels were not saved: %w", err)
-		}
-		return f.loadLog()
-	})
-	if err != nil {
-		return 0, err
-	}
-	return saved, nil
-}
-
-func now() time.Time { return time.Now().UTC().Truncate(time.Millisecond) }
-
-// Next returns the n unlabelled beats most worth labelling, the best first.
+// Next returns the n beats most worth labelling, the best first. There may be fewer,
+// since it passes over those that readers have relabelled or taken out of the reading.
 func (f *Folder) Next(n int) []labels.Question {
 	f.asking.Lock()
 	defer f.asking.Unlock()
-	questions := slices.Clone(f.asker().Next(f.Answers(), n))
+	const mostPassedOver = 48
+	_, a := f.current()
+	var questions []labels.Question
+	for asked := n; ; asked = min(2*asked+4, n+mostPassedOver) {
+		all := f.asker().Next(a.List, asked)
+		questions = slices.DeleteFunc(slices.Clone(all), func(q labels.Question) bool { return a.Edits.Settled(q.Beat) })
+		if len(questions) >= n || len(all) < asked || asked == n+mostPassedOver {
+			break
+		}
+	}
+	questions = questions[:min(n, len(questions))]
 	for i, q := range questions {
 		questions[i].Guess = f.Guess(q.Beat, q.Guess)
 	}
 	return questions
 }
 
-// Reading spreads the labels saved so far. It returns the same pointer for
+// Reading replays all that has been saved so far. It returns the same pointer for
 // as long as they stay the same.
 func (f *Folder) Reading() *reading.Reading {
 	f.spreading.Lock()
@@ -173,4 +137,18 @@ func (f *Folder) Reading() *reading.Reading {
 		f.latest = reading.New(f.Analysis, a, f.spreader())
 	}
 	return f.latest
+}
+
+// remembering keeps its last spread, since most edits teach the model nothing.
+type remembering struct {
+	labels.Propagator
+	answers []labels.Answer
+	spread  *labels.Spread
+}
+
+func (p *remembering) Spread(answers []labels.Answer) labels.Spread {
+	if p.spread == nil || !slices.Equal(answers, p.answers) {
+		p.answers, p.spread = answers, new(p.Propagator.Spread(answers))
+	}
+	return *p.spread
 }

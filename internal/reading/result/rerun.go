@@ -55,9 +55,12 @@ func signalDigest(m artifact.Meta) string {
 	return slices.MaxFunc(m.Inputs, func(a, b pipeline.Input) int { return cmp.Compare(a.Bytes, b.Bytes) }).SHA256
 }
 
-// allOnBeats reports whether every label of the log is on the sample of a beat in is.
+// allOnBeats reports whether every label of the log is on the sample of a beat in is. Edits without any label prove nothing.
 func allOnBeats(log labellog.Log, was ecg.Timeline, otherHz []float64, is ecg.Timeline) bool {
-	return was.Hz == is.Hz && was.Samples > 0 && !slices.ContainsFunc(reading.Moments(log, was, otherHz), func(m reading.Moment) bool {
+	moments := reading.Moments(log, was, otherHz)
+	labelled := slices.ContainsFunc(moments, func(m reading.Moment) bool { return m.Label != 0 })
+	edited := slices.ContainsFunc(log.Entries, func(e labellog.Entry) bool { return e.Edits != nil || e.Signature != nil })
+	return was.Hz == is.Hz && was.Samples > 0 && (labelled || !edited) && !slices.ContainsFunc(moments, func(m reading.Moment) bool {
 		_, found := is.Index(m.Sample)
 		return !found && m.Label != 0
 	})

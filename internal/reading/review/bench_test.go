@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/chromedp/chromedp/kb"
+
 	"github.com/keybeat/keybeat/internal/study/dayrecord"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 )
@@ -93,6 +95,83 @@ func benchmarkDays(b *testing.B, days int) {
 	report(b, "saved", saved)
 	report(b, "adapted-card", adapted)
 	report(b, "strip", strip)
+	benchmarkReading(b, p, out)
+}
+
+// timed returns the milliseconds from a key or a click until the condition holds. The condition may
+// use was, which is the value that an expression had before.
+func timed(p tab, was, condition string, act func()) float64 {
+	evaluate[any](p, `{ const was = %s; window.times = after(() => %s); null; }`, was, condition)
+	act()
+	return evaluate[float64](p, "times")
+}
+
+// benchmarkReading goes on with a record that has 40 labels. Each step follows the last at once,
+// so the server is often still rewriting the tables and the report.
+func benchmarkReading(b *testing.B, p tab, out string) {
+	address, _ := serve(b, out)
+	firstPaint(p, address+"&record=day", `$('#figures .basis') && $('#strip').ariaBusy == 'false'`)
+	times := map[string][]float64{}
+	key := func(name, key, was, condition string) {
+		times[name] = append(times[name], timed(p, was, condition, func() { p.press(key) }))
+	}
+	edit := func(name, k string) {
+		key(name, k, `$('#figures').dataset.spread`, `$('#figures').dataset.spread != was`)
+	}
+	jump := func(n int) {
+		timed(p, `$('#span').textContent`, `$('#span').textContent != was && $('#strip').ariaBusy == 'false'`, func() {
+			p.click("#navigator", 0.05+0.9*math.Mod(float64(n)*math.Phi, 1), 0.5)
+		})
+	}
+	p.press("t")
+	for n := range 10 {
+		jump(3*n + 1)
+		edit("erase", "e")
+		edit("undo", "u")
+		jump(3*n + 2)
+		edit("label", "f")
+		jump(3*n + 3)
+		p.selectAround(4)
+		p.press("m")
+		p.shows("#choose[open]", "Mark")
+		edit("mark", "a")
+	}
+	p.press("3")
+	for range 10 {
+		p.until(`$('#finding-items .visited.found') && $('#finding-rows').ariaBusy == 'false'`)
+		title := evaluate[string](p, `$('#finding-title').innerText`)
+		edit("confirm", "y")
+		p.until(`$('#finding-title').innerText != %q`, title)
+	}
+
+	p.press("2")
+	for n := range 5 {
+		p.until(`$('#grid').hidden && $('#family-tools').innerText.includes('families') && $('#family-list').children.length`)
+		key("grid", "\r", "0", `!$('#grid').hidden && $('#tiles').ariaBusy == 'false'`)
+		p.shows("#family-tools", "1 – 200")
+		key("grid-page", kb.PageDown, "0", `$('#family-tools').innerText.includes('201 – 400') && $('#tiles').ariaBusy == 'false'`)
+		p.press(kb.Escape + kb.ArrowRight)
+		if n == 4 { // all N beats, which are far more than 20,000
+			p.shows("#family-tools", "families")
+			p.click("#family-tools > button", 0.5, 0.5)
+			p.shows("#family-tools", "Normal: ")
+			p.control("a")
+			p.shows("#done", "beats selected")
+			for _, label := range "qnqnq" {
+				edit("relabel-all", string(label))
+				p.until(`$('#tiles').ariaBusy == 'false'`)
+			}
+		}
+	}
+
+	p.press("d" + kb.ArrowDown + kb.ArrowDown + kb.Home)
+	p.until(`$('#disclosure-tools [aria-pressed=true]').innerText == '60 min' && $('#disclosure-rows').ariaBusy == 'false' && $('#span').innerText.includes('00:00:00')`)
+	for range 10 {
+		key("hour", kb.PageDown, `$('#disclosure-tools b').innerText`, `$('#disclosure-tools b').innerText != was && $('#disclosure-rows').ariaBusy == 'false'`)
+	}
+	for name, ms := range times {
+		report(b, name, ms)
+	}
 }
 
 func BenchmarkWorklist(b *testing.B) {

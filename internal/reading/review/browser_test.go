@@ -4,10 +4,13 @@ import (
 	"context"
 	"fmt"
 	"os/exec"
+	"slices"
 	"sync"
 	"testing"
 
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/keybeat/keybeat/internal/study/refdata"
 )
@@ -35,7 +38,7 @@ func browser(t testing.TB) tab {
 	})
 	ctx, _ = chromedp.NewContext(ctx) // it ends with the allocator
 	p := tab{t, ctx}
-	p.do(chromedp.EmulateViewport(1440, 860))
+	p.do(chromedp.EmulateViewport(1440, 900))
 	messages := chromedp.Console(ctx)
 	watching.Go(func() {
 		for m, err := range messages {
@@ -71,16 +74,50 @@ func (p tab) open(address string) {
 	p.do(chromedp.Navigate(address))
 }
 
+// press sends each character with its keydown, as a keyboard does. chromedp.KeyEvent sends
+// it apart, and so types it even if the page has prevented that.
 func (p tab) press(keys string) {
 	p.Helper()
-	p.do(chromedp.KeyEvent(keys))
+	for _, key := range keys {
+		events := kb.Encode(key)
+		if len(events) == 3 {
+			events[0].Text = events[1].Text
+			events = slices.Delete(events, 1, 2)
+		}
+		for _, event := range events {
+			if _, err := chromedp.Call(p.ctx, input.DispatchKeyEvent, *event); err != nil {
+				p.Fatal(err)
+			}
+		}
+	}
 }
 
-// click takes fractions of the element's width and height.
-func (p tab) click(selector string, x, y float64) {
+// point takes fractions of the element's width and height.
+func (p tab) point(selector string, x, y float64) (_, _ float64) {
 	p.Helper()
 	box := evaluate[[4]float64](p, `(r => [r.x, r.y, r.width, r.height])(document.querySelector(%q).getBoundingClientRect())`, selector)
-	p.do(chromedp.MouseClickXY(box[0]+x*box[2], box[1]+y*box[3]))
+	return box[0] + x*box[2], box[1] + y*box[3]
+}
+
+func (p tab) click(selector string, x, y float64, held ...chromedp.Modifier) {
+	p.Helper()
+	x, y = p.point(selector, x, y)
+	p.do(chromedp.MouseClickXY(x, y, chromedp.ButtonModifiers(held...)))
+}
+
+// drag goes from one point of an element to another.
+func (p tab) drag(selector string, from, to [2]float64, held ...chromedp.Modifier) {
+	p.Helper()
+	x0, y0 := p.point(selector, from[0], from[1])
+	x1, y1 := p.point(selector, to[0], to[1])
+	how := []chromedp.MouseOption{chromedp.ButtonLeft, chromedp.ClickCount(1), chromedp.ButtonModifiers(held...)}
+	p.do(chromedp.MouseEvent("mousePressed", x0, y0, how...), chromedp.MouseEvent("mouseMoved", x1, y1, how...), chromedp.MouseEvent("mouseReleased", x1, y1, how...))
+}
+
+// control presses a key with Ctrl held.
+func (p tab) control(key string) {
+	p.Helper()
+	evaluate[bool](p, `document.activeElement.dispatchEvent(new KeyboardEvent('keydown', {key: %q, ctrlKey: true, bubbles: true}))`, key)
 }
 
 // until waits for an expression, in which $ is querySelector, to be true.

@@ -2,8 +2,11 @@ package review
 
 import (
 	"math"
+	"runtime"
 	"slices"
 	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -35,22 +38,29 @@ func (r *record) cluster(req request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	beat, ok := r.Timeline.Index(sample)
+	_, standing := r.History()
+	b, ok := standing.Edits.At(sample)
 	if !ok {
 		return nil, refuse("there is no beat at sample %d", sample)
 	}
-	centres := slices.Clone(r.Masters)
-	for _, a := range r.Answers() {
-		centres = append(centres, a.Beat)
+	var members ranking
+	samples := func(ranks []int) []int64 {
+		all := make([]int64, len(ranks))
+		for i, beat := range members.at(ranks) {
+			all[i] = r.Timeline.Beats[beat]
+			if place, present := standing.Edits.At(all[i]); present {
+				all[i] = place.Sample
+			}
+		}
+		return all
 	}
-	eligible := func(int) bool { return true }
-	if r.Model.Learns {
-		// Such a model has few masters, and a label does not go to whatever is nearest.
-		l := r.latest().Labels
-		class := l[beat].Class()
-		eligible = func(member int) bool { return l[member].Class() == class }
+	if b.ID < len(r.Timeline.Beats) { // one that a reader added has no features
+		centres := slices.Clone(r.Masters)
+		for _, a := range standing.List {
+			centres = append(centres, a.Beat)
+		}
+		members = r.clusters.members(b.ID, centres, r.eligible(b.ID))
 	}
-	members := r.clusters.members(beat, centres, eligible)
 	var nearest, farthest, overlaid []int
 	for rank := range min(len(members), steppedMembers) {
 		nearest, farthest = append(nearest, rank), append(farthest, len(members)-1-rank)
@@ -59,16 +69,47 @@ func (r *record) cluster(req request) (any, error) {
 		overlaid = append(overlaid, i*(len(members)-1)/max(n-1, 1))
 	}
 	members.settle(slices.Concat(nearest, farthest, overlaid))
-	c := cluster{Size: len(members) + 1, Nearest: r.samples(members.at(nearest)), Farthest: r.samples(members.at(farthest)), Overlay: []wave{}}
-	for _, member := range r.samples(members.at(overlaid)) {
-		e, err := r.signal.Filtered(member-r.signal.Samples(beforeSeconds), member+r.signal.Samples(afterSeconds))
-		if err != nil {
-			return nil, err
-		}
-		e.Start -= member
-		c.Overlay = append(c.Overlay, newWave(e, r.signal.Chosen(cardLeads)))
+	c := cluster{Size: len(members) + 1, Nearest: samples(nearest), Farthest: samples(farthest)}
+	c.Overlay, err = r.around(samples(overlaid), r.signal.Chosen(cardLeads))
+	return c, err
+}
+
+// eligible tells which detections may be in the cluster of another.
+func (r *record) eligible(beat int) func(member int) bool {
+	if r.Model.Learns {
+		// Such a model has few masters, and a label does not go to whatever is nearest.
+		latest := r.latest()
+		l := latest.DetectionLabels()
+		return func(member int) bool { return l[member].Class() == l[beat].Class() && latest.Has(member) }
 	}
-	return c, nil
+	latest := r.edited()
+	return func(member int) bool { return latest == nil || latest.Has(member) }
+}
+
+// around returns the signal of some beats. Each wave starts relative to its beat.
+func (r *record) around(samples []int64, leads []int) ([]wave, error) {
+	waves := make([]wave, len(samples))
+	return waves, inParallel(len(samples), func(i int) error {
+		e, err := r.signal.FilteredLeads(samples[i]-r.signal.Samples(beforeSeconds), samples[i]+r.signal.Samples(afterSeconds), leads)
+		e.Start -= samples[i]
+		waves[i] = newWave(e, nil)
+		return err
+	})
+}
+
+// inParallel calls do with each number up to n, on all processors.
+func inParallel(n int, do func(int) error) error {
+	var group errgroup.Group
+	workers := runtime.GOMAXPROCS(0)
+	for first := range min(workers, n) {
+		group.Go(func() (err error) {
+			for i := first; i < n && err == nil; i += workers {
+				err = do(i)
+			}
+			return err
+		})
+	}
+	return group.Wait()
 }
 
 // clusters remembers each beat's nearest centre, so that a new label or a new

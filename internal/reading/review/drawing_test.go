@@ -25,7 +25,7 @@ func TestAJumpDrawsOnlyWhatItChanges(t *testing.T) {
 	settled(t, p, synthetic(t, patient, t.TempDir()))
 	p.click("#navigator", 0.3, 0.5) // the questions move along, to make room
 	p.shows("#card", "Selected beat")
-	p.shows("#card .size", "cluster")
+	p.shows("#card .size", "like it")
 	before := p.card(-1)
 	evaluate[any](p, `{
 		window.touched = new Set();
@@ -36,7 +36,7 @@ func TestAJumpDrawsOnlyWhatItChanges(t *testing.T) {
 	}`)
 	p.click("#navigator", 0.8, 0.5)
 	p.card(before)
-	p.shows("#card .size", "cluster")
+	p.shows("#card .size", "like it")
 	touched := evaluate[[]string](p, `[...touched].filter(id => id != 'rate').sort()`) // which may or may not change
 	if want := []string{"card", "marks", "span", "traces"}; !slices.Equal(touched, want) {
 		t.Errorf("drawn again: %v, not %v", touched, want)

@@ -15,9 +15,8 @@ func TestFromTheWorklistToTheFlutterOfRecord207(t *testing.T) {
 	p := browser(t)
 	address, _ := serve(t, run(t, filepath.Join(mitdb, "207"), t.TempDir(), filepath.Join(mitdb, "112"), "--runs", "3"))
 	p.open(address)
-	p.shows(".row .priority", "None")
-	p.click("#columns :nth-child(3)", 0.5, 0.5)
-	p.shows(".row .urgent", "Ventricular fibrillation or flutter")
+	p.shows(".row .urgent", "VF; ") // the most urgent record comes first
+	p.shows(".row + .row .priority", "None")
 	p.click(".row", 0.1, 0.5)
 	p.shows("#figures .urgent", "Ventricular fibrillation or flutter")
 	p.press("o")

@@ -1,6 +1,7 @@
 package review_test
 
 import (
+	"bufio"
 	"context"
 	"crypto/rand"
 	"encoding/csv"
@@ -9,6 +10,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -98,6 +100,23 @@ func start(t testing.TB, dir string) (s *review.Server, stop func() error) {
 	return s, stop
 }
 
+// serveAsProcess returns the page's address, and a function that kills the server.
+func serveAsProcess(t testing.TB, dir, reviewer string) (address string, kill func()) {
+	server := exec.CommandContext(t.Context(), os.Args[0], "review", dir, "--listen", "127.0.0.1:0", "--reviewer", reviewer)
+	server.Env = append(os.Environ(), asProgram+"=1")
+	stdout := must(server.StdoutPipe())
+	check(server.Start())
+	return strings.TrimSpace(must(bufio.NewReader(stdout).ReadString('\n'))), func() {
+		check(server.Process.Kill())
+		_ = server.Wait() // it reports the kill
+	}
+}
+
+// table returns the rows of a CSV file, less the header.
+func table(path ...string) [][]string {
+	return must(csv.NewReader(strings.NewReader(text(path...))).ReadAll())[1:]
+}
+
 // route returns the address of a route, such as "/api/strip?start=0", for record r.
 func route(address, pathAndQuery string) string {
 	page, path := must(url.Parse(address)), must(url.Parse(pathAndQuery))
@@ -141,7 +160,7 @@ func label(t testing.TB, address string, sample int64, symbol string) {
 // published returns the expert's labels in a record's beats.csv, by sample.
 func published(dir string) map[int64]string {
 	given := map[int64]string{}
-	for _, row := range must(csv.NewReader(strings.NewReader(text(dir, artifact.BeatsFile))).ReadAll()) {
+	for _, row := range table(dir, artifact.BeatsFile) {
 		if row[4] == reading.Expert {
 			given[must(strconv.ParseInt(row[0], 10, 64))] = row[3]
 		}

@@ -1,8 +1,11 @@
 package review
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
+	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/finding"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/rhythm"
@@ -21,9 +24,18 @@ const (
 type overview struct {
 	Spread int `json:"spread"`
 	// Source is what the classes rest on, as in result.json.
-	Source     string          `json:"source"`
-	Given      int             `json:"given"`
-	FirstRound int             `json:"firstRound"`
+	Source     string `json:"source"`
+	Given      int    `json:"given"`
+	FirstRound int    `json:"firstRound"`
+	// Relabelled counts the other beats with a reader's label.
+	Relabelled int `json:"relabelled"`
+	// Status is the review_status, and Unchecked counts the findings that are.
+	Status    string              `json:"status"`
+	Signature *artifact.Signature `json:"signature"`
+	Unchecked int                 `json:"unchecked"`
+	AFPercent *float64            `json:"afPercent"`
+	// Rhythms are the episodes of AF, flutter and VF.
+	Rhythms    []item          `json:"rhythms"`
 	ErrorsLeft figure          `json:"errorsLeft"`
 	Headline   rhythm.Headline `json:"headline"`
 	Findings   []found         `json:"findings"`
@@ -61,10 +73,15 @@ type event struct {
 // A found is a finding, by its title.
 type found struct {
 	Title  string `json:"title"`
+	Brief  string `json:"brief"`
 	Urgent bool   `json:"urgent"`
+	// Checked is not known in the worklist.
+	Checked bool `json:"checked,omitempty"`
 }
 
-func foundOf(r finding.Rule) found { return found{r.Title, r.Urgent()} }
+func foundOf(r finding.Rule) found {
+	return found{Title: r.Title, Brief: cmp.Or(r.Brief, r.Title), Urgent: r.Urgent()}
+}
 
 // A list is a finding.List.
 type list struct {
@@ -86,7 +103,9 @@ func (r *record) overview(request) (any, error) {
 		ErrorsLeft: figure(latest.ShownErrors()), Headline: a.Headline, Findings: []found{}, Unexamined: r.Evidence == nil,
 		Trend:  periods(a.Periods(a.RoundLength(trendPoints), 0)),
 		Ectopy: periods(a.Periods(a.EctopyLength(), rhythm.Clock(r.Trace.Recording()))), EctopySeconds: a.EctopyLength().Seconds(),
-		Unreadable: append([]ecg.Gap{}, r.Timeline.Gaps...), Events: []event{}, Lists: []list{}, Poincare: plot(a.Analysis),
+		Unreadable: append([]ecg.Gap{}, latest.Timeline.Gaps...), Events: []event{}, Lists: []list{}, Poincare: plot(a.Analysis),
+		Relabelled: latest.Stated, Status: latest.Status(), Signature: artifact.SignatureOf(latest.Reading), Unchecked: len(a.Unchecked()),
+		AFPercent: a.Figures.AFPercent, Rhythms: itemsOf(slices.Concat(a.Of(finding.AF), a.Of(finding.Flutter), a.Of(finding.VF))),
 	}
 	for _, e := range a.Obscured {
 		o.Unreadable = append(o.Unreadable, ecg.Gap{Span: ecg.Span{Start: e.First, End: e.Last}, Cause: "artefact"})
@@ -106,7 +125,9 @@ func (r *record) overview(request) (any, error) {
 		o.Events = append(o.Events, event{e.Name, e.First, e.Last, e.Beats, figure(e.BPM), e.Beats == 2 && doubtful[e.First]})
 	}
 	for _, f := range a.Findings {
-		o.Findings = append(o.Findings, foundOf(f.Rule))
+		one := foundOf(f.Rule)
+		one.Checked = finding.CountUnchecked(a.ToCheck(f)) == 0
+		o.Findings = append(o.Findings, one)
 	}
 	return o, nil
 }

@@ -40,7 +40,7 @@ func TestLabellingRecord208ByKeyboard(t *testing.T) {
 	dir, truth := filepath.Join(out, "208"), annotations(record+".atr")
 	address, _ := serve(t, out)
 	p.open(address)
-	p.shows("#rows", "Suggested")
+	p.shows("#rows", "Not yet read")
 	p.press(kb.Enter)
 
 	// A slip, undone; and then a finer symbol.
@@ -62,7 +62,7 @@ func TestLabellingRecord208ByKeyboard(t *testing.T) {
 			p.press(strings.ToLower(want[sample]))
 		}
 	}
-	p.shows("#card", "The budget is reached")
+	p.shows("#card", "The questions are done")
 	p.shows("#saving", "All labels saved")
 
 	p.do(chromedp.Reload())
@@ -194,7 +194,7 @@ func TestEveryViewOfEveryKindOfRecord(t *testing.T) {
 
 		// A cluster's farthest member, its neighbour and a beat found with the mouse are relabelled.
 		p.press(kb.ArrowDown)
-		p.shows("#card", "Farthest member 1 of")
+		p.shows("#card", "Least alike: 1 of")
 		member := p.card(master)
 		p.press("s" + kb.ArrowLeft)
 		neighbour := p.card(member)
@@ -237,7 +237,7 @@ func TestAWorklistOfTenThousand(t *testing.T) {
 	p := browser(t)
 	address, _ := serve(t, cohort(t, 10000))
 	p.open(address)
-	p.shows("#tally", "10,000 records · 9,999 suggested · 1 failed")
+	p.shows("#tally", "10,000 records · 9,999 not yet read · 1 failed")
 	p.until(`$('#rows').children.length < 100`)
 	p.click("#columns :nth-child(6)", 0.5, 0.5)
 	p.shows(".row", "ward/7027") // 37 × 7,027 ends in 9,999
@@ -251,6 +251,6 @@ func TestOneLabelIsNoReview(t *testing.T) {
 	address, _ := serve(t, synthetic(t, patient, t.TempDir()))
 	label(t, address, patient.Beats[0].Sample, "N")
 	p.open(address)
-	p.shows(".row", "Only begun")
-	p.shows("#tally", "1 record · 1 begun")
+	p.shows(".row", "In progress, not signed")
+	p.shows("#tally", "1 record · 1 in progress")
 }

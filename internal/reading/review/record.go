@@ -32,6 +32,8 @@ type record struct {
 	// it stands, so that none waits for the labels to spread.
 	spread      atomic.Pointer[spread]
 	firstSpread chan struct{}
+	// respreading keeps an older spread from replacing a newer.
+	respreading sync.Mutex
 	// publishing makes a second caller wait for a rewrite, and not repeat it.
 	publishing sync.Mutex
 	// failure is why the artifacts lack labels, or nil.
@@ -62,14 +64,6 @@ func openRecord(dir string, warn func(error)) (*record, error) {
 	}
 	go r.follow(warn)
 	return r, nil
-}
-
-func (r *record) samples(beats []int) []int64 {
-	samples := make([]int64, len(beats))
-	for i, beat := range beats {
-		samples[i] = r.Timeline.Beats[beat]
-	}
-	return samples
 }
 
 // revision counts the entries of the log, which only grows.
@@ -120,6 +114,8 @@ func (r *record) follow(warn func(error)) {
 }
 
 func (r *record) respread() {
+	r.respreading.Lock()
+	defer r.respreading.Unlock()
 	revision := r.revision() // first, so that it never claims more than the reading holds
 	if old := r.spread.Load(); old == nil || old.revision != revision {
 		l := r.Reading()
@@ -131,6 +127,14 @@ func (r *record) respread() {
 // latest returns the last spread, and waits only if there has been none.
 func (r *record) latest() *spread {
 	<-r.firstSpread
+	return r.spread.Load()
+}
+
+// edited is latest if readers have changed which beats there are, and otherwise does not wait and may be nil.
+func (r *record) edited() *spread {
+	if _, standing := r.History(); len(standing.Edits.Done) > 0 {
+		return r.latest()
+	}
 	return r.spread.Load()
 }
 
@@ -154,4 +158,10 @@ func (r *record) close() error {
 	close(r.stop)
 	<-r.stopped
 	return errors.Join(r.publish(), r.Close())
+}
+
+// Has reports whether a detection is in the reading.
+func (s *spread) Has(origin int) bool {
+	_, has := s.Place(origin)
+	return has
 }

@@ -9,9 +9,14 @@ import (
 	"path"
 	"path/filepath"
 	"strconv"
+	"strings"
 
 	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/draft"
 )
+
+// mostBodyBytes has room for the samples of all beats of a month.
+const mostBodyBytes = 64 << 20
 
 // web/types.js describes the same messages to the page.
 func (s *Server) routes() http.Handler {
@@ -29,17 +34,25 @@ func (s *Server) routes() http.Handler {
 		reply(w, list, err)
 	})
 	for pattern, view := range map[string]func(*record, request) (any, error){
-		"GET /api/record":    s.describe,
-		"GET /api/state":     (*record).poll,
-		"POST /api/labels":   s.save,
-		"GET /api/questions": (*record).questions,
-		"GET /api/cluster":   (*record).cluster,
-		"GET /api/strip":     (*record).strip,
-		"GET /api/find":      (*record).find,
-		"GET /api/overview":  (*record).overview,
+		"GET /api/record":     s.describe,
+		"GET /api/state":      (*record).poll,
+		"POST /api/labels":    s.save,
+		"GET /api/questions":  (*record).questions,
+		"GET /api/cluster":    (*record).cluster,
+		"GET /api/strip":      (*record).strip,
+		"GET /api/find":       (*record).find,
+		"GET /api/overview":   (*record).overview,
+		"POST /api/edits":     s.edit,
+		"GET /api/families":   (*record).families,
+		"GET /api/members":    (*record).members,
+		"GET /api/beats":      (*record).beats,
+		"GET /api/disclosure": (*record).disclosure,
+		"GET /api/checklist":  (*record).checklist,
+		"GET /api/signing":    (*record).signing,
+		"POST /api/signature": (*record).sign,
 	} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-			body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, 1<<20))
+			body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, mostBodyBytes))
 			if err != nil {
 				reply(w, nil, refuse("reading the request: %w", err))
 				return
@@ -97,7 +110,7 @@ func reply(w http.ResponseWriter, answer any, err error) {
 		body, err = json.Marshal(answer)
 	}
 	switch {
-	case errors.As(err, new(refusal)):
+	case errors.As(err, new(refusal)) || errors.As(err, new(draft.Refusal)):
 		http.Error(w, err.Error(), http.StatusBadRequest)
 	case err != nil:
 		http.Error(w, err.Error(), http.StatusInternalServerError)
@@ -119,4 +132,28 @@ func (r request) integer(name string, low, high int64) (int64, error) {
 		return 0, refuse("%s is %q: give a whole number from %d to %d", name, r.FormValue(name), low, high)
 	}
 	return n, nil
+}
+
+// integers reads up to so many whole numbers, with spaces between them.
+func (r request) integers(name string, most int, low, high int64) (all []int64, _ error) {
+	for text := range strings.FieldsSeq(r.FormValue(name)) {
+		n, err := strconv.ParseInt(text, 10, 64)
+		if all = append(all, n); err != nil || n < low || n > high || len(all) > most {
+			return nil, refuse("%s has %q: give up to %d whole numbers from %d to %d", name, text, most, low, high)
+		}
+	}
+	return all, nil
+}
+
+// decode reads the body of a request that changes a record.
+func (r request) decode(rec *record, body any) error {
+	// A page may outlive its server, and the next may serve another patient
+	// under this name, or count this one's samples at another rate.
+	if r.FormValue("recording") != rec.identity() {
+		return refuse("%s is no longer the recording that this page shows: reload it", rec.Meta.Record)
+	}
+	if err := json.Unmarshal(r.body, body); err != nil {
+		return refuse("the request cannot be read: %w", err)
+	}
+	return nil
 }

@@ -1,7 +1,7 @@
-// Package review serves the page on which an expert labels beats. The page is
+// Package review serves the page on which a reader labels, corrects and signs a record. The page is
 // in web/: plain ES modules, embedded, with no build step.
 //
-// A label is answered as saved once it is in the folder's log. Spreading it and
+// A change is answered as saved once it is in the folder's log. Spreading it and
 // rewriting the artifacts take longer, and follow in the background. The routes
 // under /api serve the page, and stay compatible as the folder api records them.
 package review

@@ -1,11 +1,9 @@
 package review_test
 
 import (
-	"bufio"
 	"fmt"
 	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -120,13 +118,9 @@ func TestAKilledServerLosesNothing(t *testing.T) {
 	dir, sample := filepath.Join(out, "r"), patient.Beats[3].Sample
 	before := map[string]string{artifact.BeatsFile: text(dir, artifact.BeatsFile), stored.ManifestFile: text(dir, stored.ManifestFile)}
 
-	server := exec.CommandContext(t.Context(), os.Args[0], "review", out, "--listen", "127.0.0.1:0", "--reviewer", "night shift")
-	server.Env = append(os.Environ(), asProgram+"=1")
-	stdout := must(server.StdoutPipe())
-	check(server.Start())
-	label(t, strings.TrimSpace(must(bufio.NewReader(stdout).ReadString('\n'))), sample, "V")
-	check(server.Process.Kill())
-	_ = server.Wait()                   // it reports the kill
+	address, kill := serveAsProcess(t, out, "night shift")
+	label(t, address, sample, "V")
+	kill()
 	for name, content := range before { // in case it was quick enough to publish
 		check(os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666))
 	}
@@ -141,16 +135,16 @@ func TestAKilledServerLosesNothing(t *testing.T) {
 func TestAFailureToPublishIsShownAndMended(t *testing.T) {
 	out := synthetic(t, patient, t.TempDir())
 	address, stop := serve(t, out)
-	table := filepath.Join(out, "r", artifact.BeatsFile)
-	check(os.Remove(table))
-	check(os.MkdirAll(filepath.Join(table, "in the way"), 0o777))
+	blocked := filepath.Join(out, "r", artifact.BeatsFile)
+	check(os.Remove(blocked))
+	check(os.MkdirAll(filepath.Join(blocked, "in the way"), 0o777))
 	label(t, address, patient.Beats[0].Sample, "N")
 	eventually(t, "the failure", func() bool {
 		return strings.Contains(get[struct{ Failure string }](t, address, "/api/state").Failure, "are saved, but")
 	})
-	check(os.RemoveAll(table))
+	check(os.RemoveAll(blocked))
 	check(stop())
-	if len(published(filepath.Dir(table))) != 1 {
+	if len(published(filepath.Dir(blocked))) != 1 {
 		t.Error("the label is not in beats.csv")
 	}
 }

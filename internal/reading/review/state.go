@@ -9,8 +9,6 @@ import (
 
 	"github.com/keybeat/keybeat/internal/reading/excerpt"
 	"github.com/keybeat/keybeat/internal/reading/finding"
-	"github.com/keybeat/keybeat/internal/reading/labellog"
-	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/rhythm"
 )
 
@@ -79,10 +77,14 @@ func (r *record) identity() string {
 	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, r.Meta.Inputs, r.Timeline.Hz)))
 }
 
-// poll is how a page learns of labels from other tabs and processes.
+// poll is how a page learns of labels from other tabs and processes. One that
+// asks for a fresh state waits for the reading to take in the whole log.
 func (r *record) poll(req request) (any, error) {
 	if err := r.refresh(); err != nil {
 		return nil, err
+	}
+	if req.FormValue("fresh") == "true" {
+		r.respread()
 	}
 	return r.state(req.FormValue("known")), nil
 }
@@ -99,42 +101,13 @@ func (r *record) state(known string) state {
 	}
 	s.Answers = make([]answer, len(standing.List))
 	for i, a := range standing.List {
-		s.Answers[i] = answer{change{r.Timeline.Beats[a.Beat], a.Label.String()}, standing.Moments[i].Entry.Who, standing.Moments[i].Entry.Time}
+		sample := r.Timeline.Beats[a.Beat]
+		if b, present := standing.Edits.At(sample); present {
+			sample = b.Sample // which differs if it was moved
+		}
+		s.Answers[i] = answer{change{sample, a.Label.String()}, standing.Moments[i].Entry.Who, standing.Moments[i].Entry.Time}
 	}
 	return s
-}
-
-// save returns once the changes are on disk. Saving them twice does no harm,
-// so the page may send them again if it hears no answer.
-func (s *Server) save(r *record, req request) (any, error) {
-	// A page may outlive its server, and the next may serve another patient
-	// under this name, or count this one's samples at another rate.
-	if req.FormValue("recording") != r.identity() {
-		return nil, refuse("%s is no longer the recording that this page shows: reload it", r.Meta.Record)
-	}
-	var sent []change
-	if err := json.Unmarshal(req.body, &sent); err != nil {
-		return nil, refuse("the labels cannot be read: %w", err)
-	}
-	changes := make([]labellog.Change, len(sent))
-	for i, c := range sent {
-		changes[i].Sample = c.Sample
-		var err error
-		if c.Label != "" {
-			changes[i].Label, err = ecg.ParseLabel(c.Label)
-		}
-		if err == nil {
-			err = r.Check(changes[i])
-		}
-		if err != nil {
-			return nil, refusal{err}
-		}
-	}
-	if _, err := r.Append(s.config.Reviewer, changes); err != nil {
-		return nil, err
-	}
-	r.touch()
-	return r.state(""), nil
 }
 
 // A figure is written with the decimals of result.json, or as null if it is undefined.

@@ -3,7 +3,6 @@ package review
 import (
 	"encoding/binary"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/keybeat/keybeat/internal/analysis/episode"
@@ -45,6 +44,9 @@ type strip struct {
 	Wave  wave      `json:"wave"`
 	Marks []mark    `json:"marks"`
 	Gaps  []ecg.Gap `json:"gaps"`
+	// Episodes and Notes are those that the strip touches.
+	Episodes []item `json:"episodes"`
+	Notes    []note `json:"notes"`
 	// Spread is the revision of the marks' labels.
 	Spread int `json:"spread"`
 }
@@ -55,6 +57,8 @@ type mark struct {
 	Sample int64  `json:"sample"`
 	Label  string `json:"label"`
 	RR     int64  `json:"rr"`
+	// Who gave the label, if a reader did.
+	Who string `json:"who,omitempty"`
 }
 
 func (r *record) strip(req request) (any, error) {
@@ -79,25 +83,35 @@ func (r *record) cut(read func(start, end int64) (excerpt.Excerpt, error), span 
 	if err != nil {
 		return strip{}, err
 	}
-	s := strip{Wave: newWave(e, leads), Marks: []mark{}, Gaps: []ecg.Gap{}, Spread: -1}
-	labelOf := func(int) ecg.Label { return 0 }
-	if latest := r.spread.Load(); latest != nil {
-		s.Spread, labelOf = latest.revision, func(beat int) ecg.Label { return latest.Labels[beat] }
-	}
-	context := r.signal.Samples(contextSeconds)
+	s := strip{Wave: newWave(e, leads), Marks: []mark{}, Gaps: []ecg.Gap{}, Episodes: []item{}, Notes: []note{}, Spread: -1}
+	t, latest, labelOf := r.Timeline, r.edited(), func(int) ecg.Label { return 0 }
 	var vf []ecg.Span
-	if r.Evidence != nil {
+	if latest != nil {
+		t, vf, labelOf = latest.Timeline, latest.Fibrillation, func(beat int) ecg.Label { return latest.Labels[beat] }
+		s.Spread, s.Episodes, s.Notes = latest.revision, latest.episodesIn(span), latest.notesIn(span)
+	} else if r.Evidence != nil {
 		vf = episode.Spans(r.Evidence.VF)
 	}
-	for _, m := range excerpt.Marks(r.Timeline, vf, ecg.Span{Start: span.Start - context, End: span.End + context}, labelOf) {
-		s.Marks = append(s.Marks, mark{m.Sample, m.Label.String(), m.RR})
+	context := r.signal.Samples(contextSeconds)
+	for _, m := range excerpt.Marks(t, vf, ecg.Span{Start: span.Start - context, End: span.End + context}, labelOf) {
+		if s.Marks = append(s.Marks, mark{Sample: m.Sample, Label: m.Label.String(), RR: m.RR}); latest != nil {
+			s.Marks[len(s.Marks)-1].Who = latest.who(m.Number)
+		}
 	}
-	for _, g := range r.Timeline.Gaps {
+	for _, g := range t.Gaps {
 		if g.End > span.Start && g.Start < span.End {
 			s.Gaps = append(s.Gaps, g)
 		}
 	}
 	return s, nil
+}
+
+// who returns the reader who gave a beat its label, or "".
+func (s *spread) who(beat int) string {
+	if entry := s.Author(beat); entry != nil {
+		return entry.Who
+	}
+	return ""
 }
 
 // find returns the sample of the next beat of one of some classes, after a
@@ -108,15 +122,16 @@ func (r *record) find(req request) (any, error) {
 		return nil, err
 	}
 	classes, step := req.FormValue("classes"), 1
-	i, onBeat := slices.BinarySearch(r.Timeline.Beats, from)
+	latest := r.latest()
+	i, onBeat := latest.Timeline.Index(from)
 	if req.FormValue("back") == "true" {
 		i, step = i-1, -1
 	} else if onBeat {
 		i++
 	}
-	for ; i >= 0 && i < len(r.Timeline.Beats); i += step {
-		if classes == "" || strings.ContainsAny(classes, r.latest().Labels[i].Class().String()) {
-			return r.Timeline.Beats[i], nil
+	for ; i >= 0 && i < len(latest.Labels); i += step {
+		if classes == "" || strings.ContainsAny(classes, latest.Labels[i].Class().String()) {
+			return latest.Timeline.Beats[i], nil
 		}
 	}
 	return nil, nil

@@ -1,10 +1,12 @@
 package review
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/finding"
 	"github.com/keybeat/keybeat/internal/reading/summary"
@@ -33,6 +35,12 @@ type workItem struct {
 	// Priority orders the Findings.
 	Priority string  `json:"priority"`
 	Findings []found `json:"findings"`
+	// Review is the review_status, or "changed" if the reading has changed since it was signed.
+	Review       string `json:"review"`
+	SignedBy     string `json:"signedBy"`
+	Unchecked    string `json:"unchecked"`
+	LongestPause string `json:"longestPause"`
+	AFPercent    string `json:"afPercent"`
 	// Unexamined is true if an earlier release analysed the record, and did not look for fibrillation.
 	Unexamined bool `json:"unexamined"`
 }
@@ -71,11 +79,22 @@ func (s *Server) worklist() (worklist, error) {
 		}
 		list.Rows = append(list.Rows, workItem{
 			Priority: row["priority"], Findings: findings,
-			Unexamined: row["status"] == summary.Done && row["af_episodes"] == "",
-			Record:     name, Status: row["status"], Note: row["cause"] + row["warnings"],
+			Unexamined: row["status"] == summary.Done && (row["af_episodes"] == "" || slices.Contains(strings.Fields(row["not_assessed"]), string(finding.AF))),
+			Review:     reviewOf(row), SignedBy: row["signed_by"], Unchecked: row["unchecked_findings"], LongestPause: row["longest_pause_s"], AFPercent: row["af_burden_pct"],
+			Record: name, Status: row["status"], Note: row["cause"] + row["warnings"],
 			Seconds: row["duration_s"], Beats: row["beats"], VPercent: row["v_burden_pct"], SPercent: row["s_burden_pct"],
 			Source: row["label_source"], Labels: row["expert_labels"], Masters: row["masters"], ErrorsLeft: row["errors_left"],
 		})
 	}
 	return list, nil
+}
+
+func reviewOf(row summary.Row) string {
+	switch {
+	case row["changed_since_signed"] == "true":
+		return "changed"
+	case row["review_status"] == "" && row["label_source"] == reading.Reviewed: // as an earlier release wrote it
+		return reading.InProgress
+	}
+	return cmp.Or(row["review_status"], reading.Unreviewed)
 }

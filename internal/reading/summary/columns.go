@@ -4,13 +4,14 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/pkg/rhythm"
 )
 
 // textColumns may hold text from outside.
-var textColumns = []string{"record", "cause", "warnings"}
+var textColumns = []string{"record", "cause", "warnings", "signed_by"}
 
 // columnNames lists the columns in the order in which they came. A new one goes last.
 func columnNames() []string {
@@ -23,7 +24,7 @@ func columnNames() []string {
 	}
 	add(reflect.TypeFor[rhythm.Headline](), "families", "v_shapes", "findings", "priority", "unchecked_findings", "not_assessed", "review_status")
 	add(reflect.TypeFor[artifact.EpisodeFigures]())
-	add(reflect.TypeFor[artifact.MarkerFigures]())
+	add(reflect.TypeFor[artifact.MarkerFigures](), "signed_by", "signed_at", "changed_since_signed")
 	return columns
 }
 
@@ -38,6 +39,9 @@ func RowOf(m artifact.Meta) Row {
 		"errors_left": m.Labels.ErrorsLeft, "v_shapes": m.VShapes, "priority": m.Priority, "unchecked_findings": m.UncheckedFindings,
 	} {
 		row[column] = cell(reflect.ValueOf(value))
+	}
+	if s := m.Signature; s != nil {
+		row["signed_by"], row["signed_at"], row["changed_since_signed"] = s.Who, s.Time.Format(time.RFC3339), strconv.FormatBool(s.ChangedSince)
 	}
 	if m.Counts.Families > 0 {
 		row["families"] = strconv.Itoa(m.Counts.Families)

@@ -44,17 +44,17 @@ async function call(route, parameters = {}, options = {}) {
 
 /** @param {{leads: unknown[]}} wave has its leads decoded in place */
 function decode(wave) {
-  wave.leads = wave.leads.map((lead) => floats(String(lead)));
+  wave.leads = wave.leads.map((lead) => new Float32Array(bytesOf(String(lead)).buffer));
 }
 
 /** @param {string} base64 */
-function floats(base64) {
+function bytesOf(base64) {
   const { fromBase64 } = /** @type {{fromBase64?: (text: string) => Uint8Array}} */ (Uint8Array);
-  if (fromBase64) return new Float32Array(fromBase64(base64).buffer); // browsers from 2025 on
+  if (fromBase64) return fromBase64(base64); // browsers from 2025 on
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Float32Array(bytes.buffer);
+  return bytes;
 }
 
 /** @type {() => Promise<import('./types.js').Worklist>} */
@@ -63,11 +63,17 @@ export const worklist = () => call('worklist');
 /** @type {() => Promise<import('./types.js').Description>} */
 export const describe = () => call('record');
 
-/** @type {(known: number) => Promise<import('./types.js').State>} */
-export const state = (known) => call('state', { known });
+/** @type {(known: number, fresh: boolean) => Promise<import('./types.js').State>} */
+export const state = (known, fresh) => call('state', { known, fresh });
 
-/** @type {(recording: string, changes: import('./types.js').Change[]) => Promise<import('./types.js').State>} */
-export const save = (recording, changes) => call('labels', { recording }, { method: 'POST', body: JSON.stringify(changes), keepalive: true });
+/** @type {(recording: string, step: import('./types.js').Step) => Promise<import('./types.js').Receipt>} */
+export function save(recording, step) {
+  const body = JSON.stringify(step);
+  return call('edits', { recording }, { method: 'POST', body, keepalive: body.length < 10000 }); // a browser keeps only small ones alive
+}
+
+/** @type {(recording: string, form: {who: string, conclusion: string, digest: string, force: boolean}) => Promise<import('./types.js').State>} */
+export const sign = (recording, form) => call('signature', { recording }, { method: 'POST', body: JSON.stringify(form) });
 
 /** @type {(n: number, open: number[]) => Promise<import('./types.js').Card[]>} */
 export async function questions(n, open) {
@@ -95,3 +101,28 @@ export const find = (from, classes, back) => call('find', { from, classes, back 
 
 /** @type {() => Promise<import('./types.js').Overview>} */
 export const overview = () => call('overview');
+
+/** @type {() => Promise<import('./types.js').Family[]>} */
+export const families = () => call('families');
+
+/** @type {(group: {family: number | string, class: string, sort: string}) => Promise<number[]>} */
+export const members = (group) => call('members', group);
+
+/** @type {(samples: number[], lead: number) => Promise<import('./types.js').Tile[]>} */
+export async function beats(samples, lead) {
+  const tiles = await call('beats', { samples: samples.join(' '), lead });
+  for (const tile of tiles) decode(tile.wave);
+  return tiles;
+}
+
+/** @type {(page: {start: number, length: number, rows: number, columns: number, lead: number}) => Promise<import('./types.js').Disclosure>} */
+export async function disclosure(page) {
+  const answer = await call('disclosure', page);
+  return { ...answer, columns: bytesOf(answer.columns) };
+}
+
+/** @type {() => Promise<import('./types.js').Group[]>} */
+export const checklist = () => call('checklist');
+
+/** @type {() => Promise<import('./types.js').Signing>} */
+export const signing = () => call('signing');

@@ -147,3 +147,10 @@ export function hatch(ctx, x, y, width, height) {
   ctx.stroke();
   ctx.restore();
 }
+
+/** @type {(ctx: Context, ink: string, x: number, y: number, width: number, height: number) => void} Is box, in a pale shade. */
+export function tint(ctx, ink, x, y, width, height) {
+  ctx.globalAlpha = 0.15;
+  box(ctx, ink, x, y, width, height);
+  ctx.globalAlpha = 1;
+}

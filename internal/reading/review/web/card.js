@@ -12,6 +12,7 @@ import { badge, nameOf } from './symbols.js';
  * @property {import('./types.js').Card} card
  * @property {import('./types.js').Cluster | undefined} cluster
  * @property {string} given the expert's label, or ''
+ * @property {string} who gave it, if another reader did
  * @property {boolean} saved
  */
 
@@ -35,7 +36,8 @@ function rrContext({ sample, strip: { marks } }, clock) {
 }
 
 /** @param {Face} face */
-function verdict({ given, saved, card: { guess } }) {
+function verdict({ given, who, saved, card: { guess } }) {
+  if (given && who) return [badge(given), element('b', '', nameOf(given)), element('span', 'grow muted', `by ${who}`)];
   if (given) return [badge(given), element('b', '', nameOf(given)), element('span', saved ? 'saved' : 'muted', saved ? '✓ Saved' : 'Saving…')];
   if (guess) return [element('span', 'muted', 'Suggested'), badge(guess), element('b', '', nameOf(guess))];
   return [element('span', 'muted', 'No suggestion')];
@@ -76,10 +78,10 @@ export class CardView {
   caption(face) {
     const { card, cluster } = face;
     this.root.dataset.sample = String(card.sample);
-    const inputs = [card.strip, card.sample, card.guess, cluster?.size, face.title, face.given, face.saved];
+    const inputs = [card.strip, card.sample, card.guess, cluster?.size, face.title, face.given, face.who, face.saved];
     if (same(inputs, this.written)) return;
     this.written = inputs;
-    const size = element('span', 'size grow', cluster ? `· cluster of ${count(cluster.size)}` : '');
+    const size = element('span', 'size grow', cluster ? `· ${cluster.size > 1 ? count(cluster.size - 1) : 'none'} like it` : '');
     this.head.replaceChildren(element('b', '', face.title), size, element('span', 'muted spare', this.clock.time(card.sample)));
     this.foot.replaceChildren(element('div', 'verdict', ...verdict(face)), element('div', '', rrContext(card, this.clock)));
   }

@@ -3,7 +3,7 @@
 
 import * as api from './api.js';
 import { CardView } from './card.js';
-import { button, byId, element, oneAtATime, painted } from './dom.js';
+import { button, byId, element, kbd, oneAtATime, painted } from './dom.js';
 import { plural } from './format.js';
 import { notifyFailure } from './notices.js';
 
@@ -50,6 +50,7 @@ export class Cards {
   draw() {
     if (this.station.pane !== 'cards') return;
     const { deck, ledger, strip, browsing, member, undos } = this.station;
+    const lastLabel = undos.filter(({ card }) => card).at(-1);
     const [last, main, ...next] = this.views;
     const scale = { gain: strip.gain, mm: main.fit() };
     this.wanted = [];
@@ -59,7 +60,8 @@ export class Cards {
     const show = (view, title, card, master = card?.sample) => {
       if (!card || master === undefined) return;
       this.wanted.push(master);
-      faces.set(view, { title, card, cluster: this.clusters.get(master), given: ledger.labelOf(card.sample), saved: ledger.isSaved(card.sample) });
+      const { label, who } = this.station.givenTo(card);
+      faces.set(view, { title, card, cluster: this.clusters.get(master), given: label, who: who === this.station.record.reviewer ? '' : who, saved: ledger.isSaved(card.sample) });
     };
 
     const target = this.station.target();
@@ -67,14 +69,14 @@ export class Cards {
     else show(main, member?.title ?? 'Selected beat', target, member?.master);
     const waiting = deck.open.slice(browsing ? 0 : 1);
     next.forEach((view, i) => show(view, i === 0 ? 'Next' : 'Then', waiting[i]));
-    show(last, 'Last', undos.at(-1)?.card);
+    show(last, 'Last', lastLabel?.card);
 
     // All drawings come before any text, so that the page is laid out once.
     for (const [view, face] of faces) view.draw(face, scale);
     for (const [view, face] of faces) view.caption(face);
     for (const view of next) if (!faces.has(view)) view.empty();
     if (!target) main.empty(...this.#whyEmpty());
-    if (!undos.length) last.empty(element('p', '', 'Label the outlined beat with N, S, V, F, Q or X.'), element('p', '', 'The thin traces behind it are members of its cluster.'));
+    if (!lastLabel) last.empty(element('p', '', 'Label the outlined beat with N, S, V, F, Q or X.'), element('p', '', 'The thin traces behind it are beats like it. ↑ and ↓ step through those.'));
     main.root.classList.toggle('browsing', browsing);
     // The server's work on a cluster must not take the processor from this frame.
     painted().then(this.loadClusters);
@@ -85,9 +87,10 @@ export class Cards {
     if (station.browsing) return ['No beat in view'];
     if (deck.room > 0 && !deck.exhausted) return ['Choosing the next beat…'];
     return [
-      element('h2', '', deck.room > 0 ? 'No more beats to ask about' : '✓ The budget is reached'),
-      element('p', '', `${plural(ledger.labels.size, 'label')} given. Check the whole recording, or open the report.`),
-      button('', () => station.run(() => station.askMore()), element('kbd', '', 'C'), 'Continue labelling'),
+      element('h2', '', deck.room > 0 ? 'No more beats to ask about' : '✓ The questions are done'),
+      element('p', '', `${plural(ledger.labels.size, 'label')} given. Next, look over the families of beats.`),
+      button('', () => station.run(() => station.open('families')), kbd('2'), 'Families'),
+      button('', () => station.run(() => station.askMore()), kbd('C'), 'Ten more questions'),
     ];
   }
 }

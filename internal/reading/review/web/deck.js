@@ -75,6 +75,11 @@ export class Deck {
     this.reserve.unshift(...this.open.splice(CARDS_IN_VIEW));
   }
 
+  /** Starts afresh, since an edit may have taken away a beat on a card. */
+  clear() {
+    [this.open, this.reserve, this.exhausted] = [[], [], false];
+  }
+
   /** @param {number} more questions to allow beyond the labels given; skipped beats are asked again */
   extend(more) {
     this.limit = Math.max(this.limit, this.ledger.labels.size + more);

@@ -70,3 +70,21 @@ export function oneAtATime(job) {
     }
   };
 }
+
+/**
+ * Returns buttons of which one is pressed.
+ * @template T
+ * @param {[T, string][]} choices each with its name
+ * @param {T} chosen
+ * @param {(choice: T) => void} choose
+ */
+export function chooser(choices, chosen, choose) {
+  return element('div', 'tabs', ...choices.map(([choice, name]) => {
+    const b = button('', () => choose(choice), name);
+    b.setAttribute('aria-pressed', String(choice === chosen));
+    return b;
+  }));
+}
+
+/** @param {string} key as it is written beside what it does */
+export const kbd = (key) => element('kbd', '', key);

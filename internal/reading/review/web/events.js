@@ -65,12 +65,11 @@ export class EventLists {
 
   /** @param {Row} row */
   #button({ name, detail, first, last, doubtful }) {
-    const { station, station: { clock, strip } } = this;
+    const { station, station: { clock } } = this;
     const b = button(first === this.visited ? 'item visited' : 'item', () => {
       this.visited = first;
       for (const other of byId('event-list').children) other.classList.toggle('visited', other === b);
-      // What does not fit is shown from its onset.
-      station.run(() => station.goTo(Math.min((first + last) / 2, first + 0.35 * strip.length), first));
+      station.run(() => station.pointOut({ first, last }));
     }, element('span', 'grow', `${doubtful ? '⚠ ' : ''}${name}`), element('b', '', detail), element('span', 'muted', clock.time(first)));
     b.title = doubtful ? DOUBT : name;
     return b;

@@ -39,6 +39,7 @@ export class Clock {
   /** @param {import('./types.js').Description} record */
   constructor(record) {
     this.hz = record.hz;
+    this.samples = record.samples;
     this.start = record.clock ?? 0;
     this.showsDay = record.samples / record.hz > DAY;
   }
@@ -59,11 +60,30 @@ export class Clock {
     return `${this.minute(sample)}:${two(this.seconds(sample) % 60)}`;
   }
 
+  /**
+   * Reads a time as time() writes it, where the seconds and the day may be left out.
+   * @type {(text: string, near: number) => number | undefined} Without a day it is the time nearest to a sample.
+   */
+  parse(text, near) {
+    const [, day, hours, minutes, seconds] = /^(?:d(?:ay)?\s*(\d+)[\s,]+)?(\d{1,2})[:.h]?(\d\d)(?:[:.]?(\d\d(?:\.\d+)?))?$/i.exec(text.trim()) ?? [];
+    if (!hours || Number(hours) > 23 || Number(minutes) > 59 || Number(seconds) >= 60) return undefined;
+    const onFirstDay = 3600 * Number(hours) + 60 * Number(minutes) + Number(seconds ?? 0) - this.start;
+    const days = day ? [Number(day) - 1] : Array.from({ length: this.samples / this.hz / DAY + 2 }, (_, d) => d);
+    // The minute in which the recording starts counts as a whole.
+    return days.map((d) => Math.round((onFirstDay + d * DAY) * this.hz)).filter((sample) => sample > (seconds ? -1 : -60) * this.hz && sample <= this.samples)
+      .sort((a, b) => Math.abs(a - near) - Math.abs(b - near)).map((sample) => Math.max(sample, 0)).at(0);
+  }
+
   /** @param {number} samples an interval, or 0 for none */
   milliseconds(samples) {
     return samples ? String(Math.round((1000 * samples) / this.hz)) : UNDEFINED;
   }
 }
 
-/** @type {Record<string, string>} What the classes of a record rest on. */
-export const SOURCES = { reviewed: 'Reviewed', begun: 'Only begun', suggested: 'Suggested, not reviewed', none: 'Not labelled' };
+const MOMENT = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+
+/** @param {string} time when a reader did something */
+export const moment = (time) => MOMENT.format(new Date(time));
+
+/** @type {Record<string, string>} How far a review has got. Only a signed record is called reviewed. */
+export const REVIEWS = { signed: 'Reviewed and signed', changed: 'Changed since signed', in_progress: 'In progress, not signed', unreviewed: 'Not yet read' };

@@ -9,6 +9,11 @@ import { messageOf, notify } from './notices.js';
 
 const RETRY_MS = 1000;
 
+/** Returns a name for a step in the log. */
+export function newID() {
+  return [...crypto.getRandomValues(new Uint8Array(6))].map((byte) => byte.toString(16).padStart(2, '0')).join('');
+}
+
 export class Ledger {
   /**
    * @param {import('./types.js').Description} record
@@ -19,10 +24,12 @@ export class Ledger {
     this.onAnswer = onAnswer;
     this.state = record.state;
     this.saved = record.state.answers ?? [];
-    /** @type {import('./types.js').Change[]} In the order given. A change leaves only when the server has answered. */
+    /** @type {(import('./types.js').Change & {step: import('./types.js').Step})[]} In the order given. A change leaves only when the server has answered. */
     this.unsaved = [];
     /** @type {Map<number, Answer>} The saved labels with the unsaved laid over them, oldest first. */
     this.labels = new Map();
+    /** @type {Set<string>} The steps that changed nothing or were refused, and so cannot be undone. */
+    this.unlogged = new Set();
     this.failing = false;
     this.send = oneAtATime(() => this.#send());
     this.#merge();
@@ -36,46 +43,100 @@ export class Ledger {
     return this.labels.get(sample)?.label ?? '';
   }
 
+  /**
+   * Returns the label that a reader gave a beat and who did, or empty strings.
+   * @param {import('./types.js').Mark} mark
+   * @param {number} [spread] is the revision of the mark, which the ledger may be ahead of
+   */
+  givenTo({ sample, label, who }, spread) {
+    const own = this.labels.get(sample);
+    if (own && (spread !== this.state.revision || !this.isSaved(sample))) return { label: own.label, who: own.who ?? '' };
+    return who && this.isSaved(sample) ? { label, who } : { label: '', who: '' };
+  }
+
   /** @param {number} sample */
   isSaved(sample) {
     return !this.unsaved.some((change) => change.sample === sample);
   }
 
   /**
+   * Returns the name of the step, by which it can be undone.
    * @param {number} sample
    * @param {string} label '' withdraws the label
+   * @param {boolean} overwrite is true if the reader has agreed to contradict another
    */
-  give(sample, label) {
-    this.unsaved.push({ sample, label });
-    this.#merge();
-    this.send();
+  give(sample, label, overwrite) {
+    return this.#queue({ sample, label }, { action: label ? 'label' : 'withdraw', beats: [sample], value: label }, overwrite);
   }
 
-  /** Takes in the labels of other tabs and processes. */
-  async poll() {
+  /** @type {(id: string, before: import('./types.js').Change) => void} Undoes a label, which may still be on its way. */
+  retract(id, before) {
+    this.#queue(before, { action: 'undo', value: id }, true);
+  }
+
+  /** @type {(change: import('./types.js').Change, edit: import('./types.js').Edit, overwrite: boolean) => string} */
+  #queue(change, edit, overwrite) {
+    const id = newID();
+    this.unsaved.push({ ...change, step: { id, edits: [edit], overwrite } });
+    this.#merge();
+    this.send();
+    return id;
+  }
+
+  /** Resolves once the labels on their way have arrived, or cannot. */
+  async settled() {
+    while (this.unsaved.length && !this.failing) await new Promise((resolve) => setTimeout(resolve, 5));
+  }
+
+  /** @param {import('./types.js').Step} step is saved after the labels before it, or else the promise is rejected */
+  async save(step) {
+    await this.settled();
+    if (this.failing) throw new Error('The labels before it are still on their way.');
+    const receipt = await api.save(this.recording, step);
+    this.#accept(receipt.state);
+    return receipt;
+  }
+
+  /** @param {boolean} [fresh] waits for the figures to follow the log. Either way it takes in the work of other tabs and processes. */
+  async poll(fresh = false) {
     const known = this.state;
-    const state = await api.state(known.revision);
-    if (this.state === known) this.#accept(state); // or else a save has overtaken it
+    const state = await api.state(known.revision, fresh);
+    // A save or another poll may have overtaken it.
+    if (this.state === known || (state.revision >= this.state.revision && state.spread > this.state.spread)) this.#accept(state);
     this.onAnswer();
   }
 
   async #send() {
-    const batch = [...this.unsaved];
-    if (!batch.length) return;
+    for (let [next] = this.unsaved; next; [next] = this.unsaved) {
+      await this.#deliver(next.step);
+      if (!this.failing) {
+        notify('saving', null);
+        this.unsaved.shift();
+        this.#merge();
+      }
+      this.onAnswer();
+      if (this.failing) return;
+    }
+  }
+
+  /** @param {import('./types.js').Step} step */
+  async #deliver(step) {
+    const [{ action, value }] = step.edits;
+    if (action === 'undo' && this.unlogged.has(value ?? '')) return;
     try {
-      this.#accept(await api.save(this.recording, batch));
+      const { saved, overwrites, state } = await api.save(this.recording, step);
+      this.#accept(state);
       this.failing = false;
+      if (!saved) this.unlogged.add(step.id);
+      const [other] = overwrites.list;
+      if (!saved && other) notify('refused', `1 label not saved: ${other.earlier.who} has just labelled that beat ${other.earlier.says}. Select it to overwrite that.`);
     } catch (error) {
       this.failing = !(error instanceof api.Refusal);
       if (this.failing) setTimeout(this.send, RETRY_MS);
-      notify(this.failing ? 'saving' : 'refused', `${plural(batch.length, 'label')} not saved${this.failing ? ' yet: keep this tab open' : ''}. ${messageOf(error)}`);
+      else this.unlogged.add(step.id);
+      const what = this.failing ? `${plural(this.unsaved.length, 'label')} not saved yet: keep this tab open` : '1 label not saved';
+      notify(this.failing ? 'saving' : 'refused', `${what}. ${messageOf(error)}`);
     }
-    if (!this.failing) {
-      notify('saving', null);
-      this.unsaved.splice(0, batch.length);
-      this.#merge();
-    }
-    this.onAnswer();
   }
 
   /** @param {import('./types.js').State} state */

@@ -13,7 +13,10 @@ async function start() {
   byId('home').onclick = () => location.assign(api.address('/'));
   // A button that a click left focused would take the next Enter for itself.
   addEventListener('mousedown', (event) => {
-    if (event.target instanceof Element && event.target.closest('button')) event.preventDefault();
+    if (event.target instanceof Element && event.target.closest('button')) {
+      event.preventDefault();
+      if (document.activeElement instanceof HTMLElement && document.activeElement.matches('#sign :is(input, textarea)')) document.activeElement.blur();
+    }
   });
   // A page that the browser kept for its back button would show old labels.
   addEventListener('pageshow', (event) => event.persisted && location.reload());

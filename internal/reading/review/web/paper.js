@@ -60,13 +60,13 @@ export class Paper {
   /**
    * @param {import('./canvas.js').Surface} surface
    * @param {{leads: Lead[], hz: number}} record
-   * @param {{mm: number, gain: number, sample: number, x: number, top: number}} scale
-   *   mm is in pixels, gain in mm/mV; sample is drawn at x; the paper starts at top
+   * @param {{mm: number, gain: number, speed?: number, sample: number, x: number, top: number}} scale
+   *   mm is in pixels, gain in mm/mV, speed in mm/s; sample is drawn at x; the paper starts at top
    */
   constructor(surface, { leads, hz }, scale) {
     this.surface = surface;
     this.scale = scale;
-    this.pixelsPerSample = (scale.mm * MM_PER_SECOND) / hz;
+    this.pixelsPerSample = (scale.mm * (scale.speed ?? MM_PER_SECOND)) / hz;
     this.baselines = baselines(leads, scale.gain, (surface.height - scale.top) / scale.mm).map((y) => scale.top + y * scale.mm);
   }
 
@@ -96,7 +96,7 @@ export class Paper {
     for (const gap of gaps) {
       const [from, to] = [Math.max(this.x(gap.start), 0), Math.min(this.x(gap.end), width)];
       if (from < to) hatch(ctx, from, top, to - from, height - top);
-      if (to - from > 130) write(ctx, `Unreadable: ${gap.cause}`, (from + to) / 2, top + 12, { ink: 'text', font: 'bold 12px', ground: 'panel' });
+      if (to - from > 130) write(ctx, gap.cause === 'marked' ? 'Marked as unreadable' : `Unreadable: ${gap.cause}`, (from + to) / 2, top + 12, { ink: 'text', font: 'bold 12px', ground: 'panel' });
     }
   }
 

@@ -1,4 +1,5 @@
-// The strip under the mouse: a click selects a beat; a drag or the wheel scrolls.
+// The strip under the mouse: a click selects a beat; a drag or the wheel scrolls. With
+// Shift a drag or a click selects a span, and with the calipers on a drag measures.
 
 import { byId, canvasById } from './dom.js';
 
@@ -10,19 +11,32 @@ export function bindPointer(station) {
   const { strip } = station;
   const samples = (/** @type {number} */ pixels) => pixels / (strip.paper?.pixelsPerSample ?? 1);
   for (const canvas of [canvasById('marks'), canvasById('traces')]) {
-    let grip = { x: 0, middle: 0, dragged: false };
+    /** @type {{x: number, y: number, dragged: boolean, follow: (x: number, y: number) => void} | undefined} */
+    let grip;
     canvas.onpointerdown = (event) => {
-      grip = { x: event.offsetX, middle: strip.middle, dragged: false };
+      const { paper, middle } = strip;
+      if (!paper) return;
+      const { offsetX: from, offsetY } = event;
+      grip = { x: from, y: offsetY, dragged: false, follow: (x) => station.scrollTo(middle - samples(x - from)) };
+      if (event.shiftKey) {
+        grip.follow = (x) => station.select(paper.sampleAt(from), paper.sampleAt(x));
+      } else if (station.calipers.on && canvas.id === 'traces') {
+        const measure = station.calipers.grip(paper, from, offsetY);
+        grip.follow = (x, y) => {
+          measure(x, y);
+          station.drawAll();
+        };
+      }
       canvas.setPointerCapture(event.pointerId);
     };
-    canvas.onpointermove = ({ offsetX, pointerId }) => {
-      if (!canvas.hasPointerCapture(pointerId)) return;
-      grip.dragged ||= Math.abs(offsetX - grip.x) > CLICK_PIXELS;
-      if (grip.dragged) station.scrollTo(grip.middle - samples(offsetX - grip.x));
+    canvas.onpointermove = ({ offsetX, offsetY, pointerId }) => {
+      if (!grip || !canvas.hasPointerCapture(pointerId)) return;
+      grip.dragged ||= Math.abs(offsetX - grip.x) > CLICK_PIXELS || (station.calipers.on && Math.abs(offsetY - grip.y) > CLICK_PIXELS);
+      if (grip.dragged) grip.follow(offsetX, offsetY);
     };
-    canvas.onclick = ({ offsetX }) => {
-      const beat = strip.beatNear(strip.paper?.sampleAt(offsetX) ?? 0);
-      if (!grip.dragged && beat !== undefined) station.run(() => station.inspect(beat));
+    canvas.onclick = ({ offsetX, shiftKey }) => {
+      const sample = Math.round(strip.paper?.sampleAt(offsetX) ?? 0);
+      if (!grip?.dragged) station.run(() => (shiftKey ? station.extendTo(sample) : station.pointAt(sample)));
     };
     canvas.addEventListener('wheel', (event) => {
       const leads = byId('leads');

@@ -1,7 +1,7 @@
 // The record's figures, the labels given, and whether they are saved.
 
 import { button, byId, element, setText } from './dom.js';
-import { count, duration, percent, plural, SOURCES, UNDEFINED, UNEXAMINED } from './format.js';
+import { count, duration, percent, plural, REVIEWS, UNDEFINED, UNEXAMINED } from './format.js';
 import { badge, nameOf } from './symbols.js';
 
 /** @typedef {import('./station.js').Station} Station */
@@ -21,31 +21,42 @@ export function drawFacts(record) {
   const start = [record.date, record.clock === null ? '' : new Date(record.clock * 1000).toISOString().slice(11, 19)].join(' ').trim();
   setText('facts', [
     start && `Start ${start}`, duration(record.samples / record.hz), plural(record.leads.length, 'lead'),
-    `${Number(record.hz.toFixed(2))} Hz`, record.method, record.clock === null && 'times are elapsed',
+    `${Number(record.hz.toFixed(2))} Hz`, record.clock === null && 'times are elapsed',
   ].filter(Boolean).join(' · '));
   setText('reviewer', record.reviewer);
   byId('warnings').replaceChildren(...record.warnings.map((warning) => element('p', '', `⚠ ${warning}`)));
 }
 
 /** @param {import('./types.js').Overview} overview */
-export function drawFigures({ headline: h, source, given, firstRound, errorsLeft, findings, unexamined }) {
-  const begun = given > 0 && given < firstRound;
+function basis({ status, signature, source, given, relabelled }) {
+  const review = signature?.changed_since ? 'changed' : status;
+  const work = [given && `from ${plural(given, 'label')}`, relabelled && `${count(relabelled)} corrected`].filter(Boolean).join(', ');
+  const detail = review === 'signed' ? `by ${signature?.who}` : work || (source === 'none' ? 'Not labelled' : 'Suggested classes');
+  return element('p', `basis ${review}`, REVIEWS[review], element('span', '', detail));
+}
+
+/** @param {import('./types.js').Overview} overview */
+export function drawFigures(overview) {
+  const { headline: h, errorsLeft, findings, unexamined, afPercent, unchecked } = overview;
   const bpm = (/** @type {number | null} */ rate) => (rate === null ? UNDEFINED : `${count(rate)} bpm`);
+  setText('unchecked', unchecked ? count(unchecked) : '');
+  byId('figures').dataset.spread = String(overview.spread);
   byId('figures').replaceChildren(
-    element('p', begun ? 'basis' : `basis ${source}`, given ? `${SOURCES[begun ? 'begun' : source]}: from ${plural(given, 'label')}` : SOURCES[source]),
+    basis(overview),
     figure('Beats', count(h.beats)),
     ...[...'NSVFQX'].map((label) => {
       const n = h[label === 'X' ? 'artefacts' : `${label.toLowerCase()}_beats`];
       const share = n === null || label === 'X' ? '' : percent((100 * n) / Number(h.beats));
       return figure(element('span', '', badge(label), ` ${nameOf(label)}`), count(n), share);
     }),
-    figure('Est. errors left', count(errorsLeft), errorsLeft === null ? '' : percent((100 * errorsLeft) / Number(h.beats))),
+    figure('Est. wrong classes', count(errorsLeft), errorsLeft === null ? '' : percent((100 * errorsLeft) / Number(h.beats))),
     element('hr', ''),
     figure('Mean rate', bpm(h.mean_bpm)),
     figure('Lowest – highest', `${count(h.min_bpm)} – ${count(h.max_bpm)}`),
     figure('Pauses of 2 s or more', count(h.pauses)),
+    figure('AF burden', percent(afPercent)),
     figure('Analysable', percent(h.analysable_pct)),
-    findings.length ? element('p', 'findings', ...findings.map(({ title, urgent }) => element('span', urgent ? 'urgent' : '', title))) : '',
+    findings.length ? element('p', 'findings', ...findings.map(({ title, urgent, checked }) => element('span', urgent ? 'urgent' : '', `${checked ? '✓ ' : ''}${title}`))) : '',
     unexamined ? element('p', 'findings', element('span', '', UNEXAMINED)) : '',
   );
 }

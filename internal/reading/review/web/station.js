@@ -1,24 +1,35 @@
 // The reading station for one record: which beat is selected, and what each
 // command does. The selected beat is always the one on the outlined card and
-// marked in the strip, and it is the only beat that a key can label.
+// marked in the strip, and it is the only beat that a key can label, unless
+// a span or some beats of the grid are selected in its place.
 
 import * as api from './api.js';
+import { Calipers } from './calipers.js';
+import { box, tint } from './canvas.js';
 import { Cards } from './cards.js';
+import { Checklist } from './checklist.js';
 import { Commands } from './commands.js';
 import { Deck } from './deck.js';
-import { byId, oneAtATime, painted } from './dom.js';
-import { Clock, count } from './format.js';
+import { askOverwrite } from './dialogs.js';
+import { DisclosurePane } from './disclosure.js';
+import { byId, oneAtATime, painted, setText } from './dom.js';
+import { Editor } from './editor.js';
+import { Families } from './families.js';
+import { Clock, count, duration } from './format.js';
 import { Ledger } from './ledger.js';
 import { notify, notifyFailure } from './notices.js';
 import { OverviewPane } from './overview.js';
 import { bindPointer } from './pointer.js';
 import { drawFacts, drawFigures, drawLabels, drawProgress } from './sidebar.js';
+import { SignPane } from './sign.js';
 import { end, Strip } from './strip.js';
+import { classOf } from './symbols.js';
 import { watch } from './watch.js';
 
 /** @typedef {import('./types.js').Card} Card */
 
 const MORE_QUESTIONS = 10;
+const PANES = ['cards', 'families', 'findings', 'sign', 'overview', 'disclosure', 'strip'];
 
 export class Station {
   /** @param {import('./types.js').Description} record */
@@ -35,18 +46,32 @@ export class Station {
     /** @type {OverviewPane} */
     this.overviewPane = new OverviewPane(this);
     this.commands = new Commands();
+    this.editor = new Editor(this);
+    this.calipers = new Calipers(this.strip);
+    /** The lead of the views that show one. */
+    this.lead = record.cardLeads[0];
+    /** @type {Families} */
+    this.families = new Families(this);
+    /** @type {Record<string, import('./types.js').Pane | undefined>} */
+    this.panes = { families: this.families, findings: new Checklist(this), sign: new SignPane(this), disclosure: new DisclosurePane(this) };
     /** @type {import('./types.js').Overview | undefined} */
     this.overview = undefined;
 
-    /** @type {'cards' | 'overview' | 'strip'} */
+    /** One of PANES. */
     this.pane = 'cards';
     /** While browsing, the selected beat is `browsed`; otherwise it is the present question. */
     this.browsing = false;
-    /** @type {number | undefined} */
+    /** @type {number | undefined} It is NaN where no beat is to be selected until the reader picks one. */
     this.browsed = undefined;
+    /** @type {number | undefined} Where the strip was last clicked. */
+    this.cursor = undefined;
+    /** @type {import('./types.js').Span | undefined} */
+    this.span = undefined;
+    /** @type {import('./types.js').Span | undefined} The episode that is being checked. */
+    this.pointedOut = undefined;
     /** @type {{master: number, step: number, title: string} | undefined} Set while stepping through a cluster. */
     this.member = undefined;
-    /** @type {{card: Card, before: string, asked: boolean}[]} */
+    /** @type {{id: string, card?: Card, before?: string, asked?: boolean}[]} Labels have their cards, and edits none. */
     this.undos = [];
     /** @type {WeakSet<Card>} The questions that have been on the screen. */
     this.seen = new WeakSet();
@@ -58,6 +83,10 @@ export class Station {
       drawFigures(overview);
       this.overviewPane.draw();
     }, notifyFailure));
+    /** @type {Promise<unknown>} Resolves once all views show the latest reading that the page has heard of. */
+    this.following = Promise.resolve();
+    /** Whether the questions must be chosen again before they are shown. */
+    this.deckStale = false;
   }
 
   async start() {
@@ -66,7 +95,8 @@ export class Station {
     for (const event of ['resize', 'themechange']) {
       addEventListener(event, () => {
         this.overviewPane.forget();
-        this.#drawAll();
+        this.drawAll();
+        this.panes[this.pane]?.show().catch(notifyFailure);
       });
     }
     this.draw();
@@ -85,7 +115,8 @@ export class Station {
   }
 
   get selected() {
-    return this.browsing ? this.browsed : this.deck.current?.sample;
+    if (!this.browsing) return this.deck.current?.sample;
+    return Number.isNaN(this.browsed) ? undefined : this.browsed;
   }
 
   /** @returns {Card | undefined} the selected beat, if its signal is there to be shown */
@@ -97,36 +128,81 @@ export class Station {
     return { sample: mark.sample, guess: mark.label, strip };
   }
 
+  /** @param {Card} card returns the label that a reader gave its beat and who did, or empty strings */
+  givenTo({ sample, strip: { marks, spread } }) {
+    return this.ledger.givenTo(marks.find((mark) => mark.sample === sample) ?? { sample, label: '', rr: 0 }, spread);
+  }
+
   /**
-   * Labels the selected beat, and moves on if it was a question.
+   * Labels what is selected: a span, some beats of the grid, or one beat.
    * @param {string | null} label null accepts the suggestion, and '' withdraws the label
    * @returns {Promise<boolean>} false if there was no beat on the screen
    */
   async label(label) {
+    const many = this.pane === 'families' ? this.families.grid.chosen() : [];
+    if (!this.span && many.length < 2) return this.#labelBeat(label);
+    if (!label) notify('edit', 'Several beats are selected: press N, S, V, F, Q or X to relabel them all.');
+    else if (this.span) await this.editor.toSpan('relabel', label);
+    else await this.editor.submit([{ action: 'relabel', beats: many, value: label }]);
+    return true;
+  }
+
+  /** @param {string | null} label moves on if the beat was a question */
+  async #labelBeat(label) {
     const card = this.target();
     if (!card) return false;
     const asked = this.deck.open.find(({ sample }) => sample === card.sample);
     if (!this.seen.has(card)) await painted();
     if (this.selected !== card.sample) return false;
-    const before = this.ledger.labelOf(card.sample);
+    const { label: before, who } = this.givenTo(card);
     const symbol = label ?? (before || card.guess);
     notify('suggestion', label === null && !symbol ? 'This beat has no suggestion to accept: press N, S, V, F, Q or X.' : null);
     if (!symbol && (label === null || !before)) return true;
+    const disputed = Boolean(who) && who !== this.record.reviewer && classOf(before) !== classOf(symbol);
+    const [earlier, later] = [{ says: before, who, time: '' }, { says: symbol || 'no label', who: '', time: '' }];
+    if (disputed && !(await askOverwrite(this, { total: 1, list: [{ sample: card.sample, earlier, later }] }))) return true;
 
-    this.undos.push({ card: asked ?? card, before, asked: Boolean(asked) });
-    this.ledger.give(card.sample, symbol);
+    const taught = this.ledger.labelOf(card.sample);
+    this.undos.push({ id: this.ledger.give(card.sample, symbol, disputed), card: asked ?? card, before: taught, asked: Boolean(asked) });
     if (asked && symbol) this.deck.remove(card.sample);
     // The question may have been labelled on the way through its cluster.
-    if (asked && this.pane === 'cards') this.resume();
-    else this.#drawAll();
+    if (asked && this.pane === 'cards') {
+      this.resume();
+      return true;
+    }
+    this.drawAll();
+    this.#catchUp();
     return true;
   }
 
+  /** Has the figures follow a label at once. Those of the questions wait for a lull, which spares the next card. */
+  #catchUp() {
+    this.ledger.settled().then(() => this.ledger.poll(true)).catch(() => {}); // the ledger tells of a failure
+  }
+
+  /** Resolves once the page shows an edit that has been saved. */
+  async edited() {
+    this.deck.clear();
+    this.cards.clusters.clear();
+    this.deckStale = true;
+    await this.ledger.poll(true);
+    await this.following;
+  }
+
   async undo() {
-    const undo = this.undos.pop();
-    if (!undo) return;
-    this.ledger.give(undo.card.sample, undo.before);
+    const undo = this.undos.at(-1);
+    if (!undo) {
+      notify('edit', 'There is nothing to undo since this page was opened. Earlier steps are listed under Sign.');
+      return;
+    }
+    if (!undo.card) {
+      await this.editor.undo(undo.id);
+      return;
+    }
+    this.undos.pop();
+    this.ledger.retract(undo.id, { sample: undo.card.sample, label: undo.before ?? '' });
     if (!undo.asked) {
+      this.#catchUp();
       await this.inspect(undo.card.sample);
       return;
     }
@@ -136,12 +212,13 @@ export class Station {
   }
 
   skip() {
+    if (this.pane !== 'cards') return;
     if (!this.browsing) this.deck.skip();
     this.resume();
   }
 
   async askMore() {
-    if (this.deck.current) return;
+    if (this.deck.current || this.pane !== 'cards') return;
     await this.deck.extend(MORE_QUESTIONS);
     this.resume();
   }
@@ -149,15 +226,67 @@ export class Station {
   /** Goes back to the questions. */
   resume() {
     this.#showPane('cards');
-    [this.browsing, this.member, this.followed] = [false, undefined, undefined];
+    [this.browsing, this.member, this.followed, this.span, this.cursor] = [false, undefined, undefined, undefined, undefined];
+    this.#restock();
     this.#follow();
   }
 
-  /** @param {'overview' | 'strip'} pane takes the place of the cards, so that no key moves on to one, or gives it back */
-  async toggle(pane) {
-    if (this.pane === pane) return this.resume();
+  /** Puts away the span or the calipers, or else goes back to the questions. */
+  escape() {
+    if (!this.span && !this.calipers.on) return this.resume();
+    this.calipers.set(false);
+    return this.deselect();
+  }
+
+  /** @param {string} pane takes the place of the cards, so that no key moves on to one */
+  async open(pane) {
+    if (pane === 'cards') return this.resume();
+    const { selected } = this;
     this.#showPane(pane);
-    return this.selected === undefined ? this.goTo(this.strip.middle) : this.inspect(this.selected);
+    await (selected === undefined ? this.goTo(this.strip.middle) : this.inspect(selected));
+    return this.panes[pane]?.show();
+  }
+
+  /** @param {string} pane is opened, or gives the cards their place back */
+  toggle(pane) {
+    return this.open(this.pane === pane ? 'cards' : pane);
+  }
+
+  /** @param {number} sample was clicked on the strip */
+  async pointAt(sample) {
+    const beat = this.strip.beatNear(sample);
+    this.families.grid.forget();
+    [this.browsing, this.browsed, this.member, this.span] = [true, beat ?? NaN, undefined, undefined];
+    this.cursor = Math.max(0, Math.min(sample, this.record.samples - 1));
+    this.drawAll();
+  }
+
+  /** @type {(from: number, to: number) => void} Selects a span, in place of any beat. */
+  select(from, to) {
+    const [first, last] = [Math.min(from, to), Math.max(from, to)].map((at) => Math.round(Math.max(0, Math.min(at, this.record.samples))));
+    this.families.grid.forget();
+    [this.browsing, this.browsed, this.member, this.cursor, this.span] = [true, NaN, undefined, undefined, { first, last }];
+    this.drawAll();
+    setText('done', `${duration((last - first) / this.clock.hz)} selected. A label key relabels it, M marks it and I adds a note.`);
+  }
+
+  /** @param {number} sample becomes an end of the span, which starts at the last click or the selected beat */
+  extendTo(sample) {
+    const { span } = this;
+    const farEnd = span && (sample - span.first > span.last - sample ? span.first : span.last);
+    this.select(farEnd ?? this.cursor ?? this.selected ?? sample, sample);
+  }
+
+  deselect() {
+    [this.span, this.cursor, this.browsed] = [undefined, undefined, NaN];
+    this.drawAll();
+  }
+
+  /** @param {import('./types.js').Span} episode is shown whole or from its onset, with no beat selected */
+  pointOut(episode, middle = Math.min((episode.first + episode.last) / 2, episode.first + 0.35 * this.strip.length)) {
+    this.strip.centre(middle);
+    [this.browsing, this.browsed, this.member, this.span, this.cursor, this.pointedOut] = [true, NaN, undefined, undefined, undefined, episode];
+    return this.#loadStrip();
   }
 
   /**
@@ -167,7 +296,7 @@ export class Station {
    */
   async inspect(sample, member) {
     if (member || !this.strip.shows(sample, 0.8)) this.strip.centre(sample);
-    [this.browsing, this.browsed, this.member] = [true, sample, member];
+    [this.browsing, this.browsed, this.member, this.span, this.cursor] = [true, sample, member, undefined, undefined];
     await this.#loadStrip();
   }
 
@@ -178,15 +307,21 @@ export class Station {
    */
   async goTo(middle, near = middle) {
     this.strip.centre(middle);
-    [this.browsing, this.browsed, this.member] = [true, undefined, undefined];
+    // A span and its first click stay, so that its other end can be sought.
+    [this.browsing, this.browsed, this.member] = [true, this.span ? NaN : undefined, undefined];
     await this.#loadStrip(near);
   }
 
   /** @param {number} middle of the strip. A question stays selected, as its card still shows it. */
   scrollTo(middle) {
     this.strip.centre(middle);
-    if (this.browsing && !this.strip.shows(this.browsed ?? NaN)) [this.browsed, this.member] = [undefined, undefined];
+    if (this.browsing && !Number.isNaN(this.browsed) && !this.strip.shows(this.browsed ?? NaN)) [this.browsed, this.member] = [undefined, undefined];
     return this.#loadStrip().catch(notifyFailure);
+  }
+
+  /** @param {number} way is 1 for the next strip, and -1 for the one before */
+  turn(way) {
+    return this.scrollTo(this.strip.middle + way * this.strip.length);
   }
 
   /**
@@ -205,13 +340,17 @@ export class Station {
     const { nearest, farthest, size } = await this.cards.cluster(master);
     const step = (Math.sign(this.member?.step ?? 0) === direction ? this.member?.step ?? 0 : 0) + direction;
     const sample = (direction > 0 ? nearest : farthest)[Math.abs(step) - 1];
-    const title = `${direction > 0 ? 'Nearest' : 'Farthest'} member ${Math.abs(step)} of ${count(size - 1)}`;
+    const title = `${direction > 0 ? 'Most' : 'Least'} alike: ${Math.abs(step)} of ${count(size - 1)}`;
     if (sample !== undefined) await this.inspect(sample, { master, step, title });
   }
 
-  /** @param {Partial<Pick<Strip, 'gain' | 'raw'>>} display */
+  /** @param {Partial<Pick<Strip, 'gain' | 'fits' | 'raw' | 'speed' | 'shown'>>} display */
   setDisplay(display) {
-    Object.assign(this.strip, display);
+    const { strip, strip: { middle }, selected } = this;
+    const kept = selected !== undefined && strip.shows(selected) ? selected : middle;
+    Object.assign(strip, display);
+    if (display.speed) strip.centre(kept);
+    this.calipers.points = undefined;
     return this.#loadStrip();
   }
 
@@ -219,17 +358,22 @@ export class Station {
     this.cards.draw();
     drawProgress(this);
     drawLabels(this);
-    byId('resume').hidden = !this.browsing;
+    byId('station').classList.toggle('browsing', this.browsing);
     const inView = this.pane !== 'cards' ? [] : this.deck.open.slice(0, this.browsing ? 2 : undefined);
     painted().then(() => inView.forEach((card) => this.seen.add(card)));
   }
 
-  /** @param {Station['pane']} pane */
+  /** @param {string} pane */
   #showPane(pane) {
-    this.pane = pane;
-    for (const id of ['cards', 'overview']) byId(id).hidden = id !== pane;
-    for (const id of ['cards', 'overview', 'strip']) byId(`${id}-tab`).setAttribute('aria-pressed', String(id === pane));
-    byId('station').classList.toggle('tall', pane === 'strip');
+    if (pane === this.pane) return;
+    [this.pane, this.pointedOut] = [pane, undefined];
+    for (const id of PANES) {
+      if (id !== 'strip') byId(id).hidden = id !== pane;
+      byId(`${id}-tab`).setAttribute('aria-pressed', String(id === pane));
+    }
+    byId('station').dataset.pane = pane;
+    setText('done', '');
+    notify('edit', null);
     this.overviewPane.draw();
   }
 
@@ -245,32 +389,58 @@ export class Station {
   /** @param {number} [near] the beat to select, if none is */
   async #loadStrip(near) {
     // The old strip stays for a moment, against flicker, and then gives way to empty paper.
-    const late = setTimeout(() => this.#drawAll(), 120);
+    const late = setTimeout(() => this.drawAll(), 120);
     try {
       await this.strip.load();
       if (this.browsing) this.browsed ??= this.strip.beatNear(near ?? this.strip.middle);
     } finally {
       clearTimeout(late);
-      this.#drawAll();
+      this.drawAll();
     }
   }
 
   /** Text comes last: a canvas that is measured after any has changed makes the browser lay out the page again. */
-  #drawAll() {
-    this.strip.draw(this.selected);
+  drawAll() {
+    this.strip.draw(this.selected, (paper) => this.#overlay(paper));
     this.overviewPane.draw();
+    this.panes[this.pane]?.follow?.();
     this.draw();
     this.strip.caption();
+  }
+
+  /** @param {import('./paper.js').Paper} paper */
+  #overlay(paper) {
+    const { span, pointedOut, cursor } = this;
+    const { ctx, width, height } = paper.surface;
+    const across = (/** @type {import('./types.js').Span} */ { first, last }) => [first, last].map((at) => Math.max(-9, Math.min(paper.x(at), width + 9)));
+    if (pointedOut) box(ctx, 'accent', across(pointedOut)[0] - 4, 0, across(pointedOut)[1] - across(pointedOut)[0] + 8, 4);
+    if (span) tint(ctx, 'accent', across(span)[0], 0, across(span)[1] - across(span)[0], height);
+    for (const x of span ? across(span) : cursor === undefined ? [] : [paper.x(cursor)]) box(ctx, 'accent', x, 0, 1, height);
+    this.calipers.draw(paper);
+  }
+
+  /** Chooses the questions again, if they are stale and on view. */
+  #restock() {
+    if (!this.deckStale || this.pane !== 'cards') return;
+    this.deckStale = false;
+    this.deck.refresh();
+  }
+
+  /** Brings every view up to the latest reading, the figures first. */
+  async #followReading() {
+    await Promise.all([this.loadOverview(), this.#loadStrip()]);
+    await this.panes[this.pane]?.refresh();
   }
 
   /** Follows up what the server has said. */
   #answered() {
     const [before, now] = [this.known, this.ledger.state];
     this.known = now;
-    if (now.revision !== before.revision || (!this.deck.current && this.deck.room > 0 && !this.deck.exhausted)) this.deck.refresh();
+    this.deckStale ||= now.revision !== before.revision || (!this.deck.current && this.deck.room > 0 && !this.deck.exhausted);
+    this.#restock();
     // What could not be loaded while the server was away is asked for again.
-    if (now.spread !== before.spread || (this.overview && this.overview.spread < now.spread)) this.loadOverview();
-    if (now.spread !== before.spread || this.strip.failed) this.#loadStrip().catch(notifyFailure);
+    if (now.spread !== before.spread || this.strip.failed) this.following = this.#followReading().catch(notifyFailure);
+    else if (this.overview && this.overview.spread < now.spread) this.loadOverview();
     if (now.answers || this.ledger.unsaved.length) this.draw();
   }
 }

@@ -1,12 +1,12 @@
-// The ten-second strip, which scrolls through the recording.
+// The strip of ten seconds, at the usual speed, which scrolls through the recording.
 
 import * as api from './api.js';
 import { box, line, surface, write } from './canvas.js';
 import { byId, canvasById, setText } from './dom.js';
-import { classOf } from './symbols.js';
+import { classOf, RHYTHM_INKS } from './symbols.js';
 import { enclosing, heightInMM, MM_PER_SECOND, Paper, STANDARD_GAIN } from './paper.js';
 
-const SECONDS = 10;
+const PAPER_MM = 250;
 /** So much more is loaded on each side, for scrolling and for the selected beat's card. */
 const MARGIN_SECONDS = 5;
 /** The room on the left for lead names and the calibration pulse. */
@@ -27,9 +27,14 @@ export class Strip {
     this.record = record;
     this.clock = clock;
     this.ledger = ledger;
-    this.length = SECONDS * record.hz;
+    this.speed = MM_PER_SECOND;
     this.start = 0;
     this.gain = STANDARD_GAIN;
+    /** Until the reader sets the gain, it is halved where the leads would cross. */
+    this.fits = true;
+    this.drawnGain = STANDARD_GAIN;
+    /** The numbers of the leads on view. */
+    this.shown = record.leads.map((_, l) => l);
     this.raw = false;
     this.lanes = record.leads;
     /** @type {import('./types.js').Strip | undefined} */
@@ -41,6 +46,10 @@ export class Strip {
     /** @type {{from: number, to: number, raw: boolean, spread: number, done: Promise<void>} | undefined} The last request. */
     this.request = undefined;
     this.failed = false;
+  }
+
+  get length() {
+    return (PAPER_MM / this.speed) * this.record.hz;
   }
 
   get middle() {
@@ -56,6 +65,17 @@ export class Strip {
   beatNear(sample) {
     const inView = (this.data?.marks ?? []).map((mark) => mark.sample).filter((beat) => this.shows(beat));
     return inView.sort((a, b) => Math.abs(a - sample) - Math.abs(b - sample)).at(0);
+  }
+
+  /** @param {number} sample returns where the signal on view peaks near it, since a click is seldom exact */
+  peakNear(sample) {
+    if (!this.data) return sample;
+    const { start, step, leads } = this.data.wave;
+    const [at, reach] = [Math.round((sample - start) / step), Math.round((0.04 * this.record.hz) / step)];
+    const height = (/** @type {number} */ i) => this.shown.reduce((sum, l) => sum + (leads[l][i] ** 2 || 0), 0);
+    let best = at;
+    for (let i = at - reach; i <= at + reach; i++) if (height(i) > height(best)) best = i;
+    return start + best * step;
   }
 
   /** @param {number} sample is put in the middle, as far as the ends of the recording allow */
@@ -77,7 +97,7 @@ export class Strip {
       if (this.request?.done !== done) return this.request?.done;
       // The lanes are fitted after a jump, and hold still while the strip scrolls.
       const before = this.data?.wave;
-      if (!before || to < before.start || from > end(before)) this.#fitLanes(data);
+      if (!before || to < before.start + 2 * MARGIN_SECONDS * hz || from > end(before) - 2 * MARGIN_SECONDS * hz) this.#fitLanes(data);
       this.data = data;
       this.forCard = { ...data, wave: { ...data.wave, leads: this.record.cardLeads.map((l) => data.wave.leads[l]) } };
       return undefined;
@@ -98,36 +118,64 @@ export class Strip {
     });
   }
 
-  /** @param {number | undefined} selected */
-  draw(selected) {
-    const { record, gain, data } = this;
+  /**
+   * @param {number | undefined} selected
+   * @param {(paper: Paper) => void} overlay draws on top
+   */
+  draw(selected, overlay) {
+    const { record, data } = this;
     const canvas = canvasById('traces');
-    const mm = canvas.clientWidth / (SECONDS * MM_PER_SECOND + GUTTER_MM);
-    // Lanes may overlap a little, and a Holter's few by more; beyond that the leads scroll.
-    const squeeze = record.leads.length <= 3 ? 0.65 : 0.9;
-    canvas.style.height = `${Math.max(byId('leads').clientHeight, Math.floor(squeeze * heightInMM(this.lanes, gain) * mm))}px`;
+    const mm = canvas.clientWidth / (PAPER_MM + GUTTER_MM);
+    const [lanes, room] = [this.shown.map((l) => this.lanes[l]), byId('leads').clientHeight];
+    let { gain } = this;
+    while (this.fits && lanes.length <= 3 && gain > 2.5 && 0.85 * heightInMM(lanes, gain) * mm > room) gain /= 2;
+    this.drawnGain = gain;
+    // Lanes may overlap a little; beyond that the leads scroll.
+    canvas.style.height = `${Math.max(room, Math.floor(0.85 * heightInMM(lanes, gain) * mm))}px`;
     const traces = surface(canvas);
-    const paper = new Paper(traces, { hz: record.hz, leads: this.lanes }, { mm, gain, sample: this.start, x: GUTTER_MM * mm, top: 0 });
+    const paper = new Paper(traces, { hz: record.hz, leads: lanes }, { mm, gain, speed: this.speed, sample: this.start, x: GUTTER_MM * mm, top: 0 });
     this.paper = paper;
     paper.grid(0);
     if (selected !== undefined) box(traces.ctx, 'selection', paper.x(selected) - 3 * mm, 0, 6 * mm, traces.height);
     if (data) {
-      paper.trace(data.wave, { ink: 'trace', width: 1.25 });
+      paper.trace({ ...data.wave, leads: this.shown.map((l) => data.wave.leads[l]) }, { ink: 'trace', width: 1.25 });
       paper.gaps(data.gaps);
+      this.#drawEpisodes(paper, data);
     }
+    overlay(paper);
     this.#drawGutter(paper);
     this.#drawMarks(paper, selected);
   }
 
+  /** @type {(paper: Paper, data: import('./types.js').Strip) => void} Each is a named bar along the foot of the paper. */
+  #drawEpisodes(paper, { episodes, notes }) {
+    const { ctx, width, height } = paper.surface;
+    const bars = [
+      ...episodes.filter(({ kind }) => RHYTHM_INKS[kind] && kind !== 'unreadable')
+        .map((e) => ({ ...e, ink: RHYTHM_INKS[e.kind], text: `${e.name}${e.who ? `, ${e.status}` : e.doubtful ? ', doubtful' : ''}` })),
+      ...notes.map((note) => ({ ...note, ink: 'accent', text: `Note: ${note.text.slice(0, 80)}` })),
+    ];
+    /** @type {number[]} Where each line of bars is taken up to. */
+    const taken = [];
+    for (const { first, last, ink, text } of bars.sort((a, b) => a.first - b.first)) {
+      const [from, to] = [Math.max(paper.x(first), paper.scale.x), Math.min(paper.x(last), width)];
+      if (from > to) continue;
+      const level = [...taken, -Infinity].findIndex((until) => until <= from);
+      taken[level] = Math.max(to, from + 7 * text.length);
+      box(ctx, ink, from, height - 4 - 18 * level, Math.max(to - from, 3), 3);
+      write(ctx, text, from + 3, height - 11 - 18 * level, { ink, align: 'left', font: 'bold 11px', ground: 'paper' });
+    }
+  }
+
   /** Says in words what draw shows. */
   caption() {
-    const { record, gain, data } = this;
+    const { record, drawnGain: gain, data } = this;
     const loaded = data && data.wave.start <= this.start && end(data.wave) >= this.start + this.length;
     byId('strip').setAttribute('aria-busy', String(!loaded));
     const unknown = record.leads.filter((lead) => !lead.calibrated);
     const amplitude = unknown.length === record.leads.length ? 'uncalibrated: amplitudes are relative' : `${gain} mm/mV`;
     const except = unknown.length % record.leads.length ? ` (uncalibrated: ${unknown.map((lead) => lead.name).join(', ')})` : '';
-    setText('scale', `${MM_PER_SECOND} mm/s · ${amplitude}${except}`);
+    setText('scale', `${this.speed} mm/s · ${amplitude}${except}`);
     setText('filter-state', this.raw ? 'Unfiltered' : '0.3 Hz filter');
     setText('span', `${this.clock.time(this.start)} – ${this.clock.time(this.start + this.length)}`);
     const intervals = (data?.marks ?? []).filter(({ sample, rr }) => rr && this.shows(sample)).map(({ rr }) => rr);
@@ -137,7 +185,7 @@ export class Strip {
   /** @param {Paper} paper */
   #drawGutter({ surface: { ctx, height }, scale: { mm, gain }, baselines }) {
     box(ctx, 'panel', 0, 0, GUTTER_MM * mm, height);
-    this.record.leads.forEach((lead, l) => {
+    this.shown.map((l) => this.record.leads[l]).forEach((lead, l) => {
       const [xs, ups] = [[1.5, 3, 3, 8, 8, 9.5], [0, 0, 1, 1, 0, 0]];
       if (lead.calibrated) line(ctx, { ink: 'muted', width: 1.25 }, xs.length, (i) => xs[i] * mm, (i) => baselines[l] - ups[i] * gain * mm);
       write(ctx, lead.name, 4, Math.min(baselines[l] + 10, height - 8), { ink: 'text', align: 'left', font: 'bold 11px', ground: 'panel' });
@@ -154,7 +202,7 @@ export class Strip {
     paper.intervals(ctx, marks, this.clock, paper.scale.x);
     write(ctx, 'RR ms', 4, 12, { align: 'left' });
     for (const mark of marks.filter(({ sample }) => this.shows(sample))) {
-      const [x, given] = [paper.x(mark.sample), this.ledger.labelOf(mark.sample)];
+      const [x, given] = [paper.x(mark.sample), this.ledger.givenTo(mark, this.data?.spread).label];
       const label = given || mark.label;
       // The expert's own labels are in a filled box, and the selected beat has a bar.
       if (given) box(ctx, classOf(label), x - 8, 3, 16, 17);

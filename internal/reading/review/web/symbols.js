@@ -31,3 +31,6 @@ export function badge(label) {
   b.title = nameOf(label);
   return b;
 }
+
+/** @type {Record<string, string>} The colour of each kind of episode that is shown as a band. */
+export const RHYTHM_INKS = { af: 'S', atrial_flutter: 'S', s_run: 'S', vf: 'V', v_run: 'V', pause: 'pause', av_block: 'F', paced: 'Q', unreadable: 'X' };

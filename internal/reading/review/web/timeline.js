@@ -5,6 +5,7 @@ import { box, hatch, line, surface, write } from './canvas.js';
 import { element } from './dom.js';
 import { count } from './format.js';
 import { CLICK_PIXELS } from './pointer.js';
+import { RHYTHM_INKS } from './symbols.js';
 
 /** @typedef {import('./types.js').Overview} Overview */
 /** @typedef {{top: number, bottom: number}} Band */
@@ -76,6 +77,7 @@ export class Timeline {
 
   /** @param {Overview} overview */
   draw(overview) {
+    if (!this.canvas.clientWidth) return; // it is hidden
     if (this.drawn !== overview) this.#plot(overview);
     this.drawn = overview;
     this.cursor.style.translate = `${Math.round(this.#x(this.station.strip.start))}px`;
@@ -88,9 +90,10 @@ export class Timeline {
     const bottom = height - AXIS;
     const rates = this.full ? { top: 24, bottom: 0.52 * bottom } : { top: 8, bottom };
     this.#trend(ctx, overview, rates);
+    for (const { kind, first, last } of overview.rhythms) box(ctx, RHYTHM_INKS[kind], this.#x(first), rates.top - 4, Math.max(2, this.#x(last) - this.#x(first)), 3);
     if (this.full) {
       const title = (/** @type {string} */ text, /** @type {Band} */ band) => write(ctx, text, LEFT, band.top - 10, { ink: 'text', align: 'left', font: 'bold 12px' });
-      title('Heart rate, bpm: mean, lowest and highest', rates);
+      title('Heart rate, bpm: mean, lowest and highest. A blue bar is AF or flutter, a red one VF', rates);
       const s = overview.ectopySeconds;
       const period = { 3600: 'hour', 60: 'minute' }[s] ?? (s < 60 ? `${s} seconds` : `${s / 60} minutes`);
       this.ectopyBands.set('V', { top: 0.52 * bottom + 26, bottom: 0.76 * bottom }).set('S', { top: 0.76 * bottom + 26, bottom });

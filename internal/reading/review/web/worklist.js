@@ -1,80 +1,26 @@
 // The table of records. Only the rows in view are in the document, so that
 // ten thousand scroll, sort and filter at once.
 
-import { address } from './api.js';
 import { button, byId, element, setText } from './dom.js';
-import { count, duration, percent, plural, SOURCES, UNDEFINED, UNEXAMINED } from './format.js';
+import { count, plural } from './format.js';
+import { cell, COLUMNS, findingsOf, isNumeric, matching, openNextUnsigned, openRecord, order, savedView, STATUSES, statusOf } from './triage.js';
 
 /** @typedef {import('./types.js').WorkItem} Item */
-/** @typedef {{title: string, key: Exclude<keyof Item, 'findings' | 'unexamined'>, figure?: (x: number) => string}} Column */
 
 const ROW_PIXELS = 34;
 
-/** @type {Column[]} */
-const COLUMNS = [
-  { title: 'Record', key: 'record' },
-  { title: 'Status', key: 'status' },
-  { title: 'Findings', key: 'priority' },
-  { title: 'Duration', key: 'seconds', figure: duration },
-  { title: 'Beats', key: 'beats', figure: count },
-  { title: 'V burden', key: 'vPercent', figure: percent },
-  { title: 'S burden', key: 'sPercent', figure: percent },
-  { title: 'Labels given', key: 'labels', figure: count },
-  { title: 'Est. errors left', key: 'errorsLeft', figure: count },
-  { title: 'Notes', key: 'note' },
-];
-
-/** @type {Record<string, string>} */
-const STATUSES = {
-  reviewed: `● ${SOURCES.reviewed}`, begun: `◕ ${SOURCES.begun}`, suggested: `◐ ${SOURCES.suggested}`, none: `○ ${SOURCES.none}`,
-  failed: '✕ Failed', pending: '… Pending', cancelled: '– Cancelled',
-};
-
-/** @type {(item: Item) => string} */
-function statusOf({ status, source, labels, masters }) {
-  if (status !== 'done') return status;
-  return source === 'reviewed' && Number(labels) < Number(masters) ? 'begun' : source;
-}
-
-/** @type {(item: Item) => string} */
-function findingsOf({ status, unexamined, findings }) {
-  if (status !== 'done') return '';
-  return [...findings.map(({ title }) => title), ...(unexamined ? [UNEXAMINED] : [])].join('; ') || 'None';
-}
-
-/** @type {(column: Column) => boolean} Such a column sorts downward first. */
-const isNumeric = ({ key, figure }) => key === 'priority' || figure !== undefined;
-
-/** @type {(item: Item, column: Column) => string} */
-function cell(item, { key, figure }) {
-  if (key === 'status') return STATUSES[statusOf(item)] ?? item.status;
-  if (key === 'priority') return findingsOf(item);
-  if (!figure) return item[key];
-  return item[key] === '' ? UNDEFINED : figure(Number(item[key]));
-}
-
-/** @type {(column: Column, sign: number) => (a: Item, b: Item) => number} Undefined figures come last either way. */
-function order(column, sign) {
-  const { key } = column;
-  if (isNumeric(column)) return (a, b) => Number(a[key] === '') - Number(b[key] === '') || sign * (Number(a[key]) - Number(b[key]));
-  const { compare } = new Intl.Collator('en', { numeric: true });
-  return key === 'status' ? (a, b) => sign * compare(statusOf(a), statusOf(b)) : (a, b) => sign * compare(a[key], b[key]);
-}
-
 /** @param {import('./types.js').Worklist} list */
 export function showWorklist(list) {
-  /** @type {{column: number, sign: number, search: string, current: string}} Kept for the way back from a record. */
-  const view = { column: 0, sign: 1, search: '', current: '', ...JSON.parse(sessionStorage.getItem('worklist') ?? '{}') };
+  const view = savedView();
   const search = /** @type {HTMLInputElement} */ (byId('search'));
   const scroller = byId('table');
+  const byName = list.rows;
   let rows = list.rows;
   let cursor = 0;
 
   /** @param {Item | undefined} item */
   function open(item) {
-    if (item?.status !== 'done') return;
-    sessionStorage.setItem('worklist', JSON.stringify({ ...view, current: item.record }));
-    location.assign(address('/', { record: item.record }));
+    if (item?.status === 'done') openRecord(item, view);
   }
 
   /** @type {(item: Item, index: number) => HTMLElement} */
@@ -82,7 +28,7 @@ export function showWorklist(list) {
     const e = element('div', `row ${statusOf(item)}${index === cursor ? ' current' : ''}`, ...COLUMNS.map((column) => {
       const c = element('span', column.figure ? 'figure' : column.key, cell(item, column));
       c.setAttribute('role', 'cell');
-      if (!column.figure) c.title = cell(item, column);
+      if (!column.figure) c.title = column.key === 'priority' ? findingsOf(item) : cell(item, column);
       if (column.key === 'priority' && item.findings[0]?.urgent) c.classList.add('urgent');
       return c;
     }));
@@ -107,21 +53,17 @@ export function showWorklist(list) {
     const top = cursor * ROW_PIXELS;
     scroller.scrollTop = Math.min(top, Math.max(scroller.scrollTop, top + 2 * ROW_PIXELS - scroller.clientHeight));
     const item = rows[cursor];
-    const notes = item ? [item.findings.length ? findingsOf(item) : '', item.note].filter(Boolean) : [];
+    const notes = item ? [item.findings.length ? findingsOf(item) : '', Number(item.unchecked) ? `${plural(Number(item.unchecked), 'finding')} not checked` : '', item.note].filter(Boolean) : [];
     setText('row-note', notes.length ? `${item.record}: ${notes.join('. ')}` : '');
     draw();
   }
 
   function filter() {
-    const words = view.search.toLowerCase().split(/\s+/);
-    rows = list.rows.filter((item) => {
-      const text = `${item.record} ${statusOf(item)} ${findingsOf(item)} ${item.note}`.toLowerCase();
-      return words.every((word) => text.includes(word));
-    });
+    rows = list.rows.filter(matching(view));
     byId('rows').style.height = `${rows.length * ROW_PIXELS}px`;
     const tally = Object.keys(STATUSES).flatMap((status) => {
       const n = rows.filter((item) => statusOf(item) === status).length;
-      return n ? [`${count(n)} ${status === 'none' ? 'not labelled' : status}`] : [];
+      return n ? [`${count(n)} ${STATUSES[status][1].toLowerCase().replace(', not signed', '').replace('reviewed and ', '')}`] : [];
     });
     setText('tally', [`${rows.length < list.rows.length ? `${count(rows.length)} of ` : ''}${plural(list.rows.length, 'record')}`, ...tally].join(' · '));
     moveTo(rows.findIndex((item) => item.record === view.current));
@@ -129,7 +71,7 @@ export function showWorklist(list) {
   }
 
   function sort() {
-    list.rows.sort(order(COLUMNS[view.column], view.sign));
+    list.rows = [...byName].sort(order(view)); // so that ties fall as they do for the next record
     [...byId('columns').children].forEach((header, i) => {
       header.setAttribute('aria-sort', i !== view.column ? 'none' : view.sign > 0 ? 'ascending' : 'descending');
     });
@@ -145,15 +87,26 @@ export function showWorklist(list) {
     header.setAttribute('role', 'columnheader');
     return header;
   }));
-  search.value = view.search;
-  search.oninput = () => {
-    view.search = search.value;
-    filter();
-  };
+  const titles = [...new Set(list.rows.flatMap(({ findings }) => findings.map(({ title }) => title)))].sort();
+  byId('filter-review').append(...Object.entries(STATUSES).map(([status, [, name]]) => new Option(name, status)));
+  byId('filter-finding').append(...titles.map((title) => new Option(title, title)));
+  for (const name of /** @type {const} */ (['search', 'review', 'finding', 'pause', 'af'])) {
+    const input = /** @type {HTMLInputElement} */ (byId(name === 'search' ? name : `filter-${name}`));
+    input.value = view[name];
+    view[name] = input.value; // which is empty if that choice is gone
+    input.oninput = () => {
+      view[name] = input.value;
+      filter();
+    };
+  }
+  const openNext = () => openNextUnsigned(byName, '', view);
+  byId('next-unsigned').onclick = openNext;
   addEventListener('keydown', (event) => {
     const page = Math.floor(scroller.clientHeight / ROW_PIXELS) - 1;
     const step = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page }[event.key];
-    if (step) moveTo(cursor + step);
+    if (event.key === '>') openNext();
+    else if (event.target !== search && event.target instanceof Element && event.target.matches('select, input')) return;
+    else if (step) moveTo(cursor + step);
     else if (event.key === 'Enter' && !(event.target instanceof HTMLButtonElement)) open(rows[cursor]);
     else return;
     event.preventDefault();
