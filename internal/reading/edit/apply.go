@@ -56,8 +56,18 @@ func (s *State) Apply(e labellog.Edit) Done {
 	case labellog.Withdraw:
 		with(e.Start, MatchSeconds, s.withdraw)
 	case labellog.Relabel:
+		id := 0
 		for _, sample := range e.Beats {
-			with(sample, Reach(label), func(b Beat) { s.give(b.ID, label, Stated) })
+			// A family may have a million beats, and nearly all are where they were.
+			if id < len(s.base.Beats) && s.base.Beats[id] != sample {
+				id, _ = s.base.Index(sample)
+			}
+			if id < len(s.base.Beats) && s.base.Beats[id] == sample && !s.cells[id].away {
+				s.give(id, label, Stated)
+				id, d.Found = id+1, d.Found+1
+			} else {
+				with(sample, Reach(label), func(b Beat) { s.give(b.ID, label, Stated) })
+			}
 		}
 		if e.Beats == nil {
 			for b := range s.Within(e.Start, e.End) {

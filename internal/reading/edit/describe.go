@@ -92,6 +92,8 @@ func (s Step) Describe(hz float64) string {
 		return "Signed the reading"
 	case n == 0:
 		return "Changed beats that this analysis lacks"
+	case n > 1 && s.Done[0].Action == "":
+		return "Labelled " + Beats(n)
 	case n > 1:
 		return fmt.Sprintf("%s, and %d more", s.Done[0].Describe(hz), n-1)
 	}

@@ -9,13 +9,11 @@ import (
 // A disclosure is one lead in rows, reduced to what a screen can show.
 type disclosure struct {
 	// Columns has three bytes for each, row after row: the lowest and the highest value, and the
-	// ecg.Class of any beat there. A value is 128 at the baseline, and 0 where the signal is missing.
-	Columns []byte `json:"columns"`
-	// Millivolts is the step of those values.
-	Millivolts float32 `json:"millivolts"`
-	Episodes   []item  `json:"episodes"`
-	Notes      []note  `json:"notes"`
-	Spread     int     `json:"spread"`
+	// ecg.Class of any beat there. A value is 128 at the baseline and 0 where the signal is missing, and the usual beat spans 64.
+	Columns  []byte `json:"columns"`
+	Episodes []item `json:"episodes"`
+	Notes    []note `json:"notes"`
+	Spread   int    `json:"spread"`
 }
 
 // A beat colours the trace for so long on each side.
@@ -39,14 +37,14 @@ func (r *record) disclosure(req request) (any, error) {
 	}
 	latest, span, usual := r.latest(), ecg.Span{Start: start, End: start + rows*length}, r.signal.Leads[lead]
 	d := disclosure{
-		Columns: make([]byte, 3*rows*columns), Millivolts: max(usual.High-usual.Low, 0.25) / 64,
+		Columns:  make([]byte, 3*rows*columns),
 		Episodes: latest.episodesIn(span), Notes: latest.notesIn(span), Spread: latest.revision,
 	}
 	err := inParallel(int(min(rows, (r.Timeline.Samples-start)/length+1)), func(row int) error {
 		from := start + int64(row)*length
 		e, err := r.signal.FilteredLeads(from, from+length+1, []int{int(lead)})
 		if err == nil {
-			envelope(d.Columns[3*int64(row)*columns:][:3*columns], e.Leads[0], d.Millivolts)
+			envelope(d.Columns[3*int64(row)*columns:][:3*columns], e.Leads[0], max(usual.High-usual.Low, 0.25)/64)
 		}
 		return err
 	})

@@ -53,10 +53,14 @@ func TestNothingIsHiddenInTheNarrowestWindow(t *testing.T) {
 		evaluate[bool](p, `(addEventListener('resize', () => { window.drawnWidth = innerWidth; }), true)`)
 		p.do(chromedp.EmulateViewport(width, 700))
 		p.until(`window.drawnWidth == %d`, width)
-		hidden := evaluate[[]string](p, `[...document.querySelectorAll('#station > .tools, #strip .tools, #scale, .card .size, #leads')]
-			.filter(e => e.scrollWidth > e.clientWidth + 1 || e.id == 'leads' && e.scrollHeight > e.clientHeight + 1).map(e => e.id + e.textContent)`)
-		if len(hidden) > 0 {
-			t.Errorf("cut off at %d pixels: %q", width, hidden)
+		for _, view := range [][2]string{{"d", "$('#disclosure-rows').ariaBusy == 'false'"}, {"3", "$('#finding-rows').ariaBusy == 'false'"}, {"1", "$('#card:not(.browsing)').dataset.sample"}} {
+			p.press(view[0])
+			p.until("%s", view[1])
+			hidden := evaluate[[]string](p, `[...document.querySelectorAll('#station .tools, #scale, .card .size, #leads')]
+				.filter(e => e.scrollWidth > e.clientWidth + 1 || e.id == 'leads' && e.scrollHeight > e.clientHeight + 1).map(e => e.id + e.textContent)`)
+			if len(hidden) > 0 {
+				t.Errorf("cut off at %d pixels after the key %s: %q", width, view[0], hidden)
+			}
 		}
 	}
 }

@@ -137,10 +137,9 @@ func TestRecord207FromTheRawSignalToASignedReport(t *testing.T) {
 
 	// Sign.
 	p.press("4")
-	p.shows("#sign-state", "No finding is unchecked")
+	p.shows("#sign-state", "All findings and extremes are checked")
 	p.shows("#note-list", note)
 	const conclusion = "Flutter & <i>VT</i>."
-	p.press(kb.Enter)
 	p.until(`document.activeElement.id == 'conclusion'`)
 	p.press(conclusion)
 	p.control("Enter")
@@ -240,7 +239,7 @@ func TestASecondReaderIsAskedBeforeOverwriting(t *testing.T) {
 	p.press("4")
 	p.shows("#disagreement-list", first+": V. lab: N.")
 
-	p.does("u", "Undone")
+	p.does(kb.Escape+"u", "Undone")
 	p.shows("#figures .signed", "Reviewed")
 	p.press("1")
 	p.goTo(nineOClock, 60)

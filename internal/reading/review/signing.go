@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/finding"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -12,7 +13,7 @@ import (
 type signing struct {
 	Digest    string              `json:"digest"`
 	Signature *artifact.Signature `json:"signature"`
-	// Unchecked are the findings that are.
+	// Unchecked lists the findings and the extremes that are.
 	Unchecked     []found       `json:"unchecked"`
 	Notes         []note        `json:"notes"`
 	Disagreements disagreements `json:"disagreements"`
@@ -57,6 +58,11 @@ func (r *record) signing(request) (any, error) {
 	}
 	for _, f := range latest.Rhythm().Unchecked() {
 		s.Unchecked = append(s.Unchecked, foundOf(f.Rule))
+	}
+	for _, kind := range finding.Extremes {
+		if all := latest.Rhythm().Standing(kind); finding.CountUnchecked(all) > 0 && all[0].Kind == kind {
+			s.Unchecked = append(s.Unchecked, foundOf(finding.Rule{Title: finding.Capitalised(kind.Name())}))
+		}
 	}
 	for _, step := range slices.Backward(steps[max(len(steps)-listedSteps, 0):]) {
 		past := pastStep{ID: step.ID, view: view{step.Describe(r.Timeline.Hz), step.Who, step.Time}}

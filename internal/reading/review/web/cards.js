@@ -84,7 +84,7 @@ export class Cards {
 
   #whyEmpty() {
     const { station, station: { deck, ledger } } = this;
-    if (station.browsing) return ['No beat in view'];
+    if (station.browsing) return [station.span ? 'A span is selected' : 'No beat is selected. Esc goes back to the questions.'];
     if (deck.room > 0 && !deck.exhausted) return ['Choosing the next beat…'];
     return [
       element('h2', '', deck.room > 0 ? 'No more beats to ask about' : '✓ The questions are done'),

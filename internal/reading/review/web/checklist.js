@@ -4,6 +4,7 @@ import * as api from './api.js';
 import { button, byId, element, kbd } from './dom.js';
 import { count, duration, fixed, plural } from './format.js';
 import { leadChooser } from './leads.js';
+import { notifyFailure } from './notices.js';
 import { Rows } from './rows.js';
 
 /** @typedef {import('./types.js').Item} Item */
@@ -12,7 +13,7 @@ import { Rows } from './rows.js';
 /** So many episodes are listed on each side of the present one. */
 const LISTED = 60;
 /** @type {[seconds: number, rows: number][]} The screens for an episode's surroundings. */
-const SCREENS = [[20, 5], [30, 8], [60, 10], [120, 15], [240, 15]];
+const SCREENS = [[20, 5], [30, 8], [60, 10]];
 const SIGNS = { found: '○', confirmed: '✓', marked: '✓', rejected: '✕' };
 
 /** @type {(group: Group) => Item[]} */
@@ -51,7 +52,9 @@ export class Checklist {
   }
 
   follow() {
-    this.rows.follow();
+    const { rows, rows: { page }, station: { strip } } = this;
+    if (!page || rows.root.ariaBusy === 'true' || rows.shows(strip.middle) || !this.item) rows.follow();
+    else rows.load({ ...page, start: Math.round(Math.max(0, strip.middle - (page.length * page.rows) / 2)) }).catch(notifyFailure);
   }
 
   async #load() {
@@ -117,7 +120,9 @@ export class Checklist {
     const [seconds, rows] = SCREENS.find(([s, n]) => s * (n - 1.5) * hz > last - first) ?? SCREENS[SCREENS.length - 1];
     const length = Math.round(seconds * hz);
     const start = Math.round(Math.max((first + last - length * rows) / 2, 0));
-    return this.rows.load({ start: Math.min(start, Math.max(0, first - length)), length, rows });
+    const [onset, { middle }] = [Math.min(start, Math.max(0, first - length)), station.strip];
+    const beyond = middle < onset || middle >= onset + length * rows;
+    return this.rows.load({ start: beyond ? Math.round(Math.max(0, middle - (length * rows) / 2)) : onset, length, rows });
   }
 
   /** @type {(action: string, items: Item[]) => Promise<void>} Gives a verdict, and moves on to what is still unchecked. */

@@ -77,9 +77,10 @@ export class Families {
       return this.#open({ family: family.number, class: c, title: `Family ${family.number}${c ? `, its ${c} beats` : ''}` });
     });
     const card = element('article', `family${index === this.current ? ' current' : ''}`,
-      element('header', '', element('b', 'grow', `Family ${family.number}`), element('span', '', count(family.beats)), element('span', 'muted', percent((100 * family.beats) / whole))),
+      element('header', '', element('b', 'grow', `Family ${family.number}`), element('span', '', count(family.beats))),
       element('div', 'sheet', element('canvas', '')),
       element('footer', '', ...classesOf(family).map(([c, n]) => Object.assign(button('quiet', () => open(c), badge(c), count(n)), { title: `Open its ${plural(n, `${c} beat`)}` }))));
+    card.title = `${percent((100 * family.beats) / whole)} of all beats`;
     card.onclick = ({ target }) => target instanceof Element && !target.closest('button') && open('');
     return card;
   }

@@ -56,7 +56,9 @@ export class Grid {
   }
 
   async show() {
-    [this.columns, this.rows] = [this.canvas.clientWidth / TILE_WIDTH, this.canvas.clientHeight / TILE_HEIGHT].map((n) => Math.max(1, Math.min(Math.floor(n), 44)));
+    // A few beats get larger tiles.
+    const fitting = (/** @type {number} */ zoom) => [this.canvas.clientWidth / TILE_WIDTH, this.canvas.clientHeight / TILE_HEIGHT].map((n) => Math.max(1, Math.min(Math.floor(n / zoom), 44)));
+    [this.columns, this.rows] = [3, 2, 1.4].map(fitting).find(([columns, rows]) => columns * rows >= this.members.length) ?? fitting(1);
     this.first -= this.first % this.#perPage;
     await this.refresh();
     if (this.selection.size) await this.#point();

@@ -18,6 +18,23 @@ const INKS = ['N', 'N', 'S', 'V', 'F', 'Q', 'X'];
 /** @param {string} ink returns its bytes in an ImageData */
 const pixelOf = (ink) => new Uint32Array(Uint8Array.of(...(colour(ink).match(/\d+/g) ?? []).slice(0, 3).map(Number), 255).buffer)[0];
 
+/**
+ * Returns the lowest and the highest level, from the baseline, that most stretches of so many columns stay within.
+ * @type {(columns: Uint8Array, stretch: number) => {low: number, high: number}}
+ */
+function usualLevels(columns, stretch) {
+  const [depths, heights] = [[0], [0]];
+  for (let from = 0; from < columns.length; from += 3 * stretch) {
+    let [low, high] = [128, 128];
+    for (let i = from; i < from + 3 * stretch; i += 3) if (columns[i]) [low, high] = [Math.min(low, columns[i]), Math.max(high, columns[i + 1])];
+    if (low === high) continue;
+    depths.push(128 - low);
+    heights.push(high - 128);
+  }
+  const [depth, height] = [depths, heights].map((all) => all.sort((a, b) => a - b)[Math.floor(0.75 * all.length)]);
+  return { low: -depth, high: height };
+}
+
 export class Rows {
   /**
    * @param {HTMLElement} root
@@ -106,18 +123,17 @@ export class Rows {
   }
 
   /** @type {(page: Page, data: import('./types.js').Disclosure, columns: number) => void} Setting pixels takes a tenth of the time of stroking a path. */
-  #drawTraces({ rows }, data, columns) {
+  #drawTraces({ rows, length }, data, columns) {
     const { ctx } = surface(this.traces);
     const { height } = this.traces;
     const image = new ImageData(columns, height);
     const [pixels, inks] = [new Uint32Array(image.data.buffer), INKS.map(pixelOf)];
-    // The usual beat fills most of its row, and no beat reaches far into the next.
-    const { low, high } = this.station.record.leads[this.station.lead];
-    const [rowHeight, usual] = [height / rows, Math.max(high - low, 0.25)];
-    const gain = (0.8 * Math.min(rowHeight, 70 * devicePixelRatio)) / usual;
-    const pixelsPerLevel = gain * data.millivolts;
+    // The usual beat of this screen fills most of its row, and no beat reaches far into the next.
+    const { low, high } = usualLevels(data.columns, Math.ceil((2 * this.station.record.hz * columns) / length));
+    const rowHeight = height / rows;
+    const pixelsPerLevel = (0.75 * Math.min(rowHeight, 70 * devicePixelRatio)) / Math.max(high - low, 16);
     for (let row = 0, i = 0; row < rows; row++) {
-      const baseline = (row + 0.5) * rowHeight + ((high + low) / 2) * gain;
+      const baseline = (row + 0.5) * rowHeight + ((high + low) / 2) * pixelsPerLevel;
       const [top, bottom] = [Math.max(0, (row - 0.25) * rowHeight), Math.min(height - 1, (row + 1.25) * rowHeight)];
       const y = (/** @type {number} */ level) => Math.round(Math.max(top, Math.min(baseline - (level - 128) * pixelsPerLevel, bottom)));
       for (let x = 0; x < columns; x++, i += 3) {
@@ -126,6 +142,11 @@ export class Rows {
       }
     }
     ctx.putImageData(image, Math.round(LEFT * devicePixelRatio), 0);
+  }
+
+  /** @param {number} sample */
+  shows(sample) {
+    return Boolean(this.page && sample >= this.page.start && sample < this.page.start + this.page.rows * this.page.length);
   }
 
   follow() {

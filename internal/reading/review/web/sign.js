@@ -34,6 +34,7 @@ export class SignPane {
 
   async show() {
     this.station.deselect(); // so that a letter typed beside the conclusion labels no beat
+    if (this.station.overview?.status !== 'signed') this.conclusion.focus();
     await this.station.ledger.settled();
     await this.station.ledger.poll(true);
     await this.refresh();
@@ -61,7 +62,7 @@ export class SignPane {
         signature.changed_since ? `Changed since it was signed by ${signed}. Sign it again.` : `✓ Reviewed and signed by ${signed}`),
       titles(true) ? line('urgent', `Urgent, and not checked: ${titles(true)}.`, 'findings', '3') : '',
       titles(false) ? line('', `Not checked: ${titles(false)}.`, 'findings', '3') : '',
-      unchecked.length ? '' : element('p', 'saved', '✓ No finding is unchecked.'),
+      unchecked.length ? '' : element('p', 'saved', '✓ All findings and extremes are checked.'),
       left > 0 && (!signature || signature.changed_since) ? line('', `${plural(left, 'question')} not answered.`, 'cards', '1') : '');
     setText('digest', `Digest of this reading: ${digest.slice(0, 16)}…`);
     byId('digest').title = digest;
@@ -73,7 +74,7 @@ export class SignPane {
     /** @type {(sample: number | null, text: string, by: string, action?: HTMLElement, last?: number) => HTMLElement} */
     const row = (sample, text, by, action, last = sample ?? 0) => element('div', 'entry',
       sample === null ? element('span', '') : button('quiet link', () => station.run(() => station.pointOut({ first: sample, last })), clock.time(sample)),
-      element('p', '', text, ' ', element('span', 'muted', by)), action ?? '');
+      element('p', '', text, element('span', 'muted', by && ` · ${by}`)), action ?? '');
     const more = (/** @type {number} */ n) => (n > 0 ? element('p', 'muted', `and ${count(n)} more`) : '');
     const act = (/** @type {string} */ text, /** @type {() => unknown} */ command) => button('quiet link', () => station.run(command), text);
 

@@ -111,7 +111,7 @@ export class Strip {
 
   /** @param {import('./types.js').Strip} data */
   #fitLanes({ wave, gaps }) {
-    const room = gaps.length ? 0 : 1;
+    const room = gaps.length ? 0 : 2;
     this.lanes = enclosing(this.record.leads, wave, this.middle, this.length / 2).map((lane, l) => {
       const usual = this.record.leads[l]; // an artefact gets only a little more room than the beats, and a gap none
       return { ...lane, low: Math.max(lane.low, usual.low - room), high: Math.min(lane.high, usual.high + room) };
@@ -128,10 +128,10 @@ export class Strip {
     const mm = canvas.clientWidth / (PAPER_MM + GUTTER_MM);
     const [lanes, room] = [this.shown.map((l) => this.lanes[l]), byId('leads').clientHeight];
     let { gain } = this;
-    while (this.fits && lanes.length <= 3 && gain > 2.5 && 0.85 * heightInMM(lanes, gain) * mm > room) gain /= 2;
+    while (this.fits && lanes.length <= 3 && gain > 2.5 && (gain > 5 ? 1 : 0.7) * heightInMM(lanes, gain) * mm > room) gain /= 2;
     this.drawnGain = gain;
     // Lanes may overlap a little; beyond that the leads scroll.
-    canvas.style.height = `${Math.max(room, Math.floor(0.85 * heightInMM(lanes, gain) * mm))}px`;
+    canvas.style.height = `${Math.max(room, Math.floor((lanes.length <= 3 ? 0.7 : 0.9) * heightInMM(lanes, gain) * mm))}px`;
     const traces = surface(canvas);
     const paper = new Paper(traces, { hz: record.hz, leads: lanes }, { mm, gain, speed: this.speed, sample: this.start, x: GUTTER_MM * mm, top: 0 });
     this.paper = paper;

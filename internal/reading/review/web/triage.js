@@ -6,7 +6,7 @@ import { notify } from './notices.js';
 
 /** @typedef {import('./types.js').WorkItem} Item */
 /** @typedef {{title: string, key: Exclude<keyof Item, 'findings' | 'unexamined'>, figure?: (x: number) => string}} Column */
-/** @typedef {{column: number, sign: number, search: string, review: string, finding: string, pause: string, af: string, current: string}} View */
+/** @typedef {{column: number, sign: number, search: string, review: string, finding: string, pause: string, af: string, current: string, passed: string[]}} View */
 
 /** @type {Column[]} */
 export const COLUMNS = [
@@ -73,7 +73,7 @@ export function matching({ search, review, finding, pause, af }) {
 
 /** @returns {View} as the worklist was left in this tab, or else with the most urgent records first */
 export function savedView() {
-  return { column: 2, sign: -1, search: '', review: '', finding: '', pause: '', af: '', current: '', ...JSON.parse(sessionStorage.getItem('triage') ?? '{}') };
+  return { column: 2, sign: -1, search: '', review: '', finding: '', pause: '', af: '', current: '', passed: [], ...JSON.parse(sessionStorage.getItem('triage') ?? '{}') };
 }
 
 /** @type {(item: Item, view: View) => void} */
@@ -82,12 +82,17 @@ export function openRecord({ record }, view) {
   location.assign(address('/', { record }));
 }
 
-/** @type {(items: Item[], after: string, view?: View) => void} It goes round from the record named, or starts at the top. */
+/**
+ * Opens the first unsigned record of the list that this tab has not passed over yet. It does not go by
+ * the place of the present one, which changes as its findings are checked.
+ * @type {(items: Item[], after: string, view?: View) => void}
+ */
 export function openNextUnsigned(items, after, view = savedView()) {
-  const sorted = [...items].sort(order(view));
-  const from = sorted.findIndex(({ record }) => record === after) + 1;
   const shown = matching(view);
-  const next = [...sorted.slice(from), ...sorted.slice(0, from)].find((item) => item.record !== after && isUnsigned(item) && shown(item));
-  if (next) openRecord(next, view);
-  else notify('next', `No ${after ? 'other ' : ''}record ${sorted.every(shown) ? '' : 'that the worklist’s filters show '}is waiting to be signed.`);
+  const waiting = items.filter((item) => item.record !== after && isUnsigned(item) && shown(item)).sort(order(view));
+  const passed = after ? [...view.passed, after] : [];
+  const fresh = waiting.find(({ record }) => !passed.includes(record));
+  const next = fresh ?? waiting.at(0);
+  if (next) openRecord(next, { ...view, passed: fresh ? passed : [] });
+  else notify('next', `No ${after ? 'other ' : ''}record ${items.every(shown) ? '' : 'that the worklist’s filters show '}is waiting to be signed.`);
 }

@@ -38,7 +38,7 @@
  *
  * @typedef {{number: number, beats: number, classes: Record<string, number>, typical: number, overlay: number[]}} Family
  * @typedef {{sample: number, gone: boolean, label: string, who: string, early: number, confidence: number | null, wave: Wave}} Tile
- * @typedef {{columns: Uint8Array, millivolts: number, episodes: Item[], notes: Note[], spread: number}} Disclosure
+ * @typedef {{columns: Uint8Array, episodes: Item[], notes: Note[], spread: number}} Disclosure
  * @typedef {Span & {kind: string, name: string, beats: number, bpm: number | null, doubtful: boolean, status: string, who: string}} Item
  * @typedef {{title: string, urgent: boolean, items: Item[]}} Group
  * @typedef {Span & {text: string, who: string, time: string}} Note
