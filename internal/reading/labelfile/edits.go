@@ -35,10 +35,11 @@ func readEdits(r io.Reader) (requests []draft.Request, _ error) {
 			return nil, t.atLine(fmt.Errorf("there is a column %.40q but none named %q; name the columns %s", t.names[other], name, strings.Join(editColumns, ",")))
 		}
 	}
+	var times []cellOnLine
 	for {
 		cells, err := t.next()
 		if errors.Is(err, io.EOF) {
-			return requests, nil
+			return requests, checkDecimalMarks(times, t.Separator())
 		} else if err != nil {
 			return nil, err
 		}
@@ -47,7 +48,32 @@ func readEdits(r io.Reader) (requests []draft.Request, _ error) {
 			return nil, t.atLine(err)
 		}
 		requests = append(requests, request)
+		times = append(times, cellOnLine{t.cell(cells, "start_s"), t.Line()}, cellOnLine{t.cell(cells, "end_s"), t.Line()})
 	}
+}
+
+type cellOnLine struct {
+	text string
+	line int
+}
+
+// checkDecimalMarks refuses a time such as "1,805" where the file has another decimal mark, or commas between its cells.
+func checkDecimalMarks(times []cellOnLine, separator byte) error {
+	decimal := map[byte]bool{}
+	for _, c := range times {
+		if i := strings.LastIndexAny(c.text, ".,"); i >= 0 && !threeDigits.MatchString(c.text) {
+			decimal[c.text[i]] = true
+		}
+	}
+	for _, c := range times {
+		if !threeDigits.MatchString(c.text) {
+			continue
+		}
+		if mark := c.text[len(c.text)-len(".000")]; !decimal[mark] && (len(decimal) > 0 || mark == separator) {
+			return fmt.Errorf("line %d: %q could have decimals or a thousands separator; write the seconds without one, and with one decimal mark throughout", c.line, c.text)
+		}
+	}
+	return nil
 }
 
 var editColumns = []string{"action", "start_s", "end_s", "value"}
@@ -60,7 +86,7 @@ func (t *table) requestOf(cells [][]byte) (r draft.Request, err error) {
 	if i := t.column("value"); i >= 0 && i < len(cells) {
 		r.Value = delimited.Text(cells[i])
 	}
-	if r.Action != "note" && r.Value != "?" && delimited.Missing([]byte(r.Value)) {
+	if r.Action != "note" && blank(r.Value) {
 		r.Value = ""
 	}
 	if r.Start, err = t.seconds(cells, "start_s"); err == nil {
@@ -69,10 +95,10 @@ func (t *table) requestOf(cells [][]byte) (r draft.Request, err error) {
 	return r, err
 }
 
-// seconds reads a time, which may be absent. In "12.345" or "12,345" the mark is a decimal one, as in the tables that the times come from.
+// seconds reads a time, which may be absent. The mark in "12.345" is a decimal one, as in the tables that the times come from.
 func (t *table) seconds(cells [][]byte, column string) (*float64, error) {
 	cell := []byte(t.cell(cells, column))
-	if delimited.Missing(cell) {
+	if blank(string(cell)) {
 		return nil, nil
 	}
 	number, unit := delimited.CutUnit(cell)

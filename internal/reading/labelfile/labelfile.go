@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -95,8 +93,7 @@ func (t *table) labelOf(cells [][]byte) (string, error) {
 			}
 		}
 	}
-	// R and pandas write these for an empty cell.
-	if slices.Contains([]string{"na", "nan", "<na>", "null", "none", "#n/a", "n/a"}, strings.ToLower(label)) {
+	if blank(label) {
 		return "", nil
 	}
 	return label, nil

@@ -65,6 +65,11 @@ func (t *table) cell(cells [][]byte, name string) string {
 	return ""
 }
 
+// blank reports whether a cell is empty, or what R and pandas write for that.
+func blank(cell string) bool {
+	return slices.Contains([]string{"", "na", "nan", "<na>", "null", "none", "#n/a", "n/a"}, strings.ToLower(cell))
+}
+
 // next passes over empty rows, comments and repeats of the header.
 func (t *table) next() ([][]byte, error) {
 	for {
