@@ -49,8 +49,8 @@ export class Cards {
 
   draw() {
     if (this.station.pane !== 'cards') return;
-    const { deck, ledger, strip, browsing, member, undos } = this.station;
-    const lastLabel = undos.filter(({ card }) => card).at(-1);
+    const { deck, ledger, strip, browsing, member, labeller } = this.station;
+    const lastLabel = labeller.undos.filter(({ card }) => card).at(-1);
     const [last, main, ...next] = this.views;
     const scale = { gain: strip.gain, mm: main.fit() };
     this.wanted = [];
@@ -60,7 +60,7 @@ export class Cards {
     const show = (view, title, card, master = card?.sample) => {
       if (!card || master === undefined) return;
       this.wanted.push(master);
-      const { label, who } = this.station.givenTo(card);
+      const { label, who } = labeller.givenTo(card);
       faces.set(view, { title, card, cluster: this.clusters.get(master), given: label, who: who === this.station.record.reviewer ? '' : who, saved: ledger.isSaved(card.sample) });
     };
 

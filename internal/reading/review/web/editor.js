@@ -44,8 +44,8 @@ export class Editor {
     notify('keys', null);
     if (!receipt.saved) return false;
     const undone = edits[0].action === 'undo';
-    if (undone) station.undos = station.undos.filter(({ id }) => id !== edits[0].value);
-    else station.undos.push({ id: step.id });
+    if (undone) station.labeller.undos = station.labeller.undos.filter(({ id }) => id !== edits[0].value);
+    else station.labeller.undos.push({ id: step.id });
     setText('done', undone ? receipt.says : `✓ ${receipt.says}`);
     await station.edited();
     return true;

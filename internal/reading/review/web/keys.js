@@ -26,7 +26,7 @@ function give(station, key, label) {
   station.commands.addLabel(key, async () => {
     const own = label === null ? inPane(station, key) : undefined;
     await own?.();
-    return Boolean(own) || station.label(label);
+    return Boolean(own) || station.labeller.label(label);
   });
 }
 
@@ -47,7 +47,7 @@ function bindings(station) {
       { keys: ['Delete'], shown: 'Delete', help: 'Withdraw the selected beat’s label', action: (key) => give(station, key, '') },
       { keys: [' '], shown: 'Space', help: 'Skip this question; the next finding', action: queued(() => station.skip()) },
       { keys: ['C'], shown: 'C', help: 'Ten more questions; confirm all of a finding', action: queued(() => station.askMore()) },
-      { keys: ['U', 'Backspace', 'Control+Z'], shown: 'U', help: 'Undo; also Backspace and Ctrl+Z', action: queued(() => station.undo()) },
+      { keys: ['U', 'Backspace', 'Control+Z'], shown: 'U', help: 'Undo; also Backspace and Ctrl+Z', action: queued(() => station.labeller.undo()) },
     ],
     'Editing and checking': [
       { keys: ['A'], shown: 'A', help: 'Add a beat where the strip was clicked', action: queued(() => editor.add()) },

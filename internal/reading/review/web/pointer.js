@@ -1,6 +1,7 @@
 // The strip under the mouse: a click selects a beat; a drag or the wheel scrolls. With
 // Shift a drag or a click selects a span, and with the calipers on a drag measures.
 
+import { box, tint } from './canvas.js';
 import { byId, canvasById } from './dom.js';
 
 /** A press that moves no farther is a click. */
@@ -47,4 +48,21 @@ export function bindPointer(station) {
       station.scrollTo(strip.middle + samples(event.deltaX + event.deltaY));
     }, { passive: false });
   }
+}
+
+/** @type {(station: import('./station.js').Station, paper: import('./paper.js').Paper) => void} Draws the last click, the span, the episode being checked and the calipers. */
+export function drawPointing({ span, pointedOut, cursor, calipers }, paper) {
+  const { ctx, width, height } = paper.surface;
+  const across = (/** @type {import('./types.js').Span} */ { first, last }) => [first, last].map((at) => Math.max(-9, Math.min(paper.x(at), width + 9)));
+  if (pointedOut) {
+    const [from, to] = across(pointedOut);
+    box(ctx, 'accent', from - 4, 0, to - from + 8, 4);
+  }
+  if (span) {
+    const [from, to] = across(span);
+    tint(ctx, 'accent', from, 0, to - from, height);
+    for (const x of [from, to]) box(ctx, 'accent', x, 0, 1, height);
+  }
+  if (cursor !== undefined) box(ctx, 'accent', paper.x(cursor), 0, 1, height);
+  calipers.draw(paper);
 }

@@ -5,25 +5,23 @@
 
 import * as api from './api.js';
 import { Calipers } from './calipers.js';
-import { box, tint } from './canvas.js';
 import { Cards } from './cards.js';
 import { Checklist } from './checklist.js';
 import { Commands } from './commands.js';
 import { Deck } from './deck.js';
-import { askOverwrite } from './dialogs.js';
 import { DisclosurePane } from './disclosure.js';
 import { byId, oneAtATime, painted, setText } from './dom.js';
 import { Editor } from './editor.js';
 import { Families } from './families.js';
 import { Clock, count, duration } from './format.js';
+import { Labeller } from './labeller.js';
 import { Ledger } from './ledger.js';
 import { notify, notifyFailure } from './notices.js';
 import { OverviewPane } from './overview.js';
-import { bindPointer } from './pointer.js';
+import { bindPointer, drawPointing } from './pointer.js';
 import { drawFacts, drawFigures, drawLabels, drawProgress } from './sidebar.js';
 import { SignPane } from './sign.js';
 import { end, Strip } from './strip.js';
-import { classOf } from './symbols.js';
 import { watch } from './watch.js';
 
 /** @typedef {import('./types.js').Card} Card */
@@ -46,6 +44,7 @@ export class Station {
     /** @type {OverviewPane} */
     this.overviewPane = new OverviewPane(this);
     this.commands = new Commands();
+    this.labeller = new Labeller(this);
     this.editor = new Editor(this);
     this.calipers = new Calipers(this.strip);
     /** The lead of the views that show one. */
@@ -71,10 +70,6 @@ export class Station {
     this.pointedOut = undefined;
     /** @type {{master: number, step: number, title: string} | undefined} Set while stepping through a cluster. */
     this.member = undefined;
-    /** @type {{id: string, card?: Card, before?: string, asked?: boolean}[]} Labels have their cards, and edits none. */
-    this.undos = [];
-    /** @type {WeakSet<Card>} The questions that have been on the screen. */
-    this.seen = new WeakSet();
     /** @type {Card | undefined} The question that the strip was last moved to. */
     this.followed = undefined;
     this.known = record.state;
@@ -128,58 +123,6 @@ export class Station {
     return { sample: mark.sample, guess: mark.label, strip };
   }
 
-  /** @param {Card} card returns the label that a reader gave its beat and who did, or empty strings */
-  givenTo({ sample, strip: { marks, spread } }) {
-    return this.ledger.givenTo(marks.find((mark) => mark.sample === sample) ?? { sample, label: '', rr: 0 }, spread);
-  }
-
-  /**
-   * Labels what is selected: a span, some beats of the grid, or one beat.
-   * @param {string | null} label null accepts the suggestion, and '' withdraws the label
-   * @returns {Promise<boolean>} false if there was no beat on the screen
-   */
-  async label(label) {
-    const many = this.pane === 'families' ? this.families.grid.chosen() : [];
-    if (!this.span && many.length < 2) return this.#labelBeat(label);
-    if (!label) notify('edit', 'Several beats are selected: press N, S, V, F, Q or X to relabel them all.');
-    else if (this.span) await this.editor.toSpan('relabel', label);
-    else await this.editor.submit([{ action: 'relabel', beats: many, value: label }]);
-    return true;
-  }
-
-  /** @param {string | null} label moves on if the beat was a question */
-  async #labelBeat(label) {
-    const card = this.target();
-    if (!card) return false;
-    const asked = this.deck.open.find(({ sample }) => sample === card.sample);
-    if (!this.seen.has(card)) await painted();
-    if (this.selected !== card.sample) return false;
-    const { label: before, who } = this.givenTo(card);
-    const symbol = label ?? (before || card.guess);
-    notify('suggestion', label === null && !symbol ? 'This beat has no suggestion to accept: press N, S, V, F, Q or X.' : null);
-    if (!symbol && (label === null || !before)) return true;
-    const disputed = Boolean(who) && who !== this.record.reviewer && classOf(before) !== classOf(symbol);
-    const [earlier, later] = [{ says: before, who, time: '' }, { says: symbol || 'no label', who: '', time: '' }];
-    if (disputed && !(await askOverwrite(this, { total: 1, list: [{ sample: card.sample, earlier, later }] }))) return true;
-
-    const taught = this.ledger.labelOf(card.sample);
-    this.undos.push({ id: this.ledger.give(card.sample, symbol, disputed), card: asked ?? card, before: taught, asked: Boolean(asked) });
-    if (asked && symbol) this.deck.remove(card.sample);
-    // The question may have been labelled on the way through its cluster.
-    if (asked && this.pane === 'cards') {
-      this.resume();
-      return true;
-    }
-    this.drawAll();
-    this.#catchUp();
-    return true;
-  }
-
-  /** Has the figures follow a label at once. Those of the questions wait for a lull, which spares the next card. */
-  #catchUp() {
-    this.ledger.settled().then(() => this.ledger.poll(true)).catch(() => {}); // the ledger tells of a failure
-  }
-
   /** Resolves once the page shows an edit that has been saved. */
   async edited() {
     this.deck.clear();
@@ -187,28 +130,6 @@ export class Station {
     this.deckStale = true;
     await this.ledger.poll(true);
     await this.following;
-  }
-
-  async undo() {
-    const undo = this.undos.at(-1);
-    if (!undo) {
-      notify('edit', 'There is nothing to undo since this page was opened. Earlier steps are listed under Sign.');
-      return;
-    }
-    if (!undo.card) {
-      await this.editor.undo(undo.id);
-      return;
-    }
-    this.undos.pop();
-    this.ledger.retract(undo.id, { sample: undo.card.sample, label: undo.before ?? '' });
-    if (!undo.asked) {
-      this.#catchUp();
-      await this.inspect(undo.card.sample);
-      return;
-    }
-    this.deck.restore(undo.card);
-    this.seen.delete(undo.card);
-    this.resume();
   }
 
   skip() {
@@ -360,7 +281,7 @@ export class Station {
     drawLabels(this);
     byId('station').classList.toggle('browsing', this.browsing);
     const inView = this.pane !== 'cards' ? [] : this.deck.open.slice(0, this.browsing ? 2 : undefined);
-    painted().then(() => inView.forEach((card) => this.seen.add(card)));
+    painted().then(() => inView.forEach((card) => this.labeller.seen.add(card)));
   }
 
   /** @param {string} pane */
@@ -401,22 +322,11 @@ export class Station {
 
   /** Text comes last: a canvas that is measured after any has changed makes the browser lay out the page again. */
   drawAll() {
-    this.strip.draw(this.selected, (paper) => this.#overlay(paper));
+    this.strip.draw(this.selected, (paper) => drawPointing(this, paper));
     this.overviewPane.draw();
     this.panes[this.pane]?.follow?.();
     this.draw();
     this.strip.caption();
-  }
-
-  /** @param {import('./paper.js').Paper} paper */
-  #overlay(paper) {
-    const { span, pointedOut, cursor } = this;
-    const { ctx, width, height } = paper.surface;
-    const across = (/** @type {import('./types.js').Span} */ { first, last }) => [first, last].map((at) => Math.max(-9, Math.min(paper.x(at), width + 9)));
-    if (pointedOut) box(ctx, 'accent', across(pointedOut)[0] - 4, 0, across(pointedOut)[1] - across(pointedOut)[0] + 8, 4);
-    if (span) tint(ctx, 'accent', across(span)[0], 0, across(span)[1] - across(span)[0], height);
-    for (const x of span ? across(span) : cursor === undefined ? [] : [paper.x(cursor)]) box(ctx, 'accent', x, 0, 1, height);
-    this.calipers.draw(paper);
   }
 
   /** Chooses the questions again, if they are stale and on view. */
