@@ -36,6 +36,12 @@ func (r record) run(flags ...string) {
 	keybeat(r.T, 0, append([]string{"run", r.input, "--out", r.out, "--runs", "3"}, flags...)...)
 }
 
+// annotate runs the record again with the beats of another in its annotation file.
+func (r record) annotate(spec synth.Spec) {
+	rt.Must(0, os.WriteFile(r.input+".atr", []byte(readFile(syntheticRecord(r.T, spec)+".atr")), 0o666))
+	r.run()
+}
+
 // edit applies some rows, and returns what it printed.
 func (r record) edit(code int, rows string, flags ...string) string {
 	r.Helper()
@@ -94,7 +100,7 @@ func TestABadEditIsRefusedWithItsLineAndNothingIsApplied(t *testing.T) {
 		"add,302,,N": "unreadable stretch", "add,261,,X": "X is no beat", "add,261,,Z": "unknown label", "add,,,N": "needs a time",
 		"remove,261,,": "no beat lies", "remove,20,30,": "takes one beat", "relabel,260.5,261,N": "no beat lies", "relabel,20,30,S>Z": "unknown label",
 		"mark,20,30,afib": "unknown kind", "confirm,20,30,readable": "unknown kind", "mark,30,20,af": "before it starts", "mark,20,,af": "needs a span",
-		"mark,20,21,pause": "2 s or more", "mark,20,21,v_run": "needs 3", "reject,20,30,af": "no af lies", "reject,0,400,v_burden": "cannot be rejected",
+		"mark,20,21,pause": "2 s or more", "mark,301,304,af": "all of the span is unreadable", "mark,20,21,v_run": "needs 3", "reject,20,30,af": "no af lies", "reject,0,400,v_burden": "cannot be rejected",
 		"note,20,30,": "no text", "note,20,30,one, two": "put quotes", "remove_note,20,,": "no such note", "delete,20,,": "unknown action",
 		"add,00:04:21,,N": "give the seconds", "add,261 ms,,N": "give the seconds", "undo,,,": "file of its own",
 	} {
@@ -140,8 +146,7 @@ func TestRemovingAFalseBeatLeavesThePause(t *testing.T) {
 	withFalse := eventful
 	withFalse.Beats = append(slices.Clone(eventful.Beats), ecg.Beat{Sample: 261*250 + 125, Label: 'N'})
 	slices.SortFunc(withFalse.Beats, func(a, b ecg.Beat) int { return int(a.Sample - b.Sample) })
-	rt.Must(0, os.WriteFile(r.input+".atr", []byte(readFile(syntheticRecord(t, withFalse)+".atr")), 0o666))
-	r.run()
+	r.annotate(withFalse)
 	r.edit(0, "remove,261.55,,")
 	if now := r.episodes("pause"); len(now) != 1 || now[0]["start_s"] != pause["start_s"] || now[0]["end_s"] != pause["end_s"] || len(r.episodes("unreadable")) != 0 {
 		t.Errorf("the pause %v has become %v", pause, now)
@@ -170,6 +175,7 @@ func TestARejectionGivesWayToTheNext(t *testing.T) {
 
 func TestEveryKindCanBeMarked(t *testing.T) {
 	r := analysed(t, synth.Rhythm{Seconds: 400, PerMinute: 72}.Spec(1, 250))
+	beats := r.summary()["beats"]
 	counts := map[string]string{
 		"af": "af_episodes", "atrial_flutter": "atrial_flutter_episodes", "vf": "vf_episodes", "v_run": "v_runs", "s_run": "s_runs", "pause": "pauses",
 		"av_block": "av_block_episodes", "paced": "paced_episodes", "tachycardia": "tachycardia_episodes", "bradycardia": "bradycardia_episodes",
@@ -182,7 +188,7 @@ func TestEveryKindCanBeMarked(t *testing.T) {
 			t.Errorf("%s: %v", kind, rows)
 		}
 		r.edit(0, fmt.Sprintf("reject,%d,%d,%s", start, start+10, kind))
-		r.has(counts[kind] + "=0")
+		r.has(counts[kind]+"=0", "beats="+beats, "n_beats="+beats)
 	}
 }
 
@@ -276,4 +282,50 @@ func TestEditsNeverPassToAnotherRecording(t *testing.T) {
 	r.edit(0, "mark,300,340,af")
 	_, said := keybeat(t, 1, "run", syntheticRecord(t, synth.Typical(9, 400)), "--out", r.out, "--runs", "3")
 	says(t, said, "different recording")
+}
+
+func TestALaterEditOverrulesAnEarlierVerdict(t *testing.T) {
+	r := analysed(t, eventful)
+	pause := r.episodes("pause")[0]
+	for rows, want := range map[string]string{
+		"mark,259.6,263.4,pause":                                                                                "longest_pause_s=" + r.summary()["longest_pause_s"], // a little too wide
+		"mark,300,340,v_run\nrelabel,300,340,N":                                                                 "vt_runs=2 v_runs=2",
+		"mark,300,340,af\nmark,290,350,unreadable":                                                              "af_episodes=1",
+		"mark,300,340,af\nmark,310,315,unreadable":                                                              "af_episodes=2",
+		"mark,300,304,pause\nmark,290,350,unreadable":                                                           "pauses=1",
+		"mark,300,310,vf\nmark,290,350,unreadable":                                                              "vf_episodes=0",
+		"reject,200,201,v_run\nrelabel,200.1,201.6,V":                                                           "vt_runs=2",
+		"reject,200,201,v_run\nnote,1,,x\nconfirm,0,400,v_run":                                                  "vt_runs=1",
+		"reject,0,400,pause\nremove," + pause["end_s"] + ",,":                                                   "pauses=1",
+		"label," + pause["end_s"] + ",,F\nrelabel," + pause["end_s"] + ",,F\nwithdraw," + pause["end_s"] + ",,": "f_beats=0",
+	} {
+		t.Log(rows)
+		r.edit(0, rows)
+		r.has(strings.Fields(want)...)
+		keybeat(t, 0, "undo", r.dir, "--reviewer", "day")
+	}
+}
+
+func TestASpanKeepsItsEdgeBeatsWhenTheyShift(t *testing.T) {
+	r := analysed(t, eventful)
+	three := r.beats(20, 24)[:3]
+	r.edit(0, fmt.Sprintf("relabel,%s,%s,E", three[0]["time_s"], three[2]["time_s"]))
+	for _, shift := range []int64{-20, 20} {
+		shifted := eventful
+		shifted.Beats = slices.Clone(eventful.Beats)
+		for i := range shifted.Beats {
+			shifted.Beats[i].Sample += shift
+		}
+		r.annotate(shifted)
+		if n := strings.Count(readFile(r.dir, "beats.csv"), ",E,expert,"); n != 3 {
+			t.Errorf("shifted by %d samples, %d beats are relabelled", shift, n)
+		}
+	}
+}
+
+func TestOneAddedBeatDoesNotClassifyARecord(t *testing.T) {
+	r := analysed(t, eventful, "--suggest", "none")
+	r.edit(0, "add,261,,N")
+	r.has("vt_runs=", "v_burden_pct=")
+	says(t, r.summary()["not_assessed"], "sustained_vt")
 }

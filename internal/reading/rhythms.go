@@ -75,7 +75,7 @@ func (r *Reading) followRuns(status finding.Status) {
 			if edit.RunLabels[kind] == 0 || kind == finding.Paced && status == finding.Confirmed { // which may hold other beats
 				break
 			}
-			slack := int64(edit.CloseSeconds * r.Timeline.Hz)
+			slack := int64(edit.MatchSeconds * r.Timeline.Hz)
 			for beat, _ := r.Timeline.Index(s.Start - slack); beat < len(r.Labels) && r.Timeline.Beats[beat] <= s.End+slack; beat++ {
 				switch label := &r.Labels[beat]; {
 				case r.Source(beat) == Expert || label.Class() == ecg.X || edit.OfRun(kind, *label) == (status == finding.Confirmed):

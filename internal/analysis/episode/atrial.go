@@ -10,8 +10,8 @@ import (
 const (
 	// LeastAFSeconds is the length of the shortest episode of fibrillation or flutter, unless it fills most of its record.
 	LeastAFSeconds = 30
-	// bridgedSeconds without a beat do not end an episode.
-	bridgedSeconds = 60
+	// BridgedSeconds without a beat do not end an episode.
+	BridgedSeconds = 60
 )
 
 const (
@@ -33,7 +33,7 @@ func (e *Evidence) Atrial(t ecg.Timeline, labels []ecg.Label) (af, flutter []Fou
 		}
 	}
 	for from, to := 0, 1; from < len(scores); from, to = to, to+1 {
-		for to < len(scores) && t.Seconds(t.Beats[to]-t.Beats[to-1]) <= bridgedSeconds && !Overlaps(vf, t.Beats[to-1], t.Beats[to]+1) {
+		for to < len(scores) && t.Seconds(t.Beats[to]-t.Beats[to-1]) <= BridgedSeconds && !Overlaps(vf, t.Beats[to-1], t.Beats[to]+1) {
 			to++
 		}
 		for _, s := range segments(scores[from:to], min(afCost, int32(min(len(scores), 1000))*beatCost)) {

@@ -41,6 +41,25 @@ func (d *draft) beatsOf(r Request) ([]edit.Beat, error) {
 	return beats, nil
 }
 
+// beatsIn returns those in the span of a request, which has an end.
+func (d *draft) beatsIn(r Request) []edit.Beat {
+	first, last := math.Ceil((*r.Start-roundingSeconds)*d.Timeline.Hz), (*r.End+roundingSeconds)*d.Timeline.Hz
+	return slices.DeleteFunc(slices.Collect(d.state.Within(int64(first), int64(last))), func(b edit.Beat) bool { return d.state.Hidden(b.Sample) })
+}
+
+// around returns a span that holds these successive beats and no other, even if another run puts them all a little elsewhere.
+func (d *draft) around(beats []edit.Beat) ecg.Span {
+	reach, first, last := int64(edit.MatchSeconds*d.Timeline.Hz), beats[0].Sample, beats[len(beats)-1].Sample
+	span := ecg.Span{Start: max(first-reach, 0), End: min(last+reach, d.Timeline.Samples)}
+	for b := range d.state.Within(first-2*reach, first-1) {
+		span.Start = (b.Sample+first)/2 + 1
+	}
+	for b := range d.state.Within(last+1, last+2*reach) {
+		span.End = min(span.End, (last+b.Sample-1)/2)
+	}
+	return span
+}
+
 // labelOf returns the label that a beat shows, or that the requests so far have given it.
 func (d *draft) labelOf(b edit.Beat) ecg.Label {
 	if label, basis, _ := d.state.Label(b.ID); basis >= edit.Taught || b.ID >= len(d.Timeline.Beats) {
@@ -71,6 +90,9 @@ func (d *draft) room(sample int64, id int) error {
 	}
 	if episode.Overlaps(episode.Spans(d.state.Checks.Rhythm(finding.VF, vf, t.Hz)), sample, sample+1) {
 		return fmt.Errorf("%.3f s lies in VF, which has no beats: reject that episode first", t.Seconds(sample))
+	}
+	if d.state.Hidden(sample) {
+		return fmt.Errorf("%.3f s lies in a marked pause: reject that first", t.Seconds(sample))
 	}
 	for b := range d.state.Within(sample-reach, sample+reach) {
 		if b.ID != id && d.labelOf(b).Class() != ecg.X {
@@ -152,7 +174,8 @@ func (d *draft) label(r Request) (err error) {
 			if was != label || basis != edit.Stated {
 				d.relabelBeats([]int64{b.Sample}, label)
 			}
-		case basis == edit.Stated && (label == 0 || !d.state.Overruled(b.ID) && was.Class() == label.Class()):
+		case label == 0 && len(d.out.Edits) > 0, // one of those may repeat a label of this file, which is now not logged
+			basis == edit.Stated && (label == 0 || !d.state.Overruled(b.ID) && was.Class() == label.Class()):
 			d.apply(labellog.Edit{Action: labellog.Withdraw, Start: b.Sample, End: b.Sample})
 		}
 		if detected {
@@ -180,14 +203,11 @@ func (d *draft) relabel(r Request) error {
 			return err
 		}
 	} else {
-		hz := d.Timeline.Hz
-		span := labellog.Edit{Action: labellog.Relabel, Value: label.String(), Start: max(int64(math.Ceil((*r.Start-roundingSeconds)*hz)), 0), End: int64((*r.End + roundingSeconds) * hz)}
-		beats = slices.DeleteFunc(slices.Collect(d.state.Within(span.Start, span.End)), func(b edit.Beat) bool { return d.state.Hidden(b.Sample) })
-		if len(beats) == 0 {
+		if beats = d.beatsIn(r); len(beats) == 0 {
 			return fmt.Errorf("no beat lies from %.3f to %.3f s: correct the times, or add the beats", *r.Start, *r.End)
 		}
-		if !oneClass {
-			d.apply(span)
+		if span := d.around(beats); !oneClass {
+			d.apply(labellog.Edit{Action: labellog.Relabel, Start: span.Start, End: span.End, Value: label.String()})
 			return nil
 		}
 	}

@@ -23,22 +23,47 @@ func (d *draft) mark(r Request) error {
 		return err
 	}
 	span := d.span(r)
-	const runBeats = 3
-	switch {
+	switch gaps := gapSpans(d.state.Gaps()); {
 	case span.End <= span.Start:
 		return errors.New("a mark needs a span: give a later time in end_s")
 	case kind == edit.Readable:
 		return d.markReadable(span)
-	case kind == finding.Pause && d.Timeline.Seconds(span.End-span.Start+1) < rhythm.PauseSeconds:
-		return fmt.Errorf("a pause lasts %g s or more: mark it from the beat before it to the beat after", rhythm.PauseSeconds)
-	case edit.RunLabels[kind] != 0:
-		beats := slices.DeleteFunc(slices.Collect(d.state.Within(span.Start, span.End)), func(b edit.Beat) bool { return d.state.Hidden(b.Sample) })
-		if len(beats) < runBeats {
-			return fmt.Errorf("the span holds %s, and %s needs %d: add the others first, or reject any VF there", edit.Beats(len(beats)), kind, runBeats)
+	case kind == finding.Pause:
+		if span = d.pauseIn(span); d.Timeline.Seconds(span.End-span.Start+1) < rhythm.PauseSeconds {
+			return fmt.Errorf("a pause lasts %g s or more: mark it from the beat before it to the beat after", rhythm.PauseSeconds)
 		}
+	case kind != finding.Unreadable && kind != finding.VF && episode.Minus([]ecg.Span{span}, gaps) == nil:
+		return errors.New("all of the span is unreadable: mark it as readable first")
+	case edit.RunLabels[kind] != 0:
+		least, beats := map[bool]int{false: 3, true: finding.LeastPacedBeats}[kind == finding.Paced], d.beatsIn(r)
+		if len(beats) < least {
+			return fmt.Errorf("the span holds %s, and %s needs %d: add the others first, or reject any VF there", edit.Beats(len(beats)), kind, least)
+		}
+		span = d.around(beats)
 	}
 	d.apply(labellog.Edit{Action: labellog.Mark, Start: span.Start, End: span.End, Value: string(kind)})
 	return nil
+}
+
+func gapSpans(gaps []ecg.Gap) (spans []ecg.Span) {
+	for _, g := range gaps {
+		spans = append(spans, g.Span)
+	}
+	return spans
+}
+
+// pauseIn draws a span in to the beats just inside its ends. Those bound the pause, and the mark must not take them out.
+func (d *draft) pauseIn(span ecg.Span) ecg.Span {
+	const slipSeconds = 0.6
+	slip, pause := int64(slipSeconds*d.Timeline.Hz), span
+	for b := range d.state.Within(span.Start, span.End) {
+		if b.Sample <= span.Start+slip {
+			pause.Start = b.Sample
+		} else if b.Sample >= span.End-slip {
+			pause.End = min(pause.End, b.Sample)
+		}
+	}
+	return pause
 }
 
 // markReadable logs only what is unreadable now. A later run may give up on more of the span, and no beats would be known there.
@@ -65,10 +90,7 @@ func (d *draft) bringBack(e labellog.Edit) error {
 	span, givenUp := ecg.Span{Start: e.Start, End: e.End}, []ecg.Span{}
 	var beats []ecg.Beat
 	if e.Value != string(finding.VF) {
-		for _, g := range d.Timeline.Gaps {
-			givenUp = append(givenUp, g.Span)
-		}
-		beats = obscuredBeats(d.seen, span)
+		givenUp, beats = gapSpans(d.Timeline.Gaps), obscuredBeats(d.seen, span)
 	} else if d.Evidence != nil {
 		givenUp = episode.Spans(d.Evidence.VF)
 	}
@@ -132,9 +154,9 @@ func (d *draft) rule(r Request) error {
 	}
 	for _, e := range episodes {
 		verdict := labellog.Edit{Action: action, Start: e.First, End: e.Last, Value: string(e.Kind)}
-		switch given := d.state.Checks.Over(e.Kind, e.Span()); {
-		case len(given) == 1 && given[0].Start <= e.First && given[0].End >= e.Last && (given[0].Status == finding.Rejected) == (action == labellog.Reject):
-		case action == labellog.Confirm && e.Status == finding.Marked:
+		switch {
+		case action == labellog.Reject && e.Status == finding.Rejected && !d.ruledSince(e, finding.Confirmed):
+		case action == labellog.Confirm && (e.Status == finding.Marked || e.Status == finding.Confirmed || d.ruledSince(e, finding.Confirmed)):
 		case action == labellog.Reject && (e.Kind == finding.VF || e.Kind == finding.Unreadable):
 			if err := d.bringBack(verdict); err != nil {
 				return err
@@ -146,19 +168,21 @@ func (d *draft) rule(r Request) error {
 	return nil
 }
 
+// ruledSince reports whether an earlier request gave this verdict on an episode.
+func (d *draft) ruledSince(e finding.Episode, status finding.Status) bool {
+	return slices.ContainsFunc(d.state.Checks.Over(e.Kind, e.Span()), func(c finding.Check) bool {
+		return c.Entry == &d.out.Entry && c.Status == status && c.Span == e.Span() && !c.Reopened
+	})
+}
+
 // touched returns the episodes of a kind that a span overlaps, or else those that it
-// only meets: the times of one pause must not name the next. Rejected ones are among them.
+// only meets: the times of one pause must not name the next. Rejected ones are meant only if no other is.
 func (d *draft) touched(r *finding.Result, kind finding.Kind, span ecg.Span) []finding.Episode {
-	all := r.Standing(kind)
-	// An extreme that was rejected has given way, and is meant only if nothing else is.
+	all := slices.DeleteFunc(r.Standing(kind), func(e finding.Episode) bool { return d.ruledSince(e, finding.Rejected) })
 	rejected := slices.DeleteFunc(r.Rejections(), func(e finding.Episode) bool { return e.Kind != kind })
-	lists := [][]finding.Episode{slices.Concat(all, rejected)}
-	if slices.Contains(finding.Extremes, kind) {
-		lists = [][]finding.Episode{all, rejected}
-	}
 	slack := int64(roundingSeconds*d.Timeline.Hz) + 1
 	for _, least := range []int64{slack, -slack} {
-		for _, list := range lists {
+		for _, list := range [][]finding.Episode{all, rejected} {
 			if list = slices.DeleteFunc(slices.Clone(list), func(e finding.Episode) bool { return min(e.Last, span.End)-max(e.First, span.Start) < least }); len(list) > 0 {
 				return list
 			}

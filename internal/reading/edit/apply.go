@@ -27,6 +27,7 @@ func (s *State) Teach(id int, label ecg.Label) {
 	if c := &s.cells[id]; label != 0 {
 		s.give(id, label, Taught)
 		c.overruled = false
+		s.reopen(label, s.base.Beats[id], s.base.Beats[id])
 	} else if c.basis == Taught {
 		c.basis = Spread
 	}
@@ -77,13 +78,19 @@ func (s *State) Apply(e labellog.Edit) Done {
 		}
 	case labellog.Mark, labellog.Confirm, labellog.Reject:
 		d.Found = s.bringBack(e)
-		s.check(e)
+		if s.check(e); e.Action == labellog.Mark && e.Value == string(finding.Pause) {
+			inside := s.insidePause(ecg.Span{Start: e.Start, End: e.End})
+			d.Found = len(slices.Collect(s.Within(inside.Start, inside.End-1)))
+		}
 	case labellog.Note:
 		at, _ := slices.BinarySearchFunc(s.Notes, e.Start+1, func(n Done, sample int64) int { return cmp.Compare(n.Start, sample) })
 		s.Notes = slices.Insert(s.Notes, at, d)
 	case labellog.RemoveNote:
 		reach := int64(CloseSeconds * s.base.Hz)
 		s.Notes = slices.DeleteFunc(s.Notes, func(n Done) bool { return n.Value == e.Value && max(n.Start-e.Start, e.Start-n.Start) <= reach })
+	}
+	if e.Action == labellog.Add || e.Action == labellog.Relabel {
+		s.reopen(e.Label(), e.Start, e.End)
 	}
 	s.Done = append(s.Done, d)
 	return d
@@ -169,26 +176,43 @@ func (s *State) check(e labellog.Edit) {
 	if check.Start >= check.End { // a shorter run of the record lacks it
 		return
 	}
-	if kind == Readable || kind == finding.Unreadable && check.Status == finding.Rejected || kind == finding.Pause && check.Status == finding.Marked {
+	marked := check.Status == finding.Marked
+	if kind == Readable || kind == finding.Unreadable && check.Status == finding.Rejected || marked && kind == finding.Pause {
 		s.readable = episode.Union(s.readable, []ecg.Span{check.Span})
-		s.dispute(finding.Checks{finding.Unreadable: s.Checks.Cut(finding.Unreadable, check.Span, false)}, Readable)
+	}
+	if kind == Readable || marked && (kind == finding.Pause || kind == finding.VF) {
+		s.dispute(finding.Checks{finding.Unreadable: s.Checks.Cut(finding.Unreadable, check.Span, false)}, kind.Name())
 	}
 	if kind == Readable {
 		return
 	}
-	s.dispute(s.Checks.Add(kind, check), verdict(kind, check.Status))
-	if check.Status != finding.Marked {
+	contradicted := s.Checks.Add(kind, check)
+	s.dispute(contradicted, verdict(kind, check.Status))
+	if RunLabels[kind] == 0 {
 		return
 	}
-	if label := RunLabels[kind]; label != 0 {
-		for b := range s.Within(e.Start, e.End) {
-			if c := s.cells[b.ID]; c.basis < Taught || c.label.Class() != ecg.X && !OfRun(kind, c.label) {
-				s.give(b.ID, label, Stated)
+	for _, old := range contradicted[kind] { // the labels of a rejected mark go with it
+		for b := range s.Within(old.Start, old.End) {
+			if label, _, by := s.Label(b.ID); old.Status == finding.Marked && by == old.Entry && label == RunLabels[kind] {
+				s.withdraw(b)
 			}
 		}
-	} else if reach := int64(MatchSeconds * s.base.Hz); kind == finding.Pause {
-		for _, b := range slices.Collect(s.Within(e.Start+reach, e.End-reach)) {
-			s.remove(b)
+	}
+	for b := range s.Within(e.Start, e.End) {
+		if c := s.cells[b.ID]; marked && (c.basis < Taught || c.label.Class() != ecg.X && !OfRun(kind, c.label)) {
+			s.give(b.ID, RunLabels[kind], Stated)
+		}
+	}
+}
+
+// reopen lets the beats that a reader labels between two samples make a run, although one was rejected there.
+func (s *State) reopen(label ecg.Label, first, last int64) {
+	for kind := range RunLabels {
+		if OfRun(kind, label) {
+			checks := s.Checks.Over(kind, ecg.Span{Start: first - 1, End: last + 1})
+			for k := range checks {
+				checks[k].Reopened = true
+			}
 		}
 	}
 }

@@ -48,7 +48,9 @@ func (d Done) Describe(hz float64) string {
 	case labellog.Mark:
 		text = "Marked: " + text
 	}
-	if d.Found > 0 {
+	if d.Found > 0 && d.Value == string(finding.Pause) {
+		text += fmt.Sprintf(", which takes out %s", Beats(d.Found))
+	} else if d.Found > 0 {
 		text += fmt.Sprintf(", with %s brought back", Beats(d.Found))
 	}
 	return text

@@ -26,10 +26,14 @@ func (s *State) Gaps() []ecg.Gap {
 }
 
 // Timeline returns the beats and gaps as edited, and the ID of each beat. It leaves out
-// those in a stretch that a reader has marked as unreadable or as VF.
+// those in a stretch that a reader has marked as unreadable, as VF or as a pause.
 func (s *State) Timeline() (t ecg.Timeline, ids []int32) {
 	t = ecg.Timeline{Hz: s.base.Hz, Samples: s.base.Samples, Gaps: s.Gaps()}
-	hidden := episode.Union(s.Checks.Spans(finding.Unreadable, finding.Marked), s.Checks.Spans(finding.VF, finding.Marked))
+	pauses := s.Checks.Spans(finding.Pause, finding.Marked)
+	for k, pause := range pauses {
+		pauses[k] = s.insidePause(pause)
+	}
+	hidden := episode.Union(s.Checks.Spans(finding.Unreadable, finding.Marked), s.Checks.Spans(finding.VF, finding.Marked), pauses)
 	// An annotation file may mark beats in VF. Those that a rejection brought back go again.
 	fibrillating := s.Checks.Spans(finding.VF, finding.Confirmed)
 	t.Beats, ids = make([]int64, 0, len(s.cells)), make([]int32, 0, len(s.cells))
@@ -46,10 +50,20 @@ func (s *State) Timeline() (t ecg.Timeline, ids []int32) {
 
 // Hidden reports whether a reader's mark keeps a beat at this sample out of the reading.
 func (s *State) Hidden(sample int64) bool {
-	return slices.ContainsFunc([]finding.Kind{finding.Unreadable, finding.VF}, func(kind finding.Kind) bool {
+	return slices.ContainsFunc([]finding.Kind{finding.Unreadable, finding.VF, finding.Pause}, func(kind finding.Kind) bool {
 		over := s.Checks.Over(kind, ecg.Span{Start: sample, End: sample + 1})
-		return len(over) > 0 && over[0].Status == finding.Marked
+		if len(over) == 0 || over[0].Status != finding.Marked {
+			return false
+		}
+		inside := s.insidePause(over[0].Span)
+		return kind != finding.Pause || inside.Start <= sample && sample < inside.End
 	})
+}
+
+// insidePause leaves out the beats at its two ends, wherever a run puts them.
+func (s *State) insidePause(pause ecg.Span) ecg.Span {
+	reach := int64(MatchSeconds * s.base.Hz)
+	return ecg.Span{Start: pause.Start + reach, End: pause.End - reach}
 }
 
 // Settled reports whether an edit has left nothing to ask about a detection.

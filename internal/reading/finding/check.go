@@ -25,6 +25,8 @@ type Check struct {
 	ecg.Span
 	Status Status
 	Entry  *labellog.Entry
+	// Reopened is true of a rejected run in which a reader has since labelled a beat as one of a run.
+	Reopened bool
 }
 
 // Checks holds those of each kind, in order of time. Two of a kind never overlap.
@@ -50,7 +52,7 @@ func (c Checks) overlapping(kind Kind, s ecg.Span) (from, to int) {
 	return from, to
 }
 
-// Over returns the checks of a kind that share time with s.
+// Over returns the checks of a kind that share time with s. They are no copies.
 func (c Checks) Over(kind Kind, s ecg.Span) []Check {
 	from, to := c.overlapping(kind, s)
 	return c[kind][from:to]
@@ -90,7 +92,7 @@ func (c Checks) Cut(kind Kind, s ecg.Span, rejectionsToo bool) (cut []Check) {
 			continue
 		}
 		for _, piece := range episode.Minus([]ecg.Span{old.Span}, []ecg.Span{s}) {
-			left = append(left, Check{piece, old.Status, old.Entry})
+			left = append(left, Check{piece, old.Status, old.Entry, old.Reopened})
 		}
 		cut = append(cut, old)
 	}
@@ -119,7 +121,9 @@ func (c Checks) verdict(kind Kind, s ecg.Span) (status Status, by *labellog.Entr
 		case Confirmed:
 			confirmed, by = confirmed+shared, check.Entry
 		case Rejected:
-			rejected += shared
+			if !check.Reopened {
+				rejected += shared
+			}
 		}
 	}
 	const mostPercent = 80

@@ -193,16 +193,18 @@ func (l lister) pauseConfidence(e rhythm.Episode) float64 {
 	return chance
 }
 
-// A paced episode has leastPacedBeats, with no more than mostUnpacedBeats and no pause or VF between one and the next.
-const leastPacedBeats, mostUnpacedBeats = 5, 2
+// A paced episode has LeastPacedBeats, with no more than mostUnpacedBeats and no pause or VF between one and the next.
+const (
+	LeastPacedBeats  = 5
+	mostUnpacedBeats = 2
+)
 
 // paced returns only the limits of the episodes.
 func (l lister) paced() (all []rhythm.Episode) {
-	limits := func(s ecg.Span) rhythm.Episode { return rhythm.Episode{First: s.Start, Last: s.End} }
 	t, first, last, count := l.Timeline, 0, 0, 0
 	finish := func() {
-		if count >= leastPacedBeats {
-			all = append(all, limits(ecg.Span{Start: t.Beats[first], End: t.Beats[last]}))
+		if count >= LeastPacedBeats {
+			all = append(all, rhythm.Episode{First: t.Beats[first], Last: t.Beats[last]})
 		}
 		count = 0
 	}
@@ -218,5 +220,5 @@ func (l lister) paced() (all []rhythm.Episode) {
 		}
 	}
 	finish()
-	return l.Checks.revise(Paced, all, limits)
+	return l.Checks.revise(Paced, all, t.Hz, nil)
 }

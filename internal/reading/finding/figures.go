@@ -47,8 +47,8 @@ func (l lister) figures(r *Result) (f Figures) {
 		all := r.Of(kind)
 		return new(len(all)), Rounded(l.Timeline.Seconds(Samples(all)))
 	}
-	if r.Headline.NBeats != nil || len(l.Labels) == 0 {
-		f.VTRuns = new(len(fastRuns(examiner{Result: r})))
+	if n := len(fastRuns(examiner{Result: r})); n > 0 || r.classified || r.Whole.Beats == 0 {
+		f.VTRuns = &n
 	}
 	if l.TellsPacing {
 		paced := 0

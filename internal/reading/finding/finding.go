@@ -40,6 +40,8 @@ type Result struct {
 	Figures     Figures
 
 	checks Checks
+	// classified is true if every beat has a class.
+	classified bool
 }
 
 // New works out the result.
@@ -61,7 +63,11 @@ func New(in Input) *Result {
 	in.Checks.rule(&context, in.Timeline.Hz)
 	l.analysis = rhythm.Examine(in.Timeline, in.Labels, context)
 	r := &Result{Analysis: l.analysis, Episodes: l.list(paced), checks: in.Checks}
-	r.Findings, r.NotAssessed = rank(r, in.Timeline.Hz), notAssessed(in, r.Headline.NBeats != nil)
+	// Where only a reader's edits have given any classes, the others may hide anything.
+	if r.classified = r.Headline.NBeats != nil && r.Whole.ByClass[ecg.Unknown] == 0; !r.classified {
+		r.Headline.SPercent, r.Headline.VPercent = nil, nil
+	}
+	r.Findings, r.NotAssessed = rank(r, in.Timeline.Hz), notAssessed(in, r.classified)
 	r.Figures = l.figures(r)
 	return r
 }

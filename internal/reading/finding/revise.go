@@ -17,7 +17,7 @@ var leastSeconds = map[Kind]float64{AF: episode.LeastAFSeconds, Flutter: episode
 // Rhythm returns the episodes of AF, flutter, block or VF that stand, given those that the
 // program found. One that a reader has confirmed or marked stands even if it is not found.
 func (c Checks) Rhythm(kind Kind, found []episode.Found, hz float64) []episode.Found {
-	ruledOut, stated := c.Spans(kind, Rejected), c.Spans(kind, Confirmed, Marked)
+	ruledOut, stated := c.Spans(kind, Rejected), c.stated(kind, hz, Confirmed, Marked)
 	for _, rival := range rivals(kind) {
 		ruledOut = episode.Union(ruledOut, c.Spans(rival, Confirmed, Marked))
 	}
@@ -54,7 +54,7 @@ func (c Checks) rule(context *rhythm.Context, hz float64) {
 		for kind, list := range map[Kind]*[]rhythm.Episode{
 			Pause: &a.Pauses, VRun: &a.Ventricular.Runs, SRun: &a.Supraventricular.Runs, Tachycardia: &a.Tachycardia, Bradycardia: &a.Bradycardia,
 		} {
-			*list = c.revise(kind, *list, a.Over)
+			*list = c.revise(kind, *list, hz, a.Over)
 		}
 	}
 	// Once the missed beat has been added, the two intervals beside it count.
@@ -69,18 +69,39 @@ func (c Checks) rule(context *rhythm.Context, hz float64) {
 	}
 }
 
-// revise drops the rejected episodes of a kind that follows from the beats, and
-// adds the marked ones, each joined with those that it overlaps.
-func (c Checks) revise(kind Kind, found []rhythm.Episode, over func(ecg.Span) rhythm.Episode) (all []rhythm.Episode) {
+// stated returns where a kind has checks with one of the statuses, less what has since been marked as
+// unreadable. An atrial rhythm goes on across a short such stretch, as one that the program finds does.
+func (c Checks) stated(kind Kind, hz float64, statuses ...Status) (spans []ecg.Span) {
+	unreadable := c.Spans(Unreadable, Marked)
+	for _, whole := range c.Spans(kind, statuses...) {
+		for k, s := range episode.Minus([]ecg.Span{whole}, unreadable) {
+			if n := len(spans); k > 0 && slices.Contains(atrial, kind) && float64(s.Start-spans[n-1].End) <= episode.BridgedSeconds*hz {
+				spans[n-1].End = s.End
+			} else if kind != Pause || s == whole {
+				spans = append(spans, s)
+			}
+		}
+	}
+	return spans
+}
+
+// revise drops the rejected episodes of a kind that follows from the beats. A mark of a run or of pacing has
+// labelled its beats, and so needs nothing more. The other marks are added, each joined with what it overlaps.
+func (c Checks) revise(kind Kind, found []rhythm.Episode, hz float64, over func(ecg.Span) rhythm.Episode) (all []rhythm.Episode) {
 	if len(c[kind]) == 0 {
 		return found
 	}
 	found = slices.DeleteFunc(found, func(e rhythm.Episode) bool {
 		status, _ := c.verdict(kind, ecg.Span{Start: e.First, End: e.Last})
-		return status == Rejected
+		return status == Rejected && (kind != Pause || e.Beats == 0) // between two beats, a rejected pause is no interval at all
 	})
-	for _, s := range c.Spans(kind, Marked) {
-		found = append(found, over(s))
+	if kind == VRun || kind == SRun || kind == Paced {
+		return found
+	}
+	for _, s := range c.stated(kind, hz, Marked) {
+		if kind != Pause || !slices.ContainsFunc(found, func(e rhythm.Episode) bool { return e.First < s.End && s.Start < e.Last }) {
+			found = append(found, over(s))
+		}
 	}
 	slices.SortStableFunc(found, func(a, b rhythm.Episode) int { return cmp.Compare(a.First, b.First) })
 	for _, e := range found {

@@ -13,7 +13,9 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/keybeat/keybeat/internal/analysis/stored"
+	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
+	"github.com/keybeat/keybeat/internal/reading/draft"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/pkg/labels"
 	"github.com/keybeat/keybeat/pkg/rhythm"
@@ -100,6 +102,39 @@ func TestFoldersOfVersion3ReadAsTheyDid(t *testing.T) {
 	}
 	if corrected == 0 || text(dir, "s.kb") != text(original, "s.kb") {
 		t.Errorf("AF corrects %d beats, or the annotations have changed", corrected)
+	}
+}
+
+// testdata/v3/signed.jsonl is a log of version 3 for that record, with each action, an undo and a signature. Never rewrite it,
+// nor the tables beside it. A release that corrects the reading may end the signature, but must say so.
+func TestALogOfVersion3ReadsAsItDid(t *testing.T) {
+	dir, _ := copyOf(t, filepath.Join("testdata", "v3", "fibrillation"))
+	write(dir, labellog.File, text("testdata", "v3/signed.jsonl"))
+	f := open(t, dir)
+	check(f.Publish())
+	for _, table := range []string{artifact.BeatsFile, artifact.EpisodesFile} {
+		sameColumns(t, table, text("testdata", "v3/signed."+table), text(dir, table))
+	}
+	if meta := must(artifact.ReadMeta(dir)); meta.ReviewStatus != reading.Signed || len(meta.Notes) != 1 {
+		t.Errorf("it is %s, with the notes %v", meta.ReviewStatus, meta.Notes)
+	}
+}
+
+func TestAFolderOfVersion1CanBeEditedAndSigned(t *testing.T) {
+	for _, name := range []string{"adaptive", "kiranyaz", "delgado"} {
+		dir, original := released(t, name)
+		f := open(t, dir)
+		entries, _ := f.History()
+		labels, first := len(f.Answers()), f.Timeline.Seconds(f.Timeline.Beats[0])
+		must(f.Edit(Edit{Who: "lab", Requests: []draft.Request{{Action: "mark", Start: new(10.0), End: new(50.0), Value: "af"}, {Action: "remove", Start: &first}}}))
+		must(f.Edit(Edit{Who: "lab", Requests: []draft.Request{{Action: draft.Undo, Value: entries[0].ID}}}))
+		check(f.Sign(Signing{Who: "lab", Force: true}))
+		check(f.Publish())
+		meta, log := must(artifact.ReadMeta(dir)), text(dir, labellog.File)
+		if *meta.Rhythm.AFSeconds != 40 || meta.ReviewStatus != reading.Signed || !slices.Contains(meta.NotAssessed, "vf") || len(f.Answers()) >= labels ||
+			len(f.Reading().Labels) != len(f.Timeline.Beats)-1 || !strings.HasPrefix(log, text(original, labellog.File)) {
+			t.Errorf("%s: %d of %d labels stand, and the figures are %+v", name, len(f.Answers()), labels, meta.Figures)
+		}
 	}
 }
 

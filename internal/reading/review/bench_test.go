@@ -145,23 +145,25 @@ func benchmarkReading(b *testing.B, p tab, out string) {
 	}
 
 	p.press("2")
-	for n := range 5 {
+	for range 5 {
 		p.until(`$('#grid').hidden && $('#family-tools').innerText.includes('families') && $('#family-list').children.length`)
 		key("grid", "\r", "0", `!$('#grid').hidden && $('#tiles').ariaBusy == 'false'`)
 		p.shows("#family-tools", "1 – 200")
 		key("grid-page", kb.PageDown, "0", `$('#family-tools').innerText.includes('201 – 400') && $('#tiles').ariaBusy == 'false'`)
 		p.press(kb.Escape + kb.ArrowRight)
-		if n == 4 { // all N beats, which are far more than 20,000
-			p.shows("#family-tools", "families")
-			p.click("#family-tools > button", 0.5, 0.5)
-			p.shows("#family-tools", "Normal: ")
-			p.control("a")
-			p.shows("#done", "beats selected")
-			for _, label := range "qnqnq" {
-				edit("relabel-all", string(label))
-				p.until(`$('#tiles').ariaBusy == 'false'`)
-			}
+	}
+	for _, c := range []struct{ name, class, keys string }{{"relabel-all-V", "V", "fvfvf"}, {"relabel-all-N", "N", "qnqnq"}} {
+		p.shows("#family-tools", "families")
+		p.click("#family-tools > button:has(."+c.class+")", 0.5, 0.5)
+		p.shows("#family-tools", "Select all")
+		p.control("a")
+		p.shows("#done", "beats selected")
+		b.Log(c.name, evaluate[string](p, `$('#done').innerText`))
+		for _, label := range c.keys {
+			edit(c.name, string(label))
+			p.until(`$('#tiles').ariaBusy == 'false'`)
 		}
+		p.press(kb.Escape)
 	}
 
 	p.press("d" + kb.ArrowDown + kb.ArrowDown + kb.Home)

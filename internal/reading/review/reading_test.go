@@ -320,3 +320,33 @@ func TestTriage(t *testing.T) {
 		p.until(`$('#title').innerText == %q && $('#figures .basis')`, next)
 	}
 }
+
+func TestAKeyChangesOnlyWhatIsOnTheScreen(t *testing.T) {
+	p := browser(t)
+	out := synthetic(t, synth.Rhythm{Seconds: 400, PerMinute: 72}.Spec(1, 250).Pause(100, 5).Pause(200, 4).Pause(300, 3.2), t.TempDir())
+	settled(t, p, out)
+	p.press("te")
+	p.shows("#notices", "Click the false beat")
+
+	// A selection in the grid does not outlast a jump of the strip.
+	p.press("2")
+	p.shows("#family-list", "Family 1")
+	p.press(kb.Enter)
+	p.shows("#family-tools", "Select all")
+	p.control("a")
+	p.shows("#done", "beats selected")
+	p.goTo(nineOClock, 60)
+	p.does("f", "")
+	p.until(`/Fusion\s+1\s/.test($('#figures').innerText)`)
+
+	// N is no verdict, nor is a key that comes before its episode.
+	p.press("3")
+	p.shows("#finding-title", "1 of 3")
+	p.press("n")
+	p.shows("#notices", "Not applied")
+	evaluate[any](p, `for (const key of 'rrr') dispatchEvent(new KeyboardEvent('keydown', {key}))`)
+	p.shows("#notices", "before this episode")
+	p.shows("#finding-title", "1 of 2")
+	p.does("u", "Undone")
+	p.shows("#finding-title", "1 of 3")
+}

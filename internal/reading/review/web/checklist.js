@@ -4,7 +4,7 @@ import * as api from './api.js';
 import { button, byId, element, kbd } from './dom.js';
 import { count, duration, fixed, plural } from './format.js';
 import { leadChooser } from './leads.js';
-import { notifyFailure } from './notices.js';
+import { notify, notifyFailure } from './notices.js';
 import { Rows } from './rows.js';
 
 /** @typedef {import('./types.js').Item} Item */
@@ -34,6 +34,8 @@ export class Checklist {
     this.item = undefined;
     /** While a verdict is being saved, the list waits for the move to the next episode. */
     this.ruling = false;
+    /** When the present episode came on the screen. A verdict given before that was not meant for it. */
+    this.shownAt = 0;
   }
 
   get #group() {
@@ -70,6 +72,7 @@ export class Checklist {
   /** @param {Item | undefined} item */
   async #goTo(item) {
     const { station } = this;
+    if (item && !same(item, this.item)) this.shownAt = performance.now();
     this.item = item;
     const sample = item && isBurden(item) ? await api.find(-1, item.kind[0].toUpperCase(), false) : null;
     await Promise.all([item && station.pointOut(sample === null ? item : { first: sample, last: sample }), this.#draw()]);
@@ -127,13 +130,18 @@ export class Checklist {
 
   /** @type {(action: string, items: Item[]) => Promise<void>} Gives a verdict, and moves on to what is still unchecked. */
   async #rule(action, items) {
-    const { editor } = this.station;
+    const { station, station: { editor }, item: ruled } = this;
+    if (station.commands.givenAt < this.shownAt) {
+      notify('keys', 'Not applied: the key came before this episode was on the screen.');
+      return;
+    }
+    const back = () => station.pane === 'findings' && this.#goTo(this.groups.flatMap((g) => g.items).find((item) => same(item, ruled)) ?? this.item);
     const group = this.#group;
     const place = group?.items.findIndex((item) => same(item, this.item)) ?? 0;
     const later = this.groups.slice(group ? this.groups.indexOf(group) : 0).map(({ title }) => title);
     const wanted = items.filter(({ status }) => (action === 'reject' ? status !== 'rejected' : status === 'found' || status === 'rejected'));
     this.ruling = true;
-    const saved = !wanted.length || (await editor.submit(wanted.map((item) => editor.over(action, item, item.kind))).finally(() => (this.ruling = false)));
+    const saved = !wanted.length || (await editor.submit(wanted.map((item) => editor.over(action, item, item.kind)), back).finally(() => (this.ruling = false)));
     this.ruling = false;
     if (!saved) return;
     await this.#load();

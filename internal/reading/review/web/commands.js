@@ -15,14 +15,18 @@ export class Commands {
     this.tail = Promise.resolve();
     /** Counts the commands that failed or stalled. */
     this.stalls = 0;
+    /** When the command that is running was given. */
+    this.givenAt = 0;
     /** @type {string[]} */
     this.unapplied = [];
   }
 
   /** @param {() => unknown} command may return a promise, and may change the selected beat */
   add(command) {
+    const givenAt = performance.now();
     this.tail = this.tail.then(async () => {
       const started = performance.now();
+      this.givenAt = givenAt;
       try {
         await command();
         if (performance.now() - started > STALL_MS) this.stalls++;

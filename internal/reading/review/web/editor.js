@@ -28,8 +28,9 @@ export class Editor {
   /**
    * Saves some edits as one step, and resolves to whether it did once the figures have followed.
    * @param {Edit[]} edits
+   * @param {() => unknown} [back] shows the place again, once the step has been undone
    */
-  async submit(edits) {
+  async submit(edits, back) {
     const { station, station: { ledger } } = this;
     const step = { id: newID(), edits, overwrite: false };
     let receipt;
@@ -45,7 +46,7 @@ export class Editor {
     if (!receipt.saved) return false;
     const undone = edits[0].action === 'undo';
     if (undone) station.labeller.undos = station.labeller.undos.filter(({ id }) => id !== edits[0].value);
-    else station.labeller.undos.push({ id: step.id });
+    else station.labeller.undos.push({ id: step.id, back });
     setText('done', undone ? receipt.says : `✓ ${receipt.says}`);
     await station.edited();
     return true;
@@ -88,8 +89,9 @@ export class Editor {
   /** A question is not removed unless it has been clicked, since E lies beside the key S. */
   async remove() {
     const { station } = this;
-    const sample = station.browsing ? station.target()?.sample : undefined;
-    if (sample === undefined) return notify('edit', 'Click the false beat on the strip, and then press E.');
+    const sample = station.target()?.sample;
+    if (station.pane === 'families' && station.families.grid.selection.size > 1) return notify('edit', 'E erases one beat. To make artefacts of several, press X.');
+    if (sample === undefined || (sample === station.deck.current?.sample && station.cursor === undefined)) return notify('edit', 'Click the false beat on the strip, and then press E.');
     if (await this.submit([this.over('remove', { first: sample, last: sample })])) station.deselect();
     return undefined;
   }
@@ -108,7 +110,8 @@ export class Editor {
     askText('Note for the report', 'It is printed with a strip of the selected span, or else of what is on view. Shift+Enter starts a new line.', (text) => {
       if (!text.trim()) return 'Type the note, or press Esc.';
       station.run(async () => {
-        const { strip, record, span, selected } = station;
+        const { strip, record, selected, pointedOut } = station;
+        const span = station.span ?? (selected === undefined && pointedOut && strip.shows(pointedOut.first) ? pointedOut : undefined);
         const at = selected !== undefined && strip.shows(selected) ? selected : Math.round(Math.min(strip.middle, record.samples / 2 + strip.start / 2));
         if (await this.submit([this.over('note', span ?? { first: at, last: at }, text)])) station.deselect();
         else this.note(text);

@@ -17,12 +17,14 @@ export class Families {
   /** @param {import('./station.js').Station} station */
   constructor(station) {
     this.station = station;
+    /** @type {Grid} */
     this.grid = new Grid(station, () => station.run(() => this.#close()));
     /** @type {Family[]} */
     this.all = [];
     this.current = 0;
   }
 
+  /** @returns {Promise<unknown>} */
   async show() {
     if (this.grid.group) return this.grid.show();
     await this.refresh();

@@ -158,7 +158,12 @@ export class Grid {
     if (sample === undefined) return;
     this.station.pointedOut = undefined;
     this.station.strip.centre(sample);
-    await (this.selection.size ? this.station.inspect(sample) : this.station.pointOut({ first: sample, last: sample }));
+    // Any other move of the strip drops the selection.
+    const { selection } = this;
+    this.selection = new Set();
+    const shown = selection.size ? this.station.inspect(sample) : this.station.pointOut({ first: sample, last: sample });
+    this.selection = selection;
+    await shown;
   }
 
   /** @type {(place: number, how?: {range?: boolean, add?: boolean}) => Promise<void>} */

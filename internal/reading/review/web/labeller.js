@@ -11,7 +11,7 @@ export class Labeller {
   /** @param {import('./station.js').Station} station */
   constructor(station) {
     this.station = station;
-    /** @type {{id: string, card?: Card, before?: string, asked?: boolean}[]} The steps since the page was opened. Labels have their cards, and edits none. */
+    /** @type {{id: string, card?: Card, before?: string, asked?: boolean, back?: () => unknown}[]} The steps since the page was opened. Labels have their cards, and edits none. */
     this.undos = [];
     /** @type {WeakSet<Card>} The questions that have been on the screen. */
     this.seen = new WeakSet();
@@ -81,7 +81,7 @@ export class Labeller {
       return;
     }
     if (!undo.card) {
-      await station.editor.undo(undo.id);
+      if (await station.editor.undo(undo.id)) await undo.back?.();
       return;
     }
     this.undos.pop();

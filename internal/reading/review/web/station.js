@@ -216,6 +216,7 @@ export class Station {
    * @param {Station['member']} [member]
    */
   async inspect(sample, member) {
+    this.families.grid.forget();
     if (member || !this.strip.shows(sample, 0.8)) this.strip.centre(sample);
     [this.browsing, this.browsed, this.member, this.span, this.cursor] = [true, sample, member, undefined, undefined];
     await this.#loadStrip();
@@ -227,6 +228,7 @@ export class Station {
    * @param {number} [near]
    */
   async goTo(middle, near = middle) {
+    this.families.grid.forget();
     this.strip.centre(middle);
     // A span and its first click stay, so that its other end can be sought.
     [this.browsing, this.browsed, this.member] = [true, this.span ? NaN : undefined, undefined];
@@ -295,6 +297,7 @@ export class Station {
     byId('station').dataset.pane = pane;
     setText('done', '');
     notify('edit', null);
+    this.#drawStrip(); // which has another height now
     this.overviewPane.draw();
   }
 
@@ -320,9 +323,13 @@ export class Station {
     }
   }
 
+  #drawStrip() {
+    this.strip.draw(this.selected, (paper) => drawPointing(this, paper));
+  }
+
   /** Text comes last: a canvas that is measured after any has changed makes the browser lay out the page again. */
   drawAll() {
-    this.strip.draw(this.selected, (paper) => drawPointing(this, paper));
+    this.#drawStrip();
     this.overviewPane.draw();
     this.panes[this.pane]?.follow?.();
     this.draw();
