@@ -97,7 +97,7 @@ func TestABadEditIsRefusedWithItsLineAndNothingIsApplied(t *testing.T) {
 	for row, cause := range map[string]string{
 		"add,400.1,,N": "outside the record", "mark,-1,5,af": "outside the record", "mark,5,1e9,af": "outside the record",
 		"add," + beat + ",,V": "on top of", "move," + beat + "," + next + ",": "on top of", "move," + beat + ",261,": "would pass",
-		"add,302,,N": "unreadable stretch", "add,261,,X": "X is no beat", "add,261,,Z": "unknown label", "add,,,N": "needs a time",
+		"add,302,,N": "unreadable stretch", "add,261,,X": "artefact is no beat", "add,261,,Z": "unknown label", "add,,,N": "needs a time",
 		"remove,261,,": "no beat lies", "remove,20,30,": "takes one beat", "relabel,260.5,261,N": "no beat lies", "relabel,20,30,S>Z": "unknown label",
 		"mark,20,30,afib": "unknown kind", "confirm,20,30,readable": "unknown kind", "mark,30,20,af": "before it starts", "mark,20,,af": "needs a span",
 		"mark,20,21,pause": "2 s or more", "mark,301,304,af": "all of the span is unreadable", "mark,20,21,v_run": "needs 3", "reject,20,30,af": "no af lies", "reject,0,400,v_burden": "cannot be rejected",

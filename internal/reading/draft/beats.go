@@ -32,7 +32,7 @@ func (d *draft) beatsOf(r Request) ([]edit.Beat, error) {
 		return []edit.Beat{b}, err
 	}
 	beats := make([]edit.Beat, len(r.Beats))
-	for k, sample := range r.Beats {
+	for k, sample := range slices.Sorted(slices.Values(r.Beats)) { // a million searches are much quicker in order
 		var found bool
 		if beats[k], found = d.state.At(sample); !found {
 			return nil, fmt.Errorf("there is no beat at sample %d: it may just have been removed", sample)
@@ -108,7 +108,7 @@ func (d *draft) add(r Request) error {
 		return err
 	}
 	if label.Class() == ecg.X {
-		return errors.New("X is no beat: add one as N, S, V, F or Q")
+		return errors.New("an artefact is no beat: add one as N, S, V, F or Q")
 	}
 	sample := d.sample(*r.Start)
 	if err := d.room(sample, -1); err != nil {

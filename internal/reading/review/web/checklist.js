@@ -138,14 +138,15 @@ export class Checklist {
     const back = () => station.pane === 'findings' && this.#goTo(this.groups.flatMap((g) => g.items).find((item) => same(item, ruled)) ?? this.item);
     const group = this.#group;
     const place = group?.items.findIndex((item) => same(item, this.item)) ?? 0;
-    const later = this.groups.slice(group ? this.groups.indexOf(group) : 0).map(({ title }) => title);
+    // A verdict may bring new findings, as the beats of a rejected VF do. Those come before the ones that were passed over.
+    const passed = this.groups.slice(0, group ? this.groups.indexOf(group) : 0).map(({ title }) => title);
     const wanted = items.filter(({ status }) => (action === 'reject' ? status !== 'rejected' : status === 'found' || status === 'rejected'));
     this.ruling = true;
     const saved = !wanted.length || (await editor.submit(wanted.map((item) => editor.over(action, item, item.kind)), back).finally(() => (this.ruling = false)));
     this.ruling = false;
     if (!saved) return;
     await this.#load();
-    const from = Math.max(0, this.groups.findIndex(({ title }) => later.includes(title)));
+    const from = Math.max(0, this.groups.findIndex(({ title }) => !passed.includes(title)));
     const onward = this.groups[from]?.title === group?.title ? this.groups[from].items.slice(place).find(({ status }) => status === 'found') : undefined;
     await this.#goTo(onward ?? this.#nextUnchecked(from));
   }

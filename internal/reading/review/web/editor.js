@@ -90,7 +90,7 @@ export class Editor {
   async remove() {
     const { station } = this;
     const sample = station.target()?.sample;
-    if (station.pane === 'families' && station.families.grid.selection.size > 1) return notify('edit', 'E erases one beat. To make artefacts of several, press X.');
+    if (station.pane === 'families' && (station.grid?.selection.size ?? 0) > 1) return notify('edit', 'E erases one beat. To make artefacts of several, press X.');
     if (sample === undefined || (sample === station.deck.current?.sample && station.cursor === undefined)) return notify('edit', 'Click the false beat on the strip, and then press E.');
     if (await this.submit([this.over('remove', { first: sample, last: sample })])) station.deselect();
     return undefined;

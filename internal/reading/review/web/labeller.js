@@ -30,7 +30,7 @@ export class Labeller {
    */
   async label(label) {
     const { station } = this;
-    const many = station.pane === 'families' ? station.families.grid.chosen() : [];
+    const many = (station.pane === 'families' && station.grid?.chosen()) || [];
     if (!station.span && many.length < 2) return this.#labelBeat(label);
     if (!label) notify('edit', 'Several beats are selected: press N, S, V, F, Q or X to relabel them all.');
     else if (station.span) await station.editor.toSpan('relabel', label);

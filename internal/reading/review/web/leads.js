@@ -9,10 +9,14 @@ import { byId, chooser, element } from './dom.js';
 export function leadChooser(station) {
   const { leads } = station.record;
   if (leads.length < 2) return '';
-  return chooser(leads.map(({ name }, l) => [l, name]), station.lead, (lead) => station.run(() => {
+  const choose = (/** @type {number} */ lead) => station.run(() => {
     station.lead = lead;
     return station.panes[station.pane]?.refresh();
-  }));
+  });
+  if (leads.length <= 3) return chooser(leads.map(({ name }, l) => [l, name]), station.lead, choose);
+  const list = element('select', '', ...leads.map(({ name }, l) => new Option(name, '', false, l === station.lead)));
+  list.onchange = () => choose(list.selectedIndex);
+  return list;
 }
 
 /** @param {Station} station */

@@ -6,13 +6,10 @@
 import * as api from './api.js';
 import { Calipers } from './calipers.js';
 import { Cards } from './cards.js';
-import { Checklist } from './checklist.js';
 import { Commands } from './commands.js';
 import { Deck } from './deck.js';
-import { DisclosurePane } from './disclosure.js';
 import { byId, oneAtATime, painted, setText } from './dom.js';
 import { Editor } from './editor.js';
-import { Families } from './families.js';
 import { Clock, count, duration } from './format.js';
 import { Labeller } from './labeller.js';
 import { Ledger } from './ledger.js';
@@ -20,7 +17,6 @@ import { notify, notifyFailure } from './notices.js';
 import { OverviewPane } from './overview.js';
 import { bindPointer, drawPointing } from './pointer.js';
 import { drawFacts, drawFigures, drawLabels, drawProgress } from './sidebar.js';
-import { SignPane } from './sign.js';
 import { end, Strip } from './strip.js';
 import { watch } from './watch.js';
 
@@ -49,10 +45,10 @@ export class Station {
     this.calipers = new Calipers(this.strip);
     /** The lead of the views that show one. */
     this.lead = record.cardLeads[0];
-    /** @type {Families} */
-    this.families = new Families(this);
+    /** @type {import('./grid.js').Grid | undefined} It and the panes are loaded after the first card is on the screen. */
+    this.grid = undefined;
     /** @type {Record<string, import('./types.js').Pane | undefined>} */
-    this.panes = { families: this.families, findings: new Checklist(this), sign: new SignPane(this), disclosure: new DisclosurePane(this) };
+    this.panes = {};
     /** @type {import('./types.js').Overview | undefined} */
     this.overview = undefined;
 
@@ -101,7 +97,16 @@ export class Station {
     await this.strip.load().catch(notifyFailure);
     await painted();
     this.loadOverview();
-    await this.deck.stock();
+    await Promise.all([this.deck.stock(), this.#loadPanes()]);
+  }
+
+  async #loadPanes() {
+    const [{ Families }, { Checklist }, { SignPane }, { DisclosurePane }] = await Promise.all([
+      import('./families.js'), import('./checklist.js'), import('./sign.js'), import('./disclosure.js')]);
+    if (this.grid) return;
+    const families = new Families(this);
+    this.grid = families.grid;
+    this.panes = { families, findings: new Checklist(this), sign: new SignPane(this), disclosure: new DisclosurePane(this) };
   }
 
   /** @param {() => unknown} command takes its turn after the keys already typed */
@@ -162,6 +167,7 @@ export class Station {
   /** @param {string} pane takes the place of the cards, so that no key moves on to one */
   async open(pane) {
     if (pane === 'cards') return this.resume();
+    await this.#loadPanes();
     const { selected } = this;
     this.#showPane(pane);
     await (selected === undefined ? this.goTo(this.strip.middle) : this.inspect(selected));
@@ -176,7 +182,7 @@ export class Station {
   /** @param {number} sample was clicked on the strip */
   async pointAt(sample) {
     const beat = this.strip.beatNear(sample);
-    this.families.grid.forget();
+    this.grid?.forget();
     [this.browsing, this.browsed, this.member, this.span] = [true, beat ?? NaN, undefined, undefined];
     this.cursor = Math.max(0, Math.min(sample, this.record.samples - 1));
     this.drawAll();
@@ -185,7 +191,7 @@ export class Station {
   /** @type {(from: number, to: number) => void} Selects a span, in place of any beat. */
   select(from, to) {
     const [first, last] = [Math.min(from, to), Math.max(from, to)].map((at) => Math.round(Math.max(0, Math.min(at, this.record.samples))));
-    this.families.grid.forget();
+    this.grid?.forget();
     [this.browsing, this.browsed, this.member, this.cursor, this.span] = [true, NaN, undefined, undefined, { first, last }];
     this.drawAll();
     setText('done', `${duration((last - first) / this.clock.hz)} selected. A label key relabels it, M marks it and I adds a note.`);
@@ -216,7 +222,7 @@ export class Station {
    * @param {Station['member']} [member]
    */
   async inspect(sample, member) {
-    this.families.grid.forget();
+    this.grid?.forget();
     if (member || !this.strip.shows(sample, 0.8)) this.strip.centre(sample);
     [this.browsing, this.browsed, this.member, this.span, this.cursor] = [true, sample, member, undefined, undefined];
     await this.#loadStrip();
@@ -228,7 +234,7 @@ export class Station {
    * @param {number} [near]
    */
   async goTo(middle, near = middle) {
-    this.families.grid.forget();
+    this.grid?.forget();
     this.strip.centre(middle);
     // A span and its first click stay, so that its other end can be sought.
     [this.browsing, this.browsed, this.member] = [true, this.span ? NaN : undefined, undefined];
