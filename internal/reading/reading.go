@@ -62,8 +62,13 @@ type Reading struct {
 	teachers    map[int]*labellog.Entry
 }
 
-// New spreads the answers with p, which is a propagator of the analysis's model.
-func New(a *stored.Analysis, answers Answers, p labels.Propagator) *Reading {
+// A Spreader is a labels.Propagator of the analysis's model, or stands in for one.
+type Spreader interface {
+	Spread([]labels.Answer) labels.Spread
+}
+
+// New spreads the answers with p.
+func New(a *stored.Analysis, answers Answers, p Spreader) *Reading {
 	if answers.Edits == nil {
 		answers.Edits = edit.New(a.Timeline)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/reading"
@@ -34,6 +35,7 @@ type Folder struct {
 	asking, spreading sync.Mutex
 	asker, spreader   func() labels.Propagator
 	latest            *reading.Reading // guarded by spreading
+	learnt            atomic.Pointer[lesson]
 }
 
 // Open reads the folder of one record. It writes nothing.
@@ -50,8 +52,8 @@ func Open(dir string) (*Folder, error) {
 		return nil, errors.Join(err, f.Close())
 	}
 	f.answers = f.replay(f.log)
-	propagator := func() labels.Propagator { return &remembering{Propagator: f.Model.New(f.Record)} }
-	f.asker, f.spreader = sync.OnceValue(propagator), sync.OnceValue(propagator)
+	f.asker = sync.OnceValue(func() labels.Propagator { return f.Model.New(f.Record) })
+	f.spreader = sync.OnceValue(func() labels.Propagator { return remembering{f.Model.New(f.Record), &f.learnt} })
 	return f, nil
 }
 
@@ -137,18 +139,4 @@ func (f *Folder) Reading() *reading.Reading {
 		f.latest = reading.New(f.Analysis, a, f.spreader())
 	}
 	return f.latest
-}
-
-// remembering keeps its last spread, since most edits teach the model nothing.
-type remembering struct {
-	labels.Propagator
-	answers []labels.Answer
-	spread  *labels.Spread
-}
-
-func (p *remembering) Spread(answers []labels.Answer) labels.Spread {
-	if p.spread == nil || !slices.Equal(answers, p.answers) {
-		p.answers, p.spread = answers, new(p.Propagator.Spread(answers))
-	}
-	return *p.spread
 }

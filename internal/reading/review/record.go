@@ -32,8 +32,8 @@ type record struct {
 	// it stands, so that none waits for the labels to spread.
 	spread      atomic.Pointer[spread]
 	firstSpread chan struct{}
-	// respreading keeps an older spread from replacing a newer.
-	respreading sync.Mutex
+	// storing keeps an older spread from replacing a newer.
+	storing sync.Mutex
 	// publishing makes a second caller wait for a rewrite, and not repeat it.
 	publishing sync.Mutex
 	// failure is why the artifacts lack labels, or nil.
@@ -48,6 +48,8 @@ type record struct {
 type spread struct {
 	*reading.Reading
 	revision int
+	// preview is true if the model has yet to learn from some of those.
+	preview bool
 }
 
 func openRecord(dir string, warn func(error)) (*record, error) {
@@ -114,13 +116,32 @@ func (r *record) follow(warn func(error)) {
 }
 
 func (r *record) respread() {
-	r.respreading.Lock()
-	defer r.respreading.Unlock()
 	revision := r.revision() // first, so that it never claims more than the reading holds
-	if old := r.spread.Load(); old == nil || old.revision != revision {
-		l := r.Reading()
-		l.Rhythm() // here, so that no request waits for it
-		r.spread.Store(&spread{l, revision})
+	if old := r.spread.Load(); old == nil || old.revision != revision || old.preview {
+		r.store(&spread{Reading: r.Reading(), revision: revision})
+	}
+}
+
+// previewBeats is the length from which a reader would notice the wait for the model: two days or so.
+var previewBeats = 200_000
+
+// catchUp is respread for a reader who is waiting. The goroutine replaces a preview soon after.
+func (r *record) catchUp() {
+	if revision := r.revision(); len(r.Timeline.Beats) >= previewBeats && r.latest().revision != revision {
+		if preview := r.Preview(); preview != nil {
+			r.store(&spread{preview, revision, true})
+			return
+		}
+	}
+	r.respread()
+}
+
+func (r *record) store(s *spread) {
+	s.Rhythm() // here, so that no request waits for it
+	r.storing.Lock()
+	defer r.storing.Unlock()
+	if old := r.spread.Load(); old == nil || s.revision > old.revision || s.revision == old.revision && !s.preview {
+		r.spread.Store(s)
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
 	"github.com/keybeat/keybeat/internal/reading/result"
+	"github.com/keybeat/keybeat/internal/reading/review"
 	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/internal/study/synth"
 )
@@ -236,5 +237,33 @@ func overruleOneVBeat(t *testing.T, method string, stays bool) {
 	label(t, address, c.Sample, "Q")
 	if _, offered := ventricular(); offered != stays {
 		t.Errorf("after the expert has overruled one V beat, V is suggested: %t", offered)
+	}
+}
+
+func TestAPreviewHasTheLabelAndGivesWayToWhatTheModelLearns(t *testing.T) {
+	review.PreviewAlways(t)
+	out := synthetic(t, patient, t.TempDir())
+	address, _ := serve(t, out)
+	type state struct{ Learning bool }
+	paced := func() int {
+		return int(get[struct{ Headline map[string]float64 }](t, address, "/api/overview").Headline["q_beats"])
+	}
+	previews := 0
+	for n, beat := range patient.Beats[:8] {
+		before := paced()
+		label(t, address, beat.Sample, "Q")
+		// On a busy machine the model may get there first.
+		if get[state](t, address, "/api/state?fresh=true").Learning {
+			previews++
+		}
+		if now := paced(); now < n+1 {
+			t.Errorf("%d labels give %d Q beats, after %d", n+1, now, before)
+		}
+	}
+	eventually(t, "the model", func() bool {
+		return !get[state](t, address, "/api/state").Learning && !result.Unpublished(filepath.Join(out, "r"))
+	})
+	if published := *must(artifact.ReadMeta(filepath.Join(out, "r"))).Rhythm.QBeats; paced() != published || previews == 0 {
+		t.Errorf("after %d previews the page has %d Q beats, and result.json %d", previews, paced(), published)
 	}
 }

@@ -40,6 +40,8 @@ type state struct {
 	// reached every beat: -1 before the first spread.
 	Revision int `json:"revision"`
 	Spread   int `json:"spread"`
+	// Learning is true while those labels are on their own beats, but have yet to reach the others.
+	Learning bool `json:"learning"`
 	// Answers are the standing labels, oldest first; null if the page has them.
 	Answers []answer `json:"answers"`
 	Failure *string  `json:"failure"`
@@ -84,7 +86,7 @@ func (r *record) poll(req request) (any, error) {
 		return nil, err
 	}
 	if req.FormValue("fresh") == "true" {
-		r.respread()
+		r.catchUp()
 	}
 	return r.state(req.FormValue("known")), nil
 }
@@ -94,7 +96,7 @@ func (r *record) state(known string) state {
 	history, standing := r.History()
 	s := state{Analysis: fmt.Sprint(r.Meta.Checksums), Revision: len(history), Spread: -1, Failure: r.failure.Load()}
 	if latest := r.spread.Load(); latest != nil {
-		s.Spread = latest.revision
+		s.Spread, s.Learning = latest.revision, latest.preview
 	}
 	if known == strconv.Itoa(s.Revision) {
 		return s

@@ -38,6 +38,11 @@ export class Ledger {
     });
   }
 
+  /** Changes whenever the reading on the server does. */
+  get reading() {
+    return `${this.state.spread} ${this.state.learning}`;
+  }
+
   /** @param {number} sample returns '' if the expert has given this beat no label */
   labelOf(sample) {
     return this.labels.get(sample)?.label ?? '';

@@ -362,8 +362,9 @@ export class Station {
     this.deckStale ||= now.revision !== before.revision || (!this.deck.current && this.deck.room > 0 && !this.deck.exhausted);
     this.#restock();
     // What could not be loaded while the server was away is asked for again.
-    if (now.spread !== before.spread || this.strip.failed) this.following = this.#followReading().catch(notifyFailure);
+    if (now.spread !== before.spread || now.learning !== before.learning || this.strip.failed) this.following = this.#followReading().catch(notifyFailure);
     else if (this.overview && this.overview.spread < now.spread) this.loadOverview();
+    byId('figures').classList.toggle('learning', now.learning);
     if (now.answers || this.ledger.unsaved.length) this.draw();
   }
 }

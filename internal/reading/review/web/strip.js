@@ -43,7 +43,7 @@ export class Strip {
     this.forCard = undefined;
     /** @type {Paper | undefined} As last drawn. */
     this.paper = undefined;
-    /** @type {{from: number, to: number, raw: boolean, spread: number, done: Promise<void>} | undefined} The last request. */
+    /** @type {{from: number, to: number, raw: boolean, reading: string, done: Promise<void>} | undefined} The last request. */
     this.request = undefined;
     this.failed = false;
   }
@@ -86,10 +86,10 @@ export class Strip {
   /** Resolves once data covers what is in view, with the latest labels, or once the view has moved on. */
   load() {
     const { start, length, raw, record: { hz } } = this;
-    const { spread } = this.ledger.state;
+    const { reading } = this.ledger;
     const last = this.request;
     const cardSamples = 2.3 * hz;
-    if (last?.raw === raw && last.spread === spread && last.from <= start - cardSamples && last.to >= start + length + cardSamples) return last.done;
+    if (last?.raw === raw && last.reading === reading && last.from <= start - cardSamples && last.to >= start + length + cardSamples) return last.done;
 
     const [from, to] = [start - MARGIN_SECONDS * hz, start + length + MARGIN_SECONDS * hz].map(Math.round);
     /** @type {Promise<void>} */
@@ -105,7 +105,7 @@ export class Strip {
       if (this.request?.done === done) [this.request, this.failed] = [undefined, true];
       throw error;
     });
-    [this.request, this.failed] = [{ from, to, raw, spread, done }, false];
+    [this.request, this.failed] = [{ from, to, raw, reading, done }, false];
     return done;
   }
 

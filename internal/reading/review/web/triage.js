@@ -59,6 +59,16 @@ export function order({ column, sign }) {
   return key === 'status' ? (a, b) => sign * (statuses.indexOf(statusOf(a)) - statuses.indexOf(statusOf(b))) : (a, b) => sign * compare(a[key], b[key]);
 }
 
+/** @type {WeakMap<Item, string>} */
+const searchTexts = new WeakMap();
+
+/** @param {Item} item */
+function searchText(item) {
+  const text = searchTexts.get(item) ?? `${item.record} ${cell(item, COLUMNS[1])} ${findingsOf(item)} ${findingsOf(item, 'brief')} ${item.note}`.toLowerCase();
+  searchTexts.set(item, text);
+  return text;
+}
+
 /** @type {(view: View) => (item: Item) => boolean} */
 export function matching({ search, review, finding, pause, af }) {
   const words = search.toLowerCase().split(/\s+/).filter(Boolean);
@@ -66,8 +76,7 @@ export function matching({ search, review, finding, pause, af }) {
   return (item) => {
     if (review && (review === 'unsigned' ? !isUnsigned(item) : statusOf(item) !== review)) return false;
     if (finding && !item.findings.some(({ title, urgent }) => (finding === 'urgent' ? urgent : title === finding))) return false;
-    const text = words.length ? `${item.record} ${cell(item, COLUMNS[1])} ${findingsOf(item)} ${findingsOf(item, 'brief')} ${item.note}`.toLowerCase() : '';
-    return atLeast(item.longestPause, pause) && atLeast(item.afPercent, af) && words.every((word) => text.includes(word));
+    return atLeast(item.longestPause, pause) && atLeast(item.afPercent, af) && words.every((word) => searchText(item).includes(word));
   };
 }
 

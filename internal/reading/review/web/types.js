@@ -10,7 +10,7 @@
  * @typedef {{name: string, calibrated: boolean, low: number, high: number}} Lead
  * @typedef {{sample: number, label: string}} Change
  * @typedef {Change & {who?: string, time?: string}} Answer
- * @typedef {{analysis: string, revision: number, spread: number, answers: Answer[] | null, failure: string | null}} State
+ * @typedef {{analysis: string, revision: number, spread: number, learning: boolean, answers: Answer[] | null, failure: string | null}} State
  * @typedef {{recording: string, reviewer: string, method: string, budget: number, hz: number, samples: number,
  *   beats: number, clock: number | null, date: string, leads: Lead[], cardLeads: number[], warnings: string[], state: State}} Description
  *

@@ -13,7 +13,7 @@ export function watch(ledger) {
   let last = 0;
   let polling = false;
   setInterval(async () => {
-    const settled = ledger.state.spread === ledger.state.revision;
+    const settled = ledger.state.spread === ledger.state.revision && !ledger.state.learning;
     if (polling || document.hidden || (settled && performance.now() - last < IDLE_MS)) return;
     polling = true;
     try {
