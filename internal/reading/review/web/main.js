@@ -1,12 +1,9 @@
-// Opens the worklist, or the record that the address names.
+// Opens the worklist, or the record that the address names. Each loads only its own modules, while the server answers.
 
 import * as api from './api.js';
 import { byId } from './dom.js';
-import { bindKeys } from './keys.js';
 import { notifyFailure } from './notices.js';
-import { Station } from './station.js';
 import { startTheme } from './theme.js';
-import { showWorklist } from './worklist.js';
 
 async function start() {
   startTheme();
@@ -22,7 +19,7 @@ async function start() {
   addEventListener('pageshow', (event) => event.persisted && location.reload());
 
   if (api.recordName === null) {
-    const list = await api.worklist();
+    const [list, { showWorklist }] = await Promise.all([api.worklist(), import('./worklist.js')]);
     if (list.only) location.replace(api.address('/', { record: list.only }));
     else showWorklist(list);
     return;
@@ -30,7 +27,8 @@ async function start() {
   document.title = `${api.recordName} · Keybeat`;
   byId('title').textContent = api.recordName;
   byId('facts').textContent = 'Opening…';
-  const record = await api.describe().finally(() => (byId('facts').textContent = ''));
+  const [record, { Station }, { bindKeys }] = await Promise.all([
+    api.describe().finally(() => (byId('facts').textContent = '')), import('./station.js'), import('./keys.js')]);
   document.body.className = 'reading';
   const station = new Station(record);
   bindKeys(station);

@@ -63,7 +63,7 @@ export function order({ column, sign }) {
 const searchTexts = new WeakMap();
 
 /** @param {Item} item */
-function searchText(item) {
+export function searchText(item) {
   const text = searchTexts.get(item) ?? `${item.record} ${cell(item, COLUMNS[1])} ${findingsOf(item)} ${findingsOf(item, 'brief')} ${item.note}`.toLowerCase();
   searchTexts.set(item, text);
   return text;

@@ -1,9 +1,9 @@
 // The table of records. Only the rows in view are in the document, so that
 // ten thousand scroll, sort and filter at once.
 
-import { button, byId, element, setText } from './dom.js';
+import { button, byId, element, painted, setText } from './dom.js';
 import { count, plural } from './format.js';
-import { cell, COLUMNS, findingsOf, isNumeric, matching, openNextUnsigned, openRecord, order, savedView, STATUSES, statusOf } from './triage.js';
+import { cell, COLUMNS, findingsOf, isNumeric, matching, openNextUnsigned, openRecord, order, savedView, searchText, STATUSES, statusOf } from './triage.js';
 
 /** @typedef {import('./types.js').WorkItem} Item */
 
@@ -118,4 +118,5 @@ export function showWorklist(list) {
   setText('facts', list.dir);
   sort();
   search.focus();
+  painted().then(() => byName.forEach(searchText)); // before the first key needs them
 }
