@@ -177,7 +177,7 @@ func (s *State) check(e labellog.Edit) {
 		return
 	}
 	marked := check.Status == finding.Marked
-	if kind == Readable || kind == finding.Unreadable && check.Status == finding.Rejected || marked && kind == finding.Pause {
+	if kind == Readable || kind == finding.Unreadable && check.Status == finding.Rejected {
 		s.readable = episode.Union(s.readable, []ecg.Span{check.Span})
 	}
 	if kind == Readable || marked && (kind == finding.Pause || kind == finding.VF) {

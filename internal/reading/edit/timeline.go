@@ -15,7 +15,8 @@ const MarkedCause = "marked"
 // Gaps returns those of the analysis, less what readers can read, and those that they cannot.
 func (s *State) Gaps() []ecg.Gap {
 	marked := s.Checks.Spans(finding.Unreadable, finding.Marked)
-	gaps := episode.Without(s.base.Gaps, episode.Union(s.readable, marked, s.Checks.Spans(finding.VF, finding.Confirmed, finding.Marked)))
+	stated := slices.Concat(s.Checks.Spans(finding.VF, finding.Confirmed, finding.Marked), s.Checks.Spans(finding.Pause, finding.Marked))
+	gaps := episode.Without(s.base.Gaps, episode.Union(s.readable, marked, stated))
 	for _, span := range marked {
 		gaps = append(gaps, ecg.Gap{Span: span, Cause: MarkedCause})
 	}

@@ -121,6 +121,7 @@ func TestRecord207FromTheRawSignalToASignedReport(t *testing.T) {
 	p.press("3")
 	p.shows("#finding-title", "Ventricular fibrillation or flutter: 1 min")
 	p.does("r", "beats brought back")
+	p.shows("#finding-title", "Ventricular fibrillation or flutter: 18 s")
 	for rejectedRate := false; ; {
 		p.until(`!$('#finding-done').hidden || $('#finding-items .visited.found') && $('#finding-rows').ariaBusy == 'false'`)
 		title := evaluate[string](p, `document.getElementById('finding-done').hidden ? document.querySelector('#finding-title').innerText : ''`)
@@ -327,6 +328,11 @@ func TestAKeyChangesOnlyWhatIsOnTheScreen(t *testing.T) {
 	settled(t, p, out)
 	p.press("te")
 	p.shows("#notices", "Click the false beat")
+
+	p.click("#traces", 0.5, 0.3)
+	p.goTo(nineOClock, 102) // in a pause, and away from that click
+	p.press("a")
+	p.shows("#notices", "Click on the strip where the beat is")
 
 	// A selection in the grid does not outlast a jump of the strip.
 	p.press("2")

@@ -80,7 +80,7 @@ export class Editor {
 
   async add() {
     const { station, station: { cursor, strip } } = this;
-    if (cursor === undefined) return notify('edit', 'Click on the strip where the beat is, and then press A.');
+    if (cursor === undefined || !strip.shows(cursor)) return notify('edit', 'Click on the strip where the beat is, and then press A.');
     const sample = Math.max(0, strip.peakNear(cursor));
     if (await this.submit([this.over('add', { first: sample, last: sample }, 'N')])) await station.inspect(sample);
     return undefined;
@@ -97,9 +97,9 @@ export class Editor {
   }
 
   async move() {
-    const { station, station: { cursor } } = this;
+    const { station, station: { cursor, strip } } = this;
     const sample = station.target()?.sample;
-    if (cursor === undefined || sample === undefined) return notify('edit', 'Click on the strip where the nearest beat belongs, and then press W.');
+    if (cursor === undefined || !strip.shows(cursor) || sample === undefined) return notify('edit', 'Click on the strip where the nearest beat belongs, and then press W.');
     if (await this.submit([this.over('move', { first: sample, last: cursor })])) await station.inspect(cursor);
     return undefined;
   }
