@@ -24,6 +24,7 @@ func (p tab) goTo(start, seconds int) {
 	clock := func(s int) string { return fmt.Sprintf("%02d:%02d:%02d", s/3600, s/60%60, s%60) }
 	p.press("g" + clock(start+seconds) + kb.Enter)
 	p.until(`$('#span').innerText.startsWith(%q) && $('#strip').ariaBusy == 'false'`, clock(start+seconds-5))
+	p.idle()
 }
 
 // across returns where on the strip, at 25 mm/s, a moment lies that is so long after its middle.
@@ -39,10 +40,18 @@ func (p tab) selectAround(seconds float64) {
 // does presses keys, and waits until the page says that it has saved their edit and shows it.
 func (p tab) does(keys, says string) {
 	p.Helper()
+	p.idle()
 	before := evaluate[string](p, `document.getElementById('figures').dataset.spread`)
 	p.press(keys)
 	p.shows("#done", says)
 	p.until(`$('#figures').dataset.spread != %q && $('#strip').ariaBusy == 'false'`, before)
+	p.idle()
+}
+
+// idle waits for the last command to end or to ask something. The page drops a label that is typed behind a slow one.
+func (p tab) idle() {
+	p.Helper()
+	p.until(`!$('#station[data-busy]') || $('dialog[open]')`)
 }
 
 func number(text string) float64 { return must(strconv.ParseFloat(text, 64)) }
@@ -348,6 +357,7 @@ func TestAKeyChangesOnlyWhatIsOnTheScreen(t *testing.T) {
 	// N is no verdict, nor is a key that comes before its episode.
 	p.press("3")
 	p.shows("#finding-title", "1 of 3")
+	p.idle()
 	p.press("n")
 	p.shows("#notices", "Not applied")
 	evaluate[any](p, `for (const key of 'rrr') dispatchEvent(new KeyboardEvent('keydown', {key}))`)

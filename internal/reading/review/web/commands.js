@@ -1,6 +1,7 @@
 // Keys and clicks take effect one after another, in the order given, however
 // fast they come.
 
+import { byId } from './dom.js';
 import { notify, notifyFailure } from './notices.js';
 
 /**
@@ -27,6 +28,7 @@ export class Commands {
     this.tail = this.tail.then(async () => {
       const started = performance.now();
       this.givenAt = givenAt;
+      byId('station').dataset.busy = '';
       try {
         await command();
         if (performance.now() - started > STALL_MS) this.stalls++;
@@ -34,6 +36,7 @@ export class Commands {
         this.stalls++;
         notifyFailure(error);
       }
+      delete byId('station').dataset.busy;
     });
   }
 

@@ -23,6 +23,10 @@ const inPane = (station, key) => station.panes[station.pane]?.command(key);
 
 /** @type {(station: Station, key: string, label: string | null) => void} */
 function give(station, key, label) {
+  if (label === null && inPane(station, key)) { // it labels nothing there, and so need not be guarded
+    station.run(() => inPane(station, key)?.());
+    return;
+  }
   station.commands.addLabel(key, async () => {
     const own = label === null ? inPane(station, key) : undefined;
     await own?.();
