@@ -82,6 +82,9 @@ func (p page) describe(f finding.Finding) string {
 		}
 	case finding.Tachycardia, finding.Bradycardia:
 		size += " at a mean of " + rate(longest.Episode)
+		if longest.Kind == finding.Bradycardia && longest.Status != finding.Marked && longest.BPM >= rhythm.BradycardiaBPM {
+			size += fmt.Sprintf(" with the ectopic beats; the sinus node is below %g bpm", rhythm.BradycardiaBPM)
+		}
 	}
 	text := fmt.Sprintf("1 %s of %s.", noun, size)
 	if n := len(f.Episodes); n > 1 && noun == "episode" {
