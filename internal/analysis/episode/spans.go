@@ -46,12 +46,18 @@ func Without(gaps []ecg.Gap, spans []ecg.Span) (left []ecg.Gap) {
 	return left
 }
 
+// GapSpans returns where the gaps are.
+func GapSpans(gaps []ecg.Gap) (spans []ecg.Span) {
+	for _, g := range gaps {
+		spans = append(spans, g.Span)
+	}
+	return spans
+}
+
 // Minus returns what is left of some spans outside others.
 func Minus(spans, others []ecg.Span) (left []ecg.Span) {
 	for _, s := range spans {
-		for _, g := range Without([]ecg.Gap{{Span: s}}, others) {
-			left = append(left, g.Span)
-		}
+		left = append(left, GapSpans(Without([]ecg.Gap{{Span: s}}, others))...)
 	}
 	return left
 }

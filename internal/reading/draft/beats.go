@@ -65,15 +65,14 @@ func (d *draft) labelOf(b edit.Beat) ecg.Label {
 	if label, basis, _ := d.state.Label(b.ID); basis >= edit.Taught || b.ID >= len(d.Timeline.Beats) {
 		return label
 	}
-	r := d.seen
-	if r == nil {
-		r = d.present()
+	// The last reading serves if it has the beat, since a long file would otherwise cost one for each row.
+	if d.seen != nil {
+		if beat, shown := d.seen.Place(b.ID); shown {
+			return d.seen.Labels[beat]
+		}
 	}
-	if _, shown := r.Place(b.ID); !shown {
-		r = d.present()
-	}
-	if beat, shown := r.Place(b.ID); shown {
-		return r.Labels[beat]
+	if beat, shown := d.present().Place(b.ID); shown {
+		return d.seen.Labels[beat]
 	}
 	return 0
 }

@@ -23,7 +23,7 @@ func (d *draft) mark(r Request) error {
 		return err
 	}
 	span := d.span(r)
-	switch gaps := gapSpans(d.state.Gaps()); {
+	switch gaps := episode.GapSpans(d.state.Gaps()); {
 	case span.End <= span.Start:
 		return errors.New("a mark needs a span: give a later time in end_s")
 	case kind == edit.Readable:
@@ -43,13 +43,6 @@ func (d *draft) mark(r Request) error {
 	}
 	d.apply(labellog.Edit{Action: labellog.Mark, Start: span.Start, End: span.End, Value: string(kind)})
 	return nil
-}
-
-func gapSpans(gaps []ecg.Gap) (spans []ecg.Span) {
-	for _, g := range gaps {
-		spans = append(spans, g.Span)
-	}
-	return spans
 }
 
 // pauseIn draws a span in to the beats just inside its ends. Those bound the pause, and the mark must not take them out.
@@ -90,7 +83,7 @@ func (d *draft) bringBack(e labellog.Edit) error {
 	span, givenUp := ecg.Span{Start: e.Start, End: e.End}, []ecg.Span{}
 	var beats []ecg.Beat
 	if e.Value != string(finding.VF) {
-		givenUp, beats = gapSpans(d.Timeline.Gaps), obscuredBeats(d.seen, span)
+		givenUp, beats = episode.GapSpans(d.Timeline.Gaps), obscuredBeats(d.seen, span)
 	} else if d.Evidence != nil {
 		givenUp = episode.Spans(d.Evidence.VF)
 	}

@@ -187,3 +187,11 @@ func (s *State) At(sample int64) (Beat, bool) {
 	}
 	return Beat{}, false
 }
+
+// SampleOf returns where a detection is now, or where it was if it has been removed.
+func (s *State) SampleOf(id int) int64 {
+	if b, present := s.At(s.base.Beats[id]); present {
+		return b.Sample
+	}
+	return s.base.Beats[id]
+}

@@ -141,10 +141,7 @@ func (l lister) list(paced []rhythm.Episode) (all []Episode) {
 
 // unreadable returns all that is left out of the analysis.
 func (l lister) unreadable() []ecg.Span {
-	var spans []ecg.Span
-	for _, g := range l.Timeline.Gaps {
-		spans = append(spans, g.Span)
-	}
+	spans := episode.GapSpans(l.Timeline.Gaps)
 	for _, e := range l.analysis.Obscured {
 		spans = append(spans, ecg.Span{Start: e.First, End: e.Last})
 	}

@@ -47,10 +47,7 @@ func (r *record) cluster(req request) (any, error) {
 	samples := func(ranks []int) []int64 {
 		all := make([]int64, len(ranks))
 		for i, beat := range members.at(ranks) {
-			all[i] = r.Timeline.Beats[beat]
-			if place, present := standing.Edits.At(all[i]); present {
-				all[i] = place.Sample
-			}
+			all[i] = standing.Edits.SampleOf(beat)
 		}
 		return all
 	}

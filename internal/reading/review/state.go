@@ -103,11 +103,7 @@ func (r *record) state(known string) state {
 	}
 	s.Answers = make([]answer, len(standing.List))
 	for i, a := range standing.List {
-		sample := r.Timeline.Beats[a.Beat]
-		if b, present := standing.Edits.At(sample); present {
-			sample = b.Sample // which differs if it was moved
-		}
-		s.Answers[i] = answer{change{sample, a.Label.String()}, standing.Moments[i].Entry.Who, standing.Moments[i].Entry.Time}
+		s.Answers[i] = answer{change{standing.Edits.SampleOf(a.Beat), a.Label.String()}, standing.Moments[i].Entry.Who, standing.Moments[i].Entry.Time}
 	}
 	return s
 }

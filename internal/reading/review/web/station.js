@@ -231,14 +231,13 @@ export class Station {
   /**
    * Moves the strip, and selects the beat there.
    * @param {number} middle
-   * @param {number} [near]
    */
-  async goTo(middle, near = middle) {
+  async goTo(middle) {
     this.grid?.forget();
     this.strip.centre(middle);
     // A span and its first click stay, so that its other end can be sought.
     [this.browsing, this.browsed, this.member] = [true, this.span ? NaN : undefined, undefined];
-    await this.#loadStrip(near);
+    await this.#loadStrip(middle);
   }
 
   /** @param {number} middle of the strip. A question stays selected, as its card still shows it. */
