@@ -22,16 +22,21 @@ type Meta struct {
 // ReadMeta reads the result.json of a record's folder. After an error, it
 // returns what could be read.
 func ReadMeta(dir string) (Meta, error) {
-	var m Meta
 	file := filepath.Join(dir, stored.ManifestFile)
 	data, err := os.ReadFile(file)
 	if errors.Is(err, fs.ErrNotExist) {
-		return m, notAResult(dir)
+		return Meta{}, notAResult(dir)
+	} else if err != nil {
+		return Meta{}, err
 	}
-	if err == nil {
-		err = m.Decode(file, data, &m.Figures)
-		m.completeEarlier()
-	}
+	return DecodeMeta(file, data)
+}
+
+// DecodeMeta is ReadMeta for the content of a result.json, which its errors call file.
+func DecodeMeta(file string, data []byte) (Meta, error) {
+	var m Meta
+	err := m.Decode(file, data, &m.Figures)
+	m.completeEarlier()
 	return m, err
 }
 

@@ -77,6 +77,12 @@ type Log struct {
 	unended bool  // the last whole line lacks its newline
 }
 
+// Exists reports whether a record's folder has a log with anything in it.
+func Exists(dir string) bool {
+	info, err := os.Stat(filepath.Join(dir, File))
+	return err == nil && info.Size() > 0
+}
+
 // Read returns the log of a record's folder, which is empty if there is no file.
 func Read(dir string) (Log, error) { return Log{file: filepath.Join(dir, File)}.Reread() }
 

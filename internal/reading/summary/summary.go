@@ -1,25 +1,20 @@
-// Package summary keeps summary.csv, which has a row for each record below a
-// folder of results.
+// Package summary keeps summary.csv, which has a row for each record that was
+// run or collected into a folder of results.
 package summary
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"maps"
 	"os"
+	"path"
 	"path/filepath"
-	"slices"
 	"strings"
 
+	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
-	"github.com/keybeat/keybeat/internal/reading/disk"
+	"github.com/keybeat/keybeat/internal/reading/labellog"
 )
-
-const lockFile = ".summary.lock"
 
 // The statuses of a record.
 const (
@@ -30,27 +25,78 @@ const (
 )
 
 // An Outcome says what became of a record.
-type Outcome struct{ Record, Status, Cause string }
+type Outcome struct {
+	Record, Status, Cause string
+
+	// unfetched is set if the record is done, but no folder was written for its result.
+	unfetched *unfetched
+}
+
+type unfetched struct {
+	line  line
+	brief Brief
+}
+
+// A Brief is what a command tells of a record that is done.
+type Brief struct {
+	Record             string
+	Findings, Warnings []string
+	// Assessed is false of a result from a release that looked for no findings.
+	Assessed bool
+}
+
+func briefOf(m artifact.Meta) Brief {
+	return Brief{Record: m.Record, Findings: m.Findings, Warnings: m.AllWarnings(), Assessed: m.Priority != nil}
+}
+
+// WithoutFolder returns the outcome of a record that is done, whose row is to
+// come from meta. It keeps no more of meta than that takes.
+func WithoutFolder(record string, meta artifact.Meta) Outcome {
+	meta.Record = record
+	return Outcome{Record: record, Status: Done, unfetched: &unfetched{lineOf(RowOf(meta)), briefOf(meta)}}
+}
+
+// InFolder is false of an outcome WithoutFolder.
+func (o Outcome) InFolder() bool { return o.unfetched == nil }
+
+// Brief returns that of a record that is done, among the results in out.
+func (o Outcome) Brief(out string) Brief {
+	if o.unfetched != nil {
+		return o.unfetched.brief
+	}
+	meta, _ := artifact.ReadMeta(Folder(out, o.Record)) // Update puts any error in the record's row
+	meta.Record = o.Record
+	return briefOf(meta)
+}
+
+// Folder returns the place of a record's folder below out.
+func Folder(out, record string) string { return filepath.Join(out, filepath.FromSlash(record)) }
 
 // A Row is a row of summary.csv, by column name.
 type Row map[string]string
 
-// Update writes these records' rows into out's summary.csv, and keeps
-// the rows of any others. The figures come from the records' folders.
+// Update writes these records' rows into out's summary.csv, and keeps the rows
+// of any others. The figures come from the records' folders, except for an
+// outcome WithoutFolder. Even that gives way to a folder that has labels.
 func Update(out string, outcomes []Outcome) error {
 	if err := os.MkdirAll(out, 0o777); err != nil {
 		return err
 	}
-	return rewrite(out, func(table map[string]Row, readErr error) bool {
+	return rewrite(out, func(table map[string]line, readErr error) bool {
 		if readErr != nil { // it can be derived: start again from the folders
 			names, _ := List(out)
 			for _, name := range names {
-				table[name] = doneRow(out, name)
+				table[name] = lineOf(doneRow(out, name))
 			}
 		}
 		for _, r := range outcomes {
-			if table[r.Record] = (Row{"record": r.Record, "status": r.Status, "cause": r.Cause}); r.Status == Done {
-				table[r.Record] = doneRow(out, r.Record)
+			switch {
+			case r.Status != Done:
+				table[r.Record] = lineOf(Row{"record": r.Record, "status": r.Status, "cause": r.Cause})
+			case r.unfetched != nil && !labellog.Exists(Folder(out, r.Record)):
+				table[r.Record] = r.unfetched.line
+			default:
+				table[r.Record] = lineOf(doneRow(out, r.Record))
 			}
 		}
 		return true
@@ -58,7 +104,7 @@ func Update(out string, outcomes []Outcome) error {
 }
 
 func doneRow(out, record string) Row {
-	meta, err := artifact.ReadMeta(filepath.Join(out, filepath.FromSlash(record)))
+	meta, err := artifact.ReadMeta(Folder(out, record))
 	if err != nil {
 		return Row{"record": record, "status": Failed, "cause": err.Error()}
 	}
@@ -77,77 +123,32 @@ func UpdateAbove(dir string, meta artifact.Meta) error {
 	if _, err := os.Stat(filepath.Join(out, artifact.SummaryFile)); !inPlace || errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	return rewrite(out, func(table map[string]Row, _ error) bool {
-		if table[meta.Record]["status"] != Done {
+	return rewrite(out, func(table map[string]line, _ error) bool {
+		if !table[meta.Record].done {
 			return false
 		}
-		table[meta.Record] = RowOf(meta)
+		table[meta.Record] = lineOf(RowOf(meta))
 		return true
 	})
 }
 
-// rewrite rewrites the file if edit returns true. If the file could not
-// be read, edit is told why and has an empty table.
-func rewrite(out string, edit func(table map[string]Row, readErr error) bool) error {
-	return disk.Locked(filepath.Join(out, lockFile), func() error {
-		rows, err := Read(out)
-		table := make(map[string]Row, len(rows))
-		for _, row := range rows {
-			table[row["record"]] = row
-		}
-		if !edit(table, err) {
-			return nil
-		}
-		return disk.Replace(filepath.Join(out, artifact.SummaryFile), func(w io.Writer) error { return write(w, table) })
-	})
-}
-
-func write(w io.Writer, table map[string]Row) error {
-	columns := columnNames()
-	lines := [][]string{columns}
-	for _, record := range slices.Sorted(maps.Keys(table)) {
-		cells := make([]string, len(columns))
-		for i, column := range columns {
-			cells[i] = table[record][column]
-			if slices.Contains(textColumns, column) && looksLikeFormula(cells[i]) {
-				cells[i] = "'" + cells[i]
-			}
-		}
-		lines = append(lines, cells)
+// CheckFetched returns an error for the user if dir holds no result, although
+// a summary.csv above it shows its record as done.
+func CheckFetched(dir string) error {
+	if _, err := os.Stat(filepath.Join(dir, stored.ManifestFile)); !errors.Is(err, fs.ErrNotExist) {
+		return nil
 	}
-	return csv.NewWriter(w).WriteAll(lines)
-}
-
-// looksLikeFormula reports whether a spreadsheet would evaluate a cell of text. It
-// looks past apostrophes, so that adding one can always be undone.
-func looksLikeFormula(cell string) bool {
-	cell = strings.TrimLeft(cell, "'")
-	return cell != "" && strings.Contains("=+-@\t\r", cell[:1])
-}
-
-// Read returns the rows of out's summary.csv, as Keybeat wrote it.
-func Read(out string) ([]Row, error) {
-	file := filepath.Join(out, artifact.SummaryFile)
-	data, err := os.ReadFile(file)
+	out, err := filepath.Abs(dir)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	lines, err := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(data, []byte("\ufeff")))).ReadAll()
-	if err == nil && (len(lines) == 0 || !slices.Contains(lines[0], "record") || !slices.Contains(lines[0], "status")) {
-		err = errors.New("it lacks the columns record and status")
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s cannot be read (%w): run or collect again to rewrite it", file, err)
-	}
-	rows := make([]Row, len(lines)-1)
-	for i, cells := range lines[1:] {
-		rows[i] = make(Row, len(cells))
-		for c, cell := range cells {
-			if looksLikeFormula(cell) {
-				cell = strings.TrimPrefix(cell, "'")
-			}
-			rows[i][lines[0][c]] = cell
+	for record, done := "", false; out != filepath.Dir(out); {
+		out, record = filepath.Dir(out), path.Join(filepath.Base(out), record)
+		// Most of the folders above have no table.
+		_ = scan(out, func(row Row) { done = done || row["record"] == record && row["status"] == Done })
+		if done {
+			return fmt.Errorf("%s has a row in %s but no result, as 'keybeat collect --summary-only' leaves it: to review, label or sign the record, run it again or collect it without --summary-only", dir, artifact.SummaryFile)
 		}
 	}
-	return rows, nil
+	return nil
 }
