@@ -71,6 +71,9 @@ func Open(dir string, m Manifest) (*Analysis, error) {
 	if a.Features, a.Model, err = m.named(); err != nil {
 		return nil, fmt.Errorf("%s: %w", filepath.Join(dir, ManifestFile), err)
 	}
+	if err := CheckSignal(dir); err != nil {
+		return nil, err
+	}
 	read, err := load(filepath.Join(dir, AnalysisFile), &m.Checksums.Analysis, readAnalysis)
 	if err != nil {
 		return nil, err

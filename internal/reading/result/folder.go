@@ -11,6 +11,7 @@ import (
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/labellog"
+	"github.com/keybeat/keybeat/internal/reading/summary"
 	"github.com/keybeat/keybeat/pkg/labels"
 )
 
@@ -40,6 +41,9 @@ type Folder struct {
 
 // Open reads the folder of one record. It writes nothing.
 func Open(dir string) (*Folder, error) {
+	if err := summary.CheckFetched(dir); err != nil {
+		return nil, err
+	}
 	meta, err := artifact.ReadMeta(dir)
 	if err != nil {
 		return nil, err
