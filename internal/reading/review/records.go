@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,12 +38,15 @@ func newRecordCache(root string, warn func(error)) (*recordCache, error) {
 	if exists(filepath.Join(root, stored.ManifestFile)) {
 		meta, err := artifact.ReadMeta(root)
 		c.only = meta.Record
-		return c, err
+		return c, cmp.Or(err, stored.CheckSignal(root))
 	}
 	if exists(filepath.Join(root, artifact.SummaryFile)) {
 		return c, nil
 	}
 	if names, _ := summary.List(root); len(names) == 0 { // whatever the reason, the remedy is the same
+		if err := summary.CheckFetched(root); err != nil {
+			return nil, err
+		}
 		return nil, fmt.Errorf("%s holds no results: name the --out of 'keybeat run' or 'keybeat collect', or a record's folder in it", root)
 	}
 	return c, nil
@@ -115,8 +119,14 @@ func (c *recordCache) take(name string) (*record, error) {
 		r = c.open[i]
 		c.open = slices.Delete(c.open, i, i+1)
 	case dir == "" || !exists(filepath.Join(dir, stored.ManifestFile)):
+		if dir != "" {
+			if err := summary.CheckFetched(dir); err != nil {
+				return nil, refusal{err}
+			}
+		}
 		return nil, refuse("%s holds no result for the record %q", c.root, name)
 	default:
+		// A missing signal is no refusal, so that a page keeps its unsaved labels until the signal is back.
 		var err error
 		if r, err = openRecord(dir, c.warn); err != nil {
 			return nil, err

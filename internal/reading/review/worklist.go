@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/finding"
@@ -43,6 +44,8 @@ type workItem struct {
 	AFPercent    string `json:"afPercent"`
 	// Unexamined is true if an earlier release analysed the record, and did not look for fibrillation.
 	Unexamined bool `json:"unexamined"`
+	// NoSignal is true of a record that is done but cannot be opened, since only its row or its tables were collected.
+	NoSignal bool `json:"noSignal"`
 }
 
 // worklist takes the records from summary.csv, which is one file however many
@@ -77,11 +80,16 @@ func (s *Server) worklist() (worklist, error) {
 		for word := range strings.FieldsSeq(row["findings"]) {
 			findings = append(findings, foundOf(finding.RuleOf(word)))
 		}
+		note := row["cause"] + row["warnings"]
+		noSignal := row["status"] == summary.Done && stored.CheckSignal(c.dir(name)) != nil
+		if noSignal {
+			note = strings.TrimSuffix("Collected without the signal: collect it in full to open it | "+note, " | ")
+		}
 		list.Rows = append(list.Rows, workItem{
-			Priority: row["priority"], Findings: findings,
+			Priority: row["priority"], Findings: findings, NoSignal: noSignal,
 			Unexamined: row["status"] == summary.Done && (row["af_episodes"] == "" || slices.Contains(strings.Fields(row["not_assessed"]), string(finding.AF))),
 			Review:     reviewOf(row), SignedBy: row["signed_by"], Unchecked: row["unchecked_findings"], LongestPause: row["longest_pause_s"], AFPercent: row["af_burden_pct"],
-			Record: name, Status: row["status"], Note: row["cause"] + row["warnings"],
+			Record: name, Status: row["status"], Note: note,
 			Seconds: row["duration_s"], Beats: row["beats"], VPercent: row["v_burden_pct"], SPercent: row["s_burden_pct"],
 			Source: row["label_source"], Labels: row["expert_labels"], Masters: row["masters"], ErrorsLeft: row["errors_left"],
 		})

@@ -5,7 +5,7 @@ import { count, duration, fixed, percent, REVIEWS, UNDEFINED, UNEXAMINED } from 
 import { notify } from './notices.js';
 
 /** @typedef {import('./types.js').WorkItem} Item */
-/** @typedef {{title: string, key: Exclude<keyof Item, 'findings' | 'unexamined'>, figure?: (x: number) => string}} Column */
+/** @typedef {{title: string, key: Exclude<keyof Item, 'findings' | 'unexamined' | 'noSignal'>, figure?: (x: number) => string}} Column */
 /** @typedef {{column: number, sign: number, search: string, review: string, finding: string, pause: string, af: string, current: string, passed: string[]}} View */
 
 /** @type {Column[]} */
@@ -93,15 +93,15 @@ export function openRecord({ record }, view) {
 
 /**
  * Opens the first unsigned record of the list that this tab has not passed over yet. It does not go by
- * the place of the present one, which changes as its findings are checked.
+ * the place of the present one, which changes as its findings are checked. A record without its signal cannot be opened.
  * @type {(items: Item[], after: string, view?: View) => void}
  */
 export function openNextUnsigned(items, after, view = savedView()) {
   const shown = matching(view);
-  const waiting = items.filter((item) => item.record !== after && isUnsigned(item) && shown(item)).sort(order(view));
+  const waiting = items.filter((item) => item.record !== after && isUnsigned(item) && !item.noSignal && shown(item)).sort(order(view));
   const passed = after ? [...view.passed, after] : [];
   const fresh = waiting.find(({ record }) => !passed.includes(record));
   const next = fresh ?? waiting.at(0);
   if (next) openRecord(next, { ...view, passed: fresh ? passed : [] });
-  else notify('next', `No ${after ? 'other ' : ''}record ${items.every(shown) ? '' : 'that the worklist’s filters show '}is waiting to be signed.`);
+  else notify('next', `No ${after ? 'other ' : ''}record ${items.some((item) => item.noSignal) ? 'with its signal ' : ''}${items.every(shown) ? '' : 'that the worklist’s filters show '}is waiting to be signed.`);
 }

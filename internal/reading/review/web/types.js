@@ -4,7 +4,7 @@
  * @typedef {{title: string, brief: string, urgent: boolean, checked?: boolean}} Finding
  * @typedef {{record: string, status: string, note: string, seconds: string, beats: string, vPercent: string,
  *   sPercent: string, source: string, labels: string, masters: string, errorsLeft: string, priority: string, findings: Finding[], unexamined: boolean,
- *   review: string, signedBy: string, unchecked: string, longestPause: string, afPercent: string}} WorkItem
+ *   review: string, signedBy: string, unchecked: string, longestPause: string, afPercent: string, noSignal: boolean}} WorkItem
  * @typedef {{dir: string, only: string, rows: WorkItem[]}} Worklist
  *
  * @typedef {{name: string, calibrated: boolean, low: number, high: number}} Lead
