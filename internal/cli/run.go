@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/keybeat/keybeat/internal/analysis/archive"
+	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/cluster/local"
 	"github.com/keybeat/keybeat/internal/program"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
@@ -82,21 +83,21 @@ func addOutFlag(cmd *cobra.Command) *string {
 // any failed or was cancelled.
 func reportRows(cmd *cobra.Command, out string, rows []summary.Outcome) error {
 	count := map[string]int{}
-	var done []artifact.Meta
+	var done []summary.Brief
+	reports := true
 	for _, row := range rows {
 		switch count[row.Status]++; row.Status {
 		case summary.Failed:
 			cmd.PrintErrf("failed: %s: %s\n", row.Record, row.Cause)
 		case summary.Done:
-			meta, _ := artifact.ReadMeta(filepath.Join(out, filepath.FromSlash(row.Record))) // summary.csv has told of any error
-			meta.Record = row.Record
-			done = append(done, meta)
-			for _, warning := range meta.AllWarnings() {
+			brief := row.Brief(out)
+			done, reports = append(done, brief), reports && row.InFolder()
+			for _, warning := range brief.Warnings {
 				cmd.PrintErrf("warning: %s: %s\n", row.Record, warning)
 			}
 		}
 	}
-	printFindings(cmd, done)
+	printFindings(cmd, done, reports)
 	table := filepath.Join(out, artifact.SummaryFile)
 	cmd.PrintErrf("%d of %d records done; see %s\n", count[summary.Done], len(rows), table)
 	if n := count[summary.Pending]; n > 0 {
@@ -105,9 +106,14 @@ func reportRows(cmd *cobra.Command, out string, rows []summary.Outcome) error {
 	return unsuccessful(count[summary.Failed], count[summary.Cancelled], len(rows))
 }
 
+// reviewable reports whether a record is in out with its signal.
+func reviewable(out string, row summary.Outcome) bool {
+	return row.Status == summary.Done && row.InFolder() && stored.CheckSignal(summary.Folder(out, row.Record)) == nil
+}
+
 // suggestReview names the next command, if any record in out is there to be read.
 func suggestReview(cmd *cobra.Command, out string, rows []summary.Outcome) {
-	if slices.ContainsFunc(rows, func(row summary.Outcome) bool { return row.Status == summary.Done }) {
+	if slices.ContainsFunc(rows, func(row summary.Outcome) bool { return reviewable(out, row) }) {
 		cmd.PrintErrf("Next, read and sign the results in your browser:  keybeat review %s\n", shellPath(out))
 	}
 }
