@@ -101,7 +101,7 @@ func scan(out string, visit func(Row)) error {
 	}
 	lines := csv.NewReader(text)
 	columns, err := lines.Read()
-	if errors.Is(err, io.EOF) || err == nil && !(slices.Contains(columns, "record") && slices.Contains(columns, "status")) {
+	if errors.Is(err, io.EOF) || err == nil && (!slices.Contains(columns, "record") || !slices.Contains(columns, "status")) {
 		err = errors.New("it lacks the columns record and status")
 	}
 	for row := (Row{}); err == nil; {
