@@ -9,6 +9,7 @@ package keybeatv1
 import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	durationpb "google.golang.org/protobuf/types/known/durationpb"
 	timestamppb "google.golang.org/protobuf/types/known/timestamppb"
 	reflect "reflect"
 	sync "sync"
@@ -35,7 +36,17 @@ type SubmitRequest struct {
 	// Recordings to upload.
 	Inputs []*Input `protobuf:"bytes,5,rep,name=inputs,proto3" json:"inputs,omitempty"`
 	// Folders or recordings below the coordinator's allowed roots.
-	Urls          []string `protobuf:"bytes,6,rep,name=urls,proto3" json:"urls,omitempty"`
+	Urls []string `protobuf:"bytes,6,rep,name=urls,proto3" json:"urls,omitempty"`
+	// Reuse nothing. Without a request id, this also makes a new job once the
+	// last fresh one of the same description has ended.
+	Fresh bool `protobuf:"varint,7,opt,name=fresh,proto3" json:"fresh,omitempty"`
+	// For people. Jobs that differ in nothing else are still two jobs.
+	Name string `protobuf:"bytes,8,opt,name=name,proto3" json:"name,omitempty"`
+	// The next two, if set, also change a job that exists.
+	// Free workers go to the job of the highest priority.
+	Priority *int32 `protobuf:"zigzag32,9,opt,name=priority,proto3,oneof" json:"priority,omitempty"`
+	// The job is deleted this long after it has ended; with 0, never.
+	ExpireAfter   *durationpb.Duration `protobuf:"bytes,10,opt,name=expire_after,json=expireAfter,proto3" json:"expire_after,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -112,11 +123,41 @@ func (x *SubmitRequest) GetUrls() []string {
 	return nil
 }
 
+func (x *SubmitRequest) GetFresh() bool {
+	if x != nil {
+		return x.Fresh
+	}
+	return false
+}
+
+func (x *SubmitRequest) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *SubmitRequest) GetPriority() int32 {
+	if x != nil && x.Priority != nil {
+		return *x.Priority
+	}
+	return 0
+}
+
+func (x *SubmitRequest) GetExpireAfter() *durationpb.Duration {
+	if x != nil {
+		return x.ExpireAfter
+	}
+	return nil
+}
+
 type SubmitResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Job   *Job                   `protobuf:"bytes,1,opt,name=job,proto3" json:"job,omitempty"`
 	// True if an earlier call made the job.
-	Existed       bool `protobuf:"varint,2,opt,name=existed,proto3" json:"existed,omitempty"`
+	Existed bool `protobuf:"varint,2,opt,name=existed,proto3" json:"existed,omitempty"`
+	// What the cluster's operator should know.
+	Warnings      []string `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -163,6 +204,13 @@ func (x *SubmitResponse) GetExisted() bool {
 		return x.Existed
 	}
 	return false
+}
+
+func (x *SubmitResponse) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
 }
 
 type StartRequest struct {
@@ -1189,7 +1237,15 @@ type Job struct {
 	// Absent while there is no rate to go by.
 	SecondsLeft *float64 `protobuf:"fixed64,11,opt,name=seconds_left,json=secondsLeft,proto3,oneof" json:"seconds_left,omitempty"`
 	// The prefix of the job's objects in the store.
-	Folder        string `protobuf:"bytes,12,opt,name=folder,proto3" json:"folder,omitempty"`
+	Folder   string `protobuf:"bytes,12,opt,name=folder,proto3" json:"folder,omitempty"`
+	Name     string `protobuf:"bytes,13,opt,name=name,proto3" json:"name,omitempty"`
+	Priority int32  `protobuf:"zigzag32,14,opt,name=priority,proto3" json:"priority,omitempty"`
+	// When it will be deleted, once that is known.
+	Expires *timestamppb.Timestamp `protobuf:"bytes,15,opt,name=expires,proto3" json:"expires,omitempty"`
+	// How many of the records that are done were computed by other jobs.
+	Reused uint32 `protobuf:"varint,16,opt,name=reused,proto3" json:"reused,omitempty"`
+	// Why nothing of it is running, if a part of the cluster is at fault.
+	WaitingFor    string `protobuf:"bytes,17,opt,name=waiting_for,json=waitingFor,proto3" json:"waiting_for,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1308,6 +1364,41 @@ func (x *Job) GetFolder() string {
 	return ""
 }
 
+func (x *Job) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Job) GetPriority() int32 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
+func (x *Job) GetExpires() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Expires
+	}
+	return nil
+}
+
+func (x *Job) GetReused() uint32 {
+	if x != nil {
+		return x.Reused
+	}
+	return 0
+}
+
+func (x *Job) GetWaitingFor() string {
+	if x != nil {
+		return x.WaitingFor
+	}
+	return ""
+}
+
 type Counts struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Total         uint32                 `protobuf:"varint,1,opt,name=total,proto3" json:"total,omitempty"`
@@ -1405,7 +1496,9 @@ type Record struct {
 	// Up to 16 shards that are running or have had a failed attempt.
 	Notable []*Shard `protobuf:"bytes,8,rep,name=notable,proto3" json:"notable,omitempty"`
 	// Set once it is done.
-	Files         []*ResultFile `protobuf:"bytes,9,rep,name=files,proto3" json:"files,omitempty"`
+	Files []*ResultFile `protobuf:"bytes,9,rep,name=files,proto3" json:"files,omitempty"`
+	// Set if another job computed them.
+	Origin        *Origin `protobuf:"bytes,10,opt,name=origin,proto3" json:"origin,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1503,6 +1596,13 @@ func (x *Record) GetFiles() []*ResultFile {
 	return nil
 }
 
+func (x *Record) GetOrigin() *Origin {
+	if x != nil {
+		return x.Origin
+	}
+	return nil
+}
+
 type Shard struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Stage    Stage                  `protobuf:"varint,1,opt,name=stage,proto3,enum=keybeat.v1.Stage" json:"stage,omitempty"`
@@ -1595,7 +1695,9 @@ type WorkerStatus struct {
 	Worker  *Worker                `protobuf:"bytes,2,opt,name=worker,proto3" json:"worker,omitempty"`
 	Running uint32                 `protobuf:"varint,3,opt,name=running,proto3" json:"running,omitempty"`
 	// Tasks committed since the present coordinator took the lead.
-	Done          uint64 `protobuf:"varint,4,opt,name=done,proto3" json:"done,omitempty"`
+	Done uint64 `protobuf:"varint,4,opt,name=done,proto3" json:"done,omitempty"`
+	// Why it is set aside, if it is.
+	Faults        []*Fault `protobuf:"bytes,5,rep,name=faults,proto3" json:"faults,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1658,12 +1760,19 @@ func (x *WorkerStatus) GetDone() uint64 {
 	return 0
 }
 
+func (x *WorkerStatus) GetFaults() []*Fault {
+	if x != nil {
+		return x.Faults
+	}
+	return nil
+}
+
 var File_keybeat_v1_jobs_proto protoreflect.FileDescriptor
 
 const file_keybeat_v1_jobs_proto_rawDesc = "" +
 	"\n" +
 	"\x15keybeat/v1/jobs.proto\x12\n" +
-	"keybeat.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16keybeat/v1/types.proto\"\xe4\x01\n" +
+	"keybeat.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16keybeat/v1/types.proto\"\xfa\x02\n" +
 	"\rSubmitRequest\x12!\n" +
 	"\foptions_json\x18\x01 \x01(\tR\voptionsJson\x12&\n" +
 	"\x05model\x18\x02 \x01(\v2\x10.keybeat.v1.FileR\x05model\x12\x1d\n" +
@@ -1671,10 +1780,17 @@ const file_keybeat_v1_jobs_proto_rawDesc = "" +
 	"request_id\x18\x03 \x01(\tR\trequestId\x12*\n" +
 	"\x06sizing\x18\x04 \x01(\v2\x12.keybeat.v1.SizingR\x06sizing\x12)\n" +
 	"\x06inputs\x18\x05 \x03(\v2\x11.keybeat.v1.InputR\x06inputs\x12\x12\n" +
-	"\x04urls\x18\x06 \x03(\tR\x04urls\"M\n" +
+	"\x04urls\x18\x06 \x03(\tR\x04urls\x12\x14\n" +
+	"\x05fresh\x18\a \x01(\bR\x05fresh\x12\x12\n" +
+	"\x04name\x18\b \x01(\tR\x04name\x12\x1f\n" +
+	"\bpriority\x18\t \x01(\x11H\x00R\bpriority\x88\x01\x01\x12<\n" +
+	"\fexpire_after\x18\n" +
+	" \x01(\v2\x19.google.protobuf.DurationR\vexpireAfterB\v\n" +
+	"\t_priority\"i\n" +
 	"\x0eSubmitResponse\x12!\n" +
 	"\x03job\x18\x01 \x01(\v2\x0f.keybeat.v1.JobR\x03job\x12\x18\n" +
-	"\aexisted\x18\x02 \x01(\bR\aexisted\" \n" +
+	"\aexisted\x18\x02 \x01(\bR\aexisted\x12\x1a\n" +
+	"\bwarnings\x18\x03 \x03(\tR\bwarnings\" \n" +
 	"\fStartRequest\x12\x10\n" +
 	"\x03job\x18\x01 \x01(\tR\x03job\")\n" +
 	"\rStartResponse\x12\x18\n" +
@@ -1722,7 +1838,7 @@ const file_keybeat_v1_jobs_proto_rawDesc = "" +
 	"\x04name\x18\x03 \x01(\tR\x04name\x12\x16\n" +
 	"\x06offset\x18\x04 \x01(\x03R\x06offset\"&\n" +
 	"\x10DownloadResponse\x12\x12\n" +
-	"\x04data\x18\x01 \x01(\fR\x04data\"\xda\x03\n" +
+	"\x04data\x18\x01 \x01(\fR\x04data\"\xf9\x04\n" +
 	"\x03Job\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12'\n" +
 	"\x05state\x18\x02 \x01(\x0e2\x11.keybeat.v1.StateR\x05state\x12!\n" +
@@ -1736,7 +1852,13 @@ const file_keybeat_v1_jobs_proto_rawDesc = "" +
 	"\x12records_per_minute\x18\n" +
 	" \x01(\x01R\x10recordsPerMinute\x12&\n" +
 	"\fseconds_left\x18\v \x01(\x01H\x00R\vsecondsLeft\x88\x01\x01\x12\x16\n" +
-	"\x06folder\x18\f \x01(\tR\x06folderB\x0f\n" +
+	"\x06folder\x18\f \x01(\tR\x06folder\x12\x12\n" +
+	"\x04name\x18\r \x01(\tR\x04name\x12\x1a\n" +
+	"\bpriority\x18\x0e \x01(\x11R\bpriority\x124\n" +
+	"\aexpires\x18\x0f \x01(\v2\x1a.google.protobuf.TimestampR\aexpires\x12\x16\n" +
+	"\x06reused\x18\x10 \x01(\rR\x06reused\x12\x1f\n" +
+	"\vwaiting_for\x18\x11 \x01(\tR\n" +
+	"waitingForB\x0f\n" +
 	"\r_seconds_left\"\x9c\x01\n" +
 	"\x06Counts\x12\x14\n" +
 	"\x05total\x18\x01 \x01(\rR\x05total\x12\x18\n" +
@@ -1744,7 +1866,7 @@ const file_keybeat_v1_jobs_proto_rawDesc = "" +
 	"\arunning\x18\x03 \x01(\rR\arunning\x12\x12\n" +
 	"\x04done\x18\x04 \x01(\rR\x04done\x12\x16\n" +
 	"\x06failed\x18\x05 \x01(\rR\x06failed\x12\x1c\n" +
-	"\tcancelled\x18\x06 \x01(\rR\tcancelled\"\xbd\x02\n" +
+	"\tcancelled\x18\x06 \x01(\rR\tcancelled\"\xe9\x02\n" +
 	"\x06Record\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\rR\x05index\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12'\n" +
@@ -1754,19 +1876,22 @@ const file_keybeat_v1_jobs_proto_rawDesc = "" +
 	"\x06shards\x18\x06 \x01(\v2\x12.keybeat.v1.CountsR\x06shards\x12\x1a\n" +
 	"\battempts\x18\a \x01(\rR\battempts\x12+\n" +
 	"\anotable\x18\b \x03(\v2\x11.keybeat.v1.ShardR\anotable\x12,\n" +
-	"\x05files\x18\t \x03(\v2\x16.keybeat.v1.ResultFileR\x05files\"\xb9\x01\n" +
+	"\x05files\x18\t \x03(\v2\x16.keybeat.v1.ResultFileR\x05files\x12*\n" +
+	"\x06origin\x18\n" +
+	" \x01(\v2\x12.keybeat.v1.OriginR\x06origin\"\xb9\x01\n" +
 	"\x05Shard\x12'\n" +
 	"\x05stage\x18\x01 \x01(\x0e2\x11.keybeat.v1.StageR\x05stage\x12\x14\n" +
 	"\x05index\x18\x02 \x01(\rR\x05index\x12'\n" +
 	"\x05state\x18\x03 \x01(\x0e2\x11.keybeat.v1.StateR\x05state\x12\x1a\n" +
 	"\battempts\x18\x04 \x01(\rR\battempts\x12\x14\n" +
 	"\x05cause\x18\x05 \x01(\tR\x05cause\x12\x16\n" +
-	"\x06worker\x18\x06 \x01(\tR\x06worker\"\x82\x01\n" +
+	"\x06worker\x18\x06 \x01(\tR\x06worker\"\xad\x01\n" +
 	"\fWorkerStatus\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x03R\asession\x12*\n" +
 	"\x06worker\x18\x02 \x01(\v2\x12.keybeat.v1.WorkerR\x06worker\x12\x18\n" +
 	"\arunning\x18\x03 \x01(\rR\arunning\x12\x12\n" +
-	"\x04done\x18\x04 \x01(\x04R\x04done2\xbf\x06\n" +
+	"\x04done\x18\x04 \x01(\x04R\x04done\x12)\n" +
+	"\x06faults\x18\x05 \x03(\v2\x11.keybeat.v1.FaultR\x06faults2\xbf\x06\n" +
 	"\x04Jobs\x12A\n" +
 	"\x06Submit\x12\x19.keybeat.v1.SubmitRequest\x1a\x1a.keybeat.v1.SubmitResponse(\x01\x12<\n" +
 	"\x05Start\x12\x18.keybeat.v1.StartRequest\x1a\x19.keybeat.v1.StartResponse\x12A\n" +
@@ -1827,68 +1952,75 @@ var file_keybeat_v1_jobs_proto_goTypes = []any{
 	(*File)(nil),                  // 29: keybeat.v1.File
 	(*Sizing)(nil),                // 30: keybeat.v1.Sizing
 	(*Input)(nil),                 // 31: keybeat.v1.Input
-	(State)(0),                    // 32: keybeat.v1.State
-	(*timestamppb.Timestamp)(nil), // 33: google.protobuf.Timestamp
-	(Stage)(0),                    // 34: keybeat.v1.Stage
-	(*ResultFile)(nil),            // 35: keybeat.v1.ResultFile
-	(*Worker)(nil),                // 36: keybeat.v1.Worker
+	(*durationpb.Duration)(nil),   // 32: google.protobuf.Duration
+	(State)(0),                    // 33: keybeat.v1.State
+	(*timestamppb.Timestamp)(nil), // 34: google.protobuf.Timestamp
+	(Stage)(0),                    // 35: keybeat.v1.Stage
+	(*ResultFile)(nil),            // 36: keybeat.v1.ResultFile
+	(*Origin)(nil),                // 37: keybeat.v1.Origin
+	(*Worker)(nil),                // 38: keybeat.v1.Worker
+	(*Fault)(nil),                 // 39: keybeat.v1.Fault
 }
 var file_keybeat_v1_jobs_proto_depIdxs = []int32{
 	29, // 0: keybeat.v1.SubmitRequest.model:type_name -> keybeat.v1.File
 	30, // 1: keybeat.v1.SubmitRequest.sizing:type_name -> keybeat.v1.Sizing
 	31, // 2: keybeat.v1.SubmitRequest.inputs:type_name -> keybeat.v1.Input
-	24, // 3: keybeat.v1.SubmitResponse.job:type_name -> keybeat.v1.Job
-	24, // 4: keybeat.v1.WatchResponse.job:type_name -> keybeat.v1.Job
-	26, // 5: keybeat.v1.WatchResponse.ended:type_name -> keybeat.v1.Record
-	24, // 6: keybeat.v1.GetJobResponse.job:type_name -> keybeat.v1.Job
-	24, // 7: keybeat.v1.ListJobsResponse.jobs:type_name -> keybeat.v1.Job
-	24, // 8: keybeat.v1.ListRecordsResponse.job:type_name -> keybeat.v1.Job
-	26, // 9: keybeat.v1.ListRecordsResponse.records:type_name -> keybeat.v1.Record
-	28, // 10: keybeat.v1.ListWorkersResponse.workers:type_name -> keybeat.v1.WorkerStatus
-	24, // 11: keybeat.v1.RetryResponse.job:type_name -> keybeat.v1.Job
-	24, // 12: keybeat.v1.CancelResponse.job:type_name -> keybeat.v1.Job
-	32, // 13: keybeat.v1.Job.state:type_name -> keybeat.v1.State
-	33, // 14: keybeat.v1.Job.created:type_name -> google.protobuf.Timestamp
-	33, // 15: keybeat.v1.Job.ended:type_name -> google.protobuf.Timestamp
-	25, // 16: keybeat.v1.Job.records:type_name -> keybeat.v1.Counts
-	25, // 17: keybeat.v1.Job.shards:type_name -> keybeat.v1.Counts
-	32, // 18: keybeat.v1.Record.state:type_name -> keybeat.v1.State
-	34, // 19: keybeat.v1.Record.stage:type_name -> keybeat.v1.Stage
-	25, // 20: keybeat.v1.Record.shards:type_name -> keybeat.v1.Counts
-	27, // 21: keybeat.v1.Record.notable:type_name -> keybeat.v1.Shard
-	35, // 22: keybeat.v1.Record.files:type_name -> keybeat.v1.ResultFile
-	34, // 23: keybeat.v1.Shard.stage:type_name -> keybeat.v1.Stage
-	32, // 24: keybeat.v1.Shard.state:type_name -> keybeat.v1.State
-	36, // 25: keybeat.v1.WorkerStatus.worker:type_name -> keybeat.v1.Worker
-	0,  // 26: keybeat.v1.Jobs.Submit:input_type -> keybeat.v1.SubmitRequest
-	2,  // 27: keybeat.v1.Jobs.Start:input_type -> keybeat.v1.StartRequest
-	4,  // 28: keybeat.v1.Jobs.Upload:input_type -> keybeat.v1.UploadRequest
-	6,  // 29: keybeat.v1.Jobs.Watch:input_type -> keybeat.v1.WatchRequest
-	8,  // 30: keybeat.v1.Jobs.GetJob:input_type -> keybeat.v1.GetJobRequest
-	10, // 31: keybeat.v1.Jobs.ListJobs:input_type -> keybeat.v1.ListJobsRequest
-	12, // 32: keybeat.v1.Jobs.ListRecords:input_type -> keybeat.v1.ListRecordsRequest
-	14, // 33: keybeat.v1.Jobs.ListWorkers:input_type -> keybeat.v1.ListWorkersRequest
-	16, // 34: keybeat.v1.Jobs.Retry:input_type -> keybeat.v1.RetryRequest
-	18, // 35: keybeat.v1.Jobs.Cancel:input_type -> keybeat.v1.CancelRequest
-	20, // 36: keybeat.v1.Jobs.Delete:input_type -> keybeat.v1.DeleteRequest
-	22, // 37: keybeat.v1.Jobs.Download:input_type -> keybeat.v1.DownloadRequest
-	1,  // 38: keybeat.v1.Jobs.Submit:output_type -> keybeat.v1.SubmitResponse
-	3,  // 39: keybeat.v1.Jobs.Start:output_type -> keybeat.v1.StartResponse
-	5,  // 40: keybeat.v1.Jobs.Upload:output_type -> keybeat.v1.UploadResponse
-	7,  // 41: keybeat.v1.Jobs.Watch:output_type -> keybeat.v1.WatchResponse
-	9,  // 42: keybeat.v1.Jobs.GetJob:output_type -> keybeat.v1.GetJobResponse
-	11, // 43: keybeat.v1.Jobs.ListJobs:output_type -> keybeat.v1.ListJobsResponse
-	13, // 44: keybeat.v1.Jobs.ListRecords:output_type -> keybeat.v1.ListRecordsResponse
-	15, // 45: keybeat.v1.Jobs.ListWorkers:output_type -> keybeat.v1.ListWorkersResponse
-	17, // 46: keybeat.v1.Jobs.Retry:output_type -> keybeat.v1.RetryResponse
-	19, // 47: keybeat.v1.Jobs.Cancel:output_type -> keybeat.v1.CancelResponse
-	21, // 48: keybeat.v1.Jobs.Delete:output_type -> keybeat.v1.DeleteResponse
-	23, // 49: keybeat.v1.Jobs.Download:output_type -> keybeat.v1.DownloadResponse
-	38, // [38:50] is the sub-list for method output_type
-	26, // [26:38] is the sub-list for method input_type
-	26, // [26:26] is the sub-list for extension type_name
-	26, // [26:26] is the sub-list for extension extendee
-	0,  // [0:26] is the sub-list for field type_name
+	32, // 3: keybeat.v1.SubmitRequest.expire_after:type_name -> google.protobuf.Duration
+	24, // 4: keybeat.v1.SubmitResponse.job:type_name -> keybeat.v1.Job
+	24, // 5: keybeat.v1.WatchResponse.job:type_name -> keybeat.v1.Job
+	26, // 6: keybeat.v1.WatchResponse.ended:type_name -> keybeat.v1.Record
+	24, // 7: keybeat.v1.GetJobResponse.job:type_name -> keybeat.v1.Job
+	24, // 8: keybeat.v1.ListJobsResponse.jobs:type_name -> keybeat.v1.Job
+	24, // 9: keybeat.v1.ListRecordsResponse.job:type_name -> keybeat.v1.Job
+	26, // 10: keybeat.v1.ListRecordsResponse.records:type_name -> keybeat.v1.Record
+	28, // 11: keybeat.v1.ListWorkersResponse.workers:type_name -> keybeat.v1.WorkerStatus
+	24, // 12: keybeat.v1.RetryResponse.job:type_name -> keybeat.v1.Job
+	24, // 13: keybeat.v1.CancelResponse.job:type_name -> keybeat.v1.Job
+	33, // 14: keybeat.v1.Job.state:type_name -> keybeat.v1.State
+	34, // 15: keybeat.v1.Job.created:type_name -> google.protobuf.Timestamp
+	34, // 16: keybeat.v1.Job.ended:type_name -> google.protobuf.Timestamp
+	25, // 17: keybeat.v1.Job.records:type_name -> keybeat.v1.Counts
+	25, // 18: keybeat.v1.Job.shards:type_name -> keybeat.v1.Counts
+	34, // 19: keybeat.v1.Job.expires:type_name -> google.protobuf.Timestamp
+	33, // 20: keybeat.v1.Record.state:type_name -> keybeat.v1.State
+	35, // 21: keybeat.v1.Record.stage:type_name -> keybeat.v1.Stage
+	25, // 22: keybeat.v1.Record.shards:type_name -> keybeat.v1.Counts
+	27, // 23: keybeat.v1.Record.notable:type_name -> keybeat.v1.Shard
+	36, // 24: keybeat.v1.Record.files:type_name -> keybeat.v1.ResultFile
+	37, // 25: keybeat.v1.Record.origin:type_name -> keybeat.v1.Origin
+	35, // 26: keybeat.v1.Shard.stage:type_name -> keybeat.v1.Stage
+	33, // 27: keybeat.v1.Shard.state:type_name -> keybeat.v1.State
+	38, // 28: keybeat.v1.WorkerStatus.worker:type_name -> keybeat.v1.Worker
+	39, // 29: keybeat.v1.WorkerStatus.faults:type_name -> keybeat.v1.Fault
+	0,  // 30: keybeat.v1.Jobs.Submit:input_type -> keybeat.v1.SubmitRequest
+	2,  // 31: keybeat.v1.Jobs.Start:input_type -> keybeat.v1.StartRequest
+	4,  // 32: keybeat.v1.Jobs.Upload:input_type -> keybeat.v1.UploadRequest
+	6,  // 33: keybeat.v1.Jobs.Watch:input_type -> keybeat.v1.WatchRequest
+	8,  // 34: keybeat.v1.Jobs.GetJob:input_type -> keybeat.v1.GetJobRequest
+	10, // 35: keybeat.v1.Jobs.ListJobs:input_type -> keybeat.v1.ListJobsRequest
+	12, // 36: keybeat.v1.Jobs.ListRecords:input_type -> keybeat.v1.ListRecordsRequest
+	14, // 37: keybeat.v1.Jobs.ListWorkers:input_type -> keybeat.v1.ListWorkersRequest
+	16, // 38: keybeat.v1.Jobs.Retry:input_type -> keybeat.v1.RetryRequest
+	18, // 39: keybeat.v1.Jobs.Cancel:input_type -> keybeat.v1.CancelRequest
+	20, // 40: keybeat.v1.Jobs.Delete:input_type -> keybeat.v1.DeleteRequest
+	22, // 41: keybeat.v1.Jobs.Download:input_type -> keybeat.v1.DownloadRequest
+	1,  // 42: keybeat.v1.Jobs.Submit:output_type -> keybeat.v1.SubmitResponse
+	3,  // 43: keybeat.v1.Jobs.Start:output_type -> keybeat.v1.StartResponse
+	5,  // 44: keybeat.v1.Jobs.Upload:output_type -> keybeat.v1.UploadResponse
+	7,  // 45: keybeat.v1.Jobs.Watch:output_type -> keybeat.v1.WatchResponse
+	9,  // 46: keybeat.v1.Jobs.GetJob:output_type -> keybeat.v1.GetJobResponse
+	11, // 47: keybeat.v1.Jobs.ListJobs:output_type -> keybeat.v1.ListJobsResponse
+	13, // 48: keybeat.v1.Jobs.ListRecords:output_type -> keybeat.v1.ListRecordsResponse
+	15, // 49: keybeat.v1.Jobs.ListWorkers:output_type -> keybeat.v1.ListWorkersResponse
+	17, // 50: keybeat.v1.Jobs.Retry:output_type -> keybeat.v1.RetryResponse
+	19, // 51: keybeat.v1.Jobs.Cancel:output_type -> keybeat.v1.CancelResponse
+	21, // 52: keybeat.v1.Jobs.Delete:output_type -> keybeat.v1.DeleteResponse
+	23, // 53: keybeat.v1.Jobs.Download:output_type -> keybeat.v1.DownloadResponse
+	42, // [42:54] is the sub-list for method output_type
+	30, // [30:42] is the sub-list for method input_type
+	30, // [30:30] is the sub-list for extension type_name
+	30, // [30:30] is the sub-list for extension extendee
+	0,  // [0:30] is the sub-list for field type_name
 }
 
 func init() { file_keybeat_v1_jobs_proto_init() }
@@ -1897,6 +2029,7 @@ func file_keybeat_v1_jobs_proto_init() {
 		return
 	}
 	file_keybeat_v1_types_proto_init()
+	file_keybeat_v1_jobs_proto_msgTypes[0].OneofWrappers = []any{}
 	file_keybeat_v1_jobs_proto_msgTypes[24].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

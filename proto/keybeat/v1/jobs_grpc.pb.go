@@ -41,7 +41,8 @@ const (
 // that does not lead answers UNAVAILABLE: connect to another and call again.
 type JobsClient interface {
 	// Submit describes a job, which then waits for Start. The same description
-	// always gives the same job.
+	// always gives the same job. Records that another job has finished from the
+	// same input, options and program are done at once.
 	Submit(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[SubmitRequest, SubmitResponse], error)
 	// Start starts a job, or else lists the parts that are yet to be uploaded.
 	Start(ctx context.Context, in *StartRequest, opts ...grpc.CallOption) (*StartResponse, error)
@@ -54,10 +55,12 @@ type JobsClient interface {
 	ListRecords(ctx context.Context, in *ListRecordsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ListRecordsResponse], error)
 	ListWorkers(ctx context.Context, in *ListWorkersRequest, opts ...grpc.CallOption) (*ListWorkersResponse, error)
 	// Retry runs again the shards that failed or were cancelled, and no others.
+	// It first lists anew the files of the failed records that lie at a location.
 	Retry(ctx context.Context, in *RetryRequest, opts ...grpc.CallOption) (*RetryResponse, error)
 	// Cancel stops a job. What is done stays.
 	Cancel(ctx context.Context, in *CancelRequest, opts ...grpc.CallOption) (*CancelResponse, error)
-	// Delete stops a job, and returns when its state and objects are gone.
+	// Delete stops a job, and returns when its state and objects are gone,
+	// but for the results that other jobs reuse.
 	Delete(ctx context.Context, in *DeleteRequest, opts ...grpc.CallOption) (*DeleteResponse, error)
 	// Download sends one file of a record's result.
 	Download(ctx context.Context, in *DownloadRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[DownloadResponse], error)
@@ -241,7 +244,8 @@ type Jobs_DownloadClient = grpc.ServerStreamingClient[DownloadResponse]
 // that does not lead answers UNAVAILABLE: connect to another and call again.
 type JobsServer interface {
 	// Submit describes a job, which then waits for Start. The same description
-	// always gives the same job.
+	// always gives the same job. Records that another job has finished from the
+	// same input, options and program are done at once.
 	Submit(grpc.ClientStreamingServer[SubmitRequest, SubmitResponse]) error
 	// Start starts a job, or else lists the parts that are yet to be uploaded.
 	Start(context.Context, *StartRequest) (*StartResponse, error)
@@ -254,10 +258,12 @@ type JobsServer interface {
 	ListRecords(*ListRecordsRequest, grpc.ServerStreamingServer[ListRecordsResponse]) error
 	ListWorkers(context.Context, *ListWorkersRequest) (*ListWorkersResponse, error)
 	// Retry runs again the shards that failed or were cancelled, and no others.
+	// It first lists anew the files of the failed records that lie at a location.
 	Retry(context.Context, *RetryRequest) (*RetryResponse, error)
 	// Cancel stops a job. What is done stays.
 	Cancel(context.Context, *CancelRequest) (*CancelResponse, error)
-	// Delete stops a job, and returns when its state and objects are gone.
+	// Delete stops a job, and returns when its state and objects are gone,
+	// but for the results that other jobs reuse.
 	Delete(context.Context, *DeleteRequest) (*DeleteResponse, error)
 	// Download sends one file of a record's result.
 	Download(*DownloadRequest, grpc.ServerStreamingServer[DownloadResponse]) error

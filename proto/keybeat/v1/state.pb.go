@@ -13,6 +13,7 @@ package keybeatv1
 import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	durationpb "google.golang.org/protobuf/types/known/durationpb"
 	timestamppb "google.golang.org/protobuf/types/known/timestamppb"
 	reflect "reflect"
 	sync "sync"
@@ -80,7 +81,8 @@ func (x *StoredCluster) GetId() string {
 	return ""
 }
 
-// jobs/JOB, written after its records.
+// jobs/JOB, written after its records and removed after its objects. A job
+// without records is being deleted: a full etcd allows no other mark.
 type StoredJob struct {
 	state       protoimpl.MessageState `protogen:"open.v1"`
 	Id          string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
@@ -92,10 +94,18 @@ type StoredJob struct {
 	Protocol uint32                 `protobuf:"varint,6,opt,name=protocol,proto3" json:"protocol,omitempty"`
 	Created  *timestamppb.Timestamp `protobuf:"bytes,7,opt,name=created,proto3" json:"created,omitempty"`
 	// Absent until every part is uploaded.
-	Started       *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=started,proto3" json:"started,omitempty"`
-	Ended         *timestamppb.Timestamp `protobuf:"bytes,9,opt,name=ended,proto3" json:"ended,omitempty"`
-	Cancelled     bool                   `protobuf:"varint,10,opt,name=cancelled,proto3" json:"cancelled,omitempty"`
-	Deleting      bool                   `protobuf:"varint,11,opt,name=deleting,proto3" json:"deleting,omitempty"`
+	Started   *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=started,proto3" json:"started,omitempty"`
+	Ended     *timestamppb.Timestamp `protobuf:"bytes,9,opt,name=ended,proto3" json:"ended,omitempty"`
+	Cancelled bool                   `protobuf:"varint,10,opt,name=cancelled,proto3" json:"cancelled,omitempty"`
+	Deleting  bool                   `protobuf:"varint,11,opt,name=deleting,proto3" json:"deleting,omitempty"`
+	// The rest is of format version 2.
+	Name        string               `protobuf:"bytes,12,opt,name=name,proto3" json:"name,omitempty"`
+	Priority    int32                `protobuf:"zigzag32,13,opt,name=priority,proto3" json:"priority,omitempty"`
+	ExpireAfter *durationpb.Duration `protobuf:"bytes,14,opt,name=expire_after,json=expireAfter,proto3" json:"expire_after,omitempty"`
+	// The version of the coordinator that took it.
+	Version string `protobuf:"bytes,15,opt,name=version,proto3" json:"version,omitempty"`
+	// The folders of the origins of its records.
+	OriginFolders []string `protobuf:"bytes,16,rep,name=origin_folders,json=originFolders,proto3" json:"origin_folders,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -207,6 +217,41 @@ func (x *StoredJob) GetDeleting() bool {
 	return false
 }
 
+func (x *StoredJob) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *StoredJob) GetPriority() int32 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
+func (x *StoredJob) GetExpireAfter() *durationpb.Duration {
+	if x != nil {
+		return x.ExpireAfter
+	}
+	return nil
+}
+
+func (x *StoredJob) GetVersion() string {
+	if x != nil {
+		return x.Version
+	}
+	return ""
+}
+
+func (x *StoredJob) GetOriginFolders() []string {
+	if x != nil {
+		return x.OriginFolders
+	}
+	return nil
+}
+
 // records/JOB/RECORD
 type StoredRecord struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -217,7 +262,12 @@ type StoredRecord struct {
 	Shards   uint32        `protobuf:"varint,4,opt,name=shards,proto3" json:"shards,omitempty"`
 	Attempts uint32        `protobuf:"varint,5,opt,name=attempts,proto3" json:"attempts,omitempty"`
 	// Its scratch objects and the keys of its shards are gone.
-	Tidy          bool `protobuf:"varint,6,opt,name=tidy,proto3" json:"tidy,omitempty"`
+	Tidy bool `protobuf:"varint,6,opt,name=tidy,proto3" json:"tidy,omitempty"`
+	// The rest is of format version 2. The fingerprint is a digest of all that
+	// decides the result. A record without one is never reused.
+	Fingerprint []byte `protobuf:"bytes,7,opt,name=fingerprint,proto3" json:"fingerprint,omitempty"`
+	// Set if another job computed the result.
+	Origin        *Origin `protobuf:"bytes,8,opt,name=origin,proto3" json:"origin,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -294,6 +344,20 @@ func (x *StoredRecord) GetTidy() bool {
 	return false
 }
 
+func (x *StoredRecord) GetFingerprint() []byte {
+	if x != nil {
+		return x.Fingerprint
+	}
+	return nil
+}
+
+func (x *StoredRecord) GetOrigin() *Origin {
+	if x != nil {
+		return x.Origin
+	}
+	return nil
+}
+
 // shards/JOB/RECORD/STAGE/SHARD, absent until its first attempt.
 type StoredShard struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -310,9 +374,11 @@ type StoredShard struct {
 	Failures uint32 `protobuf:"varint,7,opt,name=failures,proto3" json:"failures,omitempty"`
 	Cause    string `protobuf:"bytes,8,opt,name=cause,proto3" json:"cause,omitempty"`
 	// A worker died while running it.
-	Suspect       bool          `protobuf:"varint,9,opt,name=suspect,proto3" json:"suspect,omitempty"`
-	Plan          *Plan         `protobuf:"bytes,10,opt,name=plan,proto3" json:"plan,omitempty"`
-	Files         []*ResultFile `protobuf:"bytes,11,rep,name=files,proto3" json:"files,omitempty"`
+	Suspect bool          `protobuf:"varint,9,opt,name=suspect,proto3" json:"suspect,omitempty"`
+	Plan    *Plan         `protobuf:"bytes,10,opt,name=plan,proto3" json:"plan,omitempty"`
+	Files   []*ResultFile `protobuf:"bytes,11,rep,name=files,proto3" json:"files,omitempty"`
+	// The memory that it was found to need. Of format version 2.
+	MemoryBytes   int64 `protobuf:"varint,12,opt,name=memory_bytes,json=memoryBytes,proto3" json:"memory_bytes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -424,15 +490,22 @@ func (x *StoredShard) GetFiles() []*ResultFile {
 	return nil
 }
 
+func (x *StoredShard) GetMemoryBytes() int64 {
+	if x != nil {
+		return x.MemoryBytes
+	}
+	return 0
+}
+
 var File_keybeat_v1_state_proto protoreflect.FileDescriptor
 
 const file_keybeat_v1_state_proto_rawDesc = "" +
 	"\n" +
 	"\x16keybeat/v1/state.proto\x12\n" +
-	"keybeat.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16keybeat/v1/types.proto\"F\n" +
+	"keybeat.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16keybeat/v1/types.proto\"F\n" +
 	"\rStoredCluster\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12\x0e\n" +
-	"\x02id\x18\x02 \x01(\tR\x02id\"\x9e\x03\n" +
+	"\x02id\x18\x02 \x01(\tR\x02id\"\xcd\x04\n" +
 	"\tStoredJob\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
 	"\x06folder\x18\x02 \x01(\tR\x06folder\x12!\n" +
@@ -445,14 +518,21 @@ const file_keybeat_v1_state_proto_rawDesc = "" +
 	"\x05ended\x18\t \x01(\v2\x1a.google.protobuf.TimestampR\x05ended\x12\x1c\n" +
 	"\tcancelled\x18\n" +
 	" \x01(\bR\tcancelled\x12\x1a\n" +
-	"\bdeleting\x18\v \x01(\bR\bdeleting\"\xc1\x01\n" +
+	"\bdeleting\x18\v \x01(\bR\bdeleting\x12\x12\n" +
+	"\x04name\x18\f \x01(\tR\x04name\x12\x1a\n" +
+	"\bpriority\x18\r \x01(\x11R\bpriority\x12<\n" +
+	"\fexpire_after\x18\x0e \x01(\v2\x19.google.protobuf.DurationR\vexpireAfter\x12\x18\n" +
+	"\aversion\x18\x0f \x01(\tR\aversion\x12%\n" +
+	"\x0eorigin_folders\x18\x10 \x03(\tR\roriginFolders\"\x8f\x02\n" +
 	"\fStoredRecord\x12'\n" +
 	"\x05input\x18\x01 \x01(\v2\x11.keybeat.v1.InputR\x05input\x12\x12\n" +
 	"\x04done\x18\x02 \x01(\bR\x04done\x12,\n" +
 	"\x05files\x18\x03 \x03(\v2\x16.keybeat.v1.ResultFileR\x05files\x12\x16\n" +
 	"\x06shards\x18\x04 \x01(\rR\x06shards\x12\x1a\n" +
 	"\battempts\x18\x05 \x01(\rR\battempts\x12\x12\n" +
-	"\x04tidy\x18\x06 \x01(\bR\x04tidy\"\xe4\x02\n" +
+	"\x04tidy\x18\x06 \x01(\bR\x04tidy\x12 \n" +
+	"\vfingerprint\x18\a \x01(\fR\vfingerprint\x12*\n" +
+	"\x06origin\x18\b \x01(\v2\x12.keybeat.v1.OriginR\x06origin\"\x87\x03\n" +
 	"\vStoredShard\x12'\n" +
 	"\x05state\x18\x01 \x01(\x0e2\x11.keybeat.v1.StateR\x05state\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\x06R\x05token\x12\x18\n" +
@@ -465,7 +545,8 @@ const file_keybeat_v1_state_proto_rawDesc = "" +
 	"\asuspect\x18\t \x01(\bR\asuspect\x12$\n" +
 	"\x04plan\x18\n" +
 	" \x01(\v2\x10.keybeat.v1.PlanR\x04plan\x12,\n" +
-	"\x05files\x18\v \x03(\v2\x16.keybeat.v1.ResultFileR\x05filesB7Z5github.com/keybeat/keybeat/proto/keybeat/v1;keybeatv1b\x06proto3"
+	"\x05files\x18\v \x03(\v2\x16.keybeat.v1.ResultFileR\x05files\x12!\n" +
+	"\fmemory_bytes\x18\f \x01(\x03R\vmemoryBytesB7Z5github.com/keybeat/keybeat/proto/keybeat/v1;keybeatv1b\x06proto3"
 
 var (
 	file_keybeat_v1_state_proto_rawDescOnce sync.Once
@@ -488,10 +569,12 @@ var file_keybeat_v1_state_proto_goTypes = []any{
 	(*File)(nil),                  // 4: keybeat.v1.File
 	(*Sizing)(nil),                // 5: keybeat.v1.Sizing
 	(*timestamppb.Timestamp)(nil), // 6: google.protobuf.Timestamp
-	(*Input)(nil),                 // 7: keybeat.v1.Input
-	(*ResultFile)(nil),            // 8: keybeat.v1.ResultFile
-	(State)(0),                    // 9: keybeat.v1.State
-	(*Plan)(nil),                  // 10: keybeat.v1.Plan
+	(*durationpb.Duration)(nil),   // 7: google.protobuf.Duration
+	(*Input)(nil),                 // 8: keybeat.v1.Input
+	(*ResultFile)(nil),            // 9: keybeat.v1.ResultFile
+	(*Origin)(nil),                // 10: keybeat.v1.Origin
+	(State)(0),                    // 11: keybeat.v1.State
+	(*Plan)(nil),                  // 12: keybeat.v1.Plan
 }
 var file_keybeat_v1_state_proto_depIdxs = []int32{
 	4,  // 0: keybeat.v1.StoredJob.model:type_name -> keybeat.v1.File
@@ -499,17 +582,19 @@ var file_keybeat_v1_state_proto_depIdxs = []int32{
 	6,  // 2: keybeat.v1.StoredJob.created:type_name -> google.protobuf.Timestamp
 	6,  // 3: keybeat.v1.StoredJob.started:type_name -> google.protobuf.Timestamp
 	6,  // 4: keybeat.v1.StoredJob.ended:type_name -> google.protobuf.Timestamp
-	7,  // 5: keybeat.v1.StoredRecord.input:type_name -> keybeat.v1.Input
-	8,  // 6: keybeat.v1.StoredRecord.files:type_name -> keybeat.v1.ResultFile
-	9,  // 7: keybeat.v1.StoredShard.state:type_name -> keybeat.v1.State
-	6,  // 8: keybeat.v1.StoredShard.due:type_name -> google.protobuf.Timestamp
-	10, // 9: keybeat.v1.StoredShard.plan:type_name -> keybeat.v1.Plan
-	8,  // 10: keybeat.v1.StoredShard.files:type_name -> keybeat.v1.ResultFile
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	7,  // 5: keybeat.v1.StoredJob.expire_after:type_name -> google.protobuf.Duration
+	8,  // 6: keybeat.v1.StoredRecord.input:type_name -> keybeat.v1.Input
+	9,  // 7: keybeat.v1.StoredRecord.files:type_name -> keybeat.v1.ResultFile
+	10, // 8: keybeat.v1.StoredRecord.origin:type_name -> keybeat.v1.Origin
+	11, // 9: keybeat.v1.StoredShard.state:type_name -> keybeat.v1.State
+	6,  // 10: keybeat.v1.StoredShard.due:type_name -> google.protobuf.Timestamp
+	12, // 11: keybeat.v1.StoredShard.plan:type_name -> keybeat.v1.Plan
+	9,  // 12: keybeat.v1.StoredShard.files:type_name -> keybeat.v1.ResultFile
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_keybeat_v1_state_proto_init() }

@@ -286,7 +286,9 @@ type File struct {
 	// are their SHA-256 digests.
 	Parts [][]byte `protobuf:"bytes,3,rep,name=parts,proto3" json:"parts,omitempty"`
 	// For a file at a location, its time of change in Unix nanoseconds.
-	Modified      int64 `protobuf:"varint,4,opt,name=modified,proto3" json:"modified,omitempty"`
+	Modified int64 `protobuf:"varint,4,opt,name=modified,proto3" json:"modified,omitempty"`
+	// For a file at a location: the coordinator may not read it either.
+	Forbidden     bool `protobuf:"varint,5,opt,name=forbidden,proto3" json:"forbidden,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -347,6 +349,13 @@ func (x *File) GetModified() int64 {
 		return x.Modified
 	}
 	return 0
+}
+
+func (x *File) GetForbidden() bool {
+	if x != nil {
+		return x.Forbidden
+	}
+	return false
 }
 
 // ResultFile is a file of a record's result folder.
@@ -419,6 +428,60 @@ func (x *ResultFile) GetToken() uint64 {
 	return 0
 }
 
+// Origin is the record that computed a result which another job reuses. The
+// objects stay where that record wrote them, even when its job is gone.
+type Origin struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Folder        string                 `protobuf:"bytes,1,opt,name=folder,proto3" json:"folder,omitempty"`
+	Record        uint32                 `protobuf:"varint,2,opt,name=record,proto3" json:"record,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Origin) Reset() {
+	*x = Origin{}
+	mi := &file_keybeat_v1_types_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Origin) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Origin) ProtoMessage() {}
+
+func (x *Origin) ProtoReflect() protoreflect.Message {
+	mi := &file_keybeat_v1_types_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Origin.ProtoReflect.Descriptor instead.
+func (*Origin) Descriptor() ([]byte, []int) {
+	return file_keybeat_v1_types_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Origin) GetFolder() string {
+	if x != nil {
+		return x.Folder
+	}
+	return ""
+}
+
+func (x *Origin) GetRecord() uint32 {
+	if x != nil {
+		return x.Record
+	}
+	return 0
+}
+
 // Plan is the number of shards in the stages between prepare and finish.
 type Plan struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -430,7 +493,7 @@ type Plan struct {
 
 func (x *Plan) Reset() {
 	*x = Plan{}
-	mi := &file_keybeat_v1_types_proto_msgTypes[4]
+	mi := &file_keybeat_v1_types_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -442,7 +505,7 @@ func (x *Plan) String() string {
 func (*Plan) ProtoMessage() {}
 
 func (x *Plan) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_types_proto_msgTypes[4]
+	mi := &file_keybeat_v1_types_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -455,7 +518,7 @@ func (x *Plan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plan.ProtoReflect.Descriptor instead.
 func (*Plan) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_types_proto_rawDescGZIP(), []int{4}
+	return file_keybeat_v1_types_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Plan) GetSweep() uint32 {
@@ -485,7 +548,7 @@ type Sizing struct {
 
 func (x *Sizing) Reset() {
 	*x = Sizing{}
-	mi := &file_keybeat_v1_types_proto_msgTypes[5]
+	mi := &file_keybeat_v1_types_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -497,7 +560,7 @@ func (x *Sizing) String() string {
 func (*Sizing) ProtoMessage() {}
 
 func (x *Sizing) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_types_proto_msgTypes[5]
+	mi := &file_keybeat_v1_types_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -510,7 +573,7 @@ func (x *Sizing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sizing.ProtoReflect.Descriptor instead.
 func (*Sizing) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_types_proto_rawDescGZIP(), []int{5}
+	return file_keybeat_v1_types_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Sizing) GetFrames() uint32 {
@@ -535,14 +598,16 @@ type Worker struct {
 	// The task protocol, which must be the coordinator's.
 	Protocol uint32 `protobuf:"varint,3,opt,name=protocol,proto3" json:"protocol,omitempty"`
 	// How many tasks it runs at once.
-	Slots         uint32 `protobuf:"varint,4,opt,name=slots,proto3" json:"slots,omitempty"`
+	Slots uint32 `protobuf:"varint,4,opt,name=slots,proto3" json:"slots,omitempty"`
+	// The memory that its tasks may take together; 0 if it knows of no limit.
+	MemoryBytes   int64 `protobuf:"varint,5,opt,name=memory_bytes,json=memoryBytes,proto3" json:"memory_bytes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Worker) Reset() {
 	*x = Worker{}
-	mi := &file_keybeat_v1_types_proto_msgTypes[6]
+	mi := &file_keybeat_v1_types_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -554,7 +619,7 @@ func (x *Worker) String() string {
 func (*Worker) ProtoMessage() {}
 
 func (x *Worker) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_types_proto_msgTypes[6]
+	mi := &file_keybeat_v1_types_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -567,7 +632,7 @@ func (x *Worker) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Worker.ProtoReflect.Descriptor instead.
 func (*Worker) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_types_proto_rawDescGZIP(), []int{6}
+	return file_keybeat_v1_types_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Worker) GetName() string {
@@ -598,6 +663,68 @@ func (x *Worker) GetSlots() uint32 {
 	return 0
 }
 
+func (x *Worker) GetMemoryBytes() int64 {
+	if x != nil {
+		return x.MemoryBytes
+	}
+	return 0
+}
+
+// Fault is a reason for which a worker is set aside.
+type Fault struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// If set, it is kept only from the tasks that read below this allowed root.
+	Root string `protobuf:"bytes,1,opt,name=root,proto3" json:"root,omitempty"`
+	// It names no file of a recording.
+	Cause         string `protobuf:"bytes,2,opt,name=cause,proto3" json:"cause,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Fault) Reset() {
+	*x = Fault{}
+	mi := &file_keybeat_v1_types_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Fault) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Fault) ProtoMessage() {}
+
+func (x *Fault) ProtoReflect() protoreflect.Message {
+	mi := &file_keybeat_v1_types_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Fault.ProtoReflect.Descriptor instead.
+func (*Fault) Descriptor() ([]byte, []int) {
+	return file_keybeat_v1_types_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Fault) GetRoot() string {
+	if x != nil {
+		return x.Root
+	}
+	return ""
+}
+
+func (x *Fault) GetCause() string {
+	if x != nil {
+		return x.Cause
+	}
+	return ""
+}
+
 var File_keybeat_v1_types_proto protoreflect.FileDescriptor
 
 const file_keybeat_v1_types_proto_rawDesc = "" +
@@ -612,29 +739,37 @@ const file_keybeat_v1_types_proto_rawDesc = "" +
 	"\blocation\x18\x05 \x01(\v2\x14.keybeat.v1.LocationR\blocation\"6\n" +
 	"\bLocation\x12\x12\n" +
 	"\x04root\x18\x01 \x01(\tR\x04root\x12\x16\n" +
-	"\x06folder\x18\x02 \x01(\tR\x06folder\"`\n" +
+	"\x06folder\x18\x02 \x01(\tR\x06folder\"~\n" +
 	"\x04File\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04size\x18\x02 \x01(\x03R\x04size\x12\x14\n" +
 	"\x05parts\x18\x03 \x03(\fR\x05parts\x12\x1a\n" +
-	"\bmodified\x18\x04 \x01(\x03R\bmodified\"b\n" +
+	"\bmodified\x18\x04 \x01(\x03R\bmodified\x12\x1c\n" +
+	"\tforbidden\x18\x05 \x01(\bR\tforbidden\"b\n" +
 	"\n" +
 	"ResultFile\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04size\x18\x02 \x01(\x03R\x04size\x12\x16\n" +
 	"\x06sha256\x18\x03 \x01(\fR\x06sha256\x12\x14\n" +
-	"\x05token\x18\x04 \x01(\x06R\x05token\"6\n" +
+	"\x05token\x18\x04 \x01(\x06R\x05token\"8\n" +
+	"\x06Origin\x12\x16\n" +
+	"\x06folder\x18\x01 \x01(\tR\x06folder\x12\x16\n" +
+	"\x06record\x18\x02 \x01(\rR\x06record\"6\n" +
 	"\x04Plan\x12\x14\n" +
 	"\x05sweep\x18\x01 \x01(\rR\x05sweep\x12\x18\n" +
 	"\amasters\x18\x02 \x01(\rR\amasters\"6\n" +
 	"\x06Sizing\x12\x16\n" +
 	"\x06frames\x18\x01 \x01(\rR\x06frames\x12\x14\n" +
-	"\x05cores\x18\x02 \x01(\rR\x05cores\"h\n" +
+	"\x05cores\x18\x02 \x01(\rR\x05cores\"\x8b\x01\n" +
 	"\x06Worker\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\tR\aversion\x12\x1a\n" +
 	"\bprotocol\x18\x03 \x01(\rR\bprotocol\x12\x14\n" +
-	"\x05slots\x18\x04 \x01(\rR\x05slots*\x90\x01\n" +
+	"\x05slots\x18\x04 \x01(\rR\x05slots\x12!\n" +
+	"\fmemory_bytes\x18\x05 \x01(\x03R\vmemoryBytes\"1\n" +
+	"\x05Fault\x12\x12\n" +
+	"\x04root\x18\x01 \x01(\tR\x04root\x12\x14\n" +
+	"\x05cause\x18\x02 \x01(\tR\x05cause*\x90\x01\n" +
 	"\x05State\x12\x15\n" +
 	"\x11STATE_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fSTATE_UPLOADING\x10\x01\x12\x11\n" +
@@ -664,7 +799,7 @@ func file_keybeat_v1_types_proto_rawDescGZIP() []byte {
 }
 
 var file_keybeat_v1_types_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_keybeat_v1_types_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_keybeat_v1_types_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_keybeat_v1_types_proto_goTypes = []any{
 	(State)(0),         // 0: keybeat.v1.State
 	(Stage)(0),         // 1: keybeat.v1.Stage
@@ -672,9 +807,11 @@ var file_keybeat_v1_types_proto_goTypes = []any{
 	(*Location)(nil),   // 3: keybeat.v1.Location
 	(*File)(nil),       // 4: keybeat.v1.File
 	(*ResultFile)(nil), // 5: keybeat.v1.ResultFile
-	(*Plan)(nil),       // 6: keybeat.v1.Plan
-	(*Sizing)(nil),     // 7: keybeat.v1.Sizing
-	(*Worker)(nil),     // 8: keybeat.v1.Worker
+	(*Origin)(nil),     // 6: keybeat.v1.Origin
+	(*Plan)(nil),       // 7: keybeat.v1.Plan
+	(*Sizing)(nil),     // 8: keybeat.v1.Sizing
+	(*Worker)(nil),     // 9: keybeat.v1.Worker
+	(*Fault)(nil),      // 10: keybeat.v1.Fault
 }
 var file_keybeat_v1_types_proto_depIdxs = []int32{
 	4, // 0: keybeat.v1.Input.files:type_name -> keybeat.v1.File
@@ -697,7 +834,7 @@ func file_keybeat_v1_types_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_keybeat_v1_types_proto_rawDesc), len(file_keybeat_v1_types_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   7,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

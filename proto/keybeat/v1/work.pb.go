@@ -31,11 +31,15 @@ const (
 	Outcome_OUTCOME_FAILED Outcome = 2
 	// Another attempt would fail in the same way.
 	Outcome_OUTCOME_BAD_INPUT Outcome = 3
-	// The worker is stopping or its store is down: no fault of the task.
+	// No fault of the task: the worker is stopping or short of memory; or, if
+	// there is a cause, its store or its scratch folder has failed.
 	Outcome_OUTCOME_RETURNED Outcome = 4
 	// An object of an earlier stage is gone, as after etcd is restored from a
 	// backup: the record must start again.
 	Outcome_OUTCOME_OBJECT_LOST Outcome = 5
+	// The files at the record's location are not as the task lists them. The
+	// coordinator looks at them itself, to tell whose fault that is.
+	Outcome_OUTCOME_INPUT_UNSEEN Outcome = 6
 )
 
 // Enum value maps for Outcome.
@@ -47,14 +51,16 @@ var (
 		3: "OUTCOME_BAD_INPUT",
 		4: "OUTCOME_RETURNED",
 		5: "OUTCOME_OBJECT_LOST",
+		6: "OUTCOME_INPUT_UNSEEN",
 	}
 	Outcome_value = map[string]int32{
-		"OUTCOME_UNSPECIFIED": 0,
-		"OUTCOME_DONE":        1,
-		"OUTCOME_FAILED":      2,
-		"OUTCOME_BAD_INPUT":   3,
-		"OUTCOME_RETURNED":    4,
-		"OUTCOME_OBJECT_LOST": 5,
+		"OUTCOME_UNSPECIFIED":  0,
+		"OUTCOME_DONE":         1,
+		"OUTCOME_FAILED":       2,
+		"OUTCOME_BAD_INPUT":    3,
+		"OUTCOME_RETURNED":     4,
+		"OUTCOME_OBJECT_LOST":  5,
+		"OUTCOME_INPUT_UNSEEN": 6,
 	}
 )
 
@@ -195,6 +201,7 @@ type HeartbeatRequest struct {
 	Session int64                  `protobuf:"varint,1,opt,name=session,proto3" json:"session,omitempty"`
 	// The tokens of the attempts under way.
 	Running       []uint64 `protobuf:"fixed64,2,rep,packed,name=running,proto3" json:"running,omitempty"`
+	Health        *Health  `protobuf:"bytes,3,opt,name=health,proto3" json:"health,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -243,6 +250,67 @@ func (x *HeartbeatRequest) GetRunning() []uint64 {
 	return nil
 }
 
+func (x *HeartbeatRequest) GetHealth() *Health {
+	if x != nil {
+		return x.Health
+	}
+	return nil
+}
+
+// Health is all that is wrong with a worker.
+type Health struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Rises with each change, since calls may overtake one another.
+	Serial        uint64   `protobuf:"varint,1,opt,name=serial,proto3" json:"serial,omitempty"`
+	Faults        []*Fault `protobuf:"bytes,2,rep,name=faults,proto3" json:"faults,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Health) Reset() {
+	*x = Health{}
+	mi := &file_keybeat_v1_work_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Health) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Health) ProtoMessage() {}
+
+func (x *Health) ProtoReflect() protoreflect.Message {
+	mi := &file_keybeat_v1_work_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Health.ProtoReflect.Descriptor instead.
+func (*Health) Descriptor() ([]byte, []int) {
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Health) GetSerial() uint64 {
+	if x != nil {
+		return x.Serial
+	}
+	return 0
+}
+
+func (x *Health) GetFaults() []*Fault {
+	if x != nil {
+		return x.Faults
+	}
+	return nil
+}
+
 type HeartbeatResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The session is over: stop its work and join again.
@@ -255,7 +323,7 @@ type HeartbeatResponse struct {
 
 func (x *HeartbeatResponse) Reset() {
 	*x = HeartbeatResponse{}
-	mi := &file_keybeat_v1_work_proto_msgTypes[3]
+	mi := &file_keybeat_v1_work_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -267,7 +335,7 @@ func (x *HeartbeatResponse) String() string {
 func (*HeartbeatResponse) ProtoMessage() {}
 
 func (x *HeartbeatResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_work_proto_msgTypes[3]
+	mi := &file_keybeat_v1_work_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -280,7 +348,7 @@ func (x *HeartbeatResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HeartbeatResponse.ProtoReflect.Descriptor instead.
 func (*HeartbeatResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{3}
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *HeartbeatResponse) GetExpired() bool {
@@ -303,14 +371,15 @@ type ClaimRequest struct {
 	Slot    uint32                 `protobuf:"varint,2,opt,name=slot,proto3" json:"slot,omitempty"`
 	Report  *Report                `protobuf:"bytes,3,opt,name=report,proto3" json:"report,omitempty"`
 	// Take no new task.
-	ReportOnly    bool `protobuf:"varint,4,opt,name=report_only,json=reportOnly,proto3" json:"report_only,omitempty"`
+	ReportOnly    bool    `protobuf:"varint,4,opt,name=report_only,json=reportOnly,proto3" json:"report_only,omitempty"`
+	Health        *Health `protobuf:"bytes,5,opt,name=health,proto3" json:"health,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ClaimRequest) Reset() {
 	*x = ClaimRequest{}
-	mi := &file_keybeat_v1_work_proto_msgTypes[4]
+	mi := &file_keybeat_v1_work_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -322,7 +391,7 @@ func (x *ClaimRequest) String() string {
 func (*ClaimRequest) ProtoMessage() {}
 
 func (x *ClaimRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_work_proto_msgTypes[4]
+	mi := &file_keybeat_v1_work_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -335,7 +404,7 @@ func (x *ClaimRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ClaimRequest.ProtoReflect.Descriptor instead.
 func (*ClaimRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{4}
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *ClaimRequest) GetSession() int64 {
@@ -366,20 +435,29 @@ func (x *ClaimRequest) GetReportOnly() bool {
 	return false
 }
 
+func (x *ClaimRequest) GetHealth() *Health {
+	if x != nil {
+		return x.Health
+	}
+	return nil
+}
+
 type ClaimResponse struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Expired bool                   `protobuf:"varint,1,opt,name=expired,proto3" json:"expired,omitempty"`
 	// The reported attempt does not count, and its objects should be deleted.
 	Discard bool `protobuf:"varint,2,opt,name=discard,proto3" json:"discard,omitempty"`
 	// Absent if there is no work.
-	Task          *Task `protobuf:"bytes,3,opt,name=task,proto3" json:"task,omitempty"`
+	Task *Task `protobuf:"bytes,3,opt,name=task,proto3" json:"task,omitempty"`
+	// After OUTCOME_INPUT_UNSEEN: the files are not to blame, so the worker is.
+	WorkerAtFault bool `protobuf:"varint,4,opt,name=worker_at_fault,json=workerAtFault,proto3" json:"worker_at_fault,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ClaimResponse) Reset() {
 	*x = ClaimResponse{}
-	mi := &file_keybeat_v1_work_proto_msgTypes[5]
+	mi := &file_keybeat_v1_work_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -391,7 +469,7 @@ func (x *ClaimResponse) String() string {
 func (*ClaimResponse) ProtoMessage() {}
 
 func (x *ClaimResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_work_proto_msgTypes[5]
+	mi := &file_keybeat_v1_work_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -404,7 +482,7 @@ func (x *ClaimResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ClaimResponse.ProtoReflect.Descriptor instead.
 func (*ClaimResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{5}
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *ClaimResponse) GetExpired() bool {
@@ -428,6 +506,13 @@ func (x *ClaimResponse) GetTask() *Task {
 	return nil
 }
 
+func (x *ClaimResponse) GetWorkerAtFault() bool {
+	if x != nil {
+		return x.WorkerAtFault
+	}
+	return false
+}
+
 type LeaveRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Session       int64                  `protobuf:"varint,1,opt,name=session,proto3" json:"session,omitempty"`
@@ -437,7 +522,7 @@ type LeaveRequest struct {
 
 func (x *LeaveRequest) Reset() {
 	*x = LeaveRequest{}
-	mi := &file_keybeat_v1_work_proto_msgTypes[6]
+	mi := &file_keybeat_v1_work_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -449,7 +534,7 @@ func (x *LeaveRequest) String() string {
 func (*LeaveRequest) ProtoMessage() {}
 
 func (x *LeaveRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_work_proto_msgTypes[6]
+	mi := &file_keybeat_v1_work_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -462,7 +547,7 @@ func (x *LeaveRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LeaveRequest.ProtoReflect.Descriptor instead.
 func (*LeaveRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{6}
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *LeaveRequest) GetSession() int64 {
@@ -480,7 +565,7 @@ type LeaveResponse struct {
 
 func (x *LeaveResponse) Reset() {
 	*x = LeaveResponse{}
-	mi := &file_keybeat_v1_work_proto_msgTypes[7]
+	mi := &file_keybeat_v1_work_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -492,7 +577,7 @@ func (x *LeaveResponse) String() string {
 func (*LeaveResponse) ProtoMessage() {}
 
 func (x *LeaveResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_work_proto_msgTypes[7]
+	mi := &file_keybeat_v1_work_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -505,7 +590,7 @@ func (x *LeaveResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LeaveResponse.ProtoReflect.Descriptor instead.
 func (*LeaveResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{7}
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{8}
 }
 
 // Attempt names one try at one shard.
@@ -523,7 +608,7 @@ type Attempt struct {
 
 func (x *Attempt) Reset() {
 	*x = Attempt{}
-	mi := &file_keybeat_v1_work_proto_msgTypes[8]
+	mi := &file_keybeat_v1_work_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -535,7 +620,7 @@ func (x *Attempt) String() string {
 func (*Attempt) ProtoMessage() {}
 
 func (x *Attempt) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_work_proto_msgTypes[8]
+	mi := &file_keybeat_v1_work_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -548,7 +633,7 @@ func (x *Attempt) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Attempt.ProtoReflect.Descriptor instead.
 func (*Attempt) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{8}
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Attempt) GetJob() string {
@@ -602,14 +687,16 @@ type Task struct {
 	Timeout *durationpb.Duration `protobuf:"bytes,9,opt,name=timeout,proto3" json:"timeout,omitempty"`
 	// A worker died during this task: run nothing beside it, so that if it kills
 	// this one too, no other task takes the blame.
-	Alone         bool `protobuf:"varint,10,opt,name=alone,proto3" json:"alone,omitempty"`
+	Alone bool `protobuf:"varint,10,opt,name=alone,proto3" json:"alone,omitempty"`
+	// The memory that it is known to need; 0 if that is little or not yet known.
+	MemoryBytes   int64 `protobuf:"varint,11,opt,name=memory_bytes,json=memoryBytes,proto3" json:"memory_bytes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Task) Reset() {
 	*x = Task{}
-	mi := &file_keybeat_v1_work_proto_msgTypes[9]
+	mi := &file_keybeat_v1_work_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -621,7 +708,7 @@ func (x *Task) String() string {
 func (*Task) ProtoMessage() {}
 
 func (x *Task) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_work_proto_msgTypes[9]
+	mi := &file_keybeat_v1_work_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -634,7 +721,7 @@ func (x *Task) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Task.ProtoReflect.Descriptor instead.
 func (*Task) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{9}
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Task) GetAttempt() *Attempt {
@@ -707,6 +794,13 @@ func (x *Task) GetAlone() bool {
 	return false
 }
 
+func (x *Task) GetMemoryBytes() int64 {
+	if x != nil {
+		return x.MemoryBytes
+	}
+	return 0
+}
+
 type Committed struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// One a shard.
@@ -717,7 +811,7 @@ type Committed struct {
 
 func (x *Committed) Reset() {
 	*x = Committed{}
-	mi := &file_keybeat_v1_work_proto_msgTypes[10]
+	mi := &file_keybeat_v1_work_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -729,7 +823,7 @@ func (x *Committed) String() string {
 func (*Committed) ProtoMessage() {}
 
 func (x *Committed) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_work_proto_msgTypes[10]
+	mi := &file_keybeat_v1_work_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -742,7 +836,7 @@ func (x *Committed) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Committed.ProtoReflect.Descriptor instead.
 func (*Committed) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{10}
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Committed) GetTokens() []uint64 {
@@ -758,15 +852,20 @@ type Report struct {
 	Outcome Outcome                `protobuf:"varint,2,opt,name=outcome,proto3,enum=keybeat.v1.Outcome" json:"outcome,omitempty"`
 	Cause   string                 `protobuf:"bytes,3,opt,name=cause,proto3" json:"cause,omitempty"`
 	// From prepare.
-	Plan          *Plan         `protobuf:"bytes,4,opt,name=plan,proto3" json:"plan,omitempty"`
-	Files         []*ResultFile `protobuf:"bytes,5,rep,name=files,proto3" json:"files,omitempty"`
+	Plan  *Plan         `protobuf:"bytes,4,opt,name=plan,proto3" json:"plan,omitempty"`
+	Files []*ResultFile `protobuf:"bytes,5,rep,name=files,proto3" json:"files,omitempty"`
+	// The memory that the task was found to need.
+	MemoryBytes int64 `protobuf:"varint,6,opt,name=memory_bytes,json=memoryBytes,proto3" json:"memory_bytes,omitempty"`
+	// A file had another time of change than the task lists, so the result may
+	// not be that of the listed files, and must not be reused.
+	InputDiffers  bool `protobuf:"varint,7,opt,name=input_differs,json=inputDiffers,proto3" json:"input_differs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Report) Reset() {
 	*x = Report{}
-	mi := &file_keybeat_v1_work_proto_msgTypes[11]
+	mi := &file_keybeat_v1_work_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -778,7 +877,7 @@ func (x *Report) String() string {
 func (*Report) ProtoMessage() {}
 
 func (x *Report) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_work_proto_msgTypes[11]
+	mi := &file_keybeat_v1_work_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -791,7 +890,7 @@ func (x *Report) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Report.ProtoReflect.Descriptor instead.
 func (*Report) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{11}
+	return file_keybeat_v1_work_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Report) GetAttempt() *Attempt {
@@ -829,6 +928,20 @@ func (x *Report) GetFiles() []*ResultFile {
 	return nil
 }
 
+func (x *Report) GetMemoryBytes() int64 {
+	if x != nil {
+		return x.MemoryBytes
+	}
+	return 0
+}
+
+func (x *Report) GetInputDiffers() bool {
+	if x != nil {
+		return x.InputDiffers
+	}
+	return false
+}
+
 var File_keybeat_v1_work_proto protoreflect.FileDescriptor
 
 const file_keybeat_v1_work_proto_rawDesc = "" +
@@ -840,23 +953,29 @@ const file_keybeat_v1_work_proto_rawDesc = "" +
 	"\fJoinResponse\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x03R\asession\x12+\n" +
 	"\x03ttl\x18\x02 \x01(\v2\x19.google.protobuf.DurationR\x03ttl\x12\x18\n" +
-	"\acluster\x18\x03 \x01(\tR\acluster\"F\n" +
+	"\acluster\x18\x03 \x01(\tR\acluster\"r\n" +
 	"\x10HeartbeatRequest\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x03R\asession\x12\x18\n" +
-	"\arunning\x18\x02 \x03(\x06R\arunning\"G\n" +
+	"\arunning\x18\x02 \x03(\x06R\arunning\x12*\n" +
+	"\x06health\x18\x03 \x01(\v2\x12.keybeat.v1.HealthR\x06health\"K\n" +
+	"\x06Health\x12\x16\n" +
+	"\x06serial\x18\x01 \x01(\x04R\x06serial\x12)\n" +
+	"\x06faults\x18\x02 \x03(\v2\x11.keybeat.v1.FaultR\x06faults\"G\n" +
 	"\x11HeartbeatResponse\x12\x18\n" +
 	"\aexpired\x18\x01 \x01(\bR\aexpired\x12\x18\n" +
-	"\arevoked\x18\x02 \x03(\x06R\arevoked\"\x89\x01\n" +
+	"\arevoked\x18\x02 \x03(\x06R\arevoked\"\xb5\x01\n" +
 	"\fClaimRequest\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x03R\asession\x12\x12\n" +
 	"\x04slot\x18\x02 \x01(\rR\x04slot\x12*\n" +
 	"\x06report\x18\x03 \x01(\v2\x12.keybeat.v1.ReportR\x06report\x12\x1f\n" +
 	"\vreport_only\x18\x04 \x01(\bR\n" +
-	"reportOnly\"i\n" +
+	"reportOnly\x12*\n" +
+	"\x06health\x18\x05 \x01(\v2\x12.keybeat.v1.HealthR\x06health\"\x91\x01\n" +
 	"\rClaimResponse\x12\x18\n" +
 	"\aexpired\x18\x01 \x01(\bR\aexpired\x12\x18\n" +
 	"\adiscard\x18\x02 \x01(\bR\adiscard\x12$\n" +
-	"\x04task\x18\x03 \x01(\v2\x10.keybeat.v1.TaskR\x04task\"(\n" +
+	"\x04task\x18\x03 \x01(\v2\x10.keybeat.v1.TaskR\x04task\x12&\n" +
+	"\x0fworker_at_fault\x18\x04 \x01(\bR\rworkerAtFault\"(\n" +
 	"\fLeaveRequest\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x03R\asession\"\x0f\n" +
 	"\rLeaveResponse\"\x88\x01\n" +
@@ -865,7 +984,7 @@ const file_keybeat_v1_work_proto_rawDesc = "" +
 	"\x06record\x18\x02 \x01(\rR\x06record\x12'\n" +
 	"\x05stage\x18\x03 \x01(\x0e2\x11.keybeat.v1.StageR\x05stage\x12\x14\n" +
 	"\x05shard\x18\x04 \x01(\rR\x05shard\x12\x14\n" +
-	"\x05token\x18\x05 \x01(\x06R\x05token\"\x8f\x03\n" +
+	"\x05token\x18\x05 \x01(\x06R\x05token\"\xb2\x03\n" +
 	"\x04Task\x12-\n" +
 	"\aattempt\x18\x01 \x01(\v2\x13.keybeat.v1.AttemptR\aattempt\x12\x16\n" +
 	"\x06folder\x18\x02 \x01(\tR\x06folder\x12'\n" +
@@ -877,22 +996,26 @@ const file_keybeat_v1_work_proto_rawDesc = "" +
 	"\aearlier\x18\b \x03(\v2\x15.keybeat.v1.CommittedR\aearlier\x123\n" +
 	"\atimeout\x18\t \x01(\v2\x19.google.protobuf.DurationR\atimeout\x12\x14\n" +
 	"\x05alone\x18\n" +
-	" \x01(\bR\x05alone\"#\n" +
+	" \x01(\bR\x05alone\x12!\n" +
+	"\fmemory_bytes\x18\v \x01(\x03R\vmemoryBytes\"#\n" +
 	"\tCommitted\x12\x16\n" +
-	"\x06tokens\x18\x01 \x03(\x06R\x06tokens\"\xd0\x01\n" +
+	"\x06tokens\x18\x01 \x03(\x06R\x06tokens\"\x98\x02\n" +
 	"\x06Report\x12-\n" +
 	"\aattempt\x18\x01 \x01(\v2\x13.keybeat.v1.AttemptR\aattempt\x12-\n" +
 	"\aoutcome\x18\x02 \x01(\x0e2\x13.keybeat.v1.OutcomeR\aoutcome\x12\x14\n" +
 	"\x05cause\x18\x03 \x01(\tR\x05cause\x12$\n" +
 	"\x04plan\x18\x04 \x01(\v2\x10.keybeat.v1.PlanR\x04plan\x12,\n" +
-	"\x05files\x18\x05 \x03(\v2\x16.keybeat.v1.ResultFileR\x05files*\x8e\x01\n" +
+	"\x05files\x18\x05 \x03(\v2\x16.keybeat.v1.ResultFileR\x05files\x12!\n" +
+	"\fmemory_bytes\x18\x06 \x01(\x03R\vmemoryBytes\x12#\n" +
+	"\rinput_differs\x18\a \x01(\bR\finputDiffers*\xa8\x01\n" +
 	"\aOutcome\x12\x17\n" +
 	"\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x10\n" +
 	"\fOUTCOME_DONE\x10\x01\x12\x12\n" +
 	"\x0eOUTCOME_FAILED\x10\x02\x12\x15\n" +
 	"\x11OUTCOME_BAD_INPUT\x10\x03\x12\x14\n" +
 	"\x10OUTCOME_RETURNED\x10\x04\x12\x17\n" +
-	"\x13OUTCOME_OBJECT_LOST\x10\x052\x87\x02\n" +
+	"\x13OUTCOME_OBJECT_LOST\x10\x05\x12\x18\n" +
+	"\x14OUTCOME_INPUT_UNSEEN\x10\x062\x87\x02\n" +
 	"\x04Work\x129\n" +
 	"\x04Join\x12\x17.keybeat.v1.JoinRequest\x1a\x18.keybeat.v1.JoinResponse\x12H\n" +
 	"\tHeartbeat\x12\x1c.keybeat.v1.HeartbeatRequest\x1a\x1d.keybeat.v1.HeartbeatResponse\x12<\n" +
@@ -912,60 +1035,65 @@ func file_keybeat_v1_work_proto_rawDescGZIP() []byte {
 }
 
 var file_keybeat_v1_work_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_keybeat_v1_work_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_keybeat_v1_work_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_keybeat_v1_work_proto_goTypes = []any{
 	(Outcome)(0),                // 0: keybeat.v1.Outcome
 	(*JoinRequest)(nil),         // 1: keybeat.v1.JoinRequest
 	(*JoinResponse)(nil),        // 2: keybeat.v1.JoinResponse
 	(*HeartbeatRequest)(nil),    // 3: keybeat.v1.HeartbeatRequest
-	(*HeartbeatResponse)(nil),   // 4: keybeat.v1.HeartbeatResponse
-	(*ClaimRequest)(nil),        // 5: keybeat.v1.ClaimRequest
-	(*ClaimResponse)(nil),       // 6: keybeat.v1.ClaimResponse
-	(*LeaveRequest)(nil),        // 7: keybeat.v1.LeaveRequest
-	(*LeaveResponse)(nil),       // 8: keybeat.v1.LeaveResponse
-	(*Attempt)(nil),             // 9: keybeat.v1.Attempt
-	(*Task)(nil),                // 10: keybeat.v1.Task
-	(*Committed)(nil),           // 11: keybeat.v1.Committed
-	(*Report)(nil),              // 12: keybeat.v1.Report
-	(*Worker)(nil),              // 13: keybeat.v1.Worker
-	(*durationpb.Duration)(nil), // 14: google.protobuf.Duration
-	(Stage)(0),                  // 15: keybeat.v1.Stage
-	(*Input)(nil),               // 16: keybeat.v1.Input
-	(*File)(nil),                // 17: keybeat.v1.File
-	(*Sizing)(nil),              // 18: keybeat.v1.Sizing
-	(*Plan)(nil),                // 19: keybeat.v1.Plan
-	(*ResultFile)(nil),          // 20: keybeat.v1.ResultFile
+	(*Health)(nil),              // 4: keybeat.v1.Health
+	(*HeartbeatResponse)(nil),   // 5: keybeat.v1.HeartbeatResponse
+	(*ClaimRequest)(nil),        // 6: keybeat.v1.ClaimRequest
+	(*ClaimResponse)(nil),       // 7: keybeat.v1.ClaimResponse
+	(*LeaveRequest)(nil),        // 8: keybeat.v1.LeaveRequest
+	(*LeaveResponse)(nil),       // 9: keybeat.v1.LeaveResponse
+	(*Attempt)(nil),             // 10: keybeat.v1.Attempt
+	(*Task)(nil),                // 11: keybeat.v1.Task
+	(*Committed)(nil),           // 12: keybeat.v1.Committed
+	(*Report)(nil),              // 13: keybeat.v1.Report
+	(*Worker)(nil),              // 14: keybeat.v1.Worker
+	(*durationpb.Duration)(nil), // 15: google.protobuf.Duration
+	(*Fault)(nil),               // 16: keybeat.v1.Fault
+	(Stage)(0),                  // 17: keybeat.v1.Stage
+	(*Input)(nil),               // 18: keybeat.v1.Input
+	(*File)(nil),                // 19: keybeat.v1.File
+	(*Sizing)(nil),              // 20: keybeat.v1.Sizing
+	(*Plan)(nil),                // 21: keybeat.v1.Plan
+	(*ResultFile)(nil),          // 22: keybeat.v1.ResultFile
 }
 var file_keybeat_v1_work_proto_depIdxs = []int32{
-	13, // 0: keybeat.v1.JoinRequest.worker:type_name -> keybeat.v1.Worker
-	14, // 1: keybeat.v1.JoinResponse.ttl:type_name -> google.protobuf.Duration
-	12, // 2: keybeat.v1.ClaimRequest.report:type_name -> keybeat.v1.Report
-	10, // 3: keybeat.v1.ClaimResponse.task:type_name -> keybeat.v1.Task
-	15, // 4: keybeat.v1.Attempt.stage:type_name -> keybeat.v1.Stage
-	9,  // 5: keybeat.v1.Task.attempt:type_name -> keybeat.v1.Attempt
-	16, // 6: keybeat.v1.Task.input:type_name -> keybeat.v1.Input
-	17, // 7: keybeat.v1.Task.model:type_name -> keybeat.v1.File
-	18, // 8: keybeat.v1.Task.sizing:type_name -> keybeat.v1.Sizing
-	19, // 9: keybeat.v1.Task.plan:type_name -> keybeat.v1.Plan
-	11, // 10: keybeat.v1.Task.earlier:type_name -> keybeat.v1.Committed
-	14, // 11: keybeat.v1.Task.timeout:type_name -> google.protobuf.Duration
-	9,  // 12: keybeat.v1.Report.attempt:type_name -> keybeat.v1.Attempt
-	0,  // 13: keybeat.v1.Report.outcome:type_name -> keybeat.v1.Outcome
-	19, // 14: keybeat.v1.Report.plan:type_name -> keybeat.v1.Plan
-	20, // 15: keybeat.v1.Report.files:type_name -> keybeat.v1.ResultFile
-	1,  // 16: keybeat.v1.Work.Join:input_type -> keybeat.v1.JoinRequest
-	3,  // 17: keybeat.v1.Work.Heartbeat:input_type -> keybeat.v1.HeartbeatRequest
-	5,  // 18: keybeat.v1.Work.Claim:input_type -> keybeat.v1.ClaimRequest
-	7,  // 19: keybeat.v1.Work.Leave:input_type -> keybeat.v1.LeaveRequest
-	2,  // 20: keybeat.v1.Work.Join:output_type -> keybeat.v1.JoinResponse
-	4,  // 21: keybeat.v1.Work.Heartbeat:output_type -> keybeat.v1.HeartbeatResponse
-	6,  // 22: keybeat.v1.Work.Claim:output_type -> keybeat.v1.ClaimResponse
-	8,  // 23: keybeat.v1.Work.Leave:output_type -> keybeat.v1.LeaveResponse
-	20, // [20:24] is the sub-list for method output_type
-	16, // [16:20] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	14, // 0: keybeat.v1.JoinRequest.worker:type_name -> keybeat.v1.Worker
+	15, // 1: keybeat.v1.JoinResponse.ttl:type_name -> google.protobuf.Duration
+	4,  // 2: keybeat.v1.HeartbeatRequest.health:type_name -> keybeat.v1.Health
+	16, // 3: keybeat.v1.Health.faults:type_name -> keybeat.v1.Fault
+	13, // 4: keybeat.v1.ClaimRequest.report:type_name -> keybeat.v1.Report
+	4,  // 5: keybeat.v1.ClaimRequest.health:type_name -> keybeat.v1.Health
+	11, // 6: keybeat.v1.ClaimResponse.task:type_name -> keybeat.v1.Task
+	17, // 7: keybeat.v1.Attempt.stage:type_name -> keybeat.v1.Stage
+	10, // 8: keybeat.v1.Task.attempt:type_name -> keybeat.v1.Attempt
+	18, // 9: keybeat.v1.Task.input:type_name -> keybeat.v1.Input
+	19, // 10: keybeat.v1.Task.model:type_name -> keybeat.v1.File
+	20, // 11: keybeat.v1.Task.sizing:type_name -> keybeat.v1.Sizing
+	21, // 12: keybeat.v1.Task.plan:type_name -> keybeat.v1.Plan
+	12, // 13: keybeat.v1.Task.earlier:type_name -> keybeat.v1.Committed
+	15, // 14: keybeat.v1.Task.timeout:type_name -> google.protobuf.Duration
+	10, // 15: keybeat.v1.Report.attempt:type_name -> keybeat.v1.Attempt
+	0,  // 16: keybeat.v1.Report.outcome:type_name -> keybeat.v1.Outcome
+	21, // 17: keybeat.v1.Report.plan:type_name -> keybeat.v1.Plan
+	22, // 18: keybeat.v1.Report.files:type_name -> keybeat.v1.ResultFile
+	1,  // 19: keybeat.v1.Work.Join:input_type -> keybeat.v1.JoinRequest
+	3,  // 20: keybeat.v1.Work.Heartbeat:input_type -> keybeat.v1.HeartbeatRequest
+	6,  // 21: keybeat.v1.Work.Claim:input_type -> keybeat.v1.ClaimRequest
+	8,  // 22: keybeat.v1.Work.Leave:input_type -> keybeat.v1.LeaveRequest
+	2,  // 23: keybeat.v1.Work.Join:output_type -> keybeat.v1.JoinResponse
+	5,  // 24: keybeat.v1.Work.Heartbeat:output_type -> keybeat.v1.HeartbeatResponse
+	7,  // 25: keybeat.v1.Work.Claim:output_type -> keybeat.v1.ClaimResponse
+	9,  // 26: keybeat.v1.Work.Leave:output_type -> keybeat.v1.LeaveResponse
+	23, // [23:27] is the sub-list for method output_type
+	19, // [19:23] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_keybeat_v1_work_proto_init() }
@@ -980,7 +1108,7 @@ func file_keybeat_v1_work_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_keybeat_v1_work_proto_rawDesc), len(file_keybeat_v1_work_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   12,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
