@@ -31,7 +31,7 @@ func Files(fsys fs.FS, name string) ([]string, error) {
 	if _, err := fs.Stat(fsys, name); err != nil {
 		return nil, filename.About(name, err)
 	}
-	tree := newTree(fsys)
+	tree := NewTree(fsys)
 	return recording.Parts(fsys, name, func(file string) string {
 		// Listing a large folder for each record would take quadratic time.
 		for _, spelling := range []string{file, path.Join(path.Dir(file), strings.ToUpper(path.Base(file)))} {

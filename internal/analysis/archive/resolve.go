@@ -28,7 +28,7 @@ type Local struct {
 // does not matter.
 func Resolve(paths []string) ([]Local, error) {
 	var all []candidate
-	trees := map[string]*tree{}
+	trees := map[string]*Tree{}
 	for _, arg := range paths {
 		dir, entries, err := resolve(arg, trees)
 		if err != nil {
@@ -101,7 +101,7 @@ func qualify(all []candidate) {
 	}
 }
 
-func resolve(arg string, trees map[string]*tree) (dir string, entries []Entry, err error) {
+func resolve(arg string, trees map[string]*Tree) (dir string, entries []Entry, err error) {
 	info, statErr := os.Stat(arg)
 	isFolder := statErr == nil && info.IsDir()
 	switch {
@@ -122,7 +122,7 @@ func resolve(arg string, trees map[string]*tree) (dir string, entries []Entry, e
 
 	dir, name := filepath.Dir(filepath.Clean(arg)), validName(filepath.Base(arg))
 	if trees[dir] == nil {
-		trees[dir] = newTree(os.DirFS(dir))
+		trees[dir] = NewTree(os.DirFS(dir))
 	}
 	t := trees[dir]
 	var mains []string
@@ -139,12 +139,12 @@ func resolve(arg string, trees map[string]*tree) (dir string, entries []Entry, e
 	case len(mains) > 1:
 		return "", nil, fmt.Errorf("%s: could be any of %s; add the extension", arg, strings.Join(mains, ", "))
 	}
-	return dir, []Entry{t.entry(mains[0], recording.Parts(t.fsys, mains[0], t.locate))}, nil
+	return dir, []Entry{t.Entry(mains[0])}, nil
 }
 
 // ownersOf returns the recording that a file is or, like "100.dat", belongs to.
 // Any other file stands for itself, so that Open can say what is wrong with it.
-func (t *tree) ownersOf(name string) []string {
+func (t *Tree) ownersOf(name string) []string {
 	if ok, _ := recording.Is(t.fsys, name); !ok && !recording.IsText(name) {
 		if mains := t.recordingsNamed(filename.Stem(name)); len(mains) > 0 {
 			return mains
@@ -155,7 +155,7 @@ func (t *tree) ownersOf(name string) []string {
 
 // recordingsNamed returns the recordings with this name before the extension.
 // As in WFDB programs, the bare name means the WFDB record if there is one.
-func (t *tree) recordingsNamed(name string) []string {
+func (t *Tree) recordingsNamed(name string) []string {
 	for _, header := range recording.HeaderNames(name) {
 		if found := t.locate(header); found != "" {
 			return []string{found}

@@ -5,16 +5,21 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"unicode/utf8"
 
 	"github.com/keybeat/keybeat/internal/analysis/filename"
 	"github.com/keybeat/keybeat/internal/analysis/recording"
 )
 
-// A tree lists each folder of a file system at most once.
-type tree struct {
+// A Tree lists each folder of a file system at most once. Any number of
+// goroutines may use it at once.
+type Tree struct {
 	fsys    fs.FS
+	mu      sync.Mutex
 	folders map[string]*folder
+	missed  atomic.Bool
 }
 
 // A folder is a listing, with links followed. All names are full paths.
@@ -24,12 +29,35 @@ type folder struct {
 	err            error
 }
 
-func newTree(fsys fs.FS) *tree { return &tree{fsys, map[string]*folder{}} }
+// NewTree returns a tree that has listed nothing yet.
+func NewTree(fsys fs.FS) *Tree { return &Tree{fsys: fsys, folders: map[string]*folder{}} }
+
+// Missed reports whether a header has named a file that is not in the tree.
+func (t *Tree) Missed() bool { return t.missed.Load() }
+
+// Entry returns the recording with that main file, named after it.
+func (t *Tree) Entry(name string) Entry { return t.entry(name, t.parts(name)) }
+
+func (t *Tree) entry(name string, files []string) Entry {
+	return Entry{Name: filename.Stem(name), Path: name, Files: sortedSet(append(files, t.companions(name)...))}
+}
+
+func (t *Tree) parts(name string) []string {
+	return recording.Parts(t.fsys, name, func(file string) string {
+		found := t.locate(file)
+		if found == "" {
+			t.missed.Store(true)
+		}
+		return found
+	})
+}
 
 // validName makes a name fit for messages and gRPC. One that it changes fails on Open, alone.
 func validName(name string) string { return strings.ToValidUTF8(name, string(utf8.RuneError)) }
 
-func (t *tree) list(dir string) *folder {
+func (t *Tree) list(dir string) *folder {
+	t.mu.Lock()
+	defer t.mu.Unlock()
 	if f := t.folders[dir]; f != nil {
 		return f
 	}
@@ -57,7 +85,7 @@ func (t *tree) list(dir string) *folder {
 }
 
 // locate returns the file's path as the disk spells it, or "".
-func (t *tree) locate(name string) string {
+func (t *Tree) locate(name string) string {
 	spellings := t.list(path.Dir(name)).byName[filename.Fold(name)]
 	switch {
 	case len(spellings) == 0:
@@ -70,7 +98,7 @@ func (t *tree) locate(name string) string {
 
 // companions returns the files that may annotate a recording: "a.qrs" and
 // "a.edf.qrs" for "a.edf". A header among them tells the rate of their times.
-func (t *tree) companions(name string) []string {
+func (t *Tree) companions(name string) []string {
 	f := t.list(path.Dir(name))
 	files := sortedSet(slices.Concat(f.byStem[filename.Fold(filename.Stem(name))], f.byStem[filename.Fold(name)]))
 	return slices.DeleteFunc(files, func(file string) bool { return !recording.MayAnnotate(file) })

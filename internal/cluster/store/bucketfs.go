@@ -1,45 +1,78 @@
 package store
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"io/fs"
 	"path"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"gocloud.dev/blob"
+
+	"github.com/keybeat/keybeat/internal/analysis/filename"
 )
 
 // bucketFS shows a bucket as a file system, from one listing. Go CDK's own asks
 // the server at every Stat, calls all files irregular, and takes an outage for
 // a missing file.
 type bucketFS struct {
-	ctx      context.Context
-	bucket   *blob.Bucket
+	ctx    context.Context
+	bucket *blob.Bucket
+	// starts, if set, hides all objects but those whose names start with one of these.
+	starts []string
+
+	listing  sync.Once
+	err      error
 	infos    map[string]objectInfo
 	children map[string][]fs.DirEntry
+
+	// recent holds small objects, since telling a file's format opens it several times.
+	mu     sync.Mutex
+	recent []smallObject
+}
+
+// Bounds on recent.
+const recentObjects, maxRecentBytes = 128, 256 << 10
+
+// namedLike returns a view of the files that differ from this one in their
+// extension, and in the letter cases in which annotation files are looked for.
+func (b *bucketFS) namedLike(name string) *bucketFS {
+	dir, base := path.Split(name)
+	start := filename.Stem(base) + "."
+	starts := []string{dir + start, dir + strings.ToLower(start), dir + strings.ToUpper(start)}
+	slices.Sort(starts)
+	return &bucketFS{ctx: b.ctx, bucket: b.bucket, starts: slices.Compact(starts)}
 }
 
 func (b *bucketFS) list() error {
-	if b.infos != nil {
-		return nil
-	}
-	infos, children := map[string]objectInfo{".": {name: ".", dir: true}}, map[string][]fs.DirEntry{}
-	err := list(b.ctx, b.bucket, "", func(o *blob.ListObject) {
-		info := objectInfo{name: o.Key, size: o.Size, modified: o.ModTime}
-		for fs.ValidPath(info.name) && infos[info.name].name == "" {
-			parent := path.Dir(info.name)
-			infos[info.name], children[parent] = info, append(children[parent], fs.FileInfoToDirEntry(info))
-			info = objectInfo{name: parent, dir: true}
+	b.listing.Do(func() {
+		b.infos, b.children = map[string]objectInfo{".": {name: ".", dir: true}}, map[string][]fs.DirEntry{}
+		if b.starts == nil {
+			b.err = list(b.ctx, b.bucket, blob.ListOptions{}, b.add)
+		}
+		for _, start := range b.starts {
+			b.err = cmp.Or(b.err, list(b.ctx, b.bucket, blob.ListOptions{Prefix: start, Delimiter: "/"}, b.add))
 		}
 	})
-	if err == nil {
-		b.infos, b.children = infos, children
-	}
-	return err
+	return b.err
 }
+
+func (b *bucketFS) add(o *blob.ListObject) {
+	info := objectInfo{name: o.Key, size: o.Size, modified: o.ModTime}
+	for fs.ValidPath(info.name) && !b.has(info.name) {
+		parent := path.Dir(info.name)
+		b.infos[info.name], b.children[parent] = info, append(b.children[parent], fs.FileInfoToDirEntry(info))
+		info = objectInfo{name: parent, dir: true}
+	}
+}
+
+func (b *bucketFS) has(name string) bool { return b.infos[name].name != "" }
 
 func (b *bucketFS) Stat(name string) (fs.FileInfo, error) {
 	if err := b.list(); err != nil {
@@ -63,23 +96,58 @@ func (b *bucketFS) Open(name string) (fs.File, error) {
 	if !fs.ValidPath(name) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrInvalid}
 	}
-	r, err := b.bucket.NewReader(b.ctx, name, &ReadOptions)
-	if IsMissing(err) {
+	if o, ok := b.recall(name); ok {
+		return o.open(), nil
+	}
+	r, err := b.bucket.NewReader(b.ctx, name, nil)
+	switch {
+	case IsMissing(err):
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
-	} else if err != nil {
+	case IsForbidden(err):
+		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrPermission}
+	case err != nil:
 		return nil, fmt.Errorf("reading from the archive: %w", err)
 	}
-	return objectFile{r, name}, nil
+	o := smallObject{info: objectInfo{name: name, size: r.Size(), modified: r.ModTime()}}
+	if r.Size() > maxRecentBytes {
+		return objectFile{r, r, o.info}, nil
+	}
+	defer r.Close()
+	o.content = make([]byte, r.Size())
+	if _, err := io.ReadFull(r, o.content); err != nil {
+		return nil, fmt.Errorf("reading from the archive: %w", err)
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.recent = append(b.recent[max(len(b.recent)+1-recentObjects, 0):], o)
+	return o.open(), nil
+}
+
+func (b *bucketFS) recall(name string) (smallObject, bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if i := slices.IndexFunc(b.recent, func(o smallObject) bool { return o.info.name == name }); i >= 0 {
+		return b.recent[i], true
+	}
+	return smallObject{}, false
+}
+
+type smallObject struct {
+	info    objectInfo
+	content []byte
+}
+
+func (o smallObject) open() fs.File {
+	return objectFile{bytes.NewReader(o.content), io.NopCloser(nil), o.info}
 }
 
 type objectFile struct {
-	*blob.Reader
-	name string
+	io.ReadSeeker
+	io.Closer
+	info objectInfo
 }
 
-func (f objectFile) Stat() (fs.FileInfo, error) {
-	return objectInfo{name: f.name, size: f.Size(), modified: f.ModTime()}, nil
-}
+func (f objectFile) Stat() (fs.FileInfo, error) { return f.info, nil }
 
 type objectInfo struct {
 	name     string

@@ -1,10 +1,14 @@
 package store
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"crypto/sha256"
 	"fmt"
 	"io"
+	"strconv"
+	"strings"
 
 	"github.com/keybeat/keybeat/internal/cluster/task"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
@@ -13,8 +17,11 @@ import (
 // FormatVersion is the version of the layout, and starts every key:
 //
 //	v1/clusters/CLUSTER                 marks the store as that cluster's
+//	v1/probes/CLUSTER-WORKER            shows that a worker can write, and goes at once
 //	v1/jobs/FOLDER/parts/SHA256         an uploaded part of a file
 //	v1/jobs/FOLDER/RECORD/TOKEN-NAME    an object of one attempt
+//
+// A result that other jobs reuse stays in the folder of the job that computed it.
 //
 // Keys appear in errors and access logs, so they hold no name of a patient's
 // file: RECORD is a number and NAME a digest.
@@ -50,6 +57,18 @@ func ResultKey(folder string, record uint32, f *pb.ResultFile) string {
 	return ObjectKey(folder, record, f.Token, task.ResultPrefix+f.Name)
 }
 
+// OriginOf returns where the result of a job's record lies.
+func OriginOf(job *pb.Job, r *pb.Record) *pb.Origin {
+	return cmp.Or(r.Origin, &pb.Origin{Folder: job.Folder, Record: r.Index})
+}
+
+// RecordOf returns the number of the record that an object of the folder belongs to.
+func RecordOf(folder, key string) (record uint32, ok bool) {
+	number, _, _ := strings.Cut(strings.TrimPrefix(key, JobPrefix(folder)), "/")
+	n, err := strconv.ParseUint(number, 10, 32)
+	return uint32(n), err == nil
+}
+
 func markKey(cluster string) string { return root + "clusters/" + cluster }
 
 // Mark makes the store recognisable to the cluster's workers.
@@ -64,4 +83,26 @@ func (s *Store) Mark(ctx context.Context, cluster string) error {
 // cannot be reached.
 func (s *Store) Marked(ctx context.Context, cluster string) (bool, error) {
 	return s.bucket.Exists(ctx, markKey(cluster))
+}
+
+// Probe writes an object of that size for a worker, reads it back and deletes it.
+func (s *Store) Probe(ctx context.Context, cluster, worker string, size int64) error {
+	name := sha256.Sum256([]byte(worker))
+	key := fmt.Sprintf("%sprobes/%s-%x", root, cluster, name[:8])
+	err := s.Put(ctx, key, func(w io.Writer) error { return WriteNoise(w, size) })
+	if err != nil {
+		return err
+	}
+	defer func() { _ = s.Delete(ctx, key) }() // no task depends on it, and the next probe takes its place
+	r, err := s.Read(ctx, key, 0, 1)
+	if err != nil {
+		return err
+	}
+	return r.Close()
+}
+
+// WriteNoise writes bytes that take their full room even on a disk that compresses.
+func WriteNoise(w io.Writer, size int64) error {
+	_, err := io.CopyN(w, rand.Reader, size)
+	return err
 }

@@ -1,0 +1,151 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+
+	"github.com/keybeat/keybeat/internal/analysis/archive"
+	"github.com/keybeat/keybeat/internal/analysis/filename"
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
+)
+
+// Find returns the recordings that a URL names: a folder, or a record with or
+// without its extension.
+func (roots Roots) Find(ctx context.Context, address string) ([]*pb.Input, error) {
+	root, name, err := roots.below(address)
+	if err != nil {
+		return nil, err
+	}
+	inputs, err := findIn(ctx, &pb.Location{Root: root.String(), Folder: name}, (*Finder).all)
+	if len(inputs) == 0 && err == nil && name != "." {
+		inputs, err = findIn(ctx, &pb.Location{Root: root.String(), Folder: path.Dir(name)}, func(f *Finder) ([]*pb.Input, error) {
+			return f.near(path.Base(name), func(t *archive.Tree) ([]archive.Entry, error) { return t.Named(path.Base(name)) })
+		})
+	}
+	if len(inputs) == 0 && (err == nil || errors.Is(err, fs.ErrNotExist)) {
+		return nil, fmt.Errorf("no recording is there: %w", fs.ErrNotExist)
+	}
+	return inputs, err
+}
+
+func findIn(ctx context.Context, l *pb.Location, find func(*Finder) ([]*pb.Input, error)) ([]*pb.Input, error) {
+	f, err := NewFinder(ctx, l)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return find(f)
+}
+
+// A Finder lists the recordings at a location. Any number of goroutines may use it at once.
+type Finder struct {
+	Folder
+	location *pb.Location
+	whole    *archive.Tree
+}
+
+// NewFinder opens a location. Its listings show it as it is when they are first needed.
+func NewFinder(ctx context.Context, l *pb.Location) (*Finder, error) {
+	folder, err := OpenLocation(ctx, l)
+	return &Finder{folder, l, archive.NewTree(folder.FS)}, err
+}
+
+// all returns nothing if the location is no folder.
+func (f *Finder) all() ([]*pb.Input, error) {
+	if info, err := fs.Stat(f.FS, "."); errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir() {
+		return nil, nil
+	}
+	entries, err := archive.Find(f.FS)
+	return f.inputs(f.FS, entries), err
+}
+
+// near runs find on no more of a bucket than the files that are named as this
+// one is, unless that falls short.
+func (f *Finder) near(name string, find func(*archive.Tree) ([]archive.Entry, error)) ([]*pb.Input, error) {
+	if bucket, ok := f.FS.(*bucketFS); ok {
+		few := bucket.namedLike(name)
+		if err := few.list(); err != nil {
+			return nil, err
+		}
+		tree := archive.NewTree(few)
+		if entries, err := find(tree); err != nil || len(entries) > 0 && !tree.Missed() && few.has(entries[0].Path) {
+			return f.inputs(few, entries), err
+		}
+		if err := bucket.list(); err != nil {
+			return nil, err
+		}
+	}
+	entries, err := find(f.whole)
+	return f.inputs(f.FS, entries), err
+}
+
+func (f *Finder) inputs(fsys fs.FS, entries []archive.Entry) (inputs []*pb.Input) {
+	for _, e := range entries {
+		input := &pb.Input{Name: e.Name, Path: e.Path, Location: f.location}
+		for _, name := range e.Files {
+			file := &pb.File{Name: name}
+			if info, err := fs.Stat(fsys, name); err == nil { // else the record's own task says what is wrong
+				file.Size, file.Modified = info.Size(), info.ModTime().UnixNano()
+			}
+			input.Files = append(input.Files, file)
+		}
+		inputs = append(inputs, input)
+	}
+	return inputs
+}
+
+// Again returns a record of this location with the files that it has now, and
+// with a problem if it has gone. An error is one of the whole disk or bucket.
+func (f *Finder) Again(was *pb.Input) (*pb.Input, error) {
+	found, err := f.near(was.Path, func(t *archive.Tree) ([]archive.Entry, error) { return []archive.Entry{t.Entry(was.Path)}, nil })
+	if err != nil {
+		return nil, err
+	}
+	now := found[0]
+	now.Name = was.Name
+	if f.Remote && slices.ContainsFunc(now.Files, func(file *pb.File) bool { return file.Name == now.Path && file.Modified != 0 }) {
+		return now, nil // Stat would list the whole location
+	}
+	switch info, err := fs.Stat(f.FS, now.Path); {
+	case errors.Is(err, fs.ErrNotExist) && !f.Remote && !mounted(f.location):
+		return nil, errors.New("the allowed root is empty")
+	case errors.Is(err, fs.ErrNotExist):
+		now.Problem = now.Path + ": it is not in the archive any more; put it back, and retry the job"
+	case err != nil && !filename.Unreadable(err):
+		return nil, err
+	case err == nil && info.IsDir():
+		if _, err := fs.ReadDir(f.FS, now.Path); err == nil {
+			now.Problem = now.Path + ": this folder could not be listed when the job was submitted; submit the archive again"
+		}
+	}
+	return now, nil
+}
+
+// mounted tells a root on a disk from the empty folder that it is mounted on.
+func mounted(l *pb.Location) bool {
+	root, err := OpenLocation(context.Background(), &pb.Location{Root: l.Root, Folder: "."})
+	if err != nil {
+		return false
+	}
+	defer root.Close()
+	entries, _ := fs.ReadDir(root.FS, ".") // what cannot be listed is as good as empty
+	return len(entries) > 0
+}
+
+// MarkForbidden notes which of a record's files may not be read. Its error is
+// about a file that cannot be read for another reason.
+func (f *Finder) MarkForbidden(input *pb.Input) error {
+	for _, file := range input.Files {
+		opened, _, err := f.Open(file)
+		if file.Forbidden = filename.Unreadable(err); err == nil {
+			_ = opened.Close() // nothing was read
+		} else if !file.Forbidden {
+			return err
+		}
+	}
+	return nil
+}
