@@ -20,8 +20,16 @@ import (
 // and stores the signal in signalCopy unless that is nil. The second gives each beat
 // a feature vector, a suggested class and the evidence of the atria's rhythm.
 func Prepare(ctx context.Context, fsys fs.FS, file string, o Options, model []byte, signalCopy io.Writer) (Prepared, error) {
+	return PrepareWithin(ctx, fsys, file, o, model, signalCopy, func(int64) error { return nil })
+}
+
+// PrepareWithin is Prepare that asks reserve, between the readings, for the memory of the rest.
+func PrepareWithin(ctx context.Context, fsys fs.FS, file string, o Options, model []byte, signalCopy io.Writer, reserve func(bytes int64) error) (Prepared, error) {
 	s := source{fsys, file, o}
 	p, err := s.locate(ctx, signalCopy)
+	if err == nil {
+		err = reserve(expectedMemory(p))
+	}
 	if err != nil {
 		return p, err
 	}

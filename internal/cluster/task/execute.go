@@ -50,8 +50,14 @@ func (a attempt) prepare(ctx context.Context) (Plan, error) {
 	var p prepared
 	var err error
 	p.TraceBytes, err = put(ctx, a.objects, traceObject, func(w io.Writer) (err error) {
-		p.Prepared, err = pipeline.Prepare(ctx, a.Input, a.Path, a.Options, a.Model, w)
-		if err != nil && ctx.Err() == nil {
+		var refused error
+		p.Prepared, err = pipeline.PrepareWithin(ctx, a.Input, a.Path, a.Options, a.Model, w, func(bytes int64) error {
+			if a.Reserve != nil {
+				refused = a.Reserve(bytes)
+			}
+			return refused
+		})
+		if err != nil && ctx.Err() == nil && refused == nil && !ofTheDisk(err) {
 			return BadInput(err)
 		}
 		return err

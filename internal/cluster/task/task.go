@@ -8,6 +8,8 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"slices"
+	"syscall"
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 )
@@ -59,11 +61,14 @@ type Task struct {
 
 	// Prepare alone uses the rest. Input holds the record's files, at least
 	// those of its archive.Entry, on local disk: they are read several times,
-	// and a failure to read them counts as bad input. Path is the entry's.
+	// and a failure to read them counts as bad input unless the disk is at fault. Path is the entry's.
 	Input fs.FS
 	Path  string
 	// Model is the content of the file given with --model, or nil.
 	Model []byte
+	// Reserve, if set, is told how much memory the record takes, as soon as its beats
+	// are counted. Finish takes no more. It may block, and its error ends the task.
+	Reserve func(bytes int64) error
 }
 
 // Objects is one attempt's view of the store.
@@ -90,3 +95,9 @@ func IsBadInput(err error) bool { return errors.As(err, new(badInput)) }
 type badInput struct{ error }
 
 func (b badInput) Unwrap() error { return b.error }
+
+// ofTheDisk reports whether reading failed for the machine or its disk, and not for the file.
+func ofTheDisk(err error) bool {
+	var code syscall.Errno
+	return errors.As(err, &code) && slices.Contains([]syscall.Errno{syscall.EIO, syscall.ESTALE, syscall.ENOTCONN, syscall.ETIMEDOUT, syscall.EMFILE, syscall.ENFILE, syscall.ENOMEM}, code)
+}
