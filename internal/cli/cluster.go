@@ -3,6 +3,7 @@ package cli
 import (
 	"encoding/json"
 	"fmt"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -19,6 +20,7 @@ type remote struct {
 }
 
 // remoteCommand completes such a command with the flags that they all take.
+// If its first argument is JOB, that may be a name, and run gets the id.
 func remoteCommand(cmd *cobra.Command, run func(r remote, args []string) error) *cobra.Command {
 	var flags client.Flags
 	flags.Add(cmd.Flags())
@@ -34,7 +36,12 @@ func remoteCommand(cmd *cobra.Command, run func(r remote, args []string) error) 
 		config.Waiting = func(cause error) { cmd.PrintErrln("waiting for a coordinator:", cause) }
 		conn := client.Dial(config)
 		defer conn.Close()
-		err = run(remote{cmd, conn, *asJSON}, args)
+		if strings.HasPrefix(cmd.Use, cmd.Name()+" JOB") {
+			args[0], err = conn.Resolve(cmd.Context(), args[0])
+		}
+		if err == nil {
+			err = run(remote{cmd, conn, *asJSON}, args)
+		}
 		if err != nil && cmd.Context().Err() != nil {
 			return fmt.Errorf("stopped; '%s' is safe to repeat", cmd.CommandPath())
 		}

@@ -13,8 +13,9 @@ func newDeleteCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "delete JOB --coordinator ADDR",
 		Short: "Remove a job, with its uploads and results, from the cluster",
-		Long: `Delete stops a job and removes its state and its objects in the store. Collected
-folders, and archives that were submitted by URL, are not touched.`,
+		Long: `Delete stops a job and removes its state and its objects in the store. A result
+that other jobs reuse goes with the last of them. Collected folders, and archives
+that were submitted by URL, are not touched.`,
 		Args: cobra.ExactArgs(1),
 	}
 	return remoteCommand(cmd, func(r remote, args []string) error {

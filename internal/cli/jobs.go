@@ -3,7 +3,6 @@ package cli
 import (
 	"fmt"
 	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 )
@@ -22,9 +21,13 @@ func newJobsCommand() *cobra.Command {
 			views = append(views, viewJob(job))
 		}
 		return r.print(views, func(w *tabwriter.Writer) {
-			fmt.Fprintln(w, "JOB\tSTATE\tSUBMITTED\tRECORDS")
+			fmt.Fprintln(w, "JOB\tSTATE\tSUBMITTED\tRECORDS\tPRIORITY\tEXPIRES\tNAME")
 			for _, job := range views {
-				fmt.Fprintf(w, "%s\t%s\t%s\t%v\n", job.ID, job.State, job.Created.Local().Format(time.DateTime), job.RecordCounts)
+				expires := "-"
+				if job.Expires != nil {
+					expires = localTime(*job.Expires)
+				}
+				fmt.Fprintf(w, "%s\t%s\t%s\t%v\t%d\t%s\t%s\n", job.ID, job.State, localTime(job.Created), job.RecordCounts, job.Priority, expires, job.Name)
 			}
 		})
 	})

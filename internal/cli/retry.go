@@ -13,8 +13,9 @@ func newRetryCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "retry JOB --coordinator ADDR",
 		Short: "Run again the shards of a job that failed or were cancelled",
-		Long: `Retry keeps every shard that is done. A job holds its own copy of uploaded files,
-so after mending one, submit it again instead.`,
+		Long: `Retry keeps every shard that is done. It looks anew for the files of each failed
+record that was submitted by URL. A job holds its own copy of uploaded files, so
+after mending one, submit the archive again instead: what is done is reused.`,
 		Args: cobra.ExactArgs(1),
 	}
 	wait := cmd.Flags().Bool("wait", false, "wait until the job ends")

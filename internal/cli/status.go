@@ -58,8 +58,13 @@ func (r remote) follow(id string, news func(*pb.Job) error) (job *pb.Job, failur
 		bar = nil
 	}
 	defer bar.Clear()
-	failed := map[uint32]*pb.Record{}
+	failed, told := map[uint32]*pb.Record{}, ""
 	err = r.conn.Watch(r.Context(), id, func(now *pb.Job, ended []*pb.Record) error {
+		if now.WaitingFor != "" && now.WaitingFor != told {
+			bar.Clear()
+			r.PrintErrln("the job is waiting, as", now.WaitingFor)
+			told = now.WaitingFor
+		}
 		job = now
 		for _, record := range ended {
 			if delete(failed, record.Index); record.State == pb.State_STATE_FAILED {
@@ -93,11 +98,25 @@ func (r remote) watchLines() func(*pb.Job) error {
 
 func printJob(w *tabwriter.Writer, job jobView) {
 	fmt.Fprintf(w, "job\t%s\nstate\t%s\nrecords\t%v\nshards\t%v\nattempts\t%d\n", job.ID, job.State, job.RecordCounts, job.ShardCounts, job.Attempts)
+	if job.Name != "" {
+		fmt.Fprintf(w, "name\t%s\n", job.Name)
+	}
+	if job.Priority != 0 {
+		fmt.Fprintf(w, "priority\t%d\n", job.Priority)
+	}
+	if job.Reused > 0 {
+		fmt.Fprintf(w, "reused\t%d records of other jobs\n", job.Reused)
+	}
+	if job.Expires != nil {
+		fmt.Fprintf(w, "expires\t%s\n", localTime(*job.Expires))
+	}
 	if job.RecordsPerMinute > 0 {
 		fmt.Fprintf(w, "rate\t%.1f records a minute\n", job.RecordsPerMinute)
 	}
 	switch {
 	case job.Ended != nil:
+	case job.WaitingFor != "":
+		fmt.Fprintf(w, "time left\tunknown, as %s\n", job.WaitingFor)
 	case job.SecondsLeft != nil:
 		fmt.Fprintf(w, "time left\t%v\n", time.Duration(*job.SecondsLeft+1)*time.Second)
 	case job.State == pb.State_STATE_UPLOADING.Word():

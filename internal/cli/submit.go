@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"strings"
 	"text/tabwriter"
+	"time"
 
 	"github.com/spf13/cobra"
+	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/keybeat/keybeat/internal/analysis/archive"
 	"github.com/keybeat/keybeat/internal/cluster/client"
@@ -22,7 +24,11 @@ func newSubmitCommand() *cobra.Command {
 and must lie below one of the coordinator's --allow-root.
 
 The same files and options always give the same job, so the command is safe to
-repeat, and takes up an interrupted upload where it stopped.`,
+repeat, and takes up an interrupted upload where it stopped.
+
+A record that a job in the cluster has finished, from the same files and options
+and with the same program, is neither uploaded nor computed again. So submit the
+whole archive each time that it has grown.`,
 		Example: "  job=$(keybeat submit mitdb --coordinator 127.0.0.1:7070)\n  keybeat submit s3://holters/2026 --coordinator 127.0.0.1:7070 --wait",
 		Args:    cobra.MinimumNArgs(1),
 	}
@@ -30,8 +36,19 @@ repeat, and takes up an interrupted upload where it stopped.`,
 	workers := cmd.Flags().Uint16("workers", 0, "cut a job of few records finely enough for this `number` of tasks at once; it changes no result")
 	wait := cmd.Flags().Bool("wait", false, "wait until the job ends")
 	requestID := cmd.Flags().String("request-id", "", "any `text`, to get a new job for the same files and options")
+	fresh := cmd.Flags().Bool("fresh", false, "compute every record, even those that other jobs have finished")
+	name := cmd.Flags().String("name", "", "`name` that 'keybeat jobs' shows, and that other commands take in place of the id")
+	priority := cmd.Flags().Int32("priority", 0, "free workers go to the job with the highest `number`, which may be negative")
+	var expireAfter period
+	cmd.Flags().Var(&expireAfter, "expire-after", "delete the job this long after it has ended, as in 12h or 30d (0: never)")
 	return remoteCommand(cmd, func(r remote, args []string) (err error) {
-		s := client.Submission{RequestID: *requestID, Sizing: &pb.Sizing{Cores: uint32(*workers)}, Progress: r.ErrOrStderr()}
+		s := client.Submission{RequestID: *requestID, Fresh: *fresh, Name: *name, Sizing: &pb.Sizing{Cores: uint32(*workers)}, Progress: r.ErrOrStderr()}
+		if r.Flags().Changed("priority") {
+			s.Priority = priority
+		}
+		if r.Flags().Changed("expire-after") {
+			s.ExpireAfter = durationpb.New(time.Duration(expireAfter))
+		}
 		if s.Options, s.Model, err = flags.resolve(); err != nil {
 			return err
 		}
@@ -57,13 +74,22 @@ func (r remote) submit(s client.Submission, wait bool) error {
 	}
 	job := submitted.Job
 	if submitted.Existed && job.State != pb.State_STATE_UPLOADING {
-		r.PrintErrf("this job was submitted before, and its state is %q; 'keybeat retry' reruns what failed, and --request-id makes a new job\n", job.State.Word())
+		r.PrintErrf("this job was submitted before, and its state is %q; 'keybeat retry' reruns what failed, and --fresh computes all of it again\n", job.State.Word())
+	} else if job.Reused > 0 {
+		r.PrintErrf("%d of %d records are done already, by other jobs; --fresh would compute them again\n", job.Reused, job.Records.Total)
+	}
+	if job.Expires != nil && job.Ended != nil {
+		r.PrintErrf("the job expires at %s\n", localTime(job.Expires.AsTime()))
+	}
+	for _, warning := range submitted.Warnings {
+		r.PrintErrln("warning:", warning)
 	}
 	view := struct {
 		ID      string `json:"id"`
 		Records uint32 `json:"records"`
 		Existed bool   `json:"existed"`
-	}{job.Id, job.Records.Total, submitted.Existed}
+		Reused  uint32 `json:"reused"`
+	}{job.Id, job.Records.Total, submitted.Existed, job.Reused}
 	if err := r.print(view, func(w *tabwriter.Writer) { fmt.Fprintln(w, job.Id) }); err != nil || !wait {
 		return err
 	}

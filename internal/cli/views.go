@@ -22,6 +22,11 @@ type jobView struct {
 	Progress         float64         `json:"progress"`
 	RecordsPerMinute float64         `json:"records_per_minute"`
 	SecondsLeft      *float64        `json:"seconds_left"`
+	Name             string          `json:"name"`
+	Priority         int32           `json:"priority"`
+	Expires          *time.Time      `json:"expires"`
+	Reused           uint32          `json:"reused"`
+	WaitingFor       string          `json:"waiting_for"`
 	Records          []recordView    `json:"records,omitempty"`
 }
 
@@ -43,6 +48,7 @@ type recordView struct {
 	ShardCounts countsView  `json:"shard_counts"`
 	Attempts    uint32      `json:"attempts"`
 	Shards      []shardView `json:"shards"`
+	Reused      bool        `json:"reused"`
 }
 
 type shardView struct {
@@ -59,6 +65,10 @@ func viewJob(job *pb.Job, records ...*pb.Record) jobView {
 		ID: job.Id, State: job.State.Word(), Created: job.Created.AsTime(), Options: json.RawMessage(job.OptionsJson),
 		RecordCounts: viewCounts(job.Records), ShardCounts: viewCounts(job.Shards), Attempts: job.Attempts,
 		Progress: job.Progress, RecordsPerMinute: job.RecordsPerMinute, SecondsLeft: job.SecondsLeft,
+		Name: job.Name, Priority: job.Priority, Reused: job.Reused, WaitingFor: job.WaitingFor,
+	}
+	if job.Expires != nil {
+		v.Expires = new(job.Expires.AsTime())
 	}
 	if job.Ended != nil {
 		v.Ended = new(job.Ended.AsTime())
@@ -68,10 +78,12 @@ func viewJob(job *pb.Job, records ...*pb.Record) jobView {
 		for _, s := range r.Notable {
 			shards = append(shards, shardView{s.Stage.Word(), s.Index, s.State.Word(), s.Attempts, s.Cause, s.Worker})
 		}
-		v.Records = append(v.Records, recordView{r.Index, r.Name, r.State.Word(), r.Stage.Word(), r.Cause, viewCounts(r.Shards), r.Attempts, shards})
+		v.Records = append(v.Records, recordView{r.Index, r.Name, r.State.Word(), r.Stage.Word(), r.Cause, viewCounts(r.Shards), r.Attempts, shards, r.Origin != nil})
 	}
 	return v
 }
+
+func localTime(t time.Time) string { return t.Local().Format(time.DateTime) }
 
 func viewCounts(c *pb.Counts) countsView {
 	return countsView{c.Total, c.Pending, c.Running, c.Done, c.Failed, c.Cancelled}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -15,6 +16,11 @@ type workerView struct {
 	Slots   uint32 `json:"slots"`
 	Running uint32 `json:"running"`
 	Done    uint64 `json:"done"`
+	// MemoryMiB is what its tasks may take; 0 if it knows of no limit.
+	MemoryMiB int64 `json:"memory_mib"`
+	// State is "ready" or "set_aside", and Cause says why.
+	State string `json:"state"`
+	Cause string `json:"cause"`
 }
 
 func newWorkersCommand() *cobra.Command {
@@ -26,12 +32,20 @@ func newWorkersCommand() *cobra.Command {
 		}
 		views := []workerView{}
 		for _, w := range workers {
-			views = append(views, workerView{w.Worker.Name, w.Worker.Version, w.Worker.Slots, w.Running, w.Done})
+			state, causes := "ready", []string{}
+			for _, fault := range w.Faults {
+				state, causes = "set_aside", append(causes, fault.Cause)
+			}
+			views = append(views, workerView{w.Worker.Name, w.Worker.Version, w.Worker.Slots, w.Running, w.Done, w.Worker.MemoryBytes >> 20, state, strings.Join(causes, "; ")})
 		}
 		return r.print(views, func(w *tabwriter.Writer) {
-			fmt.Fprintln(w, "WORKER\tVERSION\tSLOTS\tRUNNING\tDONE")
+			fmt.Fprintln(w, "WORKER\tVERSION\tSLOTS\tRUNNING\tDONE\tMEMORY_MIB\tSTATE")
 			for _, v := range views {
-				fmt.Fprintf(w, "%s\t%s\t%d\t%d\t%d\n", v.Name, v.Version, v.Slots, v.Running, v.Done)
+				state := v.State
+				if v.Cause != "" {
+					state = "set aside: " + v.Cause
+				}
+				fmt.Fprintf(w, "%s\t%s\t%d\t%d\t%d\t%d\t%s\n", v.Name, v.Version, v.Slots, v.Running, v.Done, v.MemoryMiB, state)
 			}
 		})
 	})

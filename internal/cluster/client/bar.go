@@ -58,8 +58,11 @@ func Brief(job *pb.Job) string {
 	if job.Records.Failed > 0 {
 		text += fmt.Sprintf(", %d failed", job.Records.Failed)
 	}
-	if job.SecondsLeft != nil && !job.State.Ended() {
+	if job.SecondsLeft != nil && !job.State.Ended() && job.WaitingFor == "" {
 		text += fmt.Sprintf(", %v left", time.Duration(job.GetSecondsLeft()+1)*time.Second)
+	}
+	if job.WaitingFor != "" {
+		text += ", waiting"
 	}
 	return text
 }

@@ -1,8 +1,10 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"time"
 
@@ -61,6 +63,28 @@ func (c *Conn) Job(ctx context.Context, id string) (*pb.Job, error) {
 	return response.GetJob(), err
 }
 
+// Resolve returns the id of the job that has this id, or else of the only one with this name.
+func (c *Conn) Resolve(ctx context.Context, job string) (string, error) {
+	_, unknown := c.Job(ctx, job)
+	if status.Code(unknown) != codes.NotFound || job == "" {
+		return job, unknown
+	}
+	jobs, err := c.Jobs(ctx)
+	var ids []string
+	for _, j := range jobs {
+		if j.Name == job {
+			ids = append(ids, j.Id)
+		}
+	}
+	switch {
+	case len(ids) == 0:
+		return "", cmp.Or(err, unknown)
+	case len(ids) > 1:
+		return "", fmt.Errorf("%d jobs are named %q, of which the newest is %s: give an id, as 'keybeat jobs' lists them", len(ids), job, ids[len(ids)-1])
+	}
+	return ids[0], nil
+}
+
 // Status returns a job and all its records.
 func (c *Conn) Status(ctx context.Context, id string) (job *pb.Job, records []*pb.Record, err error) {
 	err = c.Call(ctx, 5*callTimeout, func(ctx context.Context, conn grpc.ClientConnInterface) error {
@@ -96,7 +120,7 @@ func (c *Conn) Workers(ctx context.Context) ([]*pb.WorkerStatus, error) {
 
 // Retry runs again what failed or was cancelled.
 func (c *Conn) Retry(ctx context.Context, id string) (*pb.RetryResponse, error) {
-	return unary(ctx, c, callTimeout, pb.JobsClient.Retry, &pb.RetryRequest{Job: id})
+	return unary(ctx, c, 0, pb.JobsClient.Retry, &pb.RetryRequest{Job: id}) // no timeout: it may list a large bucket
 }
 
 // Cancel stops a job.

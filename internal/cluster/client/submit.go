@@ -9,6 +9,7 @@ import (
 
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/keybeat/keybeat/internal/analysis/archive"
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
@@ -29,6 +30,12 @@ type Submission struct {
 	Sizing *pb.Sizing
 	// RequestID tells apart submissions that are otherwise the same.
 	RequestID string
+	// Fresh has every record computed, even if another job has done so.
+	Fresh bool
+	Name  string
+	// Priority and ExpireAfter, unless nil, also change a job that exists.
+	Priority    *int32
+	ExpireAfter *durationpb.Duration
 	// Progress, if set, is where to draw bars while reading and uploading.
 	Progress io.Writer
 }
@@ -45,7 +52,10 @@ func (c *Conn) Submit(ctx context.Context, s Submission) (*pb.SubmitResponse, er
 	if err != nil {
 		return nil, err
 	}
-	first := &pb.SubmitRequest{OptionsJson: string(options), Model: up.addModel(s.Model), RequestId: s.RequestID, Sizing: s.Sizing, Urls: s.URLs}
+	first := &pb.SubmitRequest{
+		OptionsJson: string(options), Model: up.addModel(s.Model), RequestId: s.RequestID, Sizing: s.Sizing, Urls: s.URLs,
+		Fresh: s.Fresh, Name: s.Name, Priority: s.Priority, ExpireAfter: s.ExpireAfter,
+	}
 
 	var response *pb.SubmitResponse
 	// No timeout: listing a large bucket takes as long as it takes.

@@ -2,6 +2,7 @@ package client
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -12,6 +13,7 @@ import (
 	"strings"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -20,8 +22,12 @@ import (
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
-// transfers is how many parts go up, or records come down, at once.
+// transfers is how many whole parts go up, or records come down, at once.
 const transfers = 4
+
+// minPartShare lets 64 small files go up at once. Each waits a round trip to the
+// store, and only large parts cost the coordinator memory.
+const minPartShare = transfers * pb.PartBytes / 64
 
 // A part is a stretch of a file, or of the model.
 type part struct {
@@ -93,11 +99,16 @@ func (u uploads) send(ctx context.Context, c *Conn, job string, digests [][]byte
 	bar := NewBar(progress)
 	defer bar.Clear()
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(transfers)
+	room := semaphore.NewWeighted(transfers * pb.PartBytes)
 	for i, digest := range digests {
 		bar.Show(float64(i)/float64(len(digests)), "uploading")
 		p := u[string(digest)]
+		share := max(p.size, minPartShare)
+		if err := room.Acquire(ctx, share); err != nil {
+			return cmp.Or(group.Wait(), err)
+		}
 		group.Go(func() error {
+			defer room.Release(share)
 			err := c.Call(ctx, 0, func(ctx context.Context, conn grpc.ClientConnInterface) error {
 				return p.send(ctx, conn, &pb.UploadRequest{Job: job, Sha256: digest})
 			})

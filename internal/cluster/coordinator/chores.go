@@ -2,13 +2,20 @@ package coordinator
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/keybeat/keybeat/internal/cluster/daemon"
 	"github.com/keybeat/keybeat/internal/cluster/queue"
 	"github.com/keybeat/keybeat/internal/cluster/store"
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
+
+// choresAtOnce is for a bucket, where each chore is mostly waiting. A chore empties as many folders at once.
+const choresAtOnce = 16
 
 // doChores deletes objects that are no longer needed, until the term ends.
 func (c *Coordinator) doChores(ctx context.Context, q *queue.Queue) {
@@ -31,18 +38,35 @@ func (c *Coordinator) doChores(ctx context.Context, q *queue.Queue) {
 }
 
 func (c *Coordinator) doChore(ctx context.Context, chore queue.Chore) error {
-	record, keep, isRecord := chore.Record()
-	if !isRecord {
-		return c.Store.DeleteAll(ctx, store.JobPrefix(chore.Folder()))
+	folder := chore.Folder()
+	if record, keep, isRecord := chore.Record(); isRecord {
+		return c.clean(ctx, chore, store.RecordPrefix(folder, record), func(key string) bool { return isResult(key, folder, record, keep) })
 	}
-	// A listing also finds what attempts left that never reported.
-	keys, err := c.Store.List(ctx, store.RecordPrefix(chore.Folder(), record))
-	if err != nil {
-		return err
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(choresAtOnce)
+	for folder, used := range chore.Keep {
+		group.Go(func() error {
+			return c.clean(ctx, chore, store.JobPrefix(folder), func(key string) bool {
+				record, ok := store.RecordOf(folder, key)
+				return ok && isResult(key, folder, record, used[record])
+			})
+		})
 	}
-	for _, f := range keep {
-		kept := store.ResultKey(chore.Folder(), record, f)
-		keys = slices.DeleteFunc(keys, func(key string) bool { return key == kept })
+	return group.Wait()
+}
+
+func isResult(key, folder string, record uint32, files []*pb.ResultFile) bool {
+	return slices.ContainsFunc(files, func(f *pb.ResultFile) bool { return key == store.ResultKey(folder, record, f) })
+}
+
+// clean goes by listings, which also find what attempts left that never reported.
+func (c *Coordinator) clean(ctx context.Context, chore queue.Chore, prefix string, keep func(key string) bool) error {
+	if chore.Interrupted() {
+		if err := c.Store.AbortUploads(ctx, prefix); errors.Is(err, errors.ErrUnsupported) {
+			c.log.Warn("unfinished uploads may stay in the bucket: grant s3:ListBucketMultipartUploads and s3:AbortMultipartUpload, and give it a lifecycle rule that aborts them", "error", err)
+		} else if err != nil {
+			return err
+		}
 	}
-	return c.Store.Delete(ctx, keys...)
+	return c.Store.DeleteExcept(ctx, prefix, keep)
 }

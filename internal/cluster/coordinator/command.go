@@ -125,12 +125,22 @@ func (c *command) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	defer closeEtcd()
+	if cmd.Flags().Changed("compact-every") && coordinator.Queue.CompactEvery > 0 && !mayCompact(ctx, coordinator.Queue.Etcd) {
+		return program.Usage(errors.New("--compact-every: " + queue.CompactionDenied))
+	}
 
 	log.Info("listening", "address", listener.Addr().String(), "version", version.String())
 	if c.security.Insecure {
 		log.Warn("--insecure is set: whatever is not given TLS and credentials goes without")
 	}
 	return coordinator.Serve(ctx, listener, options...)
+}
+
+// mayCompact is false only if etcd says so. If it cannot be asked now, the leader finds out.
+func mayCompact(ctx context.Context, client *clientv3.Client) bool {
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
+	return !etcd.IsDenied(etcd.Compact(ctx, client, 0))
 }
 
 // openEtcd sets q.Etcd, and returns what closes it.

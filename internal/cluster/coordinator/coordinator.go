@@ -19,8 +19,10 @@ import (
 	"google.golang.org/grpc/reflection"
 
 	"github.com/keybeat/keybeat/internal/cluster/daemon"
+	"github.com/keybeat/keybeat/internal/cluster/etcd"
 	"github.com/keybeat/keybeat/internal/cluster/queue"
 	"github.com/keybeat/keybeat/internal/cluster/store"
+	"github.com/keybeat/keybeat/internal/version"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
@@ -67,6 +69,7 @@ func New(config Config) *Coordinator {
 	c := &Coordinator{Config: config, health: health.NewServer()}
 	c.metrics = newMetrics(c)
 	c.Queue.Ended = c.metrics.attemptEnded
+	c.Queue.Version, c.Queue.Build = version.String(), version.Build()
 	c.Queue = c.Queue.WithDefaults()
 	c.MaxFileBytes, c.MaxJobBytes = cmp.Or(c.MaxFileBytes, DefaultMaxFileBytes), cmp.Or(c.MaxJobBytes, DefaultMaxJobBytes)
 	c.log = c.Queue.Log
@@ -112,10 +115,15 @@ func (c *Coordinator) Serve(ctx context.Context, listener net.Listener, options 
 func (c *Coordinator) stand(ctx context.Context) error {
 	const shortest, longest = 100 * time.Millisecond, 2 * time.Second
 	for wait := shortest; ; wait = min(2*wait, longest) {
-		err := queue.Lead(ctx, c.Queue, func() { c.setState(true, nil) }, func(ctx context.Context, q *queue.Queue) {
+		serve := func(ctx context.Context, q *queue.Queue) {
 			wait = shortest
 			c.lead(ctx, q)
-		})
+		}
+		err := queue.Lead(ctx, c.Queue, func() { c.setState(true, nil) }, serve)
+		if etcd.IsFull(err) {
+			c.log.Warn("etcd is full; nobody can lead", "reason", err)
+			err = queue.Salvage(ctx, c.Queue, serve)
+		}
 		c.setState(false, nil)
 		if errors.Is(err, queue.ErrUnreadable) {
 			return err
@@ -131,12 +139,14 @@ func (c *Coordinator) stand(ctx context.Context) error {
 
 func (c *Coordinator) lead(ctx context.Context, q *queue.Queue) {
 	c.setState(true, &term{Queue: q})
-	c.log.Info("leading", "cluster", q.Cluster)
+	if !q.Full() {
+		c.log.Info("leading", "cluster", q.Cluster)
+	}
 	if c.Leading != nil {
 		c.Leading()
 	}
 	var janitors sync.WaitGroup
-	for range 4 { // a bucket takes a round trip for each object
+	for range choresAtOnce {
 		janitors.Go(func() { c.doChores(ctx, q) })
 	}
 	janitors.Wait()

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
@@ -75,7 +78,15 @@ func (s jobsService) Retry(ctx context.Context, request *pb.RetryRequest) (*pb.R
 	if err != nil {
 		return nil, err
 	}
-	return t.Retry(ctx, request.Job)
+	failed, err := t.Located(ctx, request.Job)
+	if err != nil {
+		return nil, err
+	}
+	listed, err := listAgain(ctx, failed)
+	if err != nil {
+		return nil, status.Errorf(codes.FailedPrecondition, "the coordinator cannot list the archive of job %s: %v; mend that, and retry the job", request.Job, err)
+	}
+	return t.Retry(ctx, request.Job, listed)
 }
 
 func (s jobsService) Cancel(ctx context.Context, request *pb.CancelRequest) (*pb.CancelResponse, error) {

@@ -6,6 +6,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"unicode"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -20,6 +21,7 @@ const (
 	maxSubmissionBytes = 64 << 20
 	maxInputBytes      = 512 << 10 // one record's description, which is one etcd value
 	maxNameBytes       = 1024
+	maxJobNameBytes    = 200
 	maxOptionsBytes    = 4096
 	maxModelBytes      = 256 << 20
 	maxCores           = 1 << 16
@@ -29,6 +31,16 @@ var errTooLarge = status.Errorf(codes.ResourceExhausted, "a job may have %d reco
 
 func invalid(format string, args ...any) error {
 	return status.Errorf(codes.InvalidArgument, format, args...)
+}
+
+func checkSettings(request *pb.SubmitRequest) error {
+	if len(request.Name) > maxJobNameBytes || strings.ContainsFunc(request.Name, unicode.IsControl) {
+		return invalid("a job's name may have %d bytes, on one line and without tabs", maxJobNameBytes)
+	}
+	if request.ExpireAfter.AsDuration() < 0 {
+		return invalid("a job cannot expire before it has ended")
+	}
+	return nil
 }
 
 // checkUploads checks what the submitter says of the files that it will send.

@@ -16,6 +16,11 @@ var (
 	runningGauge = prometheus.NewDesc("keybeat_tasks_running", "Tasks that workers hold.", nil, nil)
 	workersGauge = prometheus.NewDesc("keybeat_workers", "Workers with a live lease.", nil, nil)
 	slotsGauge   = prometheus.NewDesc("keybeat_worker_slots", "Tasks that those workers can run at once.", nil, nil)
+	asideGauge   = prometheus.NewDesc("keybeat_workers_set_aside", "Those of the workers that have a fault.", nil, nil)
+	usedGauge    = prometheus.NewDesc("keybeat_etcd_used_bytes", "What etcd's data and history take.", nil, nil)
+	quotaGauge   = prometheus.NewDesc("keybeat_etcd_quota_bytes", "What they may take.", nil, nil)
+	fullGauge    = prometheus.NewDesc("keybeat_etcd_full", "1 while etcd is full, and jobs can only be read and deleted.", nil, nil)
+	deniedGauge  = prometheus.NewDesc("keybeat_etcd_compaction_denied", "1 if the coordinator is to compact etcd, and may not.", nil, nil)
 	recordsGauge = prometheus.NewDesc("keybeat_records", "Records of all jobs.", []string{"state"}, nil)
 )
 
@@ -43,11 +48,17 @@ func (m *metrics) Collect(values chan<- prometheus.Metric) {
 	gauge := func(d *prometheus.Desc, n int, labels ...string) {
 		values <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, float64(n), labels...)
 	}
-	leader, load := 0, queue.Load{Records: &pb.Counts{}}
-	if t := m.coordinator.term.Load(); t != nil {
-		leader, load = 1, t.Load()
+	t, load := m.coordinator.term.Load(), queue.Load{Records: &pb.Counts{}}
+	if t != nil {
+		load = t.Load()
 	}
-	gauge(leaderGauge, leader)
+	one := map[bool]int{true: 1}
+	gauge(leaderGauge, one[t != nil && !t.Full()])
+	gauge(asideGauge, load.SetAside)
+	gauge(usedGauge, int(load.Etcd.UsedBytes))
+	gauge(quotaGauge, int(load.Etcd.QuotaBytes))
+	gauge(fullGauge, one[t != nil && t.Full()])
+	gauge(deniedGauge, one[load.CompactionDenied])
 	gauge(depthGauge, load.Ready)
 	gauge(runningGauge, load.Running)
 	gauge(workersGauge, load.Workers)
@@ -62,5 +73,10 @@ func (m *metrics) Collect(values chan<- prometheus.Metric) {
 // Probes serves /livez, /readyz and /metrics. A standby is ready too, so that
 // replicas can be replaced one by one.
 func (c *Coordinator) Probes() http.Handler {
-	return daemon.Probes(c.ready.Load, c.metrics, c.metrics.attempts)
+	return daemon.Probes(func() string {
+		if !c.ready.Load() {
+			return "it has no lease in etcd"
+		}
+		return ""
+	}, c.metrics, c.metrics.attempts)
 }

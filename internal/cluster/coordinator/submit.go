@@ -9,13 +9,16 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/cluster/queue"
 	"github.com/keybeat/keybeat/internal/cluster/store"
 	"github.com/keybeat/keybeat/internal/cluster/task"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
@@ -34,7 +37,7 @@ func (s jobsService) Submit(stream pb.Jobs_SubmitServer) error {
 	if err != nil {
 		return err
 	}
-	response, err := t.Submit(stream.Context(), job, request.Inputs)
+	response, err := t.Submit(stream.Context(), job, request)
 	if err != nil {
 		return err
 	}
@@ -64,16 +67,24 @@ func (c *Coordinator) describe(ctx context.Context, request *pb.SubmitRequest) (
 	if err != nil {
 		return nil, invalid("options: %v", err)
 	}
-	if err := c.checkUploads(request); err != nil {
+	if err := cmp.Or(checkSettings(request), c.checkUploads(request)); err != nil {
 		return nil, err
 	}
-	for _, address := range request.Urls {
-		found, err := c.Roots.Find(ctx, address)
-		if err != nil {
-			return nil, urlError(address, err)
-		}
-		request.Inputs = append(request.Inputs, found...)
+	found := make([][]*pb.Input, len(request.Urls))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(listingsAtOnce)
+	for i, address := range request.Urls {
+		group.Go(func() (err error) {
+			if found[i], err = c.Roots.Find(ctx, address); err != nil {
+				return urlError(address, err)
+			}
+			return nil
+		})
 	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	request.Inputs = append(request.Inputs, slices.Concat(found...)...)
 	if err := checkInputs(request.Inputs); err != nil {
 		return nil, err
 	}
@@ -81,7 +92,7 @@ func (c *Coordinator) describe(ctx context.Context, request *pb.SubmitRequest) (
 	if cores := request.Sizing.GetCores(); len(request.Inputs) < 4*int(cores) { // too few records to keep them busy by themselves
 		sizing.Cores = cores
 	}
-	return &pb.StoredJob{Id: jobID(options, request), OptionsJson: options, Model: request.Model, Sizing: sizing}, nil
+	return &pb.StoredJob{Id: jobID(options, request), Name: request.Name, OptionsJson: options, Model: request.Model, Sizing: sizing}, nil
 }
 
 // canonicalOptions gives equal options one spelling, with the defaults filled in.
@@ -118,10 +129,10 @@ func jobID(options string, request *pb.SubmitRequest) string {
 	h := sha256.New()
 	fmt.Fprintf(h, "%d %q %q %x\n", task.Protocol, request.RequestId, options, request.Model.GetParts())
 	for _, input := range request.Inputs {
-		fmt.Fprintf(h, "%q %q %q %q\n", input.Name, input.Path, input.Location.GetRoot(), input.Location.GetFolder())
-		for _, f := range input.Files {
-			fmt.Fprintf(h, "\t%q %d %d %x\n", f.Name, f.Size, f.Modified, f.Parts)
-		}
+		queue.DigestInput(h, input)
+	}
+	if request.Name != "" || request.Fresh { // without them, the id is that of earlier releases
+		fmt.Fprintf(h, "%q %t\n", request.Name, request.Fresh)
 	}
 	return fmt.Sprintf("%x", h.Sum(nil)[:8])
 }

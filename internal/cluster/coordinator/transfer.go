@@ -2,11 +2,13 @@ package coordinator
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
 	"io"
 	"slices"
+	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -79,14 +81,16 @@ func (s jobsService) Upload(stream pb.Jobs_UploadServer) error {
 	}
 	key := store.PartKey(folder, first.Sha256)
 	err = s.Store.Put(ctx, key, func(w io.Writer) error { return receivePart(w, first, stream, size) })
+	// If the job was deleted meanwhile, nothing else would remove this part.
+	lasting, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
+	defer cancel()
+	if now, _, gone := t.Part(lasting, first.Job, queue.Digest(first.Sha256)); status.Code(gone) == codes.NotFound || gone == nil && now != folder {
+		_ = s.Store.DeleteAll(lasting, store.PartsPrefix(folder)) // the caller's error is the missing job
+		return status.Errorf(codes.NotFound, "job %s was deleted during its upload", first.Job)
+	}
 	if _, isStatus := status.FromError(err); !isStatus {
 		return s.storeDown(err)
 	} else if err != nil {
-		return err
-	}
-	// If the job was deleted meanwhile, nothing else would remove this part.
-	if _, _, err := t.Part(ctx, first.Job, queue.Digest(first.Sha256)); status.Code(err) == codes.NotFound {
-		_ = s.Store.DeleteAll(ctx, store.JobPrefix(folder)) // the caller's error is the missing job
 		return err
 	}
 	return stream.SendAndClose(&pb.UploadResponse{})
@@ -136,15 +140,19 @@ func (s jobsService) Download(request *pb.DownloadRequest, stream pb.Jobs_Downlo
 	if request.Offset == files[i].Size { // S3 refuses an empty range
 		return nil
 	}
-	r, err := s.Store.Read(stream.Context(), store.ResultKey(page.Job.Folder, request.Record, files[i]), request.Offset, -1)
+	origin := store.OriginOf(page.Job, page.Records[0])
+	lost := func(how string) error {
+		return cmp.Or(t.Lost(stream.Context(), request.Job, request.Record), status.Error(codes.DataLoss, how))
+	}
+	r, err := s.Store.Read(stream.Context(), store.ResultKey(origin.Folder, origin.Record, files[i]), request.Offset, -1)
 	if store.IsMissing(err) {
-		return status.Error(codes.DataLoss, "it is missing from the store")
+		return lost("it is missing from the store")
 	} else if err != nil {
 		return s.storeDown(err)
 	}
 	defer r.Close()
 	if r.Size() != files[i].Size {
-		return status.Error(codes.DataLoss, "it has the wrong size in the store")
+		return lost("it has the wrong size in the store")
 	}
 	chunk := make([]byte, min(pb.ChunkBytes, files[i].Size))
 	for left := files[i].Size - request.Offset; left > 0; left -= int64(len(chunk)) {

@@ -46,12 +46,15 @@ func (s workService) Join(ctx context.Context, request *pb.JoinRequest) (*pb.Joi
 func (c *Coordinator) markStore(ctx context.Context, t *term) error {
 	t.marking.Lock()
 	defer t.marking.Unlock()
-	if !t.marked {
+	if t.marked {
+		return nil
+	}
+	if there, _ := c.Store.Marked(ctx, t.Cluster); !there { // a store that is full could not take it again
 		if err := c.Store.Mark(ctx, t.Cluster); err != nil {
 			return c.storeDown(err)
 		}
-		t.marked = true
 	}
+	t.marked = true
 	return nil
 }
 
@@ -63,6 +66,7 @@ func (s workService) Heartbeat(ctx context.Context, request *pb.HeartbeatRequest
 	if err != nil {
 		return nil, err
 	}
+	t.NoteHealth(request.Session, request.Health)
 	return t.Revoked(request.Session, request.Running), nil
 }
 
@@ -71,7 +75,10 @@ func (s workService) Claim(ctx context.Context, request *pb.ClaimRequest) (*pb.C
 	if err != nil {
 		return nil, err
 	}
-	return t.Claim(ctx, request)
+	atFault := request.Report.GetOutcome() == pb.Outcome_OUTCOME_INPUT_UNSEEN && judge(ctx, t, request.Report)
+	response, err := t.Claim(ctx, request)
+	response.WorkerAtFault = atFault
+	return response, err
 }
 
 func (s workService) Leave(ctx context.Context, request *pb.LeaveRequest) (*pb.LeaveResponse, error) {

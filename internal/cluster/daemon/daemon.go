@@ -63,8 +63,9 @@ func (f *Flags) ServeProbes(probes http.Handler, log *slog.Logger) (stop func(),
 }
 
 // Probes serves /livez, /readyz and /metrics. Liveness depends on nothing
-// outside the process, since a restart would mend none of that.
-func Probes(ready func() bool, metrics ...prometheus.Collector) http.Handler {
+// outside the process, since a restart would mend none of that. unready returns
+// why the program is not ready, or "". Anyone may ask, so that names no file.
+func Probes(unready func() string, metrics ...prometheus.Collector) http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	registry.MustRegister(metrics...)
@@ -73,8 +74,8 @@ func Probes(ready func() bool, metrics ...prometheus.Collector) http.Handler {
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	mux.HandleFunc("GET /livez", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
-		if !ready() {
-			http.Error(w, "not ready", http.StatusServiceUnavailable)
+		if why := unready(); why != "" {
+			http.Error(w, "not ready: "+why, http.StatusServiceUnavailable)
 			return
 		}
 		fmt.Fprintln(w, "ok")

@@ -12,6 +12,7 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.etcd.io/etcd/server/v3/etcdserver"
 	"go.etcd.io/etcd/server/v3/etcdserver/api/v3client"
+	"go.etcd.io/etcd/server/v3/storage"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 )
@@ -36,6 +37,11 @@ const (
 
 // Embed starts a member with its state in dir, and returns when it serves.
 func Embed(ctx context.Context, dir string, durability Durability) (*Embedded, error) {
+	return EmbedWithQuota(ctx, dir, durability, storage.DefaultQuotaBytes)
+}
+
+// EmbedWithQuota is Embed with another limit on the database.
+func EmbedWithQuota(ctx context.Context, dir string, durability Durability, quotaBytes int64) (*Embedded, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err
 	}
@@ -46,7 +52,7 @@ func Embed(ctx context.Context, dir string, durability Durability) (*Embedded, e
 	} else if !free {
 		return nil, fmt.Errorf("%s is in use by another coordinator; for two or more, use --etcd", dir)
 	}
-	server, err := newServer(dir, durability)
+	server, err := newServer(dir, durability, quotaBytes)
 	if err != nil {
 		_ = lock.Close() // the error above is the one to report
 		return nil, fmt.Errorf("opening the state in %s: %w", dir, err)
@@ -63,7 +69,7 @@ func Embed(ctx context.Context, dir string, durability Durability) (*Embedded, e
 }
 
 // newServer builds the member directly: package embed always opens sockets.
-func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer, err error) {
+func newServer(dir string, durability Durability, quotaBytes int64) (server *etcdserver.EtcdServer, err error) {
 	defer func() {
 		if failure := recover(); failure != nil { // how etcd reports trouble with its files
 			err = fmt.Errorf("it is damaged, or its disk is full: %v", failure)
@@ -77,7 +83,9 @@ func newServer(dir string, durability Durability) (server *etcdserver.EtcdServer
 	}
 	// Only what ends the process is logged, such as a full disk.
 	core := zapcore.NewCore(zapcore.NewConsoleEncoder(zapcore.EncoderConfig{MessageKey: "message", NameKey: "name"}), os.Stderr, zap.PanicLevel)
-	return etcdserver.NewServer(settings(dir, durability, zap.New(core, zap.WithFatalHook(exitExplained{})).Named("etcd")))
+	config := settings(dir, durability, zap.New(core, zap.WithFatalHook(exitExplained{})).Named("etcd"))
+	config.QuotaBackendBytes = quotaBytes
+	return etcdserver.NewServer(config)
 }
 
 // Close stops the member.

@@ -10,7 +10,6 @@ import (
 	"go.etcd.io/etcd/server/v3/config"
 	"go.etcd.io/etcd/server/v3/etcdserver"
 	"go.etcd.io/etcd/server/v3/features"
-	"go.etcd.io/etcd/server/v3/storage"
 	"go.etcd.io/etcd/server/v3/storage/backend"
 	"go.etcd.io/etcd/server/v3/storage/wal"
 	"go.uber.org/zap"
@@ -49,7 +48,7 @@ func settings(dir string, durability Durability, log *zap.Logger) config.ServerC
 
 		BackendBatchInterval: 10 * time.Second, // it is the log that makes a write durable
 		UnsafeNoFsync:        durability == Unsynced,
-		BackendFreelistType:  bbolt.FreelistMapType, QuotaBackendBytes: storage.DefaultQuotaBytes,
+		BackendFreelistType:  bbolt.FreelistMapType,
 		MaxConcurrentStreams: math.MaxUint32, MaxTxnOps: 128, MaxRequestBytes: 3 << 19,
 		AuthToken: "simple", BcryptCost: 10, TokenTTL: 300, MaxLearners: 1,
 		WarningApplyDuration: time.Minute, WarningUnaryRequestDuration: time.Minute, // warnings are not logged

@@ -64,7 +64,7 @@ func newPlan(c Config, out *client.Output) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	shared := fmt.Sprintf("%s %d %s %x", build(), task.Protocol, options, sha256.Sum256(c.Model))
+	shared := fmt.Sprintf("%s %d %s %x", version.Build(), task.Protocol, options, sha256.Sum256(c.Model))
 	for _, record := range c.Records {
 		f := fingerprint(shared, record)
 		p.fingerprints[record.Name] = f
@@ -172,14 +172,4 @@ func stamp(file string) string {
 		return "unreadable"
 	}
 	return fmt.Sprint(info.Size(), info.ModTime().UnixNano())
-}
-
-// build names this program. Builds from unreleased source share a version, so
-// for them the executable itself counts.
-func build() string {
-	v := version.String()
-	if self, err := os.Executable(); err == nil && (v == "devel" || strings.HasSuffix(v, "dirty")) {
-		return v + " " + stamp(self)
-	}
-	return v
 }

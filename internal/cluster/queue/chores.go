@@ -2,6 +2,7 @@ package queue
 
 import (
 	"context"
+	"slices"
 
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
@@ -11,6 +12,9 @@ import (
 type Chore struct {
 	job    *job
 	record *record // nil for the whole job
+	// Keep has, for a whole job, the folders to empty: its own, and those of the deleted
+	// jobs whose results it reused. In each, it has the files that other jobs use, by record.
+	Keep map[string]map[uint32][]*pb.ResultFile
 }
 
 // Folder returns the job's folder in the store.
@@ -25,8 +29,15 @@ func (c Chore) Record() (index uint32, keep []*pb.ResultFile, ok bool) {
 	return uint32(c.record.index), c.record.Files, true
 }
 
+// Interrupted reports whether an attempt may have ended in the middle of a write.
+func (c Chore) Interrupted() bool { return c.record == nil || c.record.Attempts > c.record.Shards }
+
 func (q *Queue) addChore(c Chore) {
-	q.chores = append(q.chores, c)
+	if c.record == nil { // someone is waiting for it
+		q.chores = slices.Insert(q.chores, 0, c)
+	} else {
+		q.chores = append(q.chores, c)
+	}
 	signal(q.chored)
 }
 
@@ -38,8 +49,14 @@ func (q *Queue) NextChore(ctx context.Context) (Chore, error) {
 		}
 		var c Chore
 		err := q.do(ctx, func() error {
-			if len(q.chores) > 0 {
-				c, q.chores[0], q.chores = q.chores[0], Chore{}, q.chores[1:]
+			for len(q.chores) > 0 && c.job == nil {
+				if next := q.chores[0]; next.record == nil || !next.job.Deleting { // else the job's own chore covers it
+					c = next
+				}
+				q.chores[0], q.chores = Chore{}, q.chores[1:]
+			}
+			if c.job != nil && c.record == nil {
+				c.Keep = q.usedByOthers(c.job)
 			}
 			if len(q.chores) > 0 {
 				signal(q.chored)
@@ -52,6 +69,20 @@ func (q *Queue) NextChore(ctx context.Context) (Chore, error) {
 	}
 }
 
+func (q *Queue) usedByOthers(deleted *job) map[string]map[uint32][]*pb.ResultFile {
+	owned := map[string]bool{}
+	for _, j := range q.jobs {
+		owned[j.Folder] = !j.Deleting
+	}
+	keep := map[string]map[uint32][]*pb.ResultFile{}
+	for _, folder := range append([]string{deleted.Folder}, deleted.OriginFolders...) {
+		if !owned[folder] {
+			keep[folder] = q.results.in(folder)
+		}
+	}
+	return keep
+}
+
 // ChoreDone removes the state that went with the objects.
 func (q *Queue) ChoreDone(c Chore) {
 	q.mu.Lock()
@@ -62,8 +93,7 @@ func (q *Queue) ChoreDone(c Chore) {
 	}
 	// The job's own key goes last: until then the next leader would do this again.
 	j := c.job
-	q.deleteAll(j.shardKeys())
-	q.deleteAll(j.recordKeys())
+	q.deleteRecords(j)
 	q.deleteAll(j.key()) // ids have one length, so it is the prefix of no other
 	delete(q.jobs, j.Id)
 	j.announce()

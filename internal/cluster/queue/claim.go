@@ -1,11 +1,9 @@
 package queue
 
 import (
-	"cmp"
 	"container/list"
 	"context"
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -19,10 +17,6 @@ import (
 // longPoll is how long a claim waits for work before the worker must ask again.
 const longPoll = 20 * time.Second
 
-// maxWithheld bounds a shard's wait for a worker on which it has not failed,
-// since that one may never ask.
-const maxWithheld = 30 * time.Second
-
 // A waiter is a slot that asked for work when there was none.
 type waiter struct {
 	session *session
@@ -34,11 +28,17 @@ type waiter struct {
 // is one. Both share a transaction. Without a report it waits for a task.
 func (q *Queue) Claim(ctx context.Context, request *pb.ClaimRequest) (*pb.ClaimResponse, error) {
 	response := &pb.ClaimResponse{}
+	if q.full {
+		return response, errFull
+	}
 	var wait *waiter
 	var inLine *list.Element
 	try := func() error {
 		w := q.sessions[request.Session]
-		if response.Expired = w == nil; w == nil || request.ReportOnly {
+		if response.Expired = w == nil; w == nil {
+			return nil
+		}
+		if q.noteHealth(w, request.Health); request.ReportOnly {
 			return nil
 		}
 		if request.Slot >= w.Slots {
@@ -95,19 +95,11 @@ func (q *Queue) assign(w *session, slot uint32) bool {
 	if w.claims[slot] != nil {
 		return true
 	}
-	j := q.neediest()
-	if j == nil {
+	s := q.choose(w)
+	if s == nil {
 		return false
 	}
-	for _, s := range w.claims {
-		if s.Suspect {
-			return false
-		}
-	}
-	s := j.ready[0]
-	if q.withhold(s, w) {
-		return false
-	}
+	j := s.record.job
 	s.withheld = time.Time{}
 	q.turn++
 	j.turn, w.claims[slot] = q.turn, s
@@ -119,41 +111,13 @@ func (q *Queue) assign(w *session, slot uint32) bool {
 	return true
 }
 
-// withhold reports whether a shard that failed on this worker should wait for
-// another. A worker that fails at once, as with a full disk, is always the first
-// to be free, and would spend the attempts of every record.
-func (q *Queue) withhold(s *shard, w *session) bool {
-	if !slices.Contains(s.failedOn, w.id) {
-		return false
-	}
-	for other := range q.sessions {
-		if !slices.Contains(s.failedOn, other) {
-			s.withheld = cmp.Or(s.withheld, time.Now())
-			return time.Since(s.withheld) < maxWithheld
-		}
-	}
-	return false
-}
-
-// neediest returns, of the jobs with a shard ready, the one that has the
-// fewest running, and among equals the one that has waited longest.
-func (q *Queue) neediest() *job {
-	var best *job
-	for j := range q.runnable {
-		if best == nil || j.shardsIn[running] < best.shardsIn[running] || j.shardsIn[running] == best.shardsIn[running] && j.turn < best.turn {
-			best = j
-		}
-	}
-	return best
-}
-
 // describe returns all that a worker needs to run a claimed shard.
 func (q *Queue) describe(s *shard) *pb.Task {
 	r, j := s.record, s.record.job
 	t := &pb.Task{
 		Attempt: &pb.Attempt{Job: j.Id, Record: uint32(r.index), Stage: s.stage, Shard: uint32(s.index), Token: s.Token},
 		Folder:  j.Folder, OptionsJson: j.OptionsJson, Sizing: j.Sizing, Plan: r.prepare().Plan,
-		Input: &pb.Input{Name: r.Input.Name}, Timeout: durationpb.New(q.TaskTimeout), Alone: s.Suspect,
+		Input: &pb.Input{Name: r.Input.Name}, Timeout: durationpb.New(q.TaskTimeout), Alone: s.Suspect, MemoryBytes: s.needs().memoryBytes,
 	}
 	if s.stage == pb.Stage_STAGE_PREPARE {
 		t.Input, t.Model = r.Input, j.Model

@@ -110,7 +110,7 @@ func TestAttemptsAreBoundedAndRetryRerunsOnlyWhatFailed(t *testing.T) {
 	}
 	f.wantState("a", failed)
 	f.failOver()
-	if retried, err := f.Retry(t.Context(), "a"); err != nil || retried.Records != 1 {
+	if retried, err := f.Retry(t.Context(), "a", nil); err != nil || retried.Records != 1 {
 		t.Fatal(retried, err)
 	}
 	wantTasks(t, f.drain(w), allTasks[2:])
@@ -125,7 +125,7 @@ func TestAFailedTaskGoesToAnotherWorkerIfOneComes(t *testing.T) {
 		f.until(func() bool { return f.Load().Ready == 1 })
 		f.mu.Lock()
 		defer f.mu.Unlock()
-		if s := f.jobs["a"].ready[0]; after > 0 {
+		if s := f.jobs["a"].ready.lanes[0].shards[0]; after > 0 {
 			s.withheld = s.withheld.Add(-after)
 		}
 		return f.assign(f.sessions[session], 0)

@@ -16,6 +16,9 @@
 // term, and the next leader reads the state afresh. For that reason the state
 // is sound after any prefix of the journal.
 //
+// A record that is done may be reused by later jobs, which then name its objects
+// where they lie. Deleting a job removes the objects that no other job names.
+//
 // Errors carry gRPC status codes. Logs name a record by its number, never by
 // its name or the cause of its failure, since either may identify a patient.
 package queue

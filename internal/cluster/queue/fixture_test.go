@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"testing"
@@ -32,6 +33,7 @@ func newFixture(t *testing.T, config Config) *fixture {
 	if config.Backoff == 0 {
 		config.Backoff = time.Nanosecond
 	}
+	config.StopTimeout = cmp.Or(config.StopTimeout, time.Nanosecond) // its workers send no heartbeats
 	f := &fixture{t: t, config: config}
 	f.elect()
 	return f
@@ -77,7 +79,7 @@ func (f *fixture) submit(id string, records int) {
 	for i := range records {
 		inputs = append(inputs, &pb.Input{Name: fmt.Sprint("r", i)})
 	}
-	_, err := f.Submit(f.t.Context(), &pb.StoredJob{Id: id}, inputs)
+	_, err := f.Submit(f.t.Context(), &pb.StoredJob{Id: id}, &pb.SubmitRequest{Inputs: inputs})
 	f.check(err)
 	f.check(f.Start(f.t.Context(), id))
 }

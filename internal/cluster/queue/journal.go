@@ -37,12 +37,16 @@ func newBatch() *batch { return &batch{committed: make(chan struct{})} }
 
 // put journals a message as it is now. It needs q.mu, as do the next two.
 func (q *Queue) put(key string, m proto.Message) {
+	if q.full { // what a term of Salvage derives, the next leader derives again
+		return
+	}
 	value, err := proto.MarshalOptions{}.MarshalAppend([]byte{}, m)
 	if err != nil { // only invalid UTF-8 can cause it, and gRPC lets none in
 		q.end(fmt.Errorf("encoding %s: %w", key, err))
 		return
 	}
 	q.open.writes = append(q.open.writes, write{key, value})
+	q.space.wrote(len(key) + len(value))
 	q.fence()
 }
 
@@ -129,7 +133,7 @@ func (q *Queue) operations(writes []write) []clientv3.Op {
 func (q *Queue) commit(ctx context.Context, ops ...clientv3.Op) error {
 	ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
 	defer cancel()
-	response, err := q.Etcd.Txn(ctx).If(q.leading).Then(ops...).Commit()
+	response, err := q.Etcd.Txn(ctx).If(q.leading...).Then(ops...).Commit()
 	if err != nil {
 		return fmt.Errorf("writing to etcd: %w", err)
 	}

@@ -7,7 +7,9 @@ import (
 )
 
 // FormatVersion is the version of the keys, and of the messages in state.proto.
-const FormatVersion = 1
+// Version 1 reads as it is. A coordinator of that version would delete the
+// results that other jobs reuse, so the first leader of this one shuts it out.
+const FormatVersion = 2
 
 // The keys below Config.Prefix.
 const (

@@ -9,7 +9,6 @@ import (
 	"sync"
 	"time"
 
-	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.etcd.io/etcd/client/v3/concurrency"
 )
@@ -42,26 +41,32 @@ func Lead(ctx context.Context, c Config, standing func(), serve func(context.Con
 		return err
 	}
 
-	q := &Queue{
-		Config: c, leading: clientv3.Compare(clientv3.CreateRevision(election.Key()), "=", election.Rev()),
-		over: ctx.Done(), end: end, journalled: make(chan struct{}, 1), chored: make(chan struct{}, 1),
-		open: newBatch(), jobs: map[string]*job{}, runnable: map[*job]struct{}{}, sessions: map[int64]*session{},
-	}
+	q := newQueue(ctx, c, end)
+	q.leading = []clientv3.Cmp{clientv3.Compare(clientv3.CreateRevision(election.Key()), "=", election.Rev())}
 	revision, err := q.load(ctx)
 	if err != nil {
 		return err
 	}
-	var duties sync.WaitGroup
-	duties.Go(func() { end(q.commitJournal(ctx)) })
-	duties.Go(func() { end(q.watchLeases(ctx, revision)) })
-	duties.Go(func() { q.keepTime(ctx) })
-	duties.Go(func() { q.compact(ctx, revision) })
+	return q.run(ctx, serve,
+		func() { end(q.watchLeases(ctx, revision)) },
+		func() { q.keepTime(ctx) },
+		func() { end(q.keepSpace(ctx, revision)) },
+	)
+}
+
+// run serves a term beside its duties, and returns why it ended.
+func (q *Queue) run(ctx context.Context, serve func(context.Context, *Queue), duties ...func()) error {
+	var running sync.WaitGroup
+	running.Go(func() { q.end(q.commitJournal(ctx)) })
+	for _, duty := range duties {
+		running.Go(duty)
+	}
 	// Campaign can succeed on a lease that has expired; load's first write cannot.
 	if q.do(ctx, func() error { return nil }) == nil {
 		serve(ctx, q)
 	}
-	end(nil)
-	duties.Wait()
+	q.end(nil)
+	running.Wait()
 	return context.Cause(ctx)
 }
 
@@ -129,42 +134,31 @@ func (q *Queue) watchLeases(ctx context.Context, loaded int64) error {
 	return errors.New("etcd closed the watch on the workers' leases")
 }
 
-// every calls do at each interval until ctx ends.
-func every(ctx context.Context, interval time.Duration, do func(now time.Time)) {
-	for tick := time.Tick(interval); ; {
+func (q *Queue) keepTime(ctx context.Context) {
+	for tick := time.Tick(min(time.Second, q.TaskTimeout)); ; {
 		select {
 		case <-ctx.Done():
 			return
 		case now := <-tick:
-			do(now)
+			q.doWhatIsDue(now)
 		}
 	}
 }
 
-// keepTime does what is due by the clock.
-func (q *Queue) keepTime(ctx context.Context) {
-	every(ctx, min(time.Second, q.TaskTimeout), func(now time.Time) {
-		q.mu.Lock()
-		defer q.mu.Unlock()
-		q.endOverdue(now)
-		q.storeTidied()
-		for _, j := range q.jobs {
-			j.pace.sample(now, j.progress)
+func (q *Queue) doWhatIsDue(now time.Time) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.endOverdue(now)
+	q.storeTidied()
+	q.roomiest.update(now, q.sessions)
+	for _, j := range q.jobs {
+		j.pace.sample(now, j.progress)
+		q.failTooLarge(j)
+		if due := j.expires(); due != nil && now.After(due.AsTime()) && !j.Deleting {
+			q.Log.Info("job expired", "job", j.Id)
+			q.beginDelete(j)
 		}
-		q.dispatch()
-	})
-}
-
-// compact drops the history that is older than one interval.
-func (q *Queue) compact(ctx context.Context, revision int64) {
-	every(ctx, q.CompactEvery, func(time.Time) {
-		ctx, cancel := context.WithTimeout(ctx, etcdTimeout)
-		defer cancel()
-		if _, err := q.Etcd.Compact(ctx, revision); err != nil && !errors.Is(err, rpctypes.ErrCompacted) {
-			q.Log.Warn("cannot compact etcd", "error", err)
-		}
-		if now, err := q.Etcd.Get(ctx, q.Prefix+clusterKey); err == nil {
-			revision = now.Header.Revision
-		}
-	})
+		q.cleanWhenStopped(j)
+	}
+	q.dispatch()
 }

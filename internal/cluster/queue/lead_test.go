@@ -52,7 +52,7 @@ func TestFailoverKeepsEveryState(t *testing.T) {
 				_, err := f.Cancel(t.Context(), id)
 				f.check(err)
 			case step == 10:
-				_, err := f.Retry(t.Context(), id)
+				_, err := f.Retry(t.Context(), id, nil)
 				f.check(err)
 			case task != nil:
 				f.report(w, task, []pb.Outcome{succeeded, succeeded, faulted, badInput, pb.Outcome_OUTCOME_OBJECT_LOST}[step/2])
@@ -74,7 +74,7 @@ func TestFailoverKeepsEveryState(t *testing.T) {
 			rt.Fatal(diff)
 		}
 		f.check(f.Leave(t.Context(), w))
-		_, err := f.Retry(t.Context(), id)
+		_, err := f.Retry(t.Context(), id, nil)
 		f.check(err)
 		w = f.join()
 		f.until(func() bool { f.drain(w); job, _ := f.status(id); return job.State.Ended() })

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -74,7 +76,7 @@ func (q *Queue) load(ctx context.Context) (int64, error) {
 		return 0, fmt.Errorf("%w: it has format version %d, and this program reads up to %d: upgrade the coordinator", ErrUnreadable, cluster.FormatVersion, FormatVersion)
 	}
 	q.Cluster = cluster.Id
-	q.put(clusterKey, cluster)
+	q.putCluster()
 
 	shards, orphans := map[string]*pb.StoredShard{}, map[string]bool{}
 	err := errors.Join(
@@ -100,14 +102,19 @@ func (q *Queue) load(ctx context.Context) (int64, error) {
 	for id := range orphans { // of a submission that was cut short
 		q.deleteAll(recordsPrefix + id + "/")
 	}
-	for _, j := range q.jobs {
+	// In their order, so that of two results of one record the newer is reused.
+	for _, j := range slices.SortedFunc(maps.Values(q.jobs), func(a, b *job) int { return a.Created.AsTime().Compare(b.Created.AsTime()) }) {
 		q.restore(j, shards)
 	}
 	return s.revision, nil
 }
 
+func (q *Queue) putCluster() {
+	q.put(clusterKey, &pb.StoredCluster{FormatVersion: FormatVersion, Id: q.Cluster})
+}
+
 func (q *Queue) restore(j *job, shards map[string]*pb.StoredShard) {
-	if j.Deleting {
+	if j.Deleting = j.Deleting || len(j.records) == 0; j.Deleting {
 		q.addChore(Chore{job: j})
 		return
 	}
@@ -117,7 +124,10 @@ func (q *Queue) restore(j *job, shards map[string]*pb.StoredShard) {
 		q.put(j.key(), j.StoredJob)
 	}
 	for _, r := range j.records {
-		if r.Done && !r.Tidy {
+		if r.Done {
+			q.results.hold(r)
+		}
+		if r.Done && !r.Tidy && !q.full {
 			q.addChore(Chore{job: j, record: r})
 		}
 		for stage := pb.Stage_STAGE_PREPARE; stage <= pb.Stage_STAGE_FINISH && !r.Done; stage++ {

@@ -22,6 +22,7 @@ const (
 	DefaultAttempts    = 5
 	DefaultBackoff     = time.Second
 	DefaultTaskTimeout = 30 * time.Minute
+	DefaultStopTimeout = 15 * time.Second
 )
 
 // etcdTimeout bounds one request to etcd.
@@ -42,8 +43,14 @@ type Config struct {
 	// TaskTimeout is the deadline of one attempt.
 	TaskTimeout time.Duration
 	// CompactEvery is how often, and how far back, etcd's history is dropped.
-	// With 0 it never is.
+	// That is sooner if much is written, and when etcd is full it is also
+	// defragmented. With 0 none of this is done.
 	CompactEvery time.Duration
+	// StopTimeout is how long Delete waits for workers to stop writing.
+	StopTimeout time.Duration
+	// Version is what the workers of this release call themselves, and Build
+	// tells this program from all others. Only a result of both is reused.
+	Version, Build string
 	// SharedProcess says that the workers run in the coordinator's process, so
 	// that a task may be what ended the last term.
 	SharedProcess bool
@@ -59,6 +66,7 @@ func (c Config) WithDefaults() Config {
 	c.Attempts = cmp.Or(c.Attempts, DefaultAttempts)
 	c.Backoff = cmp.Or(c.Backoff, DefaultBackoff)
 	c.TaskTimeout = cmp.Or(c.TaskTimeout, DefaultTaskTimeout)
+	c.StopTimeout = cmp.Or(c.StopTimeout, DefaultStopTimeout)
 	c.Log = cmp.Or(c.Log, slog.New(slog.DiscardHandler))
 	if c.Ended == nil {
 		c.Ended = func(pb.Stage, pb.Outcome) {}
@@ -78,11 +86,14 @@ type Queue struct {
 	// Cluster is the id that the first leader gave to this state.
 	Cluster string
 
-	leading    clientv3.Cmp // the fence of every transaction
+	leading    []clientv3.Cmp // the fence of every transaction
+	full       bool           // this is a term of Salvage
 	over       <-chan struct{}
 	end        context.CancelCauseFunc
 	journalled chan struct{}
 	chored     chan struct{}
+	submitting sync.Mutex // so that two jobs are not both given the last room in etcd
+	space      space
 
 	mu           sync.Mutex
 	open, newest *batch // the batch that takes writes; the last that has any
@@ -90,9 +101,19 @@ type Queue struct {
 	runnable     map[*job]struct{} // the jobs that have a shard ready
 	turn         uint64            // counts claims, to share workers between jobs
 	sessions     map[int64]*session
+	roomiest     roomiest
+	results      results
 	waiting      list.List // of *waiter, longest first
 	chores       []Chore
 	tidied       []*record // their chore is done, which etcd does not know yet
+}
+
+func newQueue(ctx context.Context, c Config, end context.CancelCauseFunc) *Queue {
+	return &Queue{
+		Config: c, over: ctx.Done(), end: end, journalled: make(chan struct{}, 1), chored: make(chan struct{}, 1),
+		space: space{crowded: make(chan struct{}, 1)}, results: newResults(),
+		open: newBatch(), jobs: map[string]*job{}, runnable: map[*job]struct{}{}, sessions: map[int64]*session{},
+	}
 }
 
 // do runs change under the lock, and returns once all that it saw or did is in etcd.
@@ -131,6 +152,14 @@ func (q *Queue) withJob(ctx context.Context, id string, change func(*job) error)
 		}
 		return change(j)
 	})
+}
+
+// changeJob is withJob for a change that etcd must have room for.
+func (q *Queue) changeJob(ctx context.Context, id string, change func(*job) error) error {
+	if q.full {
+		return q.refusal()
+	}
+	return q.withJob(ctx, id, change)
 }
 
 func noSuchJob(id string) error {

@@ -1,40 +1,94 @@
 package queue
 
-import "container/heap"
+import (
+	"container/heap"
+	"fmt"
+	"slices"
 
-// readyShards is a heap with the earliest record first, so that records finish
-// one after another and few have scratch objects at any time.
-type readyShards []*shard
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
+)
 
-func (h *readyShards) set(s *shard, ready bool) {
-	if ready && s.place == 0 {
-		heap.Push(h, s)
-	} else if !ready && s.place != 0 {
-		heap.Remove(h, s.place-1)
+// needs is what decides which workers may take a shard.
+type needs struct {
+	root        string // the allowed root that it reads below
+	memoryBytes int64
+	failedOn    string
+}
+
+func (s *shard) needs() needs {
+	n := needs{memoryBytes: s.MemoryBytes}
+	switch s.stage {
+	case pb.Stage_STAGE_PREPARE:
+		n.root = s.record.Input.Location.GetRoot()
+	case pb.Stage_STAGE_FINISH: // it holds all that prepare made
+		n.memoryBytes = max(n.memoryBytes, s.record.prepare().MemoryBytes)
 	}
+	if len(s.failedOn) > 0 {
+		n.failedOn = fmt.Sprint(s.failedOn)
+	}
+	return n
 }
 
-func (h *readyShards) Len() int { return len(*h) }
-
-func (h *readyShards) Less(i, j int) bool {
-	a, b := (*h)[i], (*h)[j]
-	return a.record.index < b.record.index || a.record == b.record && a.index < b.index
+// readyShards holds a job's shards that wait only for a worker, in a lane for each
+// kind of needs. So those that a worker may not take keep it from no others.
+type readyShards struct {
+	lanes []*lane // none is empty
 }
 
-func (h *readyShards) Swap(i, j int) {
-	all := *h
+func (r *readyShards) set(s *shard, ready bool) {
+	if l := s.lane; l != nil && (!ready || l.needs != s.needs()) {
+		heap.Remove(l, s.place)
+		if s.lane = nil; len(l.shards) == 0 {
+			r.lanes = slices.DeleteFunc(r.lanes, func(other *lane) bool { return other == l })
+		}
+	}
+	if !ready || s.lane != nil {
+		return
+	}
+	n := s.needs()
+	i := slices.IndexFunc(r.lanes, func(l *lane) bool { return l.needs == n })
+	if i < 0 {
+		i, r.lanes = len(r.lanes), append(r.lanes, &lane{needs: n})
+	}
+	s.lane = r.lanes[i]
+	heap.Push(s.lane, s)
+}
+
+func (r *readyShards) count() (n int) {
+	for _, l := range r.lanes {
+		n += len(l.shards)
+	}
+	return n
+}
+
+// A lane is a heap with the earliest record first, so that records finish one
+// after another and few have scratch objects at any time.
+type lane struct {
+	needs
+	shards []*shard
+}
+
+func (s *shard) before(other *shard) bool {
+	return s.record.index < other.record.index || s.record == other.record && s.index < other.index
+}
+
+func (l *lane) Len() int           { return len(l.shards) }
+func (l *lane) Less(i, j int) bool { return l.shards[i].before(l.shards[j]) }
+
+func (l *lane) Swap(i, j int) {
+	all := l.shards
 	all[i], all[j] = all[j], all[i]
-	all[i].place, all[j].place = i+1, j+1
+	all[i].place, all[j].place = i, j
 }
 
-func (h *readyShards) Push(s any) {
-	*h = append(*h, s.(*shard))
-	s.(*shard).place = len(*h)
+func (l *lane) Push(s any) {
+	s.(*shard).place = len(l.shards)
+	l.shards = append(l.shards, s.(*shard))
 }
 
-func (h *readyShards) Pop() any {
-	last := len(*h) - 1
-	s := (*h)[last]
-	(*h)[last], *h, s.place = nil, (*h)[:last], 0
+func (l *lane) Pop() any {
+	last := len(l.shards) - 1
+	s := l.shards[last]
+	l.shards[last], l.shards = nil, l.shards[:last]
 	return s
 }

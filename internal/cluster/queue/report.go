@@ -30,21 +30,15 @@ func failure(cause string) *pb.Report {
 // attempt's objects are in use, as they are when a commit is repeated.
 func (q *Queue) report(report *pb.Report) (keep bool) {
 	a := report.GetAttempt()
-	j := q.jobs[a.GetJob()]
-	if j == nil || j.Deleting || int(a.Record) >= len(j.records) {
-		return false
+	if j := q.jobs[a.GetJob()]; j != nil {
+		delete(j.stopping, a.Token)
+		q.cleanWhenStopped(j)
 	}
-	r := j.records[a.Record]
-	if r.Done {
-		return slices.ContainsFunc(r.Files, func(f *pb.ResultFile) bool { return f.Token == a.Token })
+	s := q.shardOf(a)
+	if s == nil {
+		return q.results.holds(a)
 	}
-	if a.Stage < 0 || int(a.Stage) >= len(r.stages) || int(a.Shard) >= len(r.stages[a.Stage]) {
-		return false
-	}
-	s := r.stages[a.Stage][a.Shard]
-	if s.Token != a.Token {
-		return false
-	}
+	r := s.record
 	if s.State == running {
 		if report.Outcome == pb.Outcome_OUTCOME_DONE && (max(report.Plan.GetSweep(), report.Plan.GetMasters()) > maxStageShards || proto.Size(report) > maxReportBytes) {
 			report = &pb.Report{Outcome: pb.Outcome_OUTCOME_BAD_INPUT, Cause: fmt.Sprintf("the record is too large: a stage may have %d shards; raise --shard-frames or --frame", maxStageShards)}
@@ -57,11 +51,44 @@ func (q *Queue) report(report *pb.Report) (keep bool) {
 	return s.State == done
 }
 
+// shardOf returns the shard whose present or committed attempt this is, or nil.
+func (q *Queue) shardOf(a *pb.Attempt) *shard {
+	j := q.jobs[a.GetJob()]
+	if j == nil || j.Deleting || int(a.Record) >= len(j.records) {
+		return nil
+	}
+	r := j.records[a.Record]
+	if a.Stage < 0 || int(a.Stage) >= len(r.stages) || int(a.Shard) >= len(r.stages[a.Stage]) || r.stages[a.Stage][a.Shard].Token != a.Token {
+		return nil
+	}
+	return r.stages[a.Stage][a.Shard]
+}
+
+// InputOf returns the input of a running attempt at prepare, or nil.
+func (q *Queue) InputOf(a *pb.Attempt) (input *pb.Input) {
+	q.withPrepare(a, func(r *record) { input = r.Input })
+	return input
+}
+
+// SetInput replaces that input by a later listing of its files. The attempt's report must follow.
+func (q *Queue) SetInput(a *pb.Attempt, input *pb.Input) {
+	q.withPrepare(a, func(r *record) { q.setInput(r, input) })
+}
+
+func (q *Queue) withPrepare(a *pb.Attempt, use func(*record)) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if s := q.shardOf(a); s != nil && s.State == running && s.stage == pb.Stage_STAGE_PREPARE {
+		use(s.record)
+	}
+}
+
 // endAttempt frees a running shard's slot and decides what becomes of the shard.
 func (q *Queue) endAttempt(s *shard, report *pb.Report) {
 	w, r := q.sessions[s.Session], s.record
 	delete(w.claims, s.Slot)
 	s.State, s.Session, s.Slot, s.Due = pending, 0, 0, nil
+	s.MemoryBytes = max(s.MemoryBytes, report.MemoryBytes)
 	switch report.Outcome {
 	case pb.Outcome_OUTCOME_DONE:
 		w.done++
@@ -69,9 +96,18 @@ func (q *Queue) endAttempt(s *shard, report *pb.Report) {
 		for _, f := range s.Files {
 			f.Token = s.Token
 		}
-	case pb.Outcome_OUTCOME_RETURNED, pb.Outcome_OUTCOME_OBJECT_LOST:
+		if w.Version != r.job.Version || report.InputDiffers {
+			q.neverReuse(r)
+		}
+	case pb.Outcome_OUTCOME_OBJECT_LOST:
+	case pb.Outcome_OUTCOME_RETURNED, pb.Outcome_OUTCOME_INPUT_UNSEEN:
+		if report.Cause != "" { // it may wait for ever, so it must not keep a worker busy
+			s.waits++
+			s.noteFailure(w)
+			s.Cause, s.Due = shortened(report.Cause), q.afterBackoff(s.waits)
+		}
 	default:
-		s.failedOn = append(s.failedOn, w.id)
+		s.noteFailure(w)
 		q.charge(s, report)
 		q.Log.Warn("attempt failed", "job", r.job.Id, "record", r.index, "stage", s.stage.Word(), "shard", s.index,
 			"worker", w.Name, "outcome", report.Outcome.Word(), "final", s.State == failed)
@@ -86,17 +122,31 @@ func (q *Queue) endAttempt(s *shard, report *pb.Report) {
 	q.advance(r)
 }
 
+func (s *shard) noteFailure(w *session) {
+	if i, found := slices.BinarySearch(s.failedOn, w.id); !found {
+		s.failedOn = slices.Insert(s.failedOn, i, w.id)
+	}
+}
+
+func shortened(cause string) string {
+	return strings.ToValidUTF8(cause[:min(len(cause), maxCauseBytes)], "")
+}
+
+func (q *Queue) afterBackoff(failures uint32) *timestamppb.Timestamp {
+	return timestamppb.New(time.Now().Add(min(q.Backoff<<min(failures-1, 16), max(maxBackoff, q.Backoff))))
+}
+
 // charge counts a failure, and either ends the shard or makes it wait.
 func (q *Queue) charge(s *shard, report *pb.Report) {
 	s.Failures++
-	s.Cause = strings.ToValidUTF8(report.Cause[:min(len(report.Cause), maxCauseBytes)], "")
+	s.Cause = shortened(report.Cause)
 	switch {
 	case report.Outcome == pb.Outcome_OUTCOME_BAD_INPUT:
 		s.State = failed
 	case int(s.Failures) >= q.Attempts:
 		s.State, s.Cause = failed, fmt.Sprintf("%s gave up after attempt %d: %s", s.stage.Word(), s.Failures, s.Cause)
 	default:
-		s.Due = timestamppb.New(time.Now().Add(min(q.Backoff<<min(s.Failures-1, 16), max(maxBackoff, q.Backoff))))
+		s.Due = q.afterBackoff(s.Failures)
 	}
 }
 
@@ -104,6 +154,14 @@ func (q *Queue) charge(s *shard, report *pb.Report) {
 // that a store that keeps losing objects ends the record in time.
 func (q *Queue) restart(r *record, report *pb.Report) {
 	q.Log.Warn("an object is missing from the store; its record starts again", "job", r.job.Id, "record", r.index)
+	first := q.forgetShards(r)
+	q.charge(first, report)
+	q.put(first.key(), first.StoredShard)
+	q.advance(r)
+}
+
+// forgetShards returns the first, which is pending and yet to be stored.
+func (q *Queue) forgetShards(r *record) *shard {
 	for _, s := range r.allShards() {
 		if s.State == running {
 			q.endAttempt(s, returned)
@@ -115,10 +173,8 @@ func (q *Queue) restart(r *record, report *pb.Report) {
 	clear(r.stages[pb.Stage_STAGE_SWEEP:])
 	first := r.prepare()
 	first.State, first.Plan, first.Files = pending, nil, nil
-	q.charge(first, report)
 	q.deleteAll(r.shardKeys())
-	q.put(first.key(), first.StoredShard)
-	q.advance(r)
+	return first
 }
 
 // finish replaces a record's shards by what must be remembered of them.
@@ -130,6 +186,7 @@ func (q *Queue) finish(r *record) {
 	}
 	r.Done, r.Input = true, &pb.Input{Name: r.Input.Name}
 	clear(r.stages[:])
+	q.results.hold(r)
 	q.put(r.key(), r.StoredRecord)
 	q.addChore(Chore{job: r.job, record: r})
 }

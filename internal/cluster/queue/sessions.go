@@ -23,6 +23,7 @@ type session struct {
 	id     int64
 	claims map[uint32]*shard // by slot
 	done   uint64
+	health *pb.Health // as last told; it is not stored, as every call tells it again
 }
 
 func newSession(id int64, w *pb.Worker) *session {
@@ -31,6 +32,9 @@ func newSession(id int64, w *pb.Worker) *session {
 
 // Join opens a session for a worker.
 func (q *Queue) Join(ctx context.Context, w *pb.Worker) (*pb.JoinResponse, error) {
+	if q.full {
+		return nil, errFull
+	}
 	value, err := proto.Marshal(w)
 	if err != nil {
 		return nil, err
@@ -64,6 +68,27 @@ func (c Config) Renew(ctx context.Context, session int64) (bool, error) {
 		return false, status.Errorf(codes.Unavailable, "renewing a lease in etcd: %v", err)
 	}
 	return true, nil
+}
+
+// NoteHealth takes in what a worker says of itself.
+func (q *Queue) NoteHealth(id int64, health *pb.Health) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if w := q.sessions[id]; w != nil && q.noteHealth(w, health) {
+		q.dispatch()
+	}
+}
+
+func (q *Queue) noteHealth(w *session, health *pb.Health) (changed bool) {
+	if health.GetSerial() <= w.health.GetSerial() {
+		return false
+	}
+	if w.health = health; len(health.Faults) > 0 {
+		q.Log.Warn("worker set aside", "worker", w.Name, "cause", health.Faults[len(health.Faults)-1].Cause)
+	} else {
+		q.Log.Info("worker is well", "worker", w.Name)
+	}
+	return true
 }
 
 // Revoked returns those of a worker's attempts that it no longer holds.

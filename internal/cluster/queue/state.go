@@ -30,9 +30,16 @@ type job struct {
 	pace    pace
 	// ended lists records as they become done or fail; changed is closed and
 	// replaced each time, and when the job ends or goes.
-	ended   []*record
-	changed chan struct{}
-	parts   map[Digest]int64 // the size of each part to upload, until it starts
+	ended     []*record
+	changed   chan struct{}
+	parts     map[Digest]int64 // the size of each part to upload, until it starts
+	uploaded  time.Time        // when a part last came, or else when the term began
+	reused    int              // how many of its records other jobs computed
+	etcdBytes int64            // the most room that its records take there
+	// stopping has the session of each attempt, by token, that was taken back and
+	// has not been reported. A job that is being deleted waits for those until cleanBy.
+	stopping map[uint64]int64
+	cleanBy  time.Time
 }
 
 type record struct {
@@ -50,13 +57,16 @@ type shard struct {
 	record *record
 	stage  pb.Stage
 	index  int
-	place  int // in job.ready, counted from 1; 0 if it is not there
+	lane   *lane // of job.ready; nil if it is not there
+	place  int   // in its lane
 	// backoff will bring the shard back when its wait is over.
 	backoff *time.Timer
 	// failedOn holds the sessions on which it has failed in this term, and
 	// withheld is when it was first kept from one of them.
 	failedOn []int64
 	withheld time.Time
+	// waits counts the attempts in this term that failed through no fault of its own.
+	waits uint32
 }
 
 // A tally is one record's share of its job's figures, or the sum of them.
@@ -77,11 +87,14 @@ func (t *tally) add(other tally, sign int) {
 
 func randomName() string { return fmt.Sprintf("%08x", rand.Uint32()) }
 
-func newJob(stored *pb.StoredJob) *job { return &job{StoredJob: stored, changed: make(chan struct{})} }
+func newJob(stored *pb.StoredJob) *job {
+	return &job{StoredJob: stored, changed: make(chan struct{}), uploaded: time.Now(), stopping: map[uint64]int64{}}
+}
 
 func (j *job) add(stored *pb.StoredRecord) *record {
 	r := &record{StoredRecord: stored, job: j, index: len(j.records)}
 	j.records = append(j.records, r)
+	j.etcdBytes += recordBytes(stored.Input)
 	return r
 }
 
@@ -171,7 +184,7 @@ func (q *Queue) advance(r *record) {
 	for _, s := range r.stages[r.stage] {
 		j.ready.set(s, s.State == pending && j.Started != nil && !r.state.Ended() && !q.backingOff(s))
 	}
-	if delete(q.runnable, j); len(j.ready) > 0 {
+	if delete(q.runnable, j); len(j.ready.lanes) > 0 {
 		q.runnable[j] = struct{}{}
 	}
 	if r.state == before || !r.state.Ended() {

@@ -3,12 +3,14 @@ package queue
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/keybeat/keybeat/internal/cluster/etcd"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
@@ -43,11 +45,15 @@ func counts(in [cancelled + 1]int) *pb.Counts {
 	return c
 }
 
-func (j *job) status() *pb.Job {
+func (q *Queue) jobStatus(j *job) *pb.Job {
 	all := float64(len(j.records))
 	s := &pb.Job{
 		Id: j.Id, Folder: j.Folder, State: j.state(), OptionsJson: j.OptionsJson, Created: j.Created, Ended: j.Ended,
 		Records: counts(j.recordsIn), Shards: counts(j.shardsIn), Attempts: uint32(j.attempts), Progress: min(max(j.progress/all, 0), 1),
+		Name: j.Name, Priority: j.Priority, Expires: j.expires(), Reused: uint32(j.reused),
+	}
+	if s.State == running && j.shardsIn[running] == 0 {
+		s.WaitingFor = q.hindrance(j)
 	}
 	gained := j.progress - j.pace.older.records
 	if s.State == running && gained > 1e-6 {
@@ -55,15 +61,30 @@ func (j *job) status() *pb.Job {
 		s.RecordsPerMinute, s.SecondsLeft = 60*perSecond, new(all*(1-s.Progress)/perSecond)
 	} else if s.State == done || s.State == failed {
 		s.Progress, s.SecondsLeft = 1, new(0.0)
-		s.RecordsPerMinute = all / max(j.Ended.AsTime().Sub(j.Started.AsTime()), time.Millisecond).Minutes()
+		s.RecordsPerMinute = (all - float64(j.reused)) / max(j.Ended.AsTime().Sub(j.Started.AsTime()), time.Millisecond).Minutes()
 	}
 	return s
+}
+
+// hindrance names a fault that keeps a job's shards from running, if there is one.
+func (q *Queue) hindrance(j *job) (cause string) {
+	if q.full {
+		return "etcd is full"
+	}
+	for _, w := range q.sessions {
+		faults := w.health.GetFaults()
+		if len(faults) == 0 || slices.ContainsFunc(j.ready.lanes, func(l *lane) bool { return w.fits(l.needs) }) {
+			return ""
+		}
+		cause = max(cause, fmt.Sprintf("worker %s is set aside: %s", w.Name, faults[0].Cause)) // the same each time
+	}
+	return cause
 }
 
 func (q *Queue) recordStatus(r *record) *pb.Record {
 	status := &pb.Record{
 		Index: uint32(r.index), Name: r.Input.Name, State: r.state, Stage: r.stage,
-		Shards: counts(r.shardsIn), Attempts: uint32(r.attempts), Files: r.Files,
+		Shards: counts(r.shardsIn), Attempts: uint32(r.attempts), Files: r.Files, Origin: r.Origin,
 	}
 	for _, s := range r.allShards() {
 		if s.State == failed {
@@ -85,7 +106,7 @@ func (q *Queue) Jobs(ctx context.Context) (jobs []*pb.Job, err error) {
 	err = q.do(ctx, func() error {
 		for _, j := range q.jobs {
 			if !j.Deleting {
-				jobs = append(jobs, j.status())
+				jobs = append(jobs, q.jobStatus(j))
 			}
 		}
 		return nil
@@ -103,7 +124,7 @@ func (q *Queue) Records(ctx context.Context, id string, first, limit int) (*pb.L
 		if first >= len(j.records) {
 			return status.Errorf(codes.NotFound, "job %s has no record number %d", id, first)
 		}
-		page.Job = j.status()
+		page.Job = q.jobStatus(j)
 		for _, r := range j.records[first:min(first+limit, len(j.records))] {
 			page.Records = append(page.Records, q.recordStatus(r))
 		}
@@ -123,7 +144,7 @@ func (q *Queue) Watch(ctx context.Context, id string, limit int, interval time.D
 					news.Ended = append(news.Ended, q.recordStatus(r))
 				}
 			}
-			if news.Job = j.status(); seen >= len(j.ended) {
+			if news.Job = q.jobStatus(j); seen >= len(j.ended) {
 				changed = j.changed
 			}
 			return nil
@@ -148,7 +169,7 @@ func (q *Queue) Workers() []*pb.WorkerStatus {
 	defer q.mu.Unlock()
 	var workers []*pb.WorkerStatus
 	for _, w := range q.sessions {
-		workers = append(workers, &pb.WorkerStatus{Session: w.id, Worker: w.Worker, Running: uint32(len(w.claims)), Done: w.done})
+		workers = append(workers, &pb.WorkerStatus{Session: w.id, Worker: w.Worker, Running: uint32(len(w.claims)), Done: w.done, Faults: w.health.GetFaults()})
 	}
 	slices.SortFunc(workers, func(a, b *pb.WorkerStatus) int {
 		return cmp.Or(cmp.Compare(a.Worker.Name, b.Worker.Name), cmp.Compare(a.Session, b.Session))
@@ -160,8 +181,12 @@ func (q *Queue) Workers() []*pb.WorkerStatus {
 type Load struct {
 	// Ready counts the shards that wait only for a worker.
 	Ready, Running int
-	Workers, Slots int
-	Records        *pb.Counts
+	// SetAside counts the workers that have a fault.
+	Workers, SetAside, Slots int
+	Records                  *pb.Counts
+	// Etcd is as last measured.
+	Etcd             etcd.Space
+	CompactionDenied bool
 }
 
 // Load returns the present load.
@@ -169,11 +194,16 @@ func (q *Queue) Load() Load {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	l, sum := Load{Workers: len(q.sessions)}, tally{}
+	if last := q.space.last.Load(); last != nil {
+		l.Etcd = *last
+	}
+	l.CompactionDenied = q.space.denied.Load()
 	for _, w := range q.sessions {
 		l.Slots += int(w.Slots)
+		l.SetAside += min(len(w.health.GetFaults()), 1)
 	}
 	for _, j := range q.jobs {
-		l.Ready += len(j.ready)
+		l.Ready += j.ready.count()
 		sum.add(j.tally, +1)
 	}
 	l.Running, l.Records = sum.shardsIn[running], counts(sum.recordsIn)

@@ -1,10 +1,12 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -24,8 +26,9 @@ var stages = []task.Stage{task.Prepare, task.Sweep, task.Masters, task.Finish}
 type attempt struct {
 	*objects
 	report *pb.Report
-	// storeDown says that it failed because the store is out of reach.
-	storeDown bool
+	// fault is what made it fail, if that is no fault of the task. If the input
+	// was unseen, it counts only once the coordinator agrees.
+	fault *fault
 }
 
 // attempt runs a task, whatever becomes of it.
@@ -34,27 +37,20 @@ func (s *session) attempt(ctx context.Context, t *pb.Task) *attempt {
 	defer release()
 	held, cancel := context.WithTimeout(held, t.Timeout.AsDuration())
 	defer cancel()
+	held, share := s.memory.newGrant(held)
 
 	started := time.Now()
 	a := &attempt{objects: &objects{store: s.Store, task: t}, report: &pb.Report{Attempt: t.Attempt}}
-	plan, err := s.execute(held, t, a.objects)
-	switch r := a.report; {
-	case err == nil:
+	plan, err := s.execute(held, a, share)
+	a.report.MemoryBytes = share.release()
+	if r := a.report; err == nil {
 		r.Outcome, r.Files, r.Plan = pb.Outcome_OUTCOME_DONE, a.results, &pb.Plan{Sweep: uint32(plan.Sweep), Masters: uint32(plan.Masters)}
-	case errors.Is(held.Err(), context.DeadlineExceeded):
-		r.Outcome, r.Cause = pb.Outcome_OUTCOME_FAILED, fmt.Sprintf("not finished within %v on worker %s; see the coordinator's --task-timeout", t.Timeout.AsDuration(), s.Name)
-	case held.Err() != nil:
-		r.Outcome = pb.Outcome_OUTCOME_RETURNED
-	case task.IsBadInput(err):
-		r.Outcome, r.Cause = pb.Outcome_OUTCOME_BAD_INPUT, cause(err)
-	case s.checkStore(ctx) != nil:
-		r.Outcome, a.storeDown = pb.Outcome_OUTCOME_RETURNED, true
-	case store.IsMissing(err) && t.Attempt.Stage != pb.Stage_STAGE_PREPARE:
-		r.Outcome, r.Cause = pb.Outcome_OUTCOME_OBJECT_LOST, cause(err)
-	default:
-		r.Outcome, r.Cause = pb.Outcome_OUTCOME_FAILED, cause(err)
-	}
-	if err != nil && !a.storeDown {
+		s.health.succeeded()
+	} else {
+		r.Outcome, err = s.diagnose(ctx, a, err, context.Cause(held))
+		if err != nil {
+			r.Cause = cause(err)
+		}
 		a.discard(ctx)
 	}
 
@@ -69,25 +65,59 @@ func (s *session) attempt(ctx context.Context, t *pb.Task) *attempt {
 	return a
 }
 
+// diagnose tells whose fault a failed attempt is, and the cause to report. stopped is why its context ended, if it has.
+func (s *session) diagnose(ctx context.Context, a *attempt, err, stopped error) (pb.Outcome, error) {
+	here := func(err error) error { return fmt.Errorf("on worker %s: %w", s.Name, err) }
+	var inScratch scratchError
+	switch t := a.task; {
+	case errors.Is(stopped, context.DeadlineExceeded):
+		return pb.Outcome_OUTCOME_FAILED, fmt.Errorf("not finished within %v on worker %s; see the coordinator's --task-timeout", t.Timeout.AsDuration(), s.Name)
+	case stopped != nil || errors.Is(err, errMemory):
+		return pb.Outcome_OUTCOME_RETURNED, nil
+	case errors.As(err, new(unseenError)):
+		a.fault = archiveFault(t.Input, err)
+		return pb.Outcome_OUTCOME_INPUT_UNSEEN, fmt.Errorf("worker %s cannot read what the coordinator listed: %w", s.Name, err)
+	case task.IsBadInput(err):
+		return pb.Outcome_OUTCOME_BAD_INPUT, err
+	case errors.As(err, &inScratch):
+		a.fault = s.scratchFault(inScratch)
+	case a.writeErr != nil && !s.LocalStore:
+		a.fault = s.storeFault(a.writeErr, a.written)
+	default:
+		if down := s.checkStore(ctx, 0); down != nil {
+			a.fault = s.storeFault(down, 0)
+		} else if store.IsMissing(err) && t.Attempt.Stage != pb.Stage_STAGE_PREPARE {
+			return pb.Outcome_OUTCOME_OBJECT_LOST, here(err)
+		} else {
+			return pb.Outcome_OUTCOME_FAILED, here(err)
+		}
+	}
+	return pb.Outcome_OUTCOME_RETURNED, fmt.Errorf("worker %s was set aside, as %s", s.Name, a.fault.Cause)
+}
+
 func cause(err error) string {
 	text := err.Error()
 	return strings.ToValidUTF8(text[:min(len(text), maxCauseBytes)], "?")
 }
 
-func (s *session) execute(ctx context.Context, t *pb.Task, objects task.Objects) (_ task.Plan, err error) {
-	if t.Alone {
-		s.company.Lock()
-		defer s.company.Unlock()
-	} else {
-		s.company.RLock()
-		defer s.company.RUnlock()
+func (s *session) execute(ctx context.Context, a *attempt, share *grant) (_ task.Plan, failure error) {
+	t := a.task
+	// A task that has waited so long goes back, before its deadline would count against it.
+	waiting, cancel := context.WithTimeout(ctx, t.Timeout.AsDuration()/2)
+	defer cancel()
+	first := max(t.MemoryBytes, taskBytes)
+	if t.Alone { // with all the memory, it has no company
+		first = math.MaxInt64
+	}
+	if err := share.grow(waiting, first); err != nil {
+		return task.Plan{}, err
 	}
 	s.busy.Inc()
 	defer s.busy.Dec()
 	defer func() {
 		if bug := recover(); bug != nil {
 			s.Log.Error("a task panicked", "stack", string(debug.Stack()))
-			err = fmt.Errorf("a bug in Keybeat; please report it: %v", bug)
+			failure = fmt.Errorf("a bug in Keybeat; please report it: %v", bug)
 		}
 	}()
 
@@ -100,14 +130,19 @@ func (s *session) execute(ctx context.Context, t *pb.Task, objects task.Objects)
 		return task.Plan{}, task.BadInput(err)
 	}
 	if job.Stage == task.Prepare {
-		if job.Model, err = s.fetchModel(ctx, t); err != nil {
+		if job.Model, failure = s.fetchModel(ctx, t); failure != nil {
+			return task.Plan{}, failure
+		}
+		in, err := s.openInput(ctx, t)
+		if err != nil {
 			return task.Plan{}, err
 		}
-		var release func()
-		if job.Input, release, err = s.openInput(ctx, t); err != nil {
-			return task.Plan{}, err
-		}
-		defer release()
+		job.Input, job.Reserve = in.FS, func(bytes int64) error { return share.need(waiting, bytes) }
+		defer func() {
+			var unseen error
+			a.report.InputDiffers, unseen = in.finish()
+			failure = cmp.Or(unseen, failure)
+		}()
 	}
-	return s.Execute(ctx, job, objects)
+	return s.Execute(ctx, job, a.objects)
 }

@@ -17,11 +17,12 @@ import (
 )
 
 type command struct {
-	config Config
-	store  string
-	slots  uint16
-	client client.Flags
-	daemon daemon.Flags
+	config    Config
+	store     string
+	slots     uint16
+	memoryMiB uint32
+	client    client.Flags
+	daemon    daemon.Flags
 }
 
 // Command returns the worker program.
@@ -31,7 +32,9 @@ func Command() *cobra.Command {
 		Use:   "worker --coordinator ADDR --store URL",
 		Short: "Run the tasks of a Keybeat coordinator",
 		Long: `A worker takes tasks from the coordinator and keeps no state, so workers may be
-added and removed at any time. On SIGTERM it hands its tasks back.
+added and removed at any time. On SIGTERM it hands its tasks back. It runs as
+many at once as its memory allows, and sets itself aside while its store, its
+scratch folder or its view of an archive fails.
 
 ` + program.ExitCodes,
 		Example: "  worker --coordinator 127.0.0.1:7070 --store file:///var/lib/keybeat/store",
@@ -42,6 +45,7 @@ added and removed at any time. On SIGTERM it hands its tasks back.
 	f.SortFlags = false
 	f.StringVar(&c.store, "store", "", "`URL` of the coordinator's store: file:///FOLDER or s3://BUCKET/PREFIX")
 	f.Uint16Var(&c.slots, "workers", 0, "`number` of tasks to run at once (0: one a core)")
+	f.Uint32Var(&c.memoryMiB, "memory-mib", 0, "memory that the worker may take, in `MiB` (0: the limit of its container or machine)")
 	f.StringVar(&c.config.Name, "name", "", "`name` in status and logs (default: host name and process id)")
 	f.StringVar(&c.config.Scratch, "scratch", "", "`folder` for the records being prepared (default: the temporary folder)")
 	c.client.Add(f)
@@ -68,7 +72,14 @@ func (c *command) run(cmd *cobra.Command, _ []string) error {
 	if _, err := kmeans.DefaultKernel(); err != nil {
 		return err
 	}
-	if err := checkScratch(cmp.Or(c.config.Scratch, os.TempDir())); err != nil {
+	if c.memoryMiB != 0 && c.memoryMiB < minLimitBytes>>20 {
+		return program.Usage(fmt.Errorf("--memory-mib is %d: a worker needs at least %d", c.memoryMiB, minLimitBytes>>20))
+	}
+	c.config.keepWithin(cmp.Or(int64(c.memoryMiB)<<20, limitBytes()))
+	if removed := sweepScratch(c.config.Scratch); removed > 0 {
+		log.Info("removed what killed workers left in scratch", "folders", removed)
+	}
+	if err := checkScratch(c.config.Scratch, 0); err != nil {
 		return fmt.Errorf("--scratch must be a folder that the worker can write to: %w", err)
 	}
 	if c.config.Store, err = store.Open(cmd.Context(), c.store); err != nil {
@@ -90,15 +101,4 @@ func (c *command) run(cmd *cobra.Command, _ []string) error {
 	}
 	defer stopProbes()
 	return worker.Run(cmd.Context())
-}
-
-func checkScratch(dir string) error {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return err
-	}
-	probe, err := os.MkdirTemp(dir, "keybeat-")
-	if err != nil {
-		return err
-	}
-	return os.Remove(probe)
 }

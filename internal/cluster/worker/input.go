@@ -1,129 +1,149 @@
 package worker
 
 import (
-	"bytes"
 	"context"
-	"crypto/sha256"
 	"embed"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
-	"path"
-	"slices"
 
 	"github.com/keybeat/keybeat/internal/cluster/store"
 	"github.com/keybeat/keybeat/internal/cluster/task"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
-// openInput returns a record's files on local disk: where they lie if that is
-// on this machine, else as a copy that lasts until release.
-func (w *Worker) openInput(ctx context.Context, t *pb.Task) (_ fs.FS, release func(), _ error) {
-	switch input := t.Input; {
-	case input.Problem != "":
-		return nil, nil, task.BadInput(errors.New(input.Problem))
+// An input is a record's files on local disk: where they lie if that is on this
+// machine, else as a copy.
+type input struct {
+	fs.FS
+	// finish, which must be called once, gives up the files. differs says that they
+	// had other times than the task lists. Its error is an unseenError.
+	finish func() (differs bool, err error)
+}
+
+// An unseenError says that a file at a location is not as the coordinator listed it.
+type unseenError struct{ error }
+
+func (e unseenError) Unwrap() error { return e.error }
+
+func (w *Worker) openInput(ctx context.Context, t *pb.Task) (input, error) {
+	switch in := t.Input; {
+	case in.Problem != "":
+		return input{}, task.BadInput(errors.New(in.Problem))
 	case w.InPlace != nil:
-		return w.InPlace(input.Name), func() {}, nil
-	case input.Location == nil:
-		return w.copyFiles(input.Files, func(dst io.Writer, f *pb.File) error { return w.joinParts(ctx, dst, t.Folder, f) })
+		return input{w.InPlace(in.Name), unchanged}, nil
+	case in.Location == nil:
+		return w.copyFiles(in.Files, func(dst io.Writer, f *pb.File) (bool, error) { return false, w.joinParts(ctx, dst, t.Folder, f) })
 	}
 	folder, err := store.OpenLocation(ctx, t.Input.Location)
 	if err != nil {
-		return nil, nil, fmt.Errorf("worker %s cannot open the archive: %w", w.Name, err)
+		return input{}, unseenError{err}
 	}
-	if !folder.Remote {
-		return folder.FS, func() { _ = folder.Close() }, nil // it was only read
+	if folder.Remote {
+		defer folder.Close()
+		return w.copyFiles(t.Input.Files, func(dst io.Writer, f *pb.File) (bool, error) { return download(dst, folder, f) })
+	}
+	if _, err := checkLocation(ctx, t.Input); err != nil {
+		return input{}, errors.Join(err, folder.Close())
+	}
+	return input{folder.FS, func() (bool, error) {
+		defer folder.Close()
+		return checkLocation(ctx, t.Input) // a mount may have gone, or a file changed, while they were read
+	}}, nil
+}
+
+func unchanged() (bool, error) { return false, nil }
+
+// checkLocation opens each file that the coordinator could.
+func checkLocation(ctx context.Context, in *pb.Input) (differs bool, _ error) {
+	folder, err := store.OpenLocation(ctx, in.Location)
+	if err != nil {
+		return false, unseenError{err}
 	}
 	defer folder.Close()
-	return w.copyFiles(t.Input.Files, func(dst io.Writer, f *pb.File) error {
-		r, err := folder.FS.Open(f.Name)
-		if errors.Is(err, fs.ErrNotExist) {
-			return task.BadInput(err)
-		} else if err != nil {
-			return err
+	for _, f := range in.Files {
+		if f.Modified == 0 || f.Forbidden {
+			continue
 		}
-		defer r.Close()
-		_, err = io.Copy(dst, r)
-		return err
-	})
+		file, otherTime, err := folder.Open(f)
+		if err != nil {
+			return false, unseenError{err}
+		}
+		_ = file.Close() // nothing was read
+		differs = differs || otherTime
+	}
+	return differs, nil
+}
+
+func download(dst io.Writer, folder store.Folder, f *pb.File) (differs bool, err error) {
+	if f.Forbidden || f.Modified == 0 {
+		return false, nil
+	}
+	r, differs, err := folder.Open(f)
+	if err != nil {
+		return false, unseenError{err}
+	}
+	defer r.Close()
+	_, err = io.Copy(dst, r)
+	return differs, err
 }
 
 // copyFiles fills a new scratch folder.
-func (w *Worker) copyFiles(files []*pb.File, fetch func(io.Writer, *pb.File) error) (_ fs.FS, release func(), _ error) {
+func (w *Worker) copyFiles(files []*pb.File, fetch func(io.Writer, *pb.File) (differs bool, err error)) (input, error) {
 	if len(files) == 0 {
-		return embed.FS{}, func() {}, nil // an empty file system
+		return input{embed.FS{}, unchanged}, nil // an empty file system
 	}
-	dir, err := os.MkdirTemp(w.Scratch, "keybeat-")
+	s, err := newScratch(w.Scratch)
 	if err != nil {
-		return nil, nil, fmt.Errorf("worker %s needs a --scratch that it can write to: %w", w.Name, err)
+		return input{}, err
 	}
-	release = func() { _ = os.RemoveAll(dir) } // the task's outcome does not depend on it
-	if err := fill(dir, files, fetch); err != nil {
-		release()
-		return nil, nil, err
-	}
-	return os.DirFS(dir), release, nil
-}
-
-func fill(dir string, files []*pb.File, fetch func(io.Writer, *pb.File) error) error {
-	root, err := os.OpenRoot(dir) // no name can lead out of it
-	if err != nil {
-		return err
-	}
-	defer root.Close()
+	copied, differs := copyFS{s.files.FS(), map[string]int64{}}, false
 	for _, f := range files {
-		if err := root.MkdirAll(path.Dir(f.Name), 0o700); err != nil {
-			return err
+		if f.Forbidden {
+			copied.forbidden[f.Name] = f.Size
 		}
-		dst, err := root.Create(f.Name)
+		err := s.write(f.Name, func(dst io.Writer) error {
+			other, err := fetch(dst, f)
+			differs = differs || other
+			return err
+		})
 		if err != nil {
-			return err
-		}
-		if err := errors.Join(fetch(dst, f), dst.Close()); err != nil {
-			return fmt.Errorf("fetching %s: %w", f.Name, err)
+			s.remove()
+			return input{}, fmt.Errorf("fetching %s: %w", f.Name, err)
 		}
 	}
-	return nil
+	return input{copied, func() (bool, error) {
+		s.remove()
+		return differs, nil
+	}}, nil
 }
 
-// joinParts writes an uploaded file, and checks it.
-func (w *Worker) joinParts(ctx context.Context, dst io.Writer, folder string, f *pb.File) error {
-	for _, part := range f.Parts {
-		r, err := w.Store.Read(ctx, store.PartKey(folder, part), 0, -1)
-		if err != nil {
-			return err
-		}
-		digest := sha256.New()
-		_, err = io.Copy(io.MultiWriter(dst, digest), r)
-		if err = errors.Join(err, r.Close()); err != nil {
-			return err
-		}
-		if !bytes.Equal(digest.Sum(nil), part) {
-			return errors.New("the upload is damaged in the store: submit it again with a new --request-id")
-		}
-	}
-	return nil
+// A copyFS shows the files that nobody may read as the archive does: they are
+// there, and cannot be opened. So they fail a record only if it needs them.
+type copyFS struct {
+	files     fs.FS
+	forbidden map[string]int64 // with their sizes
 }
 
-// model is the last one fetched: most tasks in a row want the same.
-type model struct {
-	parts   [][]byte
-	content []byte
+func (c copyFS) Open(name string) (fs.File, error) {
+	if _, forbidden := c.forbidden[name]; forbidden {
+		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrPermission}
+	}
+	return c.files.Open(name)
 }
 
-func (w *Worker) fetchModel(ctx context.Context, t *pb.Task) ([]byte, error) {
-	if t.Model == nil {
-		return nil, nil
+func (c copyFS) Stat(name string) (fs.FileInfo, error) {
+	info, err := fs.Stat(c.files, name)
+	if size, forbidden := c.forbidden[name]; forbidden && err == nil {
+		return sized{info, size}, nil
 	}
-	if m := w.model.Load(); m != nil && slices.EqualFunc(m.parts, t.Model.Parts, bytes.Equal) {
-		return m.content, nil
-	}
-	content := bytes.NewBuffer(make([]byte, 0, t.Model.Size))
-	if err := w.joinParts(ctx, content, t.Folder, t.Model); err != nil {
-		return nil, fmt.Errorf("fetching the model: %w", err)
-	}
-	w.model.Store(&model{t.Model.Parts, content.Bytes()})
-	return content.Bytes(), nil
+	return info, err
 }
+
+type sized struct {
+	fs.FileInfo
+	size int64
+}
+
+func (s sized) Size() int64 { return s.size }

@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -24,6 +25,9 @@ type objects struct {
 	mu      sync.Mutex
 	keys    []string
 	results []*pb.ResultFile
+	written int64
+	// writeErr is the first failure of the store to take an object.
+	writeErr error
 }
 
 func (o *objects) key(token uint64, name string) string {
@@ -46,16 +50,40 @@ func (o *objects) Create(ctx context.Context, name string) (io.WriteCloser, erro
 	key := o.key(o.task.Attempt.Token, name)
 	w, err := o.store.Create(ctx, key)
 	if err != nil {
-		return nil, err
+		return nil, o.note(ctx, 0, err)
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.keys = append(o.keys, key)
+	w = notingWriter{w, ctx, o}
 	if file, isResult := strings.CutPrefix(name, task.ResultPrefix); isResult {
 		return &resultWriter{w, o, &pb.ResultFile{Name: file}, sha256.New()}, nil
 	}
 	return w, nil
 }
+
+// note counts a write, and returns its error. That of an abandoned object is not the store's.
+func (o *objects) note(ctx context.Context, bytes int, err error) error {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.written += int64(bytes); ctx.Err() == nil {
+		o.writeErr = cmp.Or(o.writeErr, err)
+	}
+	return err
+}
+
+type notingWriter struct {
+	w       io.WriteCloser
+	ctx     context.Context
+	objects *objects
+}
+
+func (n notingWriter) Write(p []byte) (int, error) {
+	written, err := n.w.Write(p)
+	return written, n.objects.note(n.ctx, len(p), err)
+}
+
+func (n notingWriter) Close() error { return n.objects.note(n.ctx, 0, n.w.Close()) }
 
 // discard deletes what the attempt wrote. What it misses goes when the record is done.
 func (o *objects) discard(ctx context.Context) {

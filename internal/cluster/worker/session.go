@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -11,7 +12,6 @@ import (
 	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc"
 
-	"github.com/keybeat/keybeat/internal/cluster/daemon"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
@@ -32,8 +32,8 @@ var (
 type session struct {
 	*Worker
 	*pb.JoinResponse
-	// company is shared by tasks, and held alone by one that may kill the process.
-	company sync.RWMutex
+	health *health
+	duties *errgroup.Group
 
 	mu       sync.Mutex
 	attempts map[uint64]context.CancelCauseFunc // by token
@@ -41,21 +41,26 @@ type session struct {
 
 // run returns errExpired, a refusal, or ctx's error.
 func (s *session) run(ctx context.Context, first bool) error {
-	group, lasting := errgroup.WithContext(ctx)
-	group.Go(func() error { return s.heartbeat(lasting) })
-	group.Go(func() error {
-		if err := s.awaitStore(lasting, first); err != nil {
-			return err
+	var lasting context.Context
+	s.duties, lasting = errgroup.WithContext(ctx)
+	s.duties.Go(func() error { return s.heartbeat(lasting) })
+	s.duties.Go(func() error {
+		if err := s.checkStore(lasting, 0); err != nil && lasting.Err() == nil {
+			f := s.storeFault(err, 0)
+			if first { // for a worker that has never seen it, a store without the mark is a mistake and not an outage
+				f.fatal = ErrWrongStore
+			}
+			s.setAside(lasting, f)
 		}
-		s.ready.Store(true)
+		s.joined.Store(s.health)
 		for slot := range uint32(s.Slots) {
-			group.Go(func() error { return s.runSlot(lasting, slot) })
+			s.duties.Go(func() error { return s.runSlot(lasting, slot) })
 		}
 		<-lasting.Done()
-		s.ready.Store(false)
+		s.joined.Store(nil)
 		return nil
 	})
-	err := group.Wait()
+	err := s.duties.Wait()
 
 	parting, cancel := context.WithTimeout(context.WithoutCancel(ctx), partingTimeout)
 	defer cancel()
@@ -71,12 +76,19 @@ func (s *session) run(ctx context.Context, first bool) error {
 
 func (s *session) heartbeat(ctx context.Context) error {
 	ttl := s.Ttl.AsDuration()
-	for daemon.Pause(ctx, min(ttl/4, 5*time.Second)) {
+	for _, changed := s.health.watch(); ; {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(min(ttl/4, 5*time.Second)):
+		case <-changed:
+		}
+		_, changed = s.health.watch()
 		var response *pb.HeartbeatResponse
 		// A try that hangs must leave time for one at another coordinator.
 		err := s.Conn.Call(ctx, ttl/2, func(ctx context.Context, conn grpc.ClientConnInterface) (err error) {
 			s.mu.Lock()
-			request := &pb.HeartbeatRequest{Session: s.Session, Running: slices.Collect(maps.Keys(s.attempts))}
+			request := &pb.HeartbeatRequest{Session: s.Session, Running: slices.Collect(maps.Keys(s.attempts)), Health: s.health.now()}
 			s.mu.Unlock()
 			response, err = pb.NewWorkClient(conn).Heartbeat(ctx, request)
 			return err
@@ -95,7 +107,6 @@ func (s *session) heartbeat(ctx context.Context) error {
 		}
 		s.mu.Unlock()
 	}
-	return ctx.Err()
 }
 
 // runSlot runs one task after another. Each call reports on the last and
@@ -103,15 +114,19 @@ func (s *session) heartbeat(ctx context.Context) error {
 func (s *session) runSlot(ctx context.Context, slot uint32) error {
 	var last *attempt
 	for {
-		storeDown := last != nil && last.storeDown
-		next, err := s.claim(ctx, slot, last, storeDown)
+		if last != nil && last.fault != nil && last.report.Outcome != pb.Outcome_OUTCOME_INPUT_UNSEEN {
+			s.setAside(ctx, last.fault)
+		}
+		if last == nil {
+			if err := cmp.Or(s.health.awaitAble(ctx), s.memory.awaitTurn(ctx)); err != nil {
+				return err
+			}
+		}
+		next, err := s.claim(ctx, slot, last, last != nil && (last.fault != nil || s.memory.contended()))
 		if err != nil && ctx.Err() != nil && last != nil { // finished work is worth one more call
 			parting, cancel := context.WithTimeout(context.WithoutCancel(ctx), partingTimeout)
 			_, _ = s.claim(parting, slot, last, true)
 			cancel()
-		}
-		if err == nil && storeDown {
-			err = s.awaitStore(ctx, false)
 		}
 		if err != nil {
 			return err
@@ -129,6 +144,7 @@ func (s *session) claim(ctx context.Context, slot uint32, last *attempt, reportO
 	}
 	var response *pb.ClaimResponse
 	err := s.Conn.Call(ctx, claimTimeout, func(ctx context.Context, conn grpc.ClientConnInterface) (err error) {
+		request.Health = s.health.now()
 		response, err = pb.NewWorkClient(conn).Claim(ctx, request)
 		return err
 	})
@@ -137,6 +153,9 @@ func (s *session) claim(ctx context.Context, slot uint32, last *attempt, reportO
 	}
 	if response.Discard && last != nil {
 		last.discard(ctx)
+	}
+	if response.WorkerAtFault && last != nil && last.fault != nil {
+		s.setAside(ctx, last.fault)
 	}
 	if response.Expired {
 		return nil, errExpired

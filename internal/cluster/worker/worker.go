@@ -11,6 +11,7 @@ import (
 	"log/slog"
 	"net/http"
 	"runtime"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -25,9 +26,6 @@ import (
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
-// storeTimeout bounds a look at the mark in the store.
-const storeTimeout = 10 * time.Second
-
 // Config is all that a worker needs. Conn, Store and Name are required.
 type Config struct {
 	// Conn should have unlimited patience.
@@ -36,6 +34,10 @@ type Config struct {
 	Name  string
 	// Slots is how many tasks run at once; 0 is one a core.
 	Slots int
+	// MemoryBytes is what its tasks may take together; 0 is no limit.
+	MemoryBytes int64
+	// UsedBytes, if set, tells what they take now. One is stopped if that passes MemoryBytes.
+	UsedBytes func() int64
 	// Execute runs a task; nil is task.Execute.
 	Execute task.Executor
 	// Scratch is where a record's files are kept while it is prepared; "" is
@@ -43,7 +45,8 @@ type Config struct {
 	Scratch string
 	// InPlace, if set, gives the files of every record by its name, and none are fetched.
 	InPlace func(record string) fs.FS
-	// LocalStore says that the store has no outages: if it goes, Run ends with ErrWrongStore.
+	// LocalStore says that the store has no outages and nobody to wait for: if
+	// it goes, Run ends with ErrWrongStore, and if it is full, tasks fail.
 	LocalStore bool
 	Log        *slog.Logger
 }
@@ -51,7 +54,8 @@ type Config struct {
 // A Worker runs tasks.
 type Worker struct {
 	Config
-	ready   atomic.Bool
+	joined  atomic.Pointer[health] // of the session; nil between two
+	memory  *memory
 	model   atomic.Pointer[model]
 	busy    prometheus.Gauge
 	seconds *prometheus.HistogramVec
@@ -66,6 +70,7 @@ func New(config Config) *Worker {
 	}
 	return &Worker{
 		Config: config,
+		memory: newMemory(config.MemoryBytes),
 		busy:   prometheus.NewGauge(prometheus.GaugeOpts{Name: "keybeat_worker_busy_slots", Help: "Tasks that this worker is running."}),
 		seconds: prometheus.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "keybeat_worker_task_seconds", Help: "Time that attempts took.", Buckets: prometheus.ExponentialBuckets(0.01, 4, 9),
@@ -73,13 +78,30 @@ func New(config Config) *Worker {
 	}
 }
 
-// Probes serves /livez, /readyz and /metrics. A worker is ready while it has a session.
-func (w *Worker) Probes() http.Handler { return daemon.Probes(w.ready.Load, w.busy, w.seconds) }
+// Probes serves /livez, /readyz and /metrics. A worker is ready while it has a session and no fault.
+func (w *Worker) Probes() http.Handler {
+	return daemon.Probes(func() string {
+		h := w.joined.Load()
+		if h == nil {
+			return "it has not joined a coordinator"
+		}
+		var causes []string
+		for _, fault := range h.now().Faults {
+			causes = append(causes, "set aside: "+fault.Cause)
+		}
+		return strings.Join(causes, "; ")
+	}, w.busy, w.seconds)
+}
 
 // Run works until ctx ends, then hands back what is unfinished and returns
 // nil. It waits out any outage, and fails only if it is refused or has the
 // wrong store.
 func (w *Worker) Run(ctx context.Context) error {
+	if w.UsedBytes != nil && w.MemoryBytes > 0 {
+		watching, stop := context.WithCancel(ctx)
+		defer stop()
+		go w.memory.watch(watching, w.UsedBytes)
+	}
 	for first := true; ; first = false {
 		err := w.runSession(ctx, first)
 		if ctx.Err() != nil {
@@ -93,8 +115,8 @@ func (w *Worker) Run(ctx context.Context) error {
 }
 
 func (w *Worker) runSession(ctx context.Context, first bool) error {
-	s := &session{Worker: w, attempts: map[uint64]context.CancelCauseFunc{}}
-	me := &pb.Worker{Name: w.Name, Version: version.String(), Protocol: task.Protocol, Slots: uint32(w.Slots)}
+	s := &session{Worker: w, health: newHealth(), attempts: map[uint64]context.CancelCauseFunc{}}
+	me := &pb.Worker{Name: w.Name, Version: version.String(), Protocol: task.Protocol, Slots: uint32(w.Slots), MemoryBytes: w.MemoryBytes}
 	err := w.Conn.Call(ctx, 20*time.Second, func(ctx context.Context, conn grpc.ClientConnInterface) (err error) {
 		s.JoinResponse, err = pb.NewWorkClient(conn).Join(ctx, &pb.JoinRequest{Worker: me})
 		return err
@@ -102,35 +124,6 @@ func (w *Worker) runSession(ctx context.Context, first bool) error {
 	if err != nil {
 		return fmt.Errorf("joining the cluster: %w", err)
 	}
-	w.Log.Info("joined", "cluster", s.Cluster, "worker", w.Name, "slots", w.Slots, "version", me.Version)
+	w.Log.Info("joined", "cluster", s.Cluster, "worker", w.Name, "slots", w.Slots, "memory_mib", w.MemoryBytes>>20, "version", me.Version)
 	return s.run(ctx, first)
-}
-
-// ErrWrongStore says that the store lacks the cluster's mark.
-var ErrWrongStore = errors.New("--store is not the coordinator's store: it lacks the mark that the coordinator has just left; give both the same folder or bucket")
-
-// checkStore returns nil if the store answers, and is the cluster's.
-func (s *session) checkStore(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, storeTimeout)
-	defer cancel()
-	marked, err := s.Store.Marked(ctx, s.Cluster)
-	if err == nil && !marked {
-		return ErrWrongStore
-	}
-	return err
-}
-
-// awaitStore waits until the store is there. For a worker that has never seen
-// it, a store without the mark is a mistake and not an outage.
-func (s *session) awaitStore(ctx context.Context, first bool) error {
-	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 5*time.Second) {
-		err := s.checkStore(ctx)
-		if err == nil || (first || s.LocalStore) && errors.Is(err, ErrWrongStore) {
-			return err
-		}
-		if !daemon.Pause(ctx, wait) {
-			return ctx.Err()
-		}
-		s.Log.Warn("waiting for the store", "error", err)
-	}
 }

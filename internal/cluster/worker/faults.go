@@ -1,0 +1,131 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+	"time"
+
+	"github.com/keybeat/keybeat/internal/cluster/daemon"
+	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
+)
+
+const (
+	// checkTimeout bounds one check of a part.
+	checkTimeout = 10 * time.Second
+	// A check writes as much as the write that failed, within these bounds. A disk
+	// that is full may still take a few bytes.
+	minProbeBytes, maxProbeBytes = 4 << 10, 8 << 20
+	// archiveFaultLasts bounds the wait for files that may have left the archive since.
+	archiveFaultLasts = 5 * time.Minute
+)
+
+// ErrWrongStore says that the store lacks the cluster's mark.
+var ErrWrongStore = errors.New("--store is not the coordinator's store: it lacks the mark that the coordinator has just left; give both the same folder or bucket")
+
+// A fault is a part of the worker's surroundings that has failed.
+type fault struct {
+	part string
+	*pb.Fault
+	// check returns nil once the part works.
+	check func(context.Context) error
+	// lasts, if set, is when to try tasks again whatever check says.
+	lasts time.Duration
+	// fatal, if check returns it, ends the worker.
+	fatal error
+}
+
+// storeFault is for a failure after so many bytes were written.
+func (s *session) storeFault(err error, written int64) *fault {
+	f := &fault{part: "store", Fault: &pb.Fault{Cause: "it cannot use the store: " + cause(err)}}
+	f.check = func(ctx context.Context) error { return s.checkStore(ctx, written) }
+	if s.LocalStore {
+		f.fatal = ErrWrongStore
+	}
+	return f
+}
+
+// checkStore returns nil if the store is the cluster's, and takes so many bytes.
+func (s *session) checkStore(ctx context.Context, bytes int64) error {
+	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
+	defer cancel()
+	marked, err := s.Store.Marked(ctx, s.Cluster)
+	if err == nil && !marked {
+		return ErrWrongStore
+	} else if err != nil || s.LocalStore {
+		return err
+	}
+	return s.Store.Probe(ctx, s.Cluster, s.Name, min(max(bytes, minProbeBytes), maxProbeBytes))
+}
+
+func (s *session) scratchFault(err scratchError) *fault {
+	return &fault{
+		part: "scratch", Fault: &pb.Fault{Cause: "it cannot write to its --scratch: " + cause(withoutPath(err.error))},
+		check: func(context.Context) error {
+			return checkScratch(s.Scratch, min(max(err.written, minProbeBytes), maxProbeBytes))
+		},
+	}
+}
+
+func archiveFault(input *pb.Input, err error) *fault {
+	why := "they differ there, or the connection fails" // the error may name a patient's file
+	for _, known := range []error{fs.ErrNotExist, fs.ErrPermission} {
+		if errors.Is(err, known) {
+			why = known.Error()
+		}
+	}
+	root, _, _ := strings.Cut(input.Location.Root, "?")
+	return &fault{
+		part: input.Location.Root, lasts: archiveFaultLasts,
+		Fault: &pb.Fault{Root: input.Location.Root, Cause: fmt.Sprintf("it cannot read the files that the coordinator listed below %s (%s); check its mount or its rights", root, why)},
+		check: func(ctx context.Context) error {
+			ctx, cancel := context.WithTimeout(ctx, checkTimeout)
+			defer cancel()
+			_, err := checkLocation(ctx, input)
+			return err
+		},
+	}
+}
+
+func withoutPath(err error) error {
+	if e := new(fs.PathError); errors.As(err, &e) {
+		return e.Err
+	}
+	return err
+}
+
+// setAside keeps the worker from tasks until the part works again.
+func (s *session) setAside(ctx context.Context, f *fault) {
+	if !s.health.set(f.part, f.Fault) {
+		return
+	}
+	s.Log.Warn("set aside", "cause", f.Cause)
+	s.duties.Go(func() error {
+		if err := s.awaitRepair(ctx, f); err != nil {
+			return err
+		}
+		s.health.set(f.part, nil)
+		s.Log.Info("no longer set aside", "was", f.Cause)
+		return nil
+	})
+}
+
+func (s *session) awaitRepair(ctx context.Context, f *fault) error {
+	began, err := time.Now(), f.check(ctx)
+	// What the check cannot find may fail the next task too.
+	if err == nil && !daemon.Pause(ctx, s.health.nextRest()) {
+		return ctx.Err()
+	}
+	for wait := 100 * time.Millisecond; err != nil && (f.lasts == 0 || time.Since(began) < f.lasts); wait = min(2*wait, 5*time.Second) {
+		if errors.Is(err, f.fatal) {
+			return err
+		}
+		if !daemon.Pause(ctx, wait) {
+			return ctx.Err()
+		}
+		err = f.check(ctx)
+	}
+	return nil
+}
