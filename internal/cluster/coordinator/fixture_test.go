@@ -6,6 +6,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -73,9 +74,15 @@ func (c *cluster) background(run func(context.Context) error) (stop func()) {
 }
 
 func (c *cluster) startCoordinator() (replica *coordinator.Coordinator, stop func()) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	return c.startCoordinatorAt("127.0.0.1:0")
+}
+
+func (c *cluster) startCoordinatorAt(address string) (replica *coordinator.Coordinator, stop func()) {
+	listener, err := net.Listen("tcp", address)
 	c.check(err)
-	c.addresses = append([]string{listener.Addr().String()}, c.addresses...) // so that clients meet a standby first
+	if !slices.Contains(c.addresses, address) {
+		c.addresses = append([]string{listener.Addr().String()}, c.addresses...) // so that clients meet a standby first
+	}
 	replica = coordinator.New(c.config)
 	return replica, c.background(func(ctx context.Context) error { return replica.Serve(ctx, listener) })
 }

@@ -59,6 +59,7 @@ func EmbedWithQuota(ctx context.Context, dir string, durability Durability, quot
 	}
 	server.Start()
 	e := &Embedded{Client: v3client.New(server), Server: server, lock: lock}
+	e.Client.Maintenance = maintenance{e.Client.Maintenance, server}
 	select {
 	case <-server.ReadyNotify():
 		return e, nil
@@ -66,6 +67,16 @@ func EmbedWithQuota(ctx context.Context, dir string, durability Durability, quot
 		e.Close()
 		return nil, ctx.Err()
 	}
+}
+
+// maintenance mends Defragment. That of v3client panics, for want of a health service to tell.
+type maintenance struct {
+	clientv3.Maintenance
+	server *etcdserver.EtcdServer
+}
+
+func (m maintenance) Defragment(context.Context, string) (*clientv3.DefragmentResponse, error) {
+	return &clientv3.DefragmentResponse{}, m.server.Defragment()
 }
 
 // newServer builds the member directly: package embed always opens sockets.

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
+	"go.etcd.io/etcd/server/v3/storage"
 
 	"github.com/keybeat/keybeat/internal/cluster/etcd"
-	"github.com/keybeat/keybeat/internal/cluster/task"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
@@ -19,12 +19,18 @@ type fixture struct {
 	*Queue
 	t      *testing.T
 	config Config
+	member *etcd.Embedded
 	resign func()
 }
 
 func newFixture(t *testing.T, config Config) *fixture {
 	t.Helper()
-	member, err := etcd.Embed(t.Context(), t.TempDir(), etcd.Unsynced)
+	return newFixtureWithQuota(t, config, storage.DefaultQuotaBytes)
+}
+
+func newFixtureWithQuota(t *testing.T, config Config, quotaBytes int64) *fixture {
+	t.Helper()
+	member, err := etcd.EmbedWithQuota(t.Context(), t.TempDir(), etcd.Unsynced, quotaBytes)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -34,7 +40,7 @@ func newFixture(t *testing.T, config Config) *fixture {
 		config.Backoff = time.Nanosecond
 	}
 	config.StopTimeout = cmp.Or(config.StopTimeout, time.Nanosecond) // its workers send no heartbeats
-	f := &fixture{t: t, config: config}
+	f := &fixture{t: t, config: config, member: member}
 	f.elect()
 	return f
 }
@@ -86,9 +92,7 @@ func (f *fixture) submit(id string, records int) {
 
 func (f *fixture) join() int64 {
 	f.t.Helper()
-	joined, err := f.Join(f.t.Context(), &pb.Worker{Name: "w", Slots: 16, Protocol: task.Protocol})
-	f.check(err)
-	return joined.Session
+	return f.joinAs(&pb.Worker{})
 }
 
 // kill ends a worker's lease, and waits until the queue knows.
