@@ -1,4 +1,4 @@
-.PHONY: image image-etcd test-cluster bench-control
+.PHONY: image image-etcd test-cluster
 
 IMAGE ?= keybeat
 ETCD_IMAGE ?= keybeat-etcd
@@ -26,7 +26,3 @@ image-etcd:
 # Needs Linux, Docker and Compose. KEYBEAT_TEST_SEED chooses the order of the faults.
 test-cluster:
 	go test -tags cluster -count 1 -timeout 20m -v -run InContainers ./deploy/test
-
-# Needs Linux. Fails if a target is missed.
-bench-control:
-	go test -run '^$$' -bench ControlPlane -benchtime 1x -timeout 30m ./deploy/test

@@ -1,4 +1,4 @@
-.PHONY: release-source check-apidiff compare-release
+.PHONY: release-programs test-upgrade release-source check-apidiff compare-release
 
 RELEASE ?= 4c4ce16
 MODULE := github.com/keybeat/keybeat
@@ -21,3 +21,19 @@ check-apidiff: release-source
 compare-release: build release-source
 	go -C bin/_release build -buildvcs=false -o ../keybeat-$(RELEASE) ./cmd/keybeat
 	go run ./internal/study/cmd/compare-release $(COMPARE) bin/keybeat-$(RELEASE) bin/keybeat
+
+# The first release, and the last that wrote version 1 of etcd's state.
+CLUSTER_RELEASES ?= $(RELEASE) 7cacc78
+RELEASE_PROGRAMS := $(CLUSTER_RELEASES:%=$(abspath bin/_releases)/%)
+WITH_RELEASES = KEYBEAT_TEST_RELEASES=$(subst $() ,:,$(RELEASE_PROGRAMS))
+
+release-programs: $(RELEASE_PROGRAMS:%=%/coordinator)
+
+$(abspath bin/_releases)/%/coordinator:
+	rm -rf $(@D) && mkdir -p $(@D)/source
+	git archive -o $(@D)/source.tar $* && tar -x -C $(@D)/source -f $(@D)/source.tar
+	go -C $(@D)/source build -buildvcs=false -ldflags '-s -w -X $(MODULE)/internal/version.release=$*' -o .. ./cmd/...
+
+# Upgrades a cluster of each of those releases, with jobs under way.
+test-upgrade: release-programs
+	$(WITH_RELEASES) go test -count 1 -run Upgrade ./deploy/test

@@ -50,7 +50,7 @@ func (a archive) analyse(t *testing.T, env []string, source string) (job string)
 	return job
 }
 
-func (a archive) compare(t *testing.T, collected string) {
+func (a archive) compare(t testing.TB, collected string) {
 	t.Helper()
 	for _, record := range a.records {
 		for _, name := range []string{"beats.csv", "masters.csv"} {

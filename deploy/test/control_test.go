@@ -3,13 +3,18 @@
 package test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"os"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -29,26 +34,36 @@ const (
 	maxCoordinatorMiB = 500
 	// maxGrowth leaves room for noise. A cost in proportion to the job would grow tenfold.
 	maxGrowth = 1.25
+	// minShareOfRelease is of the task rate of the last of releases, in the same run.
+	minShareOfRelease = 0.8
+	// rounds is how often each is measured. The median counts.
+	rounds = 3
 )
 
 // BenchmarkControlPlane times the coordinator program, with three etcd members
 // and with its own, while real workers in this process skip the computing.
 func BenchmarkControlPlane(b *testing.B) {
+	earlier := releases(b)
+	peer := filepath.Join(earlier[len(earlier)-1], "coordinator")
 	for _, etcd := range []string{"external", "embedded"} {
 		var cpu []float64
 		for _, records := range []int{1000, 10000} {
 			b.Run(fmt.Sprintf("etcd=%s/records=%d", etcd, records), func(b *testing.B) {
-				var f figures
-				for b.Loop() {
-					f = measureControlPlane(b, etcd == "external", records)
+				var ours, theirs []figures
+				for range rounds {
+					theirs = append(theirs, measureControlPlane(b, peer, etcd == "external", records))
+					ours = append(ours, measureControlPlane(b, "coordinator", etcd == "external", records))
 				}
+				f := median(ours)
+				share := f.tasksPerSecond / median(theirs).tasksPerSecond
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(f.tasksPerSecond, "tasks/s")
+				b.ReportMetric(share, "of-release")
 				b.ReportMetric(f.peakMiB, "peak-MiB")
 				b.ReportMetric(f.coordinatorMicroseconds, "coordinator-µs/task")
 				b.ReportMetric(f.etcdMicroseconds, "etcd-µs/task")
-				if f.tasksPerSecond < minTasksPerSecond || f.peakMiB >= maxCoordinatorMiB {
-					b.Errorf("a target is missed: %+v", f)
+				if f.tasksPerSecond < minTasksPerSecond || share < minShareOfRelease || f.peakMiB >= maxCoordinatorMiB {
+					b.Errorf("a target is missed: %+v, at %.2f of the release's rate", f, share)
 				}
 				cpu = append(cpu, f.coordinatorMicroseconds+f.etcdMicroseconds)
 			})
@@ -59,24 +74,54 @@ func BenchmarkControlPlane(b *testing.B) {
 	}
 }
 
+func median(all []figures) figures {
+	slices.SortFunc(all, func(a, b figures) int { return cmp.Compare(a.tasksPerSecond, b.tasksPerSecond) })
+	return all[len(all)/2]
+}
+
 // figures cover a job from the call that submits it to its end.
 type figures struct{ tasksPerSecond, peakMiB, coordinatorMicroseconds, etcdMicroseconds float64 }
 
-func measureControlPlane(b *testing.B, external bool, records int) figures {
-	address, probes, folder := freeAddress(b), freeAddress(b), b.TempDir()
-	state := []string{"--data", b.TempDir()}
-	var endpoints []string
+// A controlPlane is a coordinator and its etcd.
+type controlPlane struct {
+	*process
+	config         client.Config
+	probes, folder string
+	endpoints      []string
+	stop           func()
+}
+
+func startControlPlane(b *testing.B, program string, external bool) controlPlane {
+	address, c := freeAddress(b), controlPlane{probes: freeAddress(b), folder: b.TempDir()}
+	state, members := []string{"--data", b.TempDir()}, map[string]*process{}
 	if external {
-		_, endpoints = startEtcd(b)
-		state = []string{"--etcd", strings.Join(endpoints, ",")}
+		members, c.endpoints = startEtcd(b)
+		state = []string{"--etcd", strings.Join(c.endpoints, ",")}
 	}
-	coordinator := start(b, "coordinator", nil, append([]string{"coordinator", "--listen", address, "--http-listen", probes, "--store", folder}, state...)...)
+	c.process = start(b, "coordinator", nil, append([]string{program, "--listen", address, "--http-listen", c.probes, "--store", c.folder}, state...)...)
 	plain, err := security.Client{}.Options([]string{address})
 	check(b, err)
-	config := client.Config{Addresses: []string{address}, Options: plain}
-	conn := client.Dial(config)
+	c.config = client.Config{Addresses: []string{address}, Options: plain}
+	c.stop = func() {
+		for _, p := range append(slices.Collect(maps.Values(members)), c.process) {
+			p.signal(syscall.SIGKILL)
+		}
+	}
+	return c
+}
+
+func (p *process) peakMiB() float64 {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.cmd.Process.Pid))
+	check(p.t, err)
+	return number(p.t, "VmHWM:", string(status)) / 1024
+}
+
+func measureControlPlane(b *testing.B, program string, external bool, records int) figures {
+	c := startControlPlane(b, program, external)
+	defer c.stop()
+	conn := client.Dial(c.config)
 	defer conn.Close()
-	defer startIdleWorkers(b, config, folder)()
+	defer startWorkers(b, c.config, c.folder, idleWorkers, skip)()
 	await(b, "the workers to join", func() error {
 		joined, err := conn.Workers(b.Context())
 		return unless(len(joined) == idleWorkers, "%d have: %v", len(joined), err)
@@ -87,45 +132,49 @@ func measureControlPlane(b *testing.B, external bool, records int) figures {
 		name := fmt.Sprintf("site-%02d/patient-%06d", i%50, i)
 		submission.Inputs = append(submission.Inputs, &pb.Input{Name: name, Path: name + ".hea"})
 	}
-	coordinatorCPU, etcdCPU, began := cpuSeconds(b, "http://"+probes), cpuSeconds(b, endpoints...), time.Now()
+	coordinatorCPU, etcdCPU, began := cpuSeconds(b, "http://"+c.probes), cpuSeconds(b, c.endpoints...), time.Now()
 	submitted, err := conn.Submit(b.Context(), submission)
 	check(b, err)
-	var job *pb.Job
-	check(b, conn.Watch(b.Context(), submitted.Job.Id, func(now *pb.Job, _ []*pb.Record) error {
-		job = now
-		return nil
-	}))
+	job := awaitDone(b, conn, submitted.Job.Id)
 	seconds, tasks := time.Since(began).Seconds(), float64(job.Shards.Done)
-	if int(job.Records.Done) != records {
-		b.Fatalf("the job is %v", job)
-	}
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", coordinator.cmd.Process.Pid))
-	check(b, err)
 	return figures{
-		tasksPerSecond: tasks / seconds, peakMiB: number(b, "VmHWM:", string(status)) / 1024,
-		coordinatorMicroseconds: (cpuSeconds(b, "http://"+probes) - coordinatorCPU) * 1e6 / tasks,
-		etcdMicroseconds:        (cpuSeconds(b, endpoints...) - etcdCPU) * 1e6 / tasks,
+		tasksPerSecond: tasks / seconds, peakMiB: c.peakMiB(),
+		coordinatorMicroseconds: (cpuSeconds(b, "http://"+c.probes) - coordinatorCPU) * 1e6 / tasks,
+		etcdMicroseconds:        (cpuSeconds(b, c.endpoints...) - etcdCPU) * 1e6 / tasks,
 	}
 }
 
-// startIdleWorkers gives each worker a connection and a lease of its own. They
-// cut a record into eight tasks, and compute nothing.
-func startIdleWorkers(b *testing.B, config client.Config, folder string) (stop func()) {
-	objects, err := store.Open(b.Context(), folder)
-	check(b, err)
-	skip := func(_ context.Context, t task.Task, _ task.Objects) (plan task.Plan, _ error) {
-		if t.Stage == task.Prepare {
-			plan = task.Plan{Sweep: 4, Masters: 2}
-		}
-		return plan, nil
+func awaitDone(b *testing.B, conn *client.Conn, id string) (job *pb.Job) {
+	check(b, conn.Watch(b.Context(), id, func(now *pb.Job, _ []*pb.Record) error {
+		job = now
+		return nil
+	}))
+	if job.State != pb.State_STATE_DONE {
+		b.Fatalf("the job is %v", job)
 	}
+	return job
+}
+
+// skip cuts a record into eight tasks, and computes nothing.
+func skip(_ context.Context, t task.Task, _ task.Objects) (plan task.Plan, _ error) {
+	if t.Stage == task.Prepare {
+		plan = task.Plan{Sweep: 4, Masters: 2}
+	}
+	return plan, nil
+}
+
+// startWorkers gives each worker a connection and a lease of its own.
+func startWorkers(b *testing.B, config client.Config, address string, count int, execute task.Executor) (stop func()) {
+	objects, err := store.Open(b.Context(), address)
+	check(b, err)
+	scratch := b.TempDir()
 	ctx, cancel := context.WithCancel(b.Context())
 	var workers sync.WaitGroup
-	for i := range idleWorkers {
+	for i := range count {
 		workers.Go(func() {
 			conn := client.Dial(config)
 			defer conn.Close()
-			if err := worker.New(worker.Config{Conn: conn, Store: objects, Name: fmt.Sprint("idle-", i), Slots: 1, Execute: skip}).Run(ctx); err != nil {
+			if err := worker.New(worker.Config{Conn: conn, Store: objects, Name: fmt.Sprint("idle-", i), Slots: 1, Execute: execute, Scratch: scratch}).Run(ctx); err != nil {
 				b.Error(err)
 			}
 		})
@@ -148,7 +197,7 @@ func cpuSeconds(b *testing.B, servers ...string) (sum float64) {
 }
 
 // number returns what follows the label at the start of a line.
-func number(b *testing.B, label, text string) float64 {
+func number(b testing.TB, label, text string) float64 {
 	match := regexp.MustCompile(`(?m)^` + label + `\s+(\S+)`).FindStringSubmatch(text)
 	if match == nil {
 		b.Fatalf("no line starts with %s", label)

@@ -50,6 +50,9 @@ func builder(name, module, pkg string) func() (string, error) {
 
 func program(t testing.TB, name string) string {
 	t.Helper()
+	if filepath.IsAbs(name) { // of an earlier release
+		return name
+	}
 	path, err := programs[name]()
 	check(t, err)
 	return path
@@ -101,11 +104,11 @@ func run(t testing.TB, env []string, args ...string) string {
 // A process is a program that runs until it is stopped or the test ends. It can
 // be started again, and then adds to the same log.
 type process struct {
-	t         testing.TB
-	env, args []string
-	logFile   string
-	cmd       *exec.Cmd
-	ended     chan struct{}
+	t            testing.TB
+	env, args    []string
+	dir, logFile string
+	cmd          *exec.Cmd
+	ended        chan struct{}
 }
 
 func start(t testing.TB, name string, env []string, args ...string) *process {
@@ -126,7 +129,7 @@ func (p *process) start() {
 	check(p.t, err)
 	defer log.Close()
 	cmd, ended := command(p.t.Context(), p.t, p.env, p.args...), make(chan struct{})
-	cmd.Stdout, cmd.Stderr = log, log
+	cmd.Dir, cmd.Stdout, cmd.Stderr = p.dir, log, log
 	check(p.t, cmd.Start())
 	p.cmd, p.ended = cmd, ended
 	go func() {
