@@ -73,16 +73,45 @@ func TestAWorkerThatCannotWriteIsSetAside(t *testing.T) {
 	proxy.set(nil)
 	sick.await("")
 
-	for _, paths := range []string{"/", "/jobs/"} { // in the second case its own check passes
-		proxy.refuse(http.StatusForbidden, http.MethodPut, paths)
-		job := s.submit(a.dir, "--fresh")
-		sick.await("403")
-		well := s.startWorker("well", s3.url("store"))
-		s.collect(job, a)
-		well.stop()
-		proxy.set(nil)
-		sick.await("")
+	proxy.refuse(http.StatusForbidden, http.MethodPut, "/")
+	job := s.submit(a.dir)
+	sick.await("403")
+	s.startWorker("well", s3.url("store"))
+	s.collect(job, a)
+	proxy.set(nil)
+	sick.await("")
+}
+
+func TestOneRecordSetsNoWorkerAside(t *testing.T) {
+	t.Parallel()
+	s3 := startS3(t)
+	a, proxy := newArchive(t, filepath.Join(s3.bucket, "archive"), 5, 60), s3.proxy(t)
+	s := newSite(t, "--store", s3.url("store"), "--allow-root", proxy.url("archive"))
+	job := s.submit("s3://keybeat/archive")
+	proxy.set(func(r *http.Request) int {
+		switch byWorker := strings.Contains(r.UserAgent(), "app/worker"); {
+		case byWorker && strings.HasSuffix(r.URL.Path, "r00.dat"), r.Method == http.MethodPut && strings.Contains(r.URL.Path, "/000001/"):
+			return http.StatusForbidden
+		case r.Method == http.MethodPut && strings.Contains(r.URL.Path, "/000002/"): // only that one is too large for what is left
+			return http.StatusInsufficientStorage
+		}
+		return 0
+	})
+	s.env = append(s.env, "AWS_SDK_UA_APP_ID=worker")
+	w := s.startWorker("w", proxy.url("store"), "--workers", "1")
+	await(t, "the other records to end", func() error {
+		status := s.status(job)
+		return unless(status.RecordCounts.Done == 2 && status.RecordCounts.Failed == 2 && strings.Contains(status.WaitingFor, "no room"), "the job is %+v", status)
+	})
+	for _, r := range s.status(job).Records[:2] {
+		wantWords(t, r.Cause, "worker w")
 	}
+	if strings.Contains(w.log(), "set aside") {
+		t.Errorf("the worker's log is\n%s", w.log())
+	}
+	proxy.set(nil)
+	s.keybeat("retry", job, "--wait")
+	s.collect(job, a)
 }
 
 func TestAJobWaitsOutAFullStore(t *testing.T) {

@@ -1,6 +1,7 @@
 package cli_test
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -55,7 +56,12 @@ func TestReviewedResultsTeachALibrary(t *testing.T) {
 	keybeat(t, 0, "label", filepath.Join(results, "r"), tempFile(t, answers))
 	_, errs = keybeat(t, 0, "train", results, "--suggest", "knn", "--out", library, "--expert-only")
 	rt.Says(t, fmt.Sprintf(" %d Q.", ventricular), errs)
-	keybeat(t, 0, "train", results, "--suggest", "knn", "--out", library)
+	tables := filepath.Join(results, "tables") // as 'collect --no-signal' leaves a record
+	if err := errors.Join(os.Mkdir(tables, 0o777), os.Link(filepath.Join(results, "r", "result.json"), filepath.Join(tables, "result.json"))); err != nil {
+		t.Fatal(err)
+	}
+	_, errs = keybeat(t, 0, "train", results, "--suggest", "knn", "--out", library)
+	rt.Says(t, "tables is left out", errs)
 
 	next := t.TempDir()
 	keybeat(t, 0, "run", record, "--out", next, "--runs", "2", "--suggest", "knn", "--model", library)

@@ -75,7 +75,10 @@ func judge(ctx context.Context, t *term, report *pb.Report) (workerAtFault bool)
 		return false
 	}
 	if proto.Equal(now, was) {
-		return true
+		if report.ReadsOthers { // it goes to other workers, and fails alone if none can read it
+			report.Outcome = pb.Outcome_OUTCOME_FAILED
+		}
+		return !report.ReadsOthers
 	}
 	t.SetInput(report.Attempt, now)
 	report.Cause = "its files were not as they had been listed, and were listed again"

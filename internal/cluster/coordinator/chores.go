@@ -61,12 +61,13 @@ func isResult(key, folder string, record uint32, files []*pb.ResultFile) bool {
 
 // clean goes by listings, which also find what attempts left that never reported.
 func (c *Coordinator) clean(ctx context.Context, chore queue.Chore, prefix string, keep func(key string) bool) error {
+	var aborting error
 	if chore.Interrupted() {
-		if err := c.Store.AbortUploads(ctx, prefix); errors.Is(err, errors.ErrUnsupported) {
-			c.log.Warn("unfinished uploads may stay in the bucket: grant s3:ListBucketMultipartUploads and s3:AbortMultipartUpload, and give it a lifecycle rule that aborts them", "error", err)
-		} else if err != nil {
-			return err
-		}
+		aborting = c.Store.AbortUploads(ctx, prefix)
 	}
-	return c.Store.DeleteExcept(ctx, prefix, keep)
+	if errors.Is(aborting, errors.ErrUnsupported) {
+		c.log.Warn("unfinished uploads may stay in the bucket: grant s3:ListBucketMultipartUploads and s3:AbortMultipartUpload, and give it a lifecycle rule that aborts them", "error", aborting)
+		aborting = nil
+	}
+	return errors.Join(aborting, c.Store.DeleteExcept(ctx, prefix, keep))
 }

@@ -13,6 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/durationpb"
 	"pgregory.net/rapid"
 
@@ -80,15 +82,18 @@ func TestOnlyTheSameRecordIsReused(t *testing.T) {
 
 func TestAFileThatChangesAtItsLocationIsNotTakenForTheOldOne(t *testing.T) {
 	c := newCluster(t, coordinator.Config{})
-	s := c.submission("changed", "gone", "grown", "same")
+	s := c.submission("changed", "gone", "grown", "same", "unlisted")
 	root := s.Records[0].Dir
 	var err error
 	c.config.Roots, err = store.ParseRoots([]string{fileURL(root)})
 	c.check(err)
 	c.startCoordinator()
 	s.Records, s.URLs = nil, []string{fileURL(root)}
+	late, elsewhere := filepath.Join(root, "unlisted.atr"), filepath.Join(t.TempDir(), "atr")
+	c.check(os.Rename(late, elsewhere))
 	id := c.submit(s)
 
+	c.check(os.Rename(elsewhere, late))
 	changed := filepath.Join(root, "changed.dat")
 	listed, err := os.Stat(changed)
 	c.check(err)
@@ -98,25 +103,29 @@ func TestAFileThatChangesAtItsLocationIsNotTakenForTheOldOne(t *testing.T) {
 	c.check(err)
 	c.write(filepath.Join(root, "grown.hea"), append(header, "# a comment\n"...))
 	stop := c.startWorker(nil)
-	if job, records := c.await(id, pb.State_STATE_FAILED); job.Records.Done != 3 || records[1].Cause != "gone.hea: it is not in the archive any more; put it back, and retry the job" {
+	if job, records := c.await(id, pb.State_STATE_FAILED); job.Records.Done != 4 || records[1].Cause != "gone.hea: it is not in the archive any more; put it back, and retry the job" {
 		t.Fatalf("the records are %v", records)
 	}
 	stop()
 
 	c.check(os.Chtimes(changed, time.Time{}, listed.ModTime())) // as if the first file had been put back
+	c.check(os.Remove(late))
 	_, records, err := c.dial().Status(t.Context(), c.submit(s))
-	if c.check(err); records[0].Origin != nil || records[1].Origin == nil || records[2].Origin == nil {
+	if c.check(err); records[0].Origin != nil || records[1].Origin == nil || records[2].Origin == nil || records[3].Origin != nil {
 		t.Errorf("the next job has %v", records)
 	}
 }
 
 func TestAResultThatWasLostIsComputedAgain(t *testing.T) {
 	c := newCluster(t, coordinator.Config{})
-	c.startCoordinator()
+	restart := c.restartable()
 	c.startWorker(nil)
-	job, _ := c.await(c.submit(c.submission("a")), pb.State_STATE_DONE)
+	s := c.submission("a")
+	job, _ := c.await(c.submit(s), pb.State_STATE_DONE)
 	c.check(c.config.Store.DeleteAll(t.Context(), store.RecordPrefix(job.Folder, 0)))
-	c.collect(job.Id, t.TempDir(), false, 0, summary.Failed)
+	s.Name = "reuses it"
+	c.collect(c.submit(s), t.TempDir(), false, 0, summary.Failed)
+	restart()
 	c.collect(c.submit(c.submission("a", "b")), t.TempDir(), true, 2, summary.Done, summary.Done)
 }
 
@@ -152,7 +161,15 @@ func TestAJobExpiresOnlyIfAskedAndOnceItHasEnded(t *testing.T) {
 		t.Errorf("the jobs are %v and %v", job, kept)
 	}
 	job, _ := c.await(c.submit(c.submission("expires")), pb.State_STATE_DONE)
-	submit("expires", time.Nanosecond)
+	asked := time.Now()
+	if job, _ := c.await(submit("expires", time.Hour), pb.State_STATE_DONE); job.Expires.AsTime().Before(asked.Add(time.Hour)) {
+		t.Errorf("asked at %v, after its end, the job is %v", asked, job)
+	}
+	s := c.submission("expires")
+	s.ExpireAfter = durationpb.New(time.Nanosecond)
+	if _, err := c.dial().Submit(t.Context(), s); status.Code(err) != codes.NotFound { // it may go before Submit has returned
+		c.check(err)
+	}
 	c.until(func() bool { return c.objects(store.JobPrefix(job.Folder)) == nil })
 	if jobs, err := c.dial().Jobs(t.Context()); err != nil || len(jobs) != 3 || jobs[0].Id != unfinished {
 		t.Errorf("%v are left (%v)", jobs, err)
@@ -181,7 +198,7 @@ func copyInput(ctx context.Context, t task.Task, objects task.Objects) (task.Pla
 // Whatever jobs come and go, under whichever leader, the store holds just what those that remain use.
 func TestTheStoreHoldsWhatTheJobsUse(t *testing.T) {
 	c := newCluster(t, coordinator.Config{})
-	listenAgain, dir, names := c.restartable(), t.TempDir(), []string{"a", "b", "c", "d"}
+	restart, dir, names := c.restartable(), t.TempDir(), []string{"a", "b", "c", "d"}
 	c.startWorker(copyInput)
 	for _, name := range names {
 		c.write(filepath.Join(dir, name), []byte(name))
@@ -192,7 +209,7 @@ func TestTheStoreHoldsWhatTheJobsUse(t *testing.T) {
 		for _, step := range rapid.SliceOfN(rapid.IntRange(0, 39), 3, 7).Draw(rt, "steps") {
 			switch ids := slices.Sorted(maps.Keys(jobs)); {
 			case step == 39:
-				listenAgain()
+				restart()
 			case step >= 26 && len(ids) > 0:
 				c.check(conn.Delete(t.Context(), ids[step%len(ids)]))
 				delete(jobs, ids[step%len(ids)])

@@ -99,6 +99,7 @@ func TestATaskGoesOnlyToAWorkerWithTheMemory(t *testing.T) {
 	large := f.joinAs(&pb.Worker{MemoryBytes: 200 << 20})
 	_, err := f.Retry(t.Context(), "a", nil)
 	f.check(err)
+	f.send(small, &pb.Report{Attempt: f.claim(small, 0).Attempt, Outcome: pb.Outcome_OUTCOME_RETURNED, MemoryBytes: 200 << 20})
 	f.doWhatIsDue(time.Now())
 	f.check(f.Leave(t.Context(), large)) // it restarts
 	f.doWhatIsDue(time.Now())

@@ -75,6 +75,8 @@ func (q *Queue) deleteRecords(j *job) {
 func (j *job) expires() *timestamppb.Timestamp {
 	switch after := j.ExpireAfter.AsDuration(); {
 	case after <= 0:
+	case j.Ended != nil && j.Ended.AsTime().Before(j.ExpiryGiven.AsTime()):
+		return timestamppb.New(j.ExpiryGiven.AsTime().Add(after))
 	case j.Ended != nil:
 		return timestamppb.New(j.Ended.AsTime().Add(after))
 	case j.Started == nil:

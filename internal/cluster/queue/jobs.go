@@ -67,12 +67,17 @@ func (q *Queue) retry(r *record, listed *pb.Input) {
 	again := r.stages[r.stage]
 	if listed != nil && r.state == failed && !proto.Equal(listed, r.Input) {
 		first := q.forgetShards(r) // before the input, so that no prefix of the journal has the two mixed
-		first.State, first.MemoryBytes, again = failed, 0, []*shard{first}
+		first.State, again = failed, []*shard{first}
 		q.setInput(r, listed)
 	}
 	for _, s := range again {
 		if s.State == failed {
-			s.State, s.Failures, s.failedOn = pending, 0, nil
+			// Its memory is found out again: it may have been stopped for what a neighbour took.
+			if first := r.prepare(); s.stage == pb.Stage_STAGE_FINISH && first.MemoryBytes > 0 {
+				first.MemoryBytes = 0
+				q.put(first.key(), first.StoredShard)
+			}
+			s.State, s.Failures, s.failedOn, s.MemoryBytes = pending, 0, nil, 0
 			q.put(s.key(), s.StoredShard)
 		}
 	}

@@ -92,6 +92,7 @@ func (q *Queue) endAttempt(s *shard, report *pb.Report) {
 	switch report.Outcome {
 	case pb.Outcome_OUTCOME_DONE:
 		w.done++
+		r.job.waitCause = ""
 		s.State, s.Plan, s.Files = done, report.Plan, report.Files
 		for _, f := range s.Files {
 			f.Token = s.Token
@@ -105,6 +106,7 @@ func (q *Queue) endAttempt(s *shard, report *pb.Report) {
 			s.waits++
 			s.noteFailure(w)
 			s.Cause, s.Due = shortened(report.Cause), q.afterBackoff(s.waits)
+			r.job.waitCause = s.Cause
 		}
 	default:
 		s.noteFailure(w)

@@ -55,7 +55,9 @@ func (rs results) hold(r *record) {
 			rs.byFingerprint[held.fingerprint] = append(rs.byFingerprint[held.fingerprint], held)
 		}
 	}
-	held.users++
+	if held.users++; r.Fingerprint == nil { // one of its jobs has found it lost
+		rs.hide(held)
+	}
 	if r.Files = held.files; r.Origin != nil { // one copy in memory
 		r.Origin = held.origin
 		r.job.reused++

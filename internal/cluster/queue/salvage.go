@@ -12,8 +12,12 @@ import (
 	"github.com/keybeat/keybeat/internal/cluster/etcd"
 )
 
-// reclaimTimeout allows for defragmenting the largest database, member by member.
-const reclaimTimeout = 10 * time.Minute
+const (
+	// reclaimTimeout allows for defragmenting the largest database, member by member.
+	reclaimTimeout = 10 * time.Minute
+	// maxCleaning bounds the wait for a job's objects to go, as the store may be down.
+	maxCleaning = time.Minute
+)
 
 var (
 	errChanged = errors.New("the state in etcd has changed")
@@ -50,8 +54,8 @@ func (q *Queue) Full() bool { return q.full }
 
 // awaitRoom makes what room it can, and returns when the term should end.
 func (q *Queue) awaitRoom(ctx context.Context, loaded int64) error {
-	for tick := time.Tick(500 * time.Millisecond); ; {
-		cleaning := q.cleaning()
+	for began, tick := time.Now(), time.Tick(500*time.Millisecond); ; {
+		cleaning := q.cleaning() && time.Since(began) < maxCleaning
 		if now, err := q.revision(ctx); err != nil {
 			return err
 		} else if now != loaded {

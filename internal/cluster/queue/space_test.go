@@ -78,7 +78,7 @@ func TestDeletingJobsLeadsOutOfAFullEtcd(t *testing.T) {
 		if jobs, err := q.Jobs(ctx); err != nil || len(jobs) != 2 {
 			t.Errorf("the jobs are %v (%v)", jobs, err)
 		}
-		if err := q.Delete(ctx, "huge"); !errors.Is(err, ErrNotLeading) {
+		if err := q.Delete(t.Context(), "huge"); !errors.Is(err, ErrNotLeading) {
 			t.Errorf("the caller must repeat Delete in the next term, but got %v", err)
 		}
 	})

@@ -34,6 +34,7 @@ type job struct {
 	changed   chan struct{}
 	parts     map[Digest]int64 // the size of each part to upload, until it starts
 	uploaded  time.Time        // when a part last came, or else when the term began
+	waitCause string           // of the last attempt that failed through no fault of its own, until one is done
 	reused    int              // how many of its records other jobs computed
 	etcdBytes int64            // the most room that its records take there
 	// stopping has the session of each attempt, by token, that was taken back and

@@ -74,7 +74,7 @@ func (q *Queue) hindrance(j *job) (cause string) {
 	for _, w := range q.sessions {
 		faults := w.health.GetFaults()
 		if len(faults) == 0 || slices.ContainsFunc(j.ready.lanes, func(l *lane) bool { return w.fits(l.needs) }) {
-			return ""
+			return j.waitCause
 		}
 		cause = max(cause, fmt.Sprintf("worker %s is set aside: %s", w.Name, faults[0].Cause)) // the same each time
 	}

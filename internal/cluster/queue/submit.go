@@ -75,7 +75,7 @@ func applySettings(j *pb.StoredJob, request *pb.SubmitRequest) bool {
 		j.Priority = *request.Priority
 	}
 	if request.ExpireAfter != nil {
-		j.ExpireAfter = request.ExpireAfter
+		j.ExpireAfter, j.ExpiryGiven = request.ExpireAfter, timestamppb.Now()
 	}
 	return request.Priority != nil || request.ExpireAfter != nil
 }

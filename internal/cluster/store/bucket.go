@@ -4,12 +4,10 @@ import (
 	"context"
 	"errors"
 	"io"
-	"net/http"
 	"net/url"
 	"strings"
 
 	"gocloud.dev/blob"
-	"gocloud.dev/gcerrors"
 )
 
 // Bulk is what a bucket can do beyond Go CDK's interface.
@@ -50,11 +48,4 @@ func list(ctx context.Context, bucket *blob.Bucket, options blob.ListOptions, vi
 		}
 		visit(o)
 	}
-}
-
-// IsForbidden reports whether a bucket refused a request for lack of rights. S3
-// has many codes for that, such as that of an object in cold storage, and one status.
-func IsForbidden(err error) bool {
-	var answer interface{ HTTPStatusCode() int }
-	return gcerrors.Code(err) == gcerrors.PermissionDenied || errors.As(err, &answer) && answer.HTTPStatusCode() == http.StatusForbidden
 }

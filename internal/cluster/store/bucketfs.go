@@ -42,10 +42,13 @@ const recentObjects, maxRecentBytes = 128, 256 << 10
 
 // namedLike returns a view of the files that differ from this one in their
 // extension, and in the letter cases in which annotation files are looked for.
-func (b *bucketFS) namedLike(name string) *bucketFS {
+func (b *bucketFS) namedLike(name string, extensionless bool) *bucketFS {
 	dir, base := path.Split(name)
 	start := filename.Stem(base) + "."
 	starts := []string{dir + start, dir + strings.ToLower(start), dir + strings.ToUpper(start)}
+	if extensionless {
+		starts = append(starts, name)
+	}
 	slices.Sort(starts)
 	return &bucketFS{ctx: b.ctx, bucket: b.bucket, starts: slices.Compact(starts)}
 }
@@ -103,7 +106,7 @@ func (b *bucketFS) Open(name string) (fs.File, error) {
 	switch {
 	case IsMissing(err):
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
-	case IsForbidden(err):
+	case isForbidden(err):
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrPermission}
 	case err != nil:
 		return nil, fmt.Errorf("reading from the archive: %w", err)

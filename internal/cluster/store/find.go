@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"slices"
 
 	"github.com/keybeat/keybeat/internal/analysis/archive"
 	"github.com/keybeat/keybeat/internal/analysis/filename"
@@ -23,7 +22,9 @@ func (roots Roots) Find(ctx context.Context, address string) ([]*pb.Input, error
 	inputs, err := findIn(ctx, &pb.Location{Root: root.String(), Folder: name}, (*Finder).all)
 	if len(inputs) == 0 && err == nil && name != "." {
 		inputs, err = findIn(ctx, &pb.Location{Root: root.String(), Folder: path.Dir(name)}, func(f *Finder) ([]*pb.Input, error) {
-			return f.near(path.Base(name), func(t *archive.Tree) ([]archive.Entry, error) { return t.Named(path.Base(name)) })
+			base := path.Base(name)
+			entries, fsys, err := f.near(base, false, func(t *archive.Tree) ([]archive.Entry, error) { return t.Named(base) })
+			return f.inputs(fsys, entries), err
 		})
 	}
 	if len(inputs) == 0 && (err == nil || errors.Is(err, fs.ErrNotExist)) {
@@ -63,24 +64,24 @@ func (f *Finder) all() ([]*pb.Input, error) {
 	return f.inputs(f.FS, entries), err
 }
 
-// near runs find on no more of a bucket than the files that are named as this
-// one is, unless that falls short.
-func (f *Finder) near(name string, find func(*archive.Tree) ([]archive.Entry, error)) ([]*pb.Input, error) {
+// near runs find on no more of a bucket than the files that are named as this one is,
+// unless that falls short. It also returns the view in which the entries were found.
+func (f *Finder) near(name string, extensionless bool, find func(*archive.Tree) ([]archive.Entry, error)) ([]archive.Entry, fs.FS, error) {
 	if bucket, ok := f.FS.(*bucketFS); ok {
-		few := bucket.namedLike(name)
+		few := bucket.namedLike(name, extensionless)
 		if err := few.list(); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		tree := archive.NewTree(few)
-		if entries, err := find(tree); err != nil || len(entries) > 0 && !tree.Missed() && few.has(entries[0].Path) {
-			return f.inputs(few, entries), err
+		if entries, err := find(tree); err != nil || len(entries) > 0 && !tree.Missed() {
+			return entries, few, err
 		}
 		if err := bucket.list(); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	entries, err := find(f.whole)
-	return f.inputs(f.FS, entries), err
+	return entries, f.FS, err
 }
 
 func (f *Finder) inputs(fsys fs.FS, entries []archive.Entry) (inputs []*pb.Input) {
@@ -101,16 +102,13 @@ func (f *Finder) inputs(fsys fs.FS, entries []archive.Entry) (inputs []*pb.Input
 // Again returns a record of this location with the files that it has now, and
 // with a problem if it has gone. An error is one of the whole disk or bucket.
 func (f *Finder) Again(was *pb.Input) (*pb.Input, error) {
-	found, err := f.near(was.Path, func(t *archive.Tree) ([]archive.Entry, error) { return []archive.Entry{t.Entry(was.Path)}, nil })
+	entries, fsys, err := f.near(was.Path, filename.Extension(was.Path) == "", func(t *archive.Tree) ([]archive.Entry, error) { return []archive.Entry{t.Entry(was.Path)}, nil })
 	if err != nil {
 		return nil, err
 	}
-	now := found[0]
+	now := f.inputs(fsys, entries)[0]
 	now.Name = was.Name
-	if f.Remote && slices.ContainsFunc(now.Files, func(file *pb.File) bool { return file.Name == now.Path && file.Modified != 0 }) {
-		return now, nil // Stat would list the whole location
-	}
-	switch info, err := fs.Stat(f.FS, now.Path); {
+	switch info, err := fs.Stat(fsys, now.Path); {
 	case errors.Is(err, fs.ErrNotExist) && !f.Remote && !mounted(f.location):
 		return nil, errors.New("the allowed root is empty")
 	case errors.Is(err, fs.ErrNotExist):
@@ -118,7 +116,7 @@ func (f *Finder) Again(was *pb.Input) (*pb.Input, error) {
 	case err != nil && !filename.Unreadable(err):
 		return nil, err
 	case err == nil && info.IsDir():
-		if _, err := fs.ReadDir(f.FS, now.Path); err == nil {
+		if _, err := fs.ReadDir(fsys, now.Path); err == nil {
 			now.Problem = now.Path + ": this folder could not be listed when the job was submitted; submit the archive again"
 		}
 	}

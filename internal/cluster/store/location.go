@@ -11,6 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"gocloud.dev/blob"
+
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
@@ -63,6 +65,38 @@ func (f Folder) Open(listed *pb.File) (_ fs.File, otherTime bool, _ error) {
 	}
 	// S3 lists a time more finely than it gives it with the object.
 	return file, info.ModTime().Sub(time.Unix(0, listed.Modified)).Abs() >= time.Second, nil
+}
+
+// ReadsOthers reports whether some other file with the extension of this one can be
+// opened. That tells a file which is out of reach from a folder which is. It looks at few.
+func (f Folder) ReadsOthers(name string) (found bool) {
+	const mostListed, mostOpened = 1000, 16
+	listed, opened := 0, 0
+	try := func(other string) (goOn bool) {
+		if listed++; other != name && path.Ext(other) == path.Ext(name) {
+			opened++
+			if file, err := f.FS.Open(other); err == nil {
+				found = file.Close() == nil
+			}
+		}
+		return !found && listed < mostListed && opened < mostOpened
+	}
+	if b, ok := f.FS.(*bucketFS); ok {
+		page, _, _ := b.bucket.ListPage(b.ctx, blob.FirstPageToken, mostListed, nil) // what cannot be listed is not read
+		for _, o := range page {
+			if !try(o.Key) {
+				break
+			}
+		}
+		return found
+	}
+	_ = fs.WalkDir(f.FS, ".", func(other string, e fs.DirEntry, err error) error { // as above
+		if err == nil && e.Type().IsRegular() && !try(other) {
+			return fs.SkipAll
+		}
+		return nil
+	})
+	return found
 }
 
 // confined makes a link out of the root a matter of permission, so that it

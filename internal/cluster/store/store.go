@@ -14,7 +14,6 @@ import (
 
 	"gocloud.dev/blob"
 	"gocloud.dev/blob/fileblob"
-	"gocloud.dev/gcerrors"
 )
 
 // A Store holds objects, each of which appears whole or not at all.
@@ -95,9 +94,6 @@ func (s *Store) checkFolder() error {
 	_, err := os.Stat(s.dir)
 	return err
 }
-
-// IsMissing reports whether err says that an object does not exist.
-func IsMissing(err error) bool { return gcerrors.Code(err) == gcerrors.NotFound }
 
 // Path returns the file of an object in a store that is a folder.
 func (s *Store) Path(key string) string { return filepath.Join(s.dir, filepath.FromSlash(key)) }

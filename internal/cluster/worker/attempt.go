@@ -45,13 +45,12 @@ func (s *session) attempt(ctx context.Context, t *pb.Task) *attempt {
 	a.report.MemoryBytes = share.release()
 	if r := a.report; err == nil {
 		r.Outcome, r.Files, r.Plan = pb.Outcome_OUTCOME_DONE, a.results, &pb.Plan{Sweep: uint32(plan.Sweep), Masters: uint32(plan.Masters)}
-		s.health.succeeded()
 	} else {
-		r.Outcome, err = s.diagnose(ctx, a, err, context.Cause(held))
-		if err != nil {
-			r.Cause = cause(err)
+		stopped := context.Cause(held)
+		a.discard(ctx) // first, so that a check finds the room that it took
+		if r.Outcome, err = s.diagnose(ctx, a, err, stopped); err != nil {
+			r.Cause = cause(err.Error())
 		}
-		a.discard(ctx)
 	}
 
 	// The cause stays out of the log: it names files, and their names may be patients'.
@@ -67,36 +66,40 @@ func (s *session) attempt(ctx context.Context, t *pb.Task) *attempt {
 
 // diagnose tells whose fault a failed attempt is, and the cause to report. stopped is why its context ended, if it has.
 func (s *session) diagnose(ctx context.Context, a *attempt, err, stopped error) (pb.Outcome, error) {
-	here := func(err error) error { return fmt.Errorf("on worker %s: %w", s.Name, err) }
-	var inScratch scratchError
-	switch t := a.task; {
+	t := a.task
+	switch {
 	case errors.Is(stopped, context.DeadlineExceeded):
 		return pb.Outcome_OUTCOME_FAILED, fmt.Errorf("not finished within %v on worker %s; see the coordinator's --task-timeout", t.Timeout.AsDuration(), s.Name)
 	case stopped != nil || errors.Is(err, errMemory):
 		return pb.Outcome_OUTCOME_RETURNED, nil
 	case errors.As(err, new(unseenError)):
-		a.fault = archiveFault(t.Input, err)
-		return pb.Outcome_OUTCOME_INPUT_UNSEEN, fmt.Errorf("worker %s cannot read what the coordinator listed: %w", s.Name, err)
+		if a.report.ReadsOthers = readsOthers(ctx, t.Input.Location, err); !a.report.ReadsOthers {
+			a.fault = archiveFault(t.Input, err)
+		}
+		return pb.Outcome_OUTCOME_INPUT_UNSEEN, fmt.Errorf("worker %s cannot read what the coordinator can: %w", s.Name, err)
 	case task.IsBadInput(err):
 		return pb.Outcome_OUTCOME_BAD_INPUT, err
-	case errors.As(err, &inScratch):
-		a.fault = s.scratchFault(inScratch)
-	case a.writeErr != nil && !s.LocalStore:
-		a.fault = s.storeFault(a.writeErr, a.written)
-	default:
-		if down := s.checkStore(ctx, 0); down != nil {
-			a.fault = s.storeFault(down, 0)
-		} else if store.IsMissing(err) && t.Attempt.Stage != pb.Stage_STAGE_PREPARE {
-			return pb.Outcome_OUTCOME_OBJECT_LOST, here(err)
-		} else {
-			return pb.Outcome_OUTCOME_FAILED, here(err)
-		}
 	}
-	return pb.Outcome_OUTCOME_RETURNED, fmt.Errorf("worker %s was set aside, as %s", s.Name, a.fault.Cause)
+	// A failure is the worker's only if a check fails too. Else one record could keep it from all others.
+	if inScratch := (scratchError{}); errors.As(err, &inScratch) {
+		if f := s.scratchFault(inScratch); f.check(ctx) != nil {
+			a.fault = f
+		}
+	} else if down := s.checkStore(ctx, a.written); down != nil {
+		a.fault = s.storeFault(down, a.written)
+	}
+	switch {
+	case a.fault != nil:
+		return pb.Outcome_OUTCOME_RETURNED, fmt.Errorf("worker %s was set aside, as %s", s.Name, a.fault.Cause)
+	case store.IsFull(a.writeErr) && !s.LocalStore:
+		return pb.Outcome_OUTCOME_RETURNED, fmt.Errorf("the store has no room for a record, as worker %s found: %s", s.Name, store.Brief(a.writeErr))
+	case store.IsMissing(err) && a.writeErr == nil && t.Attempt.Stage != pb.Stage_STAGE_PREPARE:
+		return pb.Outcome_OUTCOME_OBJECT_LOST, fmt.Errorf("on worker %s: %w", s.Name, err)
+	}
+	return pb.Outcome_OUTCOME_FAILED, fmt.Errorf("on worker %s: %w", s.Name, err)
 }
 
-func cause(err error) string {
-	text := err.Error()
+func cause(text string) string {
 	return strings.ToValidUTF8(text[:min(len(text), maxCauseBytes)], "?")
 }
 

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path"
 	"strings"
 	"time"
 
 	"github.com/keybeat/keybeat/internal/cluster/daemon"
+	"github.com/keybeat/keybeat/internal/cluster/store"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
@@ -39,7 +41,7 @@ type fault struct {
 
 // storeFault is for a failure after so many bytes were written.
 func (s *session) storeFault(err error, written int64) *fault {
-	f := &fault{part: "store", Fault: &pb.Fault{Cause: "it cannot use the store: " + cause(err)}}
+	f := &fault{part: "store", Fault: &pb.Fault{Cause: "it cannot use the store: " + cause(store.Brief(err))}}
 	f.check = func(ctx context.Context) error { return s.checkStore(ctx, written) }
 	if s.LocalStore {
 		f.fatal = ErrWrongStore
@@ -49,6 +51,8 @@ func (s *session) storeFault(err error, written int64) *fault {
 
 // checkStore returns nil if the store is the cluster's, and takes so many bytes.
 func (s *session) checkStore(ctx context.Context, bytes int64) error {
+	s.probing.Lock() // all its probes have one key
+	defer s.probing.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
 	defer cancel()
 	marked, err := s.Store.Marked(ctx, s.Cluster)
@@ -62,7 +66,7 @@ func (s *session) checkStore(ctx context.Context, bytes int64) error {
 
 func (s *session) scratchFault(err scratchError) *fault {
 	return &fault{
-		part: "scratch", Fault: &pb.Fault{Cause: "it cannot write to its --scratch: " + cause(withoutPath(err.error))},
+		part: "scratch", Fault: &pb.Fault{Cause: "it cannot write to its --scratch: " + cause(store.Brief(err))},
 		check: func(context.Context) error {
 			return checkScratch(s.Scratch, min(max(err.written, minProbeBytes), maxProbeBytes))
 		},
@@ -83,17 +87,37 @@ func archiveFault(input *pb.Input, err error) *fault {
 		check: func(ctx context.Context) error {
 			ctx, cancel := context.WithTimeout(ctx, checkTimeout)
 			defer cancel()
-			_, err := checkLocation(ctx, input)
+			folder, err := store.OpenLocation(ctx, input.Location)
+			if err != nil {
+				return err
+			}
+			defer folder.Close()
+			if _, err = checkFiles(folder, input.Files); err != nil && readsOthers(ctx, input.Location, err) {
+				return nil
+			}
 			return err
 		},
 	}
 }
 
-func withoutPath(err error) error {
-	if e := new(fs.PathError); errors.As(err, &e) {
-		return e.Err
+// readsOthers reports whether what keeps the worker from a file spares others of its kind.
+func readsOthers(ctx context.Context, l *pb.Location, err error) bool {
+	var unseen unseenError
+	if !errors.As(err, &unseen) || unseen.file == "" {
+		return false
 	}
-	return err
+	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
+	defer cancel()
+	in := func(folder, file string) bool {
+		opened, err := store.OpenLocation(ctx, &pb.Location{Root: l.Root, Folder: folder})
+		if err != nil {
+			return false
+		}
+		defer opened.Close()
+		return opened.ReadsOthers(file)
+	}
+	// A folder that seems empty may be a mount of its own, whatever lies beside it.
+	return in(l.Folder, unseen.file) || !errors.Is(err, fs.ErrNotExist) && in(".", path.Join(l.Folder, unseen.file))
 }
 
 // setAside keeps the worker from tasks until the part works again.
@@ -114,10 +138,6 @@ func (s *session) setAside(ctx context.Context, f *fault) {
 
 func (s *session) awaitRepair(ctx context.Context, f *fault) error {
 	began, err := time.Now(), f.check(ctx)
-	// What the check cannot find may fail the next task too.
-	if err == nil && !daemon.Pause(ctx, s.health.nextRest()) {
-		return ctx.Err()
-	}
 	for wait := 100 * time.Millisecond; err != nil && (f.lasts == 0 || time.Since(began) < f.lasts); wait = min(2*wait, 5*time.Second) {
 		if errors.Is(err, f.fatal) {
 			return err

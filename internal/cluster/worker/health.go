@@ -5,13 +5,9 @@ import (
 	"maps"
 	"slices"
 	"sync"
-	"time"
 
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
-
-// maxRest bounds how long a fault that no check confirms keeps a worker aside.
-const maxRest = 30 * time.Second
 
 // health is the faults of a session. A worker with one is set aside: the
 // coordinator gives it none of the tasks that the fault would fail.
@@ -20,7 +16,6 @@ type health struct {
 	faults  map[string]*pb.Fault // by the part that is at fault
 	told    *pb.Health           // replaced at each change, as is changed
 	changed chan struct{}
-	rest    time.Duration
 }
 
 func newHealth() *health {
@@ -76,18 +71,4 @@ func (h *health) awaitAble(ctx context.Context) error {
 		case <-changed:
 		}
 	}
-}
-
-// nextRest doubles with each fault, until a task succeeds.
-func (h *health) nextRest() time.Duration {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.rest = min(max(2*h.rest, 500*time.Millisecond), maxRest)
-	return h.rest
-}
-
-func (h *health) succeeded() {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.rest = 0
 }

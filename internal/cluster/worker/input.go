@@ -17,13 +17,17 @@ import (
 // machine, else as a copy.
 type input struct {
 	fs.FS
-	// finish, which must be called once, gives up the files. differs says that they
-	// had other times than the task lists. Its error is an unseenError.
+	// finish, which must be called once, gives up the files. differs says that the task
+	// may have read something other than what it lists. Its error is an unseenError.
 	finish func() (differs bool, err error)
 }
 
-// An unseenError says that a file at a location is not as the coordinator listed it.
-type unseenError struct{ error }
+// An unseenError says that a file at a location, or without a name the location
+// itself, is not as the coordinator listed it.
+type unseenError struct {
+	error
+	file string
+}
 
 func (e unseenError) Unwrap() error { return e.error }
 
@@ -38,59 +42,56 @@ func (w *Worker) openInput(ctx context.Context, t *pb.Task) (input, error) {
 	}
 	folder, err := store.OpenLocation(ctx, t.Input.Location)
 	if err != nil {
-		return input{}, unseenError{err}
+		return input{}, unseenError{error: err}
 	}
+	files := t.Input.Files
 	if folder.Remote {
 		defer folder.Close()
-		return w.copyFiles(t.Input.Files, func(dst io.Writer, f *pb.File) (bool, error) { return download(dst, folder, f) })
+		return w.copyFiles(files, func(dst io.Writer, f *pb.File) (bool, error) { return download(dst, folder, f) })
 	}
-	if _, err := checkLocation(ctx, t.Input); err != nil {
+	if _, err := checkFiles(folder, files); err != nil {
 		return input{}, errors.Join(err, folder.Close())
 	}
-	return input{folder.FS, func() (bool, error) {
+	view := newListedFS(folder.FS, files)
+	return input{view, func() (bool, error) {
 		defer folder.Close()
-		return checkLocation(ctx, t.Input) // a mount may have gone, or a file changed, while they were read
+		differs, err := checkFiles(folder, files) // a mount may have gone, or a file changed, while they were read
+		return differs || view.strayed.Load(), err
 	}}, nil
 }
 
 func unchanged() (bool, error) { return false, nil }
 
-// checkLocation opens each file that the coordinator could.
-func checkLocation(ctx context.Context, in *pb.Input) (differs bool, _ error) {
-	folder, err := store.OpenLocation(ctx, in.Location)
-	if err != nil {
-		return false, unseenError{err}
-	}
-	defer folder.Close()
-	for _, f := range in.Files {
-		if f.Modified == 0 || f.Forbidden {
-			continue
-		}
-		file, otherTime, err := folder.Open(f)
+// checkFiles opens each file that the coordinator could.
+func checkFiles(folder store.Folder, files []*pb.File) (differs bool, _ error) {
+	for _, f := range files {
+		otherTime, err := download(nil, folder, f)
 		if err != nil {
-			return false, unseenError{err}
+			return false, err
 		}
-		_ = file.Close() // nothing was read
 		differs = differs || otherTime
 	}
 	return differs, nil
 }
 
-func download(dst io.Writer, folder store.Folder, f *pb.File) (differs bool, err error) {
+// download only opens the file if dst is nil.
+func download(dst io.Writer, folder store.Folder, f *pb.File) (otherTime bool, err error) {
 	if f.Forbidden || f.Modified == 0 {
 		return false, nil
 	}
-	r, differs, err := folder.Open(f)
+	r, otherTime, err := folder.Open(f)
 	if err != nil {
-		return false, unseenError{err}
+		return false, unseenError{err, f.Name}
 	}
 	defer r.Close()
-	_, err = io.Copy(dst, r)
-	return differs, err
+	if dst != nil {
+		_, err = io.Copy(dst, r)
+	}
+	return otherTime, err
 }
 
 // copyFiles fills a new scratch folder.
-func (w *Worker) copyFiles(files []*pb.File, fetch func(io.Writer, *pb.File) (differs bool, err error)) (input, error) {
+func (w *Worker) copyFiles(files []*pb.File, fetch func(io.Writer, *pb.File) (otherTime bool, err error)) (input, error) {
 	if len(files) == 0 {
 		return input{embed.FS{}, unchanged}, nil // an empty file system
 	}
@@ -98,14 +99,11 @@ func (w *Worker) copyFiles(files []*pb.File, fetch func(io.Writer, *pb.File) (di
 	if err != nil {
 		return input{}, err
 	}
-	copied, differs := copyFS{s.files.FS(), map[string]int64{}}, false
+	differs := false
 	for _, f := range files {
-		if f.Forbidden {
-			copied.forbidden[f.Name] = f.Size
-		}
 		err := s.write(f.Name, func(dst io.Writer) error {
-			other, err := fetch(dst, f)
-			differs = differs || other
+			otherTime, err := fetch(dst, f)
+			differs = differs || otherTime
 			return err
 		})
 		if err != nil {
@@ -113,37 +111,9 @@ func (w *Worker) copyFiles(files []*pb.File, fetch func(io.Writer, *pb.File) (di
 			return input{}, fmt.Errorf("fetching %s: %w", f.Name, err)
 		}
 	}
-	return input{copied, func() (bool, error) {
+	view := newListedFS(s.files.FS(), files)
+	return input{view, func() (bool, error) {
 		s.remove()
-		return differs, nil
+		return differs || view.strayed.Load(), nil
 	}}, nil
 }
-
-// A copyFS shows the files that nobody may read as the archive does: they are
-// there, and cannot be opened. So they fail a record only if it needs them.
-type copyFS struct {
-	files     fs.FS
-	forbidden map[string]int64 // with their sizes
-}
-
-func (c copyFS) Open(name string) (fs.File, error) {
-	if _, forbidden := c.forbidden[name]; forbidden {
-		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrPermission}
-	}
-	return c.files.Open(name)
-}
-
-func (c copyFS) Stat(name string) (fs.FileInfo, error) {
-	info, err := fs.Stat(c.files, name)
-	if size, forbidden := c.forbidden[name]; forbidden && err == nil {
-		return sized{info, size}, nil
-	}
-	return info, err
-}
-
-type sized struct {
-	fs.FileInfo
-	size int64
-}
-
-func (s sized) Size() int64 { return s.size }

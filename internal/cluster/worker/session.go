@@ -32,8 +32,9 @@ var (
 type session struct {
 	*Worker
 	*pb.JoinResponse
-	health *health
-	duties *errgroup.Group
+	health  *health
+	duties  *errgroup.Group
+	probing sync.Mutex
 
 	mu       sync.Mutex
 	attempts map[uint64]context.CancelCauseFunc // by token

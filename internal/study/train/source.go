@@ -9,6 +9,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/analysis/archive"
 	"github.com/keybeat/keybeat/internal/analysis/recording"
+	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/internal/reading/summary"
@@ -100,6 +101,9 @@ func (s Source) reviewed(dir string) (Record, error) {
 		}
 		return folderSignal{folder.Trace.Reader(), folder}, nil
 	}}
+	if stored.CheckSignal(dir) != nil { // a folder with labels is always collected whole
+		return r, nil
+	}
 	folder, err := result.Open(dir)
 	if err != nil {
 		return r, err

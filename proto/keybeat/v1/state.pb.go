@@ -106,6 +106,8 @@ type StoredJob struct {
 	Version string `protobuf:"bytes,15,opt,name=version,proto3" json:"version,omitempty"`
 	// The folders of the origins of its records.
 	OriginFolders []string `protobuf:"bytes,16,rep,name=origin_folders,json=originFolders,proto3" json:"origin_folders,omitempty"`
+	// When expire_after was given. It counts from this or from the end, whichever is later.
+	ExpiryGiven   *timestamppb.Timestamp `protobuf:"bytes,17,opt,name=expiry_given,json=expiryGiven,proto3" json:"expiry_given,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -248,6 +250,13 @@ func (x *StoredJob) GetVersion() string {
 func (x *StoredJob) GetOriginFolders() []string {
 	if x != nil {
 		return x.OriginFolders
+	}
+	return nil
+}
+
+func (x *StoredJob) GetExpiryGiven() *timestamppb.Timestamp {
+	if x != nil {
+		return x.ExpiryGiven
 	}
 	return nil
 }
@@ -505,7 +514,7 @@ const file_keybeat_v1_state_proto_rawDesc = "" +
 	"keybeat.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16keybeat/v1/types.proto\"F\n" +
 	"\rStoredCluster\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12\x0e\n" +
-	"\x02id\x18\x02 \x01(\tR\x02id\"\xcd\x04\n" +
+	"\x02id\x18\x02 \x01(\tR\x02id\"\x8c\x05\n" +
 	"\tStoredJob\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
 	"\x06folder\x18\x02 \x01(\tR\x06folder\x12!\n" +
@@ -523,7 +532,8 @@ const file_keybeat_v1_state_proto_rawDesc = "" +
 	"\bpriority\x18\r \x01(\x11R\bpriority\x12<\n" +
 	"\fexpire_after\x18\x0e \x01(\v2\x19.google.protobuf.DurationR\vexpireAfter\x12\x18\n" +
 	"\aversion\x18\x0f \x01(\tR\aversion\x12%\n" +
-	"\x0eorigin_folders\x18\x10 \x03(\tR\roriginFolders\"\x8f\x02\n" +
+	"\x0eorigin_folders\x18\x10 \x03(\tR\roriginFolders\x12=\n" +
+	"\fexpiry_given\x18\x11 \x01(\v2\x1a.google.protobuf.TimestampR\vexpiryGiven\"\x8f\x02\n" +
 	"\fStoredRecord\x12'\n" +
 	"\x05input\x18\x01 \x01(\v2\x11.keybeat.v1.InputR\x05input\x12\x12\n" +
 	"\x04done\x18\x02 \x01(\bR\x04done\x12,\n" +
@@ -583,18 +593,19 @@ var file_keybeat_v1_state_proto_depIdxs = []int32{
 	6,  // 3: keybeat.v1.StoredJob.started:type_name -> google.protobuf.Timestamp
 	6,  // 4: keybeat.v1.StoredJob.ended:type_name -> google.protobuf.Timestamp
 	7,  // 5: keybeat.v1.StoredJob.expire_after:type_name -> google.protobuf.Duration
-	8,  // 6: keybeat.v1.StoredRecord.input:type_name -> keybeat.v1.Input
-	9,  // 7: keybeat.v1.StoredRecord.files:type_name -> keybeat.v1.ResultFile
-	10, // 8: keybeat.v1.StoredRecord.origin:type_name -> keybeat.v1.Origin
-	11, // 9: keybeat.v1.StoredShard.state:type_name -> keybeat.v1.State
-	6,  // 10: keybeat.v1.StoredShard.due:type_name -> google.protobuf.Timestamp
-	12, // 11: keybeat.v1.StoredShard.plan:type_name -> keybeat.v1.Plan
-	9,  // 12: keybeat.v1.StoredShard.files:type_name -> keybeat.v1.ResultFile
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	6,  // 6: keybeat.v1.StoredJob.expiry_given:type_name -> google.protobuf.Timestamp
+	8,  // 7: keybeat.v1.StoredRecord.input:type_name -> keybeat.v1.Input
+	9,  // 8: keybeat.v1.StoredRecord.files:type_name -> keybeat.v1.ResultFile
+	10, // 9: keybeat.v1.StoredRecord.origin:type_name -> keybeat.v1.Origin
+	11, // 10: keybeat.v1.StoredShard.state:type_name -> keybeat.v1.State
+	6,  // 11: keybeat.v1.StoredShard.due:type_name -> google.protobuf.Timestamp
+	12, // 12: keybeat.v1.StoredShard.plan:type_name -> keybeat.v1.Plan
+	9,  // 13: keybeat.v1.StoredShard.files:type_name -> keybeat.v1.ResultFile
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_keybeat_v1_state_proto_init() }

@@ -856,9 +856,11 @@ type Report struct {
 	Files []*ResultFile `protobuf:"bytes,5,rep,name=files,proto3" json:"files,omitempty"`
 	// The memory that the task was found to need.
 	MemoryBytes int64 `protobuf:"varint,6,opt,name=memory_bytes,json=memoryBytes,proto3" json:"memory_bytes,omitempty"`
-	// A file had another time of change than the task lists, so the result may
-	// not be that of the listed files, and must not be reused.
-	InputDiffers  bool `protobuf:"varint,7,opt,name=input_differs,json=inputDiffers,proto3" json:"input_differs,omitempty"`
+	// A file had another time of change than the task lists, or one was needed that
+	// it does not list as readable. So the result must not be reused.
+	InputDiffers bool `protobuf:"varint,7,opt,name=input_differs,json=inputDiffers,proto3" json:"input_differs,omitempty"`
+	// With OUTCOME_INPUT_UNSEEN: the worker can read other such files there, so only this record is affected.
+	ReadsOthers   bool `protobuf:"varint,8,opt,name=reads_others,json=readsOthers,proto3" json:"reads_others,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -942,6 +944,13 @@ func (x *Report) GetInputDiffers() bool {
 	return false
 }
 
+func (x *Report) GetReadsOthers() bool {
+	if x != nil {
+		return x.ReadsOthers
+	}
+	return false
+}
+
 var File_keybeat_v1_work_proto protoreflect.FileDescriptor
 
 const file_keybeat_v1_work_proto_rawDesc = "" +
@@ -999,7 +1008,7 @@ const file_keybeat_v1_work_proto_rawDesc = "" +
 	" \x01(\bR\x05alone\x12!\n" +
 	"\fmemory_bytes\x18\v \x01(\x03R\vmemoryBytes\"#\n" +
 	"\tCommitted\x12\x16\n" +
-	"\x06tokens\x18\x01 \x03(\x06R\x06tokens\"\x98\x02\n" +
+	"\x06tokens\x18\x01 \x03(\x06R\x06tokens\"\xbb\x02\n" +
 	"\x06Report\x12-\n" +
 	"\aattempt\x18\x01 \x01(\v2\x13.keybeat.v1.AttemptR\aattempt\x12-\n" +
 	"\aoutcome\x18\x02 \x01(\x0e2\x13.keybeat.v1.OutcomeR\aoutcome\x12\x14\n" +
@@ -1007,7 +1016,8 @@ const file_keybeat_v1_work_proto_rawDesc = "" +
 	"\x04plan\x18\x04 \x01(\v2\x10.keybeat.v1.PlanR\x04plan\x12,\n" +
 	"\x05files\x18\x05 \x03(\v2\x16.keybeat.v1.ResultFileR\x05files\x12!\n" +
 	"\fmemory_bytes\x18\x06 \x01(\x03R\vmemoryBytes\x12#\n" +
-	"\rinput_differs\x18\a \x01(\bR\finputDiffers*\xa8\x01\n" +
+	"\rinput_differs\x18\a \x01(\bR\finputDiffers\x12!\n" +
+	"\freads_others\x18\b \x01(\bR\vreadsOthers*\xa8\x01\n" +
 	"\aOutcome\x12\x17\n" +
 	"\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x10\n" +
 	"\fOUTCOME_DONE\x10\x01\x12\x12\n" +

@@ -7,7 +7,6 @@ import (
 	"net/http"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
-	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 	"golang.org/x/sync/errgroup"
@@ -30,7 +29,7 @@ func (b bulk) Delete(ctx context.Context, keys []string) error {
 		objects[i].Key = new(b.prefix + key)
 	}
 	answer, err := b.client.DeleteObjects(ctx, &s3.DeleteObjectsInput{Bucket: &b.bucket, Delete: &types.Delete{Objects: objects, Quiet: new(true)}})
-	if refusal := new(awshttp.ResponseError); errors.As(err, &refusal) && refusal.HTTPStatusCode() != 0 {
+	if store.Status(err) != 0 {
 		// Some servers lack this call, or want a checksum that the SDK no longer sends.
 		return forEach(ctx, objects, func(ctx context.Context, o types.ObjectIdentifier) error {
 			_, err := b.client.DeleteObject(ctx, &s3.DeleteObjectInput{Bucket: &b.bucket, Key: o.Key})
@@ -70,7 +69,8 @@ func (b bulk) abort(ctx context.Context, upload types.MultipartUpload) error {
 
 // withoutRight marks the errors that no further try would mend.
 func withoutRight(err error) error {
-	if refusal := new(awshttp.ResponseError); store.IsForbidden(err) || errors.As(err, &refusal) && refusal.HTTPStatusCode() == http.StatusNotImplemented {
+	status := store.Status(err)
+	if status/100 == 4 && status != http.StatusRequestTimeout && status != http.StatusTooManyRequests || status == http.StatusNotImplemented {
 		return fmt.Errorf("%w: %w", errors.ErrUnsupported, err)
 	}
 	return err
