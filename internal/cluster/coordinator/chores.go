@@ -48,7 +48,7 @@ func (c *Coordinator) doChore(ctx context.Context, chore queue.Chore) error {
 		group.Go(func() error {
 			return c.clean(ctx, chore, store.JobPrefix(folder), func(key string) bool {
 				record, ok := store.RecordOf(folder, key)
-				return ok && isResult(key, folder, record, used[record])
+				return ok && isResult(key, folder, record, used(record))
 			})
 		})
 	}

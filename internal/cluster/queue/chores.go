@@ -13,8 +13,8 @@ type Chore struct {
 	job    *job
 	record *record // nil for the whole job
 	// Keep has, for a whole job, the folders to empty: its own, and those of the deleted
-	// jobs whose results it reused. In each, it has the files that other jobs use, by record.
-	Keep map[string]map[uint32][]*pb.ResultFile
+	// jobs whose results it reused. For each, it gives the files of a record that other jobs use.
+	Keep map[string]func(record uint32) []*pb.ResultFile
 }
 
 // Folder returns the job's folder in the store.
@@ -26,11 +26,13 @@ func (c Chore) Record() (index uint32, keep []*pb.ResultFile, ok bool) {
 	if c.record == nil {
 		return 0, nil, false
 	}
-	return uint32(c.record.index), c.record.Files, true
+	return uint32(c.record.index), c.record.result.files(), true
 }
 
 // Interrupted reports whether an attempt may have ended in the middle of a write.
-func (c Chore) Interrupted() bool { return c.record == nil || c.record.Attempts > c.record.Shards }
+func (c Chore) Interrupted() bool {
+	return c.record == nil || c.record.doneAttempts > c.record.doneShards
+}
 
 func (q *Queue) addChore(c Chore) {
 	if c.record == nil { // someone is waiting for it
@@ -69,12 +71,12 @@ func (q *Queue) NextChore(ctx context.Context) (Chore, error) {
 	}
 }
 
-func (q *Queue) usedByOthers(deleted *job) map[string]map[uint32][]*pb.ResultFile {
+func (q *Queue) usedByOthers(deleted *job) map[string]func(record uint32) []*pb.ResultFile {
 	owned := map[string]bool{}
 	for _, j := range q.jobs {
 		owned[j.Folder] = !j.Deleting
 	}
-	keep := map[string]map[uint32][]*pb.ResultFile{}
+	keep := map[string]func(record uint32) []*pb.ResultFile{}
 	for _, folder := range append([]string{deleted.Folder}, deleted.OriginFolders...) {
 		if !owned[folder] {
 			keep[folder] = q.results.in(folder)
@@ -105,9 +107,9 @@ func (q *Queue) ChoreDone(c Chore) {
 func (q *Queue) storeTidied() {
 	for _, r := range q.tidied {
 		if !r.job.Deleting {
-			r.Tidy = true
+			r.tidy = true
 			q.deleteAll(r.shardKeys())
-			q.put(r.key(), r.StoredRecord)
+			q.putRecord(r)
 		}
 	}
 	q.tidied = nil

@@ -117,10 +117,10 @@ func (q *Queue) describe(s *shard) *pb.Task {
 	t := &pb.Task{
 		Attempt: &pb.Attempt{Job: j.Id, Record: uint32(r.index), Stage: s.stage, Shard: uint32(s.index), Token: s.Token},
 		Folder:  j.Folder, OptionsJson: j.OptionsJson, Sizing: j.Sizing, Plan: r.prepare().Plan,
-		Input: &pb.Input{Name: r.Input.Name}, Timeout: durationpb.New(q.TaskTimeout), Alone: s.Suspect, MemoryBytes: s.needs().memoryBytes,
+		Input: &pb.Input{Name: r.name}, Timeout: durationpb.New(q.TaskTimeout), Alone: s.Suspect, MemoryBytes: s.needs().memoryBytes,
 	}
 	if s.stage == pb.Stage_STAGE_PREPARE {
-		t.Input, t.Model = r.Input, j.Model
+		t.Input, t.Model = r.input.unpack(), j.Model
 	}
 	for _, shards := range r.stages[pb.Stage_STAGE_PREPARE:s.stage] {
 		committed := &pb.Committed{}

@@ -56,8 +56,8 @@ func TestStateOfVersion2GoesOn(t *testing.T) {
 		t.Fatalf("the job is %v, with %v", job, records)
 	}
 	chore, err := f.NextChore(t.Context())
-	if f.check(err); !strings.HasPrefix(chore.Folder(), "salvaged-") || len(chore.Keep[records[0].Origin.Folder]) != 1 {
-		t.Errorf("the chore of %s keeps %v", chore.Folder(), chore.Keep)
+	if f.check(err); !strings.HasPrefix(chore.Folder(), "salvaged-") || len(chore.Keep[records[0].Origin.Folder](0)) != 1 {
+		t.Errorf("the chore of %s does not keep the result", chore.Folder())
 	}
 	wantTasks(t, f.drain(f.join()), allTasks)
 	if job, _ = f.status("grown"); job.Expires.AsTime().Sub(job.Ended.AsTime()) != 720*time.Hour {

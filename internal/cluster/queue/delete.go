@@ -44,8 +44,8 @@ func (q *Queue) beginDelete(j *job) {
 	j.Deleting, j.cleanBy = true, time.Now().Add(q.StopTimeout)
 	q.stop(j)
 	for _, r := range j.records {
-		if r.Done {
-			q.results.release(r)
+		if r.done() {
+			q.results.release(r.result)
 		}
 	}
 	q.cleanWhenStopped(j)

@@ -36,8 +36,8 @@ func (q *Queue) Located(ctx context.Context, id string) (map[uint32]*pb.Input, e
 	inputs := map[uint32]*pb.Input{}
 	return inputs, q.changeJob(ctx, id, func(j *job) error {
 		for _, r := range j.records {
-			if r.state == failed && r.Input.Location != nil {
-				inputs[uint32(r.index)] = r.Input
+			if r.state == failed && r.root != "" {
+				inputs[uint32(r.index)] = r.input.unpack()
 			}
 		}
 		return nil
@@ -64,8 +64,8 @@ func (q *Queue) Retry(ctx context.Context, id string, listed map[uint32]*pb.Inpu
 }
 
 func (q *Queue) retry(r *record, listed *pb.Input) {
-	again := r.stages[r.stage]
-	if listed != nil && r.state == failed && !proto.Equal(listed, r.Input) {
+	again := r.shardsOf(r.stage)
+	if listed != nil && r.state == failed && !proto.Equal(listed, r.input.unpack()) {
 		first := q.forgetShards(r) // before the input, so that no prefix of the journal has the two mixed
 		first.State, again = failed, []*shard{first}
 		q.setInput(r, listed)
@@ -85,10 +85,12 @@ func (q *Queue) retry(r *record, listed *pb.Input) {
 
 // setInput is for a record that has no shard done.
 func (q *Queue) setInput(r *record, input *pb.Input) {
-	if r.Input, r.Fingerprint = input, nil; r.job.Version == q.Version {
-		r.Fingerprint = q.fingerprint(r.job.StoredJob, input)
+	var fingerprint []byte
+	if r.job.Version == q.Version {
+		fingerprint = q.fingerprint(r.job.StoredJob, input)
 	}
-	q.put(r.key(), r.StoredRecord)
+	r.setInput(input, fingerprint)
+	q.putRecord(r)
 }
 
 // Cancel stops a job. Its workers learn of it at their next heartbeat.

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -28,10 +26,7 @@ type snapshot struct {
 
 // scan decodes each value below prefix, and gives it to visit with the rest of
 // its key. Without a final slash, prefix is the one key to read.
-func scan[T any, M interface {
-	*T
-	proto.Message
-}](ctx context.Context, s *snapshot, prefix string, visit func(key string, value M)) error {
+func scan[T any, M message[T]](ctx context.Context, s *snapshot, prefix string, visit func(key string, value M)) error {
 	const pageKeys = 2000
 	prefix = s.Prefix + prefix
 	end := prefix + "\x00"
@@ -88,10 +83,10 @@ func (q *Queue) load(ctx context.Context) (int64, error) {
 		}),
 		scan(ctx, s, jobsPrefix, func(id string, stored *pb.StoredJob) { q.jobs[id] = newJob(stored) }),
 		scan(ctx, s, recordsPrefix, func(key string, stored *pb.StoredRecord) {
-			if id, _, _ := strings.Cut(key, "/"); q.jobs[id] != nil {
-				q.jobs[id].add(stored)
-			} else {
+			if id, _, _ := strings.Cut(key, "/"); q.jobs[id] == nil {
 				orphans[id] = true
+			} else if !q.jobs[id].Deleting {
+				q.restoreRecord(q.jobs[id], stored)
 			}
 		}),
 		scan(ctx, s, shardsPrefix, func(key string, stored *pb.StoredShard) { shards[shardsPrefix+key] = stored }),
@@ -102,8 +97,7 @@ func (q *Queue) load(ctx context.Context) (int64, error) {
 	for id := range orphans { // of a submission that was cut short
 		q.deleteAll(recordsPrefix + id + "/")
 	}
-	// In their order, so that of two results of one record the newer is reused.
-	for _, j := range slices.SortedFunc(maps.Values(q.jobs), func(a, b *job) int { return a.Created.AsTime().Compare(b.Created.AsTime()) }) {
+	for _, j := range q.jobs {
 		q.restore(j, shards)
 	}
 	return s.revision, nil
@@ -114,7 +108,7 @@ func (q *Queue) putCluster() {
 }
 
 func (q *Queue) restore(j *job, shards map[string]*pb.StoredShard) {
-	if j.Deleting = j.Deleting || len(j.records) == 0; j.Deleting {
+	if j.Deleting = len(j.records) == 0; j.Deleting {
 		q.addChore(Chore{job: j})
 		return
 	}
@@ -124,13 +118,10 @@ func (q *Queue) restore(j *job, shards map[string]*pb.StoredShard) {
 		q.put(j.key(), j.StoredJob)
 	}
 	for _, r := range j.records {
-		if r.Done {
-			q.results.hold(r)
-		}
-		if r.Done && !r.Tidy && !q.full {
+		if r.done() && !r.tidy && !q.full {
 			q.addChore(Chore{job: j, record: r})
 		}
-		for stage := pb.Stage_STAGE_PREPARE; stage <= pb.Stage_STAGE_FINISH && !r.Done; stage++ {
+		for stage := pb.Stage_STAGE_PREPARE; stage <= pb.Stage_STAGE_FINISH; stage++ {
 			for _, s := range r.shardsOf(stage) {
 				if stored := shards[s.key()]; stored != nil {
 					s.StoredShard = stored

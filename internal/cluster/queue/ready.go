@@ -19,7 +19,7 @@ func (s *shard) needs() needs {
 	n := needs{memoryBytes: s.MemoryBytes}
 	switch s.stage {
 	case pb.Stage_STAGE_PREPARE:
-		n.root = s.record.Input.Location.GetRoot()
+		n.root = s.record.root
 	case pb.Stage_STAGE_FINISH: // it holds all that prepare made
 		n.memoryBytes = max(n.memoryBytes, s.record.prepare().MemoryBytes)
 	}

@@ -58,7 +58,7 @@ func (q *Queue) shardOf(a *pb.Attempt) *shard {
 		return nil
 	}
 	r := j.records[a.Record]
-	if a.Stage < 0 || int(a.Stage) >= len(r.stages) || int(a.Shard) >= len(r.stages[a.Stage]) || r.stages[a.Stage][a.Shard].Token != a.Token {
+	if r.stages == nil || a.Stage < 0 || int(a.Stage) >= len(r.stages) || int(a.Shard) >= len(r.stages[a.Stage]) || r.stages[a.Stage][a.Shard].Token != a.Token {
 		return nil
 	}
 	return r.stages[a.Stage][a.Shard]
@@ -66,7 +66,7 @@ func (q *Queue) shardOf(a *pb.Attempt) *shard {
 
 // InputOf returns the input of a running attempt at prepare, or nil.
 func (q *Queue) InputOf(a *pb.Attempt) (input *pb.Input) {
-	q.withPrepare(a, func(r *record) { input = r.Input })
+	q.withPrepare(a, func(r *record) { input = r.input.unpack() })
 	return input
 }
 
@@ -181,14 +181,13 @@ func (q *Queue) forgetShards(r *record) *shard {
 
 // finish replaces a record's shards by what must be remembered of them.
 func (q *Queue) finish(r *record) {
+	var files []*pb.ResultFile
 	for _, s := range r.allShards() {
-		r.Files = append(r.Files, s.Files...)
-		r.Shards++
-		r.Attempts += s.Attempts
+		files = append(files, s.Files...)
+		r.doneShards++
+		r.doneAttempts += s.Attempts
 	}
-	r.Done, r.Input = true, &pb.Input{Name: r.Input.Name}
-	clear(r.stages[:])
-	q.results.hold(r)
-	q.put(r.key(), r.StoredRecord)
+	q.results.hold(r, q.results.at(r.place(), files))
+	q.putRecord(r)
 	q.addChore(Chore{job: r.job, record: r})
 }

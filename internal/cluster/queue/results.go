@@ -1,10 +1,13 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
 	"io"
+	"maps"
+	"math"
 	"slices"
 
 	"github.com/keybeat/keybeat/internal/cluster/task"
@@ -16,10 +19,21 @@ const maxOriginFolders = 20_000
 
 // A result is the files of a record that is done, which any number of jobs may share.
 type result struct {
-	origin      *pb.Origin
-	files       []*pb.ResultFile
+	// folder and record are its origin.
+	folder      string
+	record      uint32
+	users       int32
+	list        packed[pb.StoredRecord, *pb.StoredRecord] // with only its files
 	fingerprint string
-	users       int
+	// submitted is when the first of its jobs was, in Unix nanoseconds.
+	submitted int64
+}
+
+func (r *result) files() []*pb.ResultFile {
+	if r == nil {
+		return nil
+	}
+	return r.list.unpack().Files
 }
 
 // results holds those of all jobs that are not being deleted. It is derived from
@@ -27,57 +41,48 @@ type result struct {
 // last user is never found again, which makes it safe to delete its objects.
 type results struct {
 	byOrigin      map[string]map[uint32]*result // by folder and record
-	byFingerprint map[string][]*result          // the newest last
+	byFingerprint map[string][]*result
 }
 
 func newResults() results {
 	return results{map[string]map[uint32]*result{}, map[string][]*result{}}
 }
 
-func (r *record) origin() *pb.Origin {
-	if r.Origin != nil {
-		return r.Origin
-	}
-	return &pb.Origin{Folder: r.job.Folder, Record: uint32(r.index)}
-}
-
-// hold counts a record that is done among the users of its result.
-func (rs results) hold(r *record) {
-	origin := r.origin()
+// at returns the result at an origin, which has these files if it is new.
+func (rs results) at(origin *pb.Origin, files []*pb.ResultFile) *result {
 	if rs.byOrigin[origin.Folder] == nil {
 		rs.byOrigin[origin.Folder] = map[uint32]*result{}
 	}
-	held := rs.byOrigin[origin.Folder][origin.Record]
-	if held == nil {
-		held = &result{origin: origin, files: r.Files, fingerprint: string(r.Fingerprint)}
-		rs.byOrigin[origin.Folder][origin.Record] = held
-		if held.fingerprint != "" {
-			rs.byFingerprint[held.fingerprint] = append(rs.byFingerprint[held.fingerprint], held)
-		}
+	records := rs.byOrigin[origin.Folder]
+	if records[origin.Record] == nil {
+		records[origin.Record] = &result{folder: origin.Folder, record: origin.Record, list: pack(&pb.StoredRecord{Files: files}), submitted: math.MaxInt64}
 	}
-	if held.users++; r.Fingerprint == nil { // one of its jobs has found it lost
+	return records[origin.Record]
+}
+
+// hold makes a record done, and one of the users of a result.
+func (rs results) hold(r *record, held *result) {
+	if r.fingerprint == "" { // if it had one, its job has found the result lost
 		rs.hide(held)
+	} else if held.users == 0 {
+		held.fingerprint = r.fingerprint
+		rs.byFingerprint[held.fingerprint] = append(rs.byFingerprint[held.fingerprint], held)
 	}
-	if r.Files = held.files; r.Origin != nil { // one copy in memory
-		r.Origin = held.origin
+	held.users++
+	held.submitted = min(held.submitted, r.job.Created.AsTime().UnixNano())
+	if r.result, r.input, r.root, r.stages = held, nil, "", nil; held.folder != r.job.Folder {
 		r.job.reused++
 	}
 }
 
-func (rs results) of(r *record) *result {
-	origin := r.origin()
-	return rs.byOrigin[origin.Folder][origin.Record]
-}
-
-func (rs results) release(r *record) {
-	held := rs.of(r)
+func (rs results) release(held *result) {
 	if held.users--; held.users > 0 {
 		return
 	}
 	rs.hide(held)
-	folder := rs.byOrigin[held.origin.Folder]
-	if delete(folder, held.origin.Record); len(folder) == 0 {
-		delete(rs.byOrigin, held.origin.Folder)
+	folder := rs.byOrigin[held.folder]
+	if delete(folder, held.record); len(folder) == 0 {
+		delete(rs.byOrigin, held.folder)
 	}
 }
 
@@ -93,20 +98,17 @@ func (rs results) hide(hidden *result) {
 // own job may be gone by the time that a worker repeats its report.
 func (rs results) holds(a *pb.Attempt) bool {
 	for _, records := range rs.byOrigin {
-		if held := records[a.GetRecord()]; held != nil && slices.ContainsFunc(held.files, func(f *pb.ResultFile) bool { return f.Token == a.GetToken() }) {
+		if slices.ContainsFunc(records[a.GetRecord()].files(), func(f *pb.ResultFile) bool { return f.Token == a.GetToken() }) {
 			return true
 		}
 	}
 	return false
 }
 
-// in returns the files that jobs still use in a folder, by record.
-func (rs results) in(folder string) map[uint32][]*pb.ResultFile {
-	used := make(map[uint32][]*pb.ResultFile, len(rs.byOrigin[folder]))
-	for record, held := range rs.byOrigin[folder] {
-		used[record] = held.files
-	}
-	return used
+// in returns what gives, for a record of a folder, the files that jobs use now. That needs no lock.
+func (rs results) in(folder string) func(record uint32) []*pb.ResultFile {
+	used := maps.Clone(rs.byOrigin[folder])
+	return func(record uint32) []*pb.ResultFile { return used[record].files() }
 }
 
 // fingerprint is a digest of all that decides a record's result, its name included,
@@ -133,35 +135,35 @@ func DigestInput(h io.Writer, input *pb.Input) {
 func (q *Queue) reuse(j *job) {
 	folders := map[string]bool{}
 	for _, r := range j.records {
-		same := q.results.byFingerprint[string(r.Fingerprint)]
+		same := q.results.byFingerprint[r.fingerprint]
 		if len(same) == 0 {
 			continue
 		}
-		newest := same[len(same)-1]
-		if folder := newest.origin.Folder; !folders[folder] {
+		newest := slices.MaxFunc(same, func(a, b *result) int { return cmp.Compare(a.submitted, b.submitted) })
+		if folder := newest.folder; !folders[folder] {
 			if len(folders) == maxOriginFolders {
 				continue
 			}
 			folders[folder], j.OriginFolders = true, append(j.OriginFolders, folder)
 		}
-		r.Done, r.Tidy, r.Origin, r.Input = true, true, newest.origin, &pb.Input{Name: r.Input.Name}
-		q.results.hold(r)
+		r.tidy = true
+		q.results.hold(r, newest)
 	}
 }
 
 // neverReuse keeps what a record computes, or has computed, from other jobs.
 func (q *Queue) neverReuse(r *record) {
-	if r.Fingerprint != nil {
-		r.Fingerprint = nil
-		q.put(r.key(), r.StoredRecord)
+	if r.fingerprint != "" {
+		r.fingerprint = ""
+		q.putRecord(r)
 	}
 }
 
 // Lost notes that the store no longer has a record's result whole, so that the next job computes it.
 func (q *Queue) Lost(ctx context.Context, id string, record uint32) error {
 	return q.withJob(ctx, id, func(j *job) error {
-		if int(record) < len(j.records) && j.records[record].Done {
-			q.results.hide(q.results.of(j.records[record]))
+		if int(record) < len(j.records) && j.records[record].done() {
+			q.results.hide(j.records[record].result)
 			q.neverReuse(j.records[record])
 		}
 		return nil

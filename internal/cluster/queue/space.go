@@ -23,7 +23,7 @@ const (
 	// writeOverheadBytes is what etcd stores beside a key and its value.
 	writeOverheadBytes = 80
 	// History is dropped early when a sixteenth of the quota has been written, or this much.
-	maxHistoryBytes = 32 << 20
+	maxHistoryBytes = 12 << 20
 	measureEvery    = 5 * time.Second
 	compactTimeout  = time.Minute
 )

@@ -3,7 +3,6 @@ package queue
 import (
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"google.golang.org/protobuf/types/known/timestamppb"
@@ -20,7 +19,7 @@ const (
 	cancelled = pb.State_STATE_CANCELLED
 )
 
-// Each of job, record and shard embeds what is stored. The rest is derived.
+// A job and a shard embed what is stored of them. The rest is derived.
 type job struct {
 	*pb.StoredJob
 	tally
@@ -43,16 +42,6 @@ type job struct {
 	cleanBy  time.Time
 }
 
-type record struct {
-	*pb.StoredRecord
-	tally
-	job    *job
-	index  int
-	state  pb.State
-	stage  pb.Stage
-	stages [pb.Stage_STAGE_FINISH + 1][]*shard
-}
-
 type shard struct {
 	*pb.StoredShard
 	record *record
@@ -72,12 +61,12 @@ type shard struct {
 
 // A tally is one record's share of its job's figures, or the sum of them.
 type tally struct {
-	recordsIn, shardsIn [cancelled + 1]int // by state
-	attempts            int
+	recordsIn, shardsIn [cancelled + 1]int32 // by state
+	attempts            int32
 	progress            float64 // in records
 }
 
-func (t *tally) add(other tally, sign int) {
+func (t *tally) add(other tally, sign int32) {
 	for state := range t.recordsIn {
 		t.recordsIn[state] += sign * other.recordsIn[state]
 		t.shardsIn[state] += sign * other.shardsIn[state]
@@ -90,13 +79,6 @@ func randomName() string { return fmt.Sprintf("%08x", rand.Uint32()) }
 
 func newJob(stored *pb.StoredJob) *job {
 	return &job{StoredJob: stored, changed: make(chan struct{}), uploaded: time.Now(), stopping: map[uint64]int64{}}
-}
-
-func (j *job) add(stored *pb.StoredRecord) *record {
-	r := &record{StoredRecord: stored, job: j, index: len(j.records)}
-	j.records = append(j.records, r)
-	j.etcdBytes += recordBytes(stored.Input)
-	return r
 }
 
 func (j *job) announce() {
@@ -118,62 +100,6 @@ func (j *job) state() pb.State {
 	return done
 }
 
-// shardsOf returns the shards of a stage: none until prepare has planned it.
-func (r *record) shardsOf(stage pb.Stage) []*shard {
-	if r.stages[stage] != nil {
-		return r.stages[stage]
-	}
-	n := uint32(1)
-	switch {
-	case stage != pb.Stage_STAGE_PREPARE && r.prepare().State != done:
-		return nil
-	case stage == pb.Stage_STAGE_SWEEP:
-		n = r.prepare().Plan.GetSweep()
-	case stage == pb.Stage_STAGE_MASTERS:
-		n = r.prepare().Plan.GetMasters()
-	}
-	for i := range int(n) {
-		r.stages[stage] = append(r.stages[stage], &shard{StoredShard: &pb.StoredShard{State: pending}, record: r, stage: stage, index: i})
-	}
-	return r.stages[stage]
-}
-
-func (r *record) prepare() *shard { return r.shardsOf(pb.Stage_STAGE_PREPARE)[0] }
-
-// derive works out the record's stage, state and tally from its shards.
-func (r *record) derive() {
-	r.tally, r.stage = tally{}, pb.Stage_STAGE_UNSPECIFIED
-	if r.Done {
-		r.state, r.stage, r.progress = done, pb.Stage_STAGE_FINISH, 1
-		r.recordsIn[done], r.shardsIn[done], r.attempts = 1, int(r.Shards), int(r.Attempts)
-		return
-	}
-	total := 0
-	for stage := pb.Stage_STAGE_PREPARE; stage <= pb.Stage_STAGE_FINISH; stage++ {
-		for _, s := range r.shardsOf(stage) {
-			if s.State != done && r.stage == pb.Stage_STAGE_UNSPECIFIED {
-				r.stage = stage
-			}
-			r.shardsIn[s.State]++
-			r.attempts += int(s.Attempts)
-			total++
-		}
-	}
-	r.state, r.progress = pending, float64(r.shardsIn[done])/float64(total)
-	switch {
-	case r.shardsIn[failed] > 0:
-		r.state, r.progress = failed, 1
-	case r.job.Cancelled:
-		r.state = cancelled
-	case r.shardsIn[running]+r.shardsIn[done] > 0:
-		r.state = running
-	}
-	if r.state.Ended() {
-		r.shardsIn[cancelled], r.shardsIn[pending] = r.shardsIn[pending], 0
-	}
-	r.recordsIn[r.state] = 1
-}
-
 // advance brings all that is derived into line with a record's stored state.
 // It follows every change, and is safe to repeat.
 func (q *Queue) advance(r *record) {
@@ -182,7 +108,7 @@ func (q *Queue) advance(r *record) {
 	r.derive()
 	j.tally.add(r.tally, +1)
 
-	for _, s := range r.stages[r.stage] {
+	for _, s := range r.shardsOf(r.stage) {
 		j.ready.set(s, s.State == pending && j.Started != nil && !r.state.Ended() && !q.backingOff(s))
 	}
 	if delete(q.runnable, j); len(j.ready.lanes) > 0 {
@@ -194,7 +120,7 @@ func (q *Queue) advance(r *record) {
 	if r.state != cancelled {
 		j.ended = append(j.ended, r)
 	}
-	if j.Ended == nil && j.recordsIn[done]+j.recordsIn[failed]+j.recordsIn[cancelled] == len(j.records) {
+	if j.Ended == nil && j.recordsIn[done]+j.recordsIn[failed]+j.recordsIn[cancelled] == int32(len(j.records)) {
 		j.Ended = timestamppb.Now()
 		q.put(j.key(), j.StoredJob)
 		q.Log.Info("job ended", "job", j.Id, "state", j.state().Word(), "done", j.recordsIn[done], "failed", j.recordsIn[failed])
@@ -219,5 +145,3 @@ func (q *Queue) backingOff(s *shard) bool {
 	}
 	return true
 }
-
-func (r *record) allShards() []*shard { return slices.Concat(r.stages[:]...) }

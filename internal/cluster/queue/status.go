@@ -39,7 +39,7 @@ func (p *pace) sample(now time.Time, records float64) {
 	}
 }
 
-func counts(in [cancelled + 1]int) *pb.Counts {
+func counts(in [cancelled + 1]int32) *pb.Counts {
 	c := &pb.Counts{Pending: uint32(in[pending]), Running: uint32(in[running]), Done: uint32(in[done]), Failed: uint32(in[failed]), Cancelled: uint32(in[cancelled])}
 	c.Total = c.Pending + c.Running + c.Done + c.Failed + c.Cancelled
 	return c
@@ -83,8 +83,8 @@ func (q *Queue) hindrance(j *job) (cause string) {
 
 func (q *Queue) recordStatus(r *record) *pb.Record {
 	status := &pb.Record{
-		Index: uint32(r.index), Name: r.Input.Name, State: r.state, Stage: r.stage,
-		Shards: counts(r.shardsIn), Attempts: uint32(r.attempts), Files: r.Files, Origin: r.Origin,
+		Index: uint32(r.index), Name: r.name, State: r.state, Stage: r.stage,
+		Shards: counts(r.shardsIn), Attempts: uint32(r.attempts), Files: r.result.files(), Origin: r.origin(),
 	}
 	for _, s := range r.allShards() {
 		if s.State == failed {
@@ -206,6 +206,6 @@ func (q *Queue) Load() Load {
 		l.Ready += j.ready.count()
 		sum.add(j.tally, +1)
 	}
-	l.Running, l.Records = sum.shardsIn[running], counts(sum.recordsIn)
+	l.Running, l.Records = int(sum.shardsIn[running]), counts(sum.recordsIn)
 	return l
 }

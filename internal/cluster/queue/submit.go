@@ -19,7 +19,7 @@ import (
 type Digest = [sha256.Size]byte
 
 // Submit adds a job with the id, name, options, model and sizing of stored, unless
-// one with that id exists. The caller has checked the request and completed its inputs.
+// one with that id exists. The caller has checked the request and completed its inputs, which Submit takes from it.
 func (q *Queue) Submit(ctx context.Context, stored *pb.StoredJob, request *pb.SubmitRequest) (*pb.SubmitResponse, error) {
 	q.submitting.Lock()
 	defer q.submitting.Unlock()
@@ -60,8 +60,9 @@ func (q *Queue) Submit(ctx context.Context, stored *pb.StoredJob, request *pb.Su
 	applySettings(stored, request)
 	j := newJob(stored)
 	for _, input := range request.Inputs {
-		j.add(&pb.StoredRecord{Input: input, Fingerprint: q.fingerprint(stored, input)})
+		j.add(input, q.fingerprint(stored, input))
 	}
+	request.Inputs = nil // they take more memory than the job does
 	return response, q.do(ctx, func() error {
 		q.addJob(j, request.Fresh)
 		response.Job = q.jobStatus(j)
@@ -89,7 +90,7 @@ func (q *Queue) addJob(j *job, fresh bool) {
 		j.Started, j.Ended = j.Created, j.Created
 	}
 	for _, r := range j.records {
-		q.put(r.key(), r.StoredRecord)
+		q.putRecord(r)
 		q.advance(r)
 	}
 	q.put(j.key(), j.StoredJob)
@@ -111,7 +112,7 @@ func (j *job) wanted() map[Digest]int64 {
 	}
 	add(j.Model)
 	for _, r := range j.records {
-		add(r.Input.Files...)
+		add(r.input.unpack().Files...)
 	}
 	return j.parts
 }
