@@ -30,11 +30,11 @@ func startLoneEtcd(t *testing.T) (string, *clientv3.Client) {
 // fill puts another program's live data into etcd until it is full.
 func fill(t *testing.T, client *clientv3.Client) {
 	for i := 0; ; i++ {
-		if _, err := client.Put(t.Context(), fmt.Sprint("/other/", i), strings.Repeat("x", 60<<10)); etcd.IsFull(err) {
+		_, err := client.Put(t.Context(), fmt.Sprint("/other/", i), strings.Repeat("x", 60<<10))
+		if etcd.IsFull(err) {
 			return
-		} else {
-			check(t, err)
 		}
+		check(t, err)
 	}
 }
 

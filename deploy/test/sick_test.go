@@ -76,10 +76,20 @@ func TestAWorkerThatCannotWriteIsSetAside(t *testing.T) {
 	proxy.refuse(http.StatusForbidden, http.MethodPut, "/")
 	job := s.submit(a.dir)
 	sick.await("403")
-	s.startWorker("well", s3.url("store"))
+	well := s.startWorker("well", s3.url("store"))
 	s.collect(job, a)
+	well.stop()
 	proxy.set(nil)
 	sick.await("")
+
+	sick.stop()
+	job = s.submit(a.dir, "--fresh")
+	proxy.refuse(http.StatusForbidden, http.MethodPut, job)
+	sick.start()
+	sick.await("folder of job " + job)
+	s.collect(s.submit(a.dir, "--fresh", "--name", "another"), a)
+	proxy.set(nil)
+	s.collect(job, a)
 }
 
 func TestOneRecordSetsNoWorkerAside(t *testing.T) {

@@ -95,7 +95,7 @@ func shrink(ctx context.Context, c *clientv3.Client, endpoint string) error {
 	asking, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
 	if _, err := c.Status(asking, endpoint); err != nil {
-		return nil //nolint:nilerr // a member that is down raises the alarm again when it is back
+		return nil // a member that is down raises the alarm again when it is back
 	}
 	if _, err := c.Defragment(ctx, endpoint); err != nil {
 		return fmt.Errorf("defragmenting: %w", err)

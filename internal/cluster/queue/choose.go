@@ -46,7 +46,7 @@ func (j *job) needier(other *job) bool {
 
 // fits reports whether the worker has the memory, and is not set aside for such a shard.
 func (w *session) fits(n needs) bool {
-	return n.memoryBytes <= w.memoryBytes() && !slices.ContainsFunc(w.health.GetFaults(), func(f *pb.Fault) bool { return f.Root == "" || f.Root == n.root })
+	return n.memoryBytes <= w.memoryBytes() && !slices.ContainsFunc(w.health.GetFaults(), func(f *pb.Fault) bool { return f.Bars(n.job, n.root) })
 }
 
 func (w *session) memoryBytes() int64 { return cmp.Or(w.MemoryBytes, math.MaxInt64) }

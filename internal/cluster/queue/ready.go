@@ -10,13 +10,14 @@ import (
 
 // needs is what decides which workers may take a shard.
 type needs struct {
+	job         string
 	root        string // the allowed root that it reads below
 	memoryBytes int64
 	failedOn    string
 }
 
 func (s *shard) needs() needs {
-	n := needs{memoryBytes: s.MemoryBytes}
+	n := needs{job: s.record.job.Id, memoryBytes: s.MemoryBytes}
 	switch s.stage {
 	case pb.Stage_STAGE_PREPARE:
 		n.root = s.record.root

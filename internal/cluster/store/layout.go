@@ -17,14 +17,15 @@ import (
 // FormatVersion is the version of the layout, and starts every key:
 //
 //	v1/clusters/CLUSTER                 marks the store as that cluster's
-//	v1/probes/CLUSTER-WORKER            shows that a worker can write, and goes at once
+//	v1/probes/WORKER                    shows that a worker can write, and goes at once
+//	v1/jobs/FOLDER/WORKER               the same, for one job
 //	v1/jobs/FOLDER/parts/SHA256         an uploaded part of a file
 //	v1/jobs/FOLDER/RECORD/TOKEN-NAME    an object of one attempt
 //
 // A result that other jobs reuse stays in the folder of the job that computed it.
 //
 // Keys appear in errors and access logs, so they hold no name of a patient's
-// file: RECORD is a number and NAME a digest.
+// file: RECORD is a number, and NAME and WORKER are digests.
 const FormatVersion = 1
 
 var root = fmt.Sprintf("v%d/", FormatVersion)
@@ -86,9 +87,13 @@ func (s *Store) Marked(ctx context.Context, cluster string) (bool, error) {
 }
 
 // Probe writes an object of that size for a worker, reads it back and deletes it.
-func (s *Store) Probe(ctx context.Context, cluster, worker string, size int64) error {
-	name := sha256.Sum256([]byte(worker))
-	key := fmt.Sprintf("%sprobes/%s-%x", root, cluster, name[:8])
+// With a job's folder, it does so there.
+func (s *Store) Probe(ctx context.Context, folder, worker string, size int64) error {
+	prefix, name := root+"probes/", sha256.Sum256([]byte(worker))
+	if folder != "" {
+		prefix = JobPrefix(folder)
+	}
+	key := fmt.Sprintf("%sprobe-%x", prefix, name[:8])
 	err := s.Put(ctx, key, func(w io.Writer) error { return WriteNoise(w, size) })
 	if err != nil {
 		return err

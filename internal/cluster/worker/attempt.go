@@ -71,7 +71,7 @@ func (s *session) diagnose(ctx context.Context, a *attempt, err, stopped error) 
 	case errors.Is(stopped, context.DeadlineExceeded):
 		return pb.Outcome_OUTCOME_FAILED, fmt.Errorf("not finished within %v on worker %s; see the coordinator's --task-timeout", t.Timeout.AsDuration(), s.Name)
 	case stopped != nil || errors.Is(err, errMemory):
-		return pb.Outcome_OUTCOME_RETURNED, nil
+		return pb.Outcome_OUTCOME_RETURNED, nil //nolint:nilerr // with no cause, the task need not wait
 	case errors.As(err, new(unseenError)):
 		if a.report.ReadsOthers = readsOthers(ctx, t.Input.Location, err); !a.report.ReadsOthers {
 			a.fault = archiveFault(t.Input, err)
@@ -80,15 +80,7 @@ func (s *session) diagnose(ctx context.Context, a *attempt, err, stopped error) 
 	case task.IsBadInput(err):
 		return pb.Outcome_OUTCOME_BAD_INPUT, err
 	}
-	// A failure is the worker's only if a check fails too. Else one record could keep it from all others.
-	if inScratch := (scratchError{}); errors.As(err, &inScratch) {
-		if f := s.scratchFault(inScratch); f.check(ctx) != nil {
-			a.fault = f
-		}
-	} else if down := s.checkStore(ctx, a.written); down != nil {
-		a.fault = s.storeFault(down, a.written)
-	}
-	switch {
+	switch a.fault = s.faultBehind(ctx, a, err); {
 	case a.fault != nil:
 		return pb.Outcome_OUTCOME_RETURNED, fmt.Errorf("worker %s was set aside, as %s", s.Name, a.fault.Cause)
 	case store.IsFull(a.writeErr) && !s.LocalStore:

@@ -20,8 +20,8 @@ const (
 	// A check writes as much as the write that failed, within these bounds. A disk
 	// that is full may still take a few bytes.
 	minProbeBytes, maxProbeBytes = 4 << 10, 8 << 20
-	// archiveFaultLasts bounds the wait for files that may have left the archive since.
-	archiveFaultLasts = 5 * time.Minute
+	// narrowFaultLasts bounds the wait for a job or for files, which may have gone since.
+	narrowFaultLasts = 5 * time.Minute
 )
 
 // ErrWrongStore says that the store lacks the cluster's mark.
@@ -42,15 +42,41 @@ type fault struct {
 // storeFault is for a failure after so many bytes were written.
 func (s *session) storeFault(err error, written int64) *fault {
 	f := &fault{part: "store", Fault: &pb.Fault{Cause: "it cannot use the store: " + cause(store.Brief(err))}}
-	f.check = func(ctx context.Context) error { return s.checkStore(ctx, written) }
+	f.check = func(ctx context.Context) error { return s.checkStore(ctx, "", written) }
 	if s.LocalStore {
 		f.fatal = ErrWrongStore
 	}
 	return f
 }
 
-// checkStore returns nil if the store is the cluster's, and takes so many bytes.
-func (s *session) checkStore(ctx context.Context, bytes int64) error {
+// folderFault is for a job's folder, which another user may have made.
+func (s *session) folderFault(t *pb.Task, err error) *fault {
+	return &fault{
+		part: t.Folder, lasts: narrowFaultLasts,
+		Fault: &pb.Fault{Job: t.Attempt.Job, Cause: fmt.Sprintf("it cannot write to the store's folder of job %s: %s", t.Attempt.Job, cause(store.Brief(err)))},
+		check: func(ctx context.Context) error { return s.checkStore(ctx, t.Folder, 0) },
+	}
+}
+
+// faultBehind returns the fault that explains a failed attempt, or nil. A failure is
+// the worker's only if a check fails too, or one record could keep it from all others.
+func (s *session) faultBehind(ctx context.Context, a *attempt, err error) *fault {
+	if inScratch := (scratchError{}); errors.As(err, &inScratch) {
+		if f := s.scratchFault(inScratch); f.check(ctx) != nil {
+			return f
+		}
+	} else if down := s.checkStore(ctx, "", a.written); down != nil {
+		return s.storeFault(down, a.written)
+	} else if a.writeErr != nil {
+		if f := s.folderFault(a.task, a.writeErr); f.check(ctx) != nil {
+			return f
+		}
+	}
+	return nil
+}
+
+// checkStore returns nil if the store is the cluster's, and takes so many bytes: in a job's folder, unless that is "".
+func (s *session) checkStore(ctx context.Context, folder string, bytes int64) error {
 	s.probing.Lock() // all its probes have one key
 	defer s.probing.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
@@ -61,7 +87,7 @@ func (s *session) checkStore(ctx context.Context, bytes int64) error {
 	} else if err != nil || s.LocalStore {
 		return err
 	}
-	return s.Store.Probe(ctx, s.Cluster, s.Name, min(max(bytes, minProbeBytes), maxProbeBytes))
+	return s.Store.Probe(ctx, folder, s.Cluster+s.Name, min(max(bytes, minProbeBytes), maxProbeBytes))
 }
 
 func (s *session) scratchFault(err scratchError) *fault {
@@ -82,7 +108,7 @@ func archiveFault(input *pb.Input, err error) *fault {
 	}
 	root, _, _ := strings.Cut(input.Location.Root, "?")
 	return &fault{
-		part: input.Location.Root, lasts: archiveFaultLasts,
+		part: input.Location.Root, lasts: narrowFaultLasts,
 		Fault: &pb.Fault{Root: input.Location.Root, Cause: fmt.Sprintf("it cannot read the files that the coordinator listed below %s (%s); check its mount or its rights", root, why)},
 		check: func(ctx context.Context) error {
 			ctx, cancel := context.WithTimeout(ctx, checkTimeout)

@@ -55,7 +55,7 @@ func (h *health) set(part string, fault *pb.Fault) bool {
 
 // disabled reports whether a fault keeps the worker from every task.
 func disabled(h *pb.Health) bool {
-	return slices.ContainsFunc(h.Faults, func(f *pb.Fault) bool { return f.Root == "" })
+	return slices.ContainsFunc(h.Faults, func(f *pb.Fault) bool { return f.Bars("", "") })
 }
 
 // awaitAble waits until the worker can do some tasks.

@@ -46,7 +46,7 @@ func (s *session) run(ctx context.Context, first bool) error {
 	s.duties, lasting = errgroup.WithContext(ctx)
 	s.duties.Go(func() error { return s.heartbeat(lasting) })
 	s.duties.Go(func() error {
-		if err := s.checkStore(lasting, 0); err != nil && lasting.Err() == nil {
+		if err := s.checkStore(lasting, "", 0); err != nil && lasting.Err() == nil {
 			f := s.storeFault(err, 0)
 			if first { // for a worker that has never seen it, a store without the mark is a mistake and not an outage
 				f.fatal = ErrWrongStore

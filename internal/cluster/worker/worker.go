@@ -105,7 +105,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	for first := true; ; first = false {
 		err := w.runSession(ctx, first)
 		if ctx.Err() != nil {
-			return nil //nolint:nilerr // being stopped is how a worker ends
+			return nil // being stopped is how a worker ends
 		}
 		if !errors.Is(err, errExpired) {
 			return err

@@ -38,6 +38,12 @@ func (s State) Ended() bool {
 	return s == State_STATE_DONE || s == State_STATE_FAILED || s == State_STATE_CANCELLED
 }
 
+// Bars reports whether the fault keeps its worker from a task of that job which
+// reads below that root. With neither, it reports whether it does so for all tasks.
+func (f *Fault) Bars(job, root string) bool {
+	return (f.Job == "" || f.Job == job) && (f.Root == "" || f.Root == root)
+}
+
 // ValidRecordName reports whether a record's folder of that name lies below the
 // output folder on every system, and is not hidden.
 func ValidRecordName(name string) bool {

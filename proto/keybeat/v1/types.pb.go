@@ -670,13 +670,16 @@ func (x *Worker) GetMemoryBytes() int64 {
 	return 0
 }
 
-// Fault is a reason for which a worker is set aside.
+// Fault is a reason for which a worker is set aside: from all tasks, or if root
+// or job is set, from some.
 type Fault struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// If set, it is kept only from the tasks that read below this allowed root.
+	// An allowed root below which it cannot read.
 	Root string `protobuf:"bytes,1,opt,name=root,proto3" json:"root,omitempty"`
 	// It names no file of a recording.
-	Cause         string `protobuf:"bytes,2,opt,name=cause,proto3" json:"cause,omitempty"`
+	Cause string `protobuf:"bytes,2,opt,name=cause,proto3" json:"cause,omitempty"`
+	// A job to whose folder it cannot write.
+	Job           string `protobuf:"bytes,3,opt,name=job,proto3" json:"job,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -725,6 +728,13 @@ func (x *Fault) GetCause() string {
 	return ""
 }
 
+func (x *Fault) GetJob() string {
+	if x != nil {
+		return x.Job
+	}
+	return ""
+}
+
 var File_keybeat_v1_types_proto protoreflect.FileDescriptor
 
 const file_keybeat_v1_types_proto_rawDesc = "" +
@@ -766,10 +776,11 @@ const file_keybeat_v1_types_proto_rawDesc = "" +
 	"\aversion\x18\x02 \x01(\tR\aversion\x12\x1a\n" +
 	"\bprotocol\x18\x03 \x01(\rR\bprotocol\x12\x14\n" +
 	"\x05slots\x18\x04 \x01(\rR\x05slots\x12!\n" +
-	"\fmemory_bytes\x18\x05 \x01(\x03R\vmemoryBytes\"1\n" +
+	"\fmemory_bytes\x18\x05 \x01(\x03R\vmemoryBytes\"C\n" +
 	"\x05Fault\x12\x12\n" +
 	"\x04root\x18\x01 \x01(\tR\x04root\x12\x14\n" +
-	"\x05cause\x18\x02 \x01(\tR\x05cause*\x90\x01\n" +
+	"\x05cause\x18\x02 \x01(\tR\x05cause\x12\x10\n" +
+	"\x03job\x18\x03 \x01(\tR\x03job*\x90\x01\n" +
 	"\x05State\x12\x15\n" +
 	"\x11STATE_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fSTATE_UPLOADING\x10\x01\x12\x11\n" +
