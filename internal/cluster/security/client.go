@@ -41,8 +41,9 @@ func (c Client) Options(addresses []string) ([]grpc.DialOption, error) {
 	}
 	options := []grpc.DialOption{grpc.WithTransportCredentials(transport)}
 	tokens, err := c.Token.readTokens("token")
-	if len(tokens) > 0 {
-		options = append(options, grpc.WithPerRPCCredentials(bearer(tokens[0])))
+	// It shows them all, so that one file serves before, during and after a renewal.
+	for _, token := range tokens {
+		options = append(options, grpc.WithPerRPCCredentials(bearer(token)))
 	}
 	return options, err
 }

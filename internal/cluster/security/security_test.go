@@ -116,6 +116,7 @@ func TestEachCredentialHasItsOwnRights(t *testing.T) {
 	}{
 		"submitter's token":       {Client{TLSFiles: trust, Token: Secret{Value: submitterToken}}, asSubmitter},
 		"worker's token":          {Client{TLSFiles: trust, Token: Secret{Value: workerToken}}, asWorker},
+		"old and new token":       {Client{TLSFiles: trust, Token: Secret{Value: "a-dropped-submitter-token\n" + submitterToken}}, asSubmitter},
 		"submitter's certificate": {Client{TLSFiles: issue(t, &ca, Submitter)}, asSubmitter},
 		"worker's certificate":    {Client{TLSFiles: issue(t, &ca, Worker)}, asWorker},
 		"certificate of no role":  {Client{TLSFiles: own}, asStranger},
