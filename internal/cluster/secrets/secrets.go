@@ -42,7 +42,7 @@ func Write(dir string, hosts []string, expires time.Time) error {
 		return err
 	}
 	if old, _ := os.ReadDir(dir); len(old) > 0 { // any other trouble shows below
-		return fmt.Errorf("%s is not empty, and a cluster may be using what it holds: move it away or name another folder", dir)
+		return fmt.Errorf("%s is not empty, and a cluster may be using what it holds: give --renew to replace that step by step, or name another folder", dir)
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
@@ -50,9 +50,17 @@ func Write(dir string, hosts []string, expires time.Time) error {
 	if err := os.Chmod(dir, 0o700); err != nil {
 		return err
 	}
-	for name, content := range s.files {
+	return writeFiles(dir, s.files)
+}
+
+// writeFiles replaces each file whole or not at all.
+func writeFiles(dir string, files map[string][]byte) error {
+	for name, content := range files {
 		path := filepath.Join(dir, name)
-		if err := errors.Join(os.WriteFile(path, content, 0o644), os.Chmod(path, 0o644)); err != nil { // whatever the umask
+		if err := errors.Join(os.WriteFile(path+".new", content, 0o644), os.Chmod(path+".new", 0o644)); err != nil { // whatever the umask
+			return err
+		}
+		if err := os.Rename(path+".new", path); err != nil {
 			return err
 		}
 	}
@@ -68,7 +76,7 @@ type set struct {
 
 func leaf(name string, hosts []string, uses ...x509.ExtKeyUsage) *x509.Certificate {
 	c := &x509.Certificate{Subject: pkix.Name{CommonName: name}, KeyUsage: x509.KeyUsageDigitalSignature, ExtKeyUsage: uses}
-	for _, host := range hosts {
+	for _, host := range slices.Compact(slices.Sorted(slices.Values(hosts))) {
 		if ip := net.ParseIP(host); ip != nil {
 			c.IPAddresses = append(c.IPAddresses, ip)
 		} else {
@@ -81,7 +89,9 @@ func leaf(name string, hosts []string, uses ...x509.ExtKeyUsage) *x509.Certifica
 // issue adds a new authority and what it signs. Its key is not kept, so it can
 // never sign anything else.
 func (s set) issue(name string, leaves ...*x509.Certificate) error {
-	authority := &x509.Certificate{Subject: pkix.Name{CommonName: name}, KeyUsage: x509.KeyUsageCertSign, IsCA: true, BasicConstraintsValid: true}
+	// During a renewal two are trusted, and some TLS libraries tell them apart by name alone.
+	subject := pkix.Name{CommonName: name, SerialNumber: rand.Text()}
+	authority := &x509.Certificate{Subject: subject, KeyUsage: x509.KeyUsageCertSign, IsCA: true, BasicConstraintsValid: true}
 	var signer *ecdsa.PrivateKey
 	for _, c := range append([]*x509.Certificate{authority}, leaves...) {
 		key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
