@@ -14,13 +14,17 @@ define pack
 endef
 
 image:
-	GOOS=linux go build -ldflags '$(LDFLAGS)' -o bin/image/keybeat/root/usr/local/bin/ ./cmd/...
+	GOOS=linux go build -ldflags '$(LDFLAGS)' -o bin/image/keybeat/root/usr/local/bin/ ./cmd/... ./deploy/image/tarpipe
 	mkdir -p bin/image/keybeat/root/etc/ssl/certs
 	go -C tools/roots run . >bin/image/keybeat/root/etc/ssl/certs/ca-certificates.crt
 	$(call pack,keybeat,$(IMAGE))
 
+ETCD_TOOLS := $(abspath bin/image/etcd/root/usr/local/bin)
 image-etcd:
-	GOOS=linux go -C tools/servers build -ldflags '-s -w' -o $(abspath bin/image/etcd/root/usr/local/bin/etcd) go.etcd.io/etcd/server/v3
+	GOOS=linux go -C tools/servers build -ldflags '-s -w' -o $(ETCD_TOOLS)/etcd go.etcd.io/etcd/server/v3
+	GOOS=linux go -C tools/servers build -ldflags '-s -w' -o $(ETCD_TOOLS)/etcd-member ./member
+	GOOS=linux go -C tools/servers build -ldflags '-s -w' -o $(ETCD_TOOLS)/ go.etcd.io/etcd/etcdctl/v3 go.etcd.io/etcd/etcdutl/v3
+	GOOS=linux go build -ldflags '-s -w' -o $(ETCD_TOOLS)/ ./deploy/image/tarpipe
 	$(call pack,etcd,$(ETCD_IMAGE))
 
 # Needs Linux, Docker and Compose. KEYBEAT_TEST_SEED chooses the order of the faults.
