@@ -15,26 +15,32 @@ x-confined: &confined
 x-etcd: &etcd
   <<: *confined
   image: ${ETCD_IMAGE:-keybeat-etcd}
+  # etcd, which without data joins under a new identity or waits. It takes no flags.
+  command: [etcd-member]
   networks: [etcd]
   secrets: [etcd-ca.crt, etcd.crt, etcd.key]
-  environment:
-    ETCD_DATA_DIR: /var/lib/etcd/data
-    ETCD_INITIAL_CLUSTER: etcd-0=https://etcd-0:2380,etcd-1=https://etcd-1:2380,etcd-2=https://etcd-2:2380
-    ETCD_INITIAL_CLUSTER_TOKEN: keybeat
-    ETCD_AUTO_COMPACTION_RETENTION: 1h
-    ETCD_LISTEN_CLIENT_URLS: https://0.0.0.0:2379
-    ETCD_CLIENT_CERT_AUTH: "true"
-    ETCD_TRUSTED_CA_FILE: /run/secrets/etcd-ca.crt
-    ETCD_CERT_FILE: /run/secrets/etcd.crt
-    ETCD_KEY_FILE: /run/secrets/etcd.key
-    ETCD_LISTEN_PEER_URLS: https://0.0.0.0:2380
-    ETCD_PEER_CLIENT_CERT_AUTH: "true"
-    ETCD_PEER_TRUSTED_CA_FILE: /run/secrets/etcd-ca.crt
-    ETCD_PEER_CERT_FILE: /run/secrets/etcd.crt
-    ETCD_PEER_KEY_FILE: /run/secrets/etcd.key
-    # A peer is known by the name in its certificate, since its address changes.
-    ETCD_PEER_CERT_ALLOWED_CN: etcd
-    ETCD_PEER_SKIP_CLIENT_SAN_VERIFICATION: "true"
+
+x-etcd-settings: &etcd-settings
+  ETCD_DATA_DIR: /var/lib/etcd/data
+  ETCD_INITIAL_CLUSTER: etcd-0=https://etcd-0:2380,etcd-1=https://etcd-1:2380,etcd-2=https://etcd-2:2380
+  ETCD_AUTO_COMPACTION_RETENTION: 1h
+  ETCD_LISTEN_CLIENT_URLS: https://0.0.0.0:2379
+  ETCD_CLIENT_CERT_AUTH: "true"
+  ETCD_TRUSTED_CA_FILE: /run/secrets/etcd-ca.crt
+  ETCD_CERT_FILE: /run/secrets/etcd.crt
+  ETCD_KEY_FILE: /run/secrets/etcd.key
+  ETCD_LISTEN_PEER_URLS: https://0.0.0.0:2380
+  ETCD_PEER_CLIENT_CERT_AUTH: "true"
+  ETCD_PEER_TRUSTED_CA_FILE: /run/secrets/etcd-ca.crt
+  ETCD_PEER_CERT_FILE: /run/secrets/etcd.crt
+  ETCD_PEER_KEY_FILE: /run/secrets/etcd.key
+  # A peer is known by the name in its certificate, since its address changes.
+  ETCD_PEER_CERT_ALLOWED_CN: etcd
+  ETCD_PEER_SKIP_CLIENT_SAN_VERIFICATION: "true"
+  # So that 'docker compose exec etcd-0 etcdctl' needs no flags.
+  ETCDCTL_CACERT: /run/secrets/etcd-ca.crt
+  ETCDCTL_CERT: /run/secrets/etcd.crt
+  ETCDCTL_KEY: /run/secrets/etcd.key
 
 # A variable without a value is passed on from the shell or from .env, if set.
 x-store: &store
@@ -70,15 +76,27 @@ x-coordinator: &coordinator
 services:
   etcd-0:
     <<: *etcd
-    command: [etcd, --name=etcd-0, "--advertise-client-urls=https://etcd-0:2379", "--initial-advertise-peer-urls=https://etcd-0:2380"]
+    environment:
+      <<: *etcd-settings
+      ETCD_NAME: etcd-0
+      ETCD_ADVERTISE_CLIENT_URLS: https://etcd-0:2379
+      ETCD_INITIAL_ADVERTISE_PEER_URLS: https://etcd-0:2380
     volumes: ["etcd-0:/var/lib/etcd"]
   etcd-1:
     <<: *etcd
-    command: [etcd, --name=etcd-1, "--advertise-client-urls=https://etcd-1:2379", "--initial-advertise-peer-urls=https://etcd-1:2380"]
+    environment:
+      <<: *etcd-settings
+      ETCD_NAME: etcd-1
+      ETCD_ADVERTISE_CLIENT_URLS: https://etcd-1:2379
+      ETCD_INITIAL_ADVERTISE_PEER_URLS: https://etcd-1:2380
     volumes: ["etcd-1:/var/lib/etcd"]
   etcd-2:
     <<: *etcd
-    command: [etcd, --name=etcd-2, "--advertise-client-urls=https://etcd-2:2379", "--initial-advertise-peer-urls=https://etcd-2:2380"]
+    environment:
+      <<: *etcd-settings
+      ETCD_NAME: etcd-2
+      ETCD_ADVERTISE_CLIENT_URLS: https://etcd-2:2379
+      ETCD_INITIAL_ADVERTISE_PEER_URLS: https://etcd-2:2380
     volumes: ["etcd-2:/var/lib/etcd"]
 
   coordinator-0:

@@ -78,10 +78,6 @@ func (k kubelet) localise(p pod, text string) string {
 			k.checkCertificate(k.pods[to.Pod], address)
 			local = append(local, k.addresses[to])
 		}
-		// A member of etcd advertises the address at which coordinators reach it.
-		if to := k.pods[coordinators[0]].Routes[address]; local == nil && len(to) == 1 && to[0].Pod == p.Name {
-			local = append(local, k.addresses[to[0]])
-		}
 		if local == nil {
 			k.t.Fatalf("%s has no such port as %s, or no Service and network policy lead there", p.Name, address)
 		}
@@ -106,7 +102,7 @@ func (k kubelet) checkCertificate(server pod, address string) {
 	host, _, err := net.SplitHostPort(address)
 	check(k.t, err)
 	for _, m := range server.Mounts {
-		if block, _ := pem.Decode(m.Files[server.Command[0]+".crt"]); block != nil {
+		if block, _ := pem.Decode(m.Files[strings.TrimSuffix(server.Command[0], "-member")+".crt"]); block != nil {
 			certificate, err := x509.ParseCertificate(block.Bytes)
 			check(k.t, err)
 			check(k.t, certificate.VerifyHostname(host))

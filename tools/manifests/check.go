@@ -26,12 +26,25 @@ func (c *cluster) checkPod(p *pod) {
 	c.require(outer != nil && is(outer.RunAsNonRoot, true) &&
 		outer.SeccompProfile != nil && outer.SeccompProfile.Type == corev1.SeccompProfileTypeRuntimeDefault &&
 		!spec.HostNetwork && !spec.HostPID && !spec.HostIPC && is(spec.AutomountServiceAccountToken, false) &&
-		inner != nil && !is(inner.Privileged, true) && is(inner.AllowPrivilegeEscalation, false) && is(inner.ReadOnlyRootFilesystem, true) &&
+		inner != nil && !is(inner.Privileged, true) && is(inner.AllowPrivilegeEscalation, false) &&
 		inner.Capabilities != nil && slices.Contains(inner.Capabilities.Drop, "ALL") && len(inner.Capabilities.Add) == 0,
 		p.Name, "its security context is not restricted")
 
+	c.require(inner != nil && is(inner.ReadOnlyRootFilesystem, true) || !requests.StorageEphemeral().IsZero(), p.Name, "needs a read-only root, or a request for the scratch that it keeps there")
+
+	c.require(len(container.EnvFrom) == 0 || len(container.Command) == 1 && len(container.Args)+len(container.Env) == 0, p.Name, "an argument or an env entry would override its ConfigMaps")
+	c.checkEviction(p)
+}
+
+// checkEviction checks that nothing keeps a plain 'kubectl drain' from a pod.
+func (c *cluster) checkEviction(p *pod) {
+	c.require(!slices.ContainsFunc(p.template.Spec.Volumes, func(v corev1.Volume) bool { return v.EmptyDir != nil }), p.Name, "an emptyDir stops a drain")
 	budgets := slices.DeleteFunc(all[*policyv1.PodDisruptionBudget](c), func(b *policyv1.PodDisruptionBudget) bool { return !selects(b.Spec.Selector, p) })
-	c.require(len(budgets) == 1, p.Name, "has %d disruption budgets, and eviction needs one", len(budgets))
+	// An etcd member that is not ready may be the one that a quorum waits for.
+	if c.require(len(budgets) == 1, p.Name, "has %d disruption budgets, and eviction needs one", len(budgets)) && len(p.claims) == 0 {
+		policy := budgets[0].Spec.UnhealthyPodEvictionPolicy
+		c.require(policy != nil && *policy == policyv1.AlwaysAllow, p.Name, "it could not be evicted while it is unhealthy")
+	}
 }
 
 // checkTargets checks that whatever names pods finds some.
@@ -45,6 +58,9 @@ func (c *cluster) checkTargets(pods []*pod) {
 	}
 	for _, scaler := range all[*scaledObject](c) {
 		scaled = append(scaled, scaler.Spec.ScaleTargetRef)
+		for _, trigger := range scaler.Spec.Triggers {
+			c.require(trigger.Metadata["ignoreNullValues"] == "false" && scaler.Spec.Fallback.Replicas > 0, scaler.Name, "without metrics KEDA would leave no worker")
+		}
 	}
 	if c.require(len(scaled) == 1, "worker", "has %d autoscalers, and needs one", len(scaled)) {
 		found := slices.ContainsFunc(pods, func(p *pod) bool { return p.workload == scaled[0].Name && p.subdomain == "" })

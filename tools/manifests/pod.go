@@ -81,10 +81,7 @@ func (c *cluster) resolve(p *pod) {
 	container := p.container()
 	c.resolveEnv(p)
 	for _, arg := range slices.Concat(container.Command, container.Args) {
-		for name, value := range p.Env {
-			arg = strings.ReplaceAll(arg, "$("+name+")", value)
-		}
-		p.Command = append(p.Command, arg)
+		p.Command = append(p.Command, p.expand(arg))
 	}
 	for _, m := range container.VolumeMounts {
 		p.Mounts = append(p.Mounts, c.resolveMount(p, m))
@@ -97,6 +94,14 @@ func (c *cluster) resolve(p *pod) {
 			p.Probes = append(p.Probes, endpoint{p.Name, p.port(probe.HTTPGet.Port), probe.HTTPGet.Path})
 		}
 	}
+}
+
+// expand replaces each $(NAME) of a variable that is set by now.
+func (p *pod) expand(text string) string {
+	for name, value := range p.Env {
+		text = strings.ReplaceAll(text, "$("+name+")", value)
+	}
+	return text
 }
 
 func (c *cluster) resolveEnv(p *pod) {
@@ -117,11 +122,9 @@ func (c *cluster) resolveEnv(p *pod) {
 	for _, v := range p.container().Env {
 		switch from := v.ValueFrom; {
 		case from == nil:
-			p.Env[v.Name] = v.Value
+			p.Env[v.Name] = p.expand(v.Value)
 		case from.FieldRef != nil && from.FieldRef.FieldPath == "metadata.name":
 			p.Env[v.Name] = p.Name
-		case from.ResourceFieldRef != nil && from.ResourceFieldRef.Resource == "requests.cpu":
-			p.Env[v.Name] = fmt.Sprint(new(p.container().Resources.Requests).Cpu().Value())
 		default:
 			c.require(false, p.Name, "this tool does not know the source of %s", v.Name)
 		}
@@ -141,11 +144,20 @@ func (c *cluster) resolveMount(p *pod, m corev1.VolumeMount) mount {
 		}
 	case volumes[i].PersistentVolumeClaim != nil:
 		if claim, ok := needed[*corev1.PersistentVolumeClaim](c, p, volumes[i].PersistentVolumeClaim.ClaimName); ok {
-			c.require(slices.Contains(claim.Spec.AccessModes, corev1.ReadWriteMany), claim.Name, "a shared claim must be ReadWriteMany")
+			c.require(slices.Contains(claim.Spec.AccessModes, corev1.ReadWriteMany) || p.keepsToOneNode(), claim.Name, "a shared claim must be ReadWriteMany, or its pods on one node")
 			resolved.Volume = claim.Name
 		}
 	default:
 		c.require(volumes[i].EmptyDir != nil, p.Name, "this tool does not know the kind of volume %q", m.Name)
 	}
 	return resolved
+}
+
+// keepsToOneNode reports whether the pod must run beside others of its kind.
+func (p *pod) keepsToOneNode() bool {
+	affinity := p.template.Spec.Affinity
+	return affinity != nil && affinity.PodAffinity != nil &&
+		slices.ContainsFunc(affinity.PodAffinity.RequiredDuringSchedulingIgnoredDuringExecution, func(term corev1.PodAffinityTerm) bool {
+			return term.TopologyKey == corev1.LabelHostname && selects(term.LabelSelector, p)
+		})
 }

@@ -33,7 +33,11 @@ type scaledObject struct {
 		MaxReplicaCount int32                                     `json:"maxReplicaCount"`
 		PollingInterval int32                                     `json:"pollingInterval"`
 		CooldownPeriod  int32                                     `json:"cooldownPeriod"`
-		Triggers        []struct {
+		Fallback        struct {
+			FailureThreshold int32 `json:"failureThreshold"`
+			Replicas         int32 `json:"replicas"`
+		} `json:"fallback"`
+		Triggers []struct {
 			Type     string            `json:"type"`
 			Metadata map[string]string `json:"metadata"`
 		} `json:"triggers"`

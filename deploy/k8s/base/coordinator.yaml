@@ -25,19 +25,9 @@ spec:
           image: keybeat
           imagePullPolicy: IfNotPresent
           command: [coordinator]
-          args:
-            - --listen=0.0.0.0:7070
-            - --http-listen=0.0.0.0:9090
-            - --log-format=json
-            - --tls-cert=/etc/keybeat/coordinator.crt
-            - --tls-key=/etc/keybeat/coordinator.key
-            - --submitter-token-file=/etc/keybeat/submitter.token
-            - --worker-token-file=/etc/keybeat/worker.token
-            - --etcd=https://etcd-0.etcd:2379,https://etcd-1.etcd:2379,https://etcd-2.etcd:2379
-            - --etcd-ca=/etc/keybeat/etcd-ca.crt
-            - --etcd-cert=/etc/keybeat/etcd-client.crt
-            - --etcd-key=/etc/keybeat/etcd-client.key
+          # No args and no env: either would override the ConfigMaps. Of these, the later wins.
           envFrom:
+            - configMapRef: {name: coordinator}
             - configMapRef: {name: store}
           ports:
             - {name: grpc, containerPort: 7070}
@@ -73,6 +63,7 @@ metadata:
   name: coordinator
 spec:
   minAvailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels: {app.kubernetes.io/component: coordinator}
 ---

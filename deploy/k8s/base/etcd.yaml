@@ -3,10 +3,10 @@ kind: StatefulSet
 metadata:
   name: etcd
 spec:
-  # Fixed: --initial-cluster, the coordinators and the certificate name three members.
+  # Fixed: ETCD_INITIAL_CLUSTER, the coordinators and the certificate name three members.
   replicas: 3
   serviceName: etcd
-  podManagementPolicy: Parallel # none is ready until two are up
+  podManagementPolicy: Parallel # none is ready without the others
   selector:
     matchLabels: {app.kubernetes.io/component: etcd}
   template:
@@ -23,48 +23,51 @@ spec:
         - name: etcd
           image: keybeat-etcd
           imagePullPolicy: IfNotPresent
-          command: [etcd]
-          args:
-            - --name=$(POD)
-            - --data-dir=/var/lib/etcd/data
-            - --initial-cluster=etcd-0=https://etcd-0.etcd:2380,etcd-1=https://etcd-1.etcd:2380,etcd-2=https://etcd-2.etcd:2380
-            - --initial-cluster-token=keybeat
-            - --auto-compaction-retention=1h
-            - --listen-metrics-urls=http://0.0.0.0:2381
-            - --listen-client-urls=https://0.0.0.0:2379
-            - --advertise-client-urls=https://$(POD).etcd:2379
-            - --client-cert-auth
-            - --trusted-ca-file=/etc/keybeat/etcd-ca.crt
-            - --cert-file=/etc/keybeat/etcd.crt
-            - --key-file=/etc/keybeat/etcd.key
-            - --listen-peer-urls=https://0.0.0.0:2380
-            - --initial-advertise-peer-urls=https://$(POD).etcd:2380
-            - --peer-client-cert-auth
-            - --peer-trusted-ca-file=/etc/keybeat/etcd-ca.crt
-            - --peer-cert-file=/etc/keybeat/etcd.crt
-            - --peer-key-file=/etc/keybeat/etcd.key
-            # A peer is known by the name in its certificate, since its address changes.
-            - --peer-cert-allowed-cn=etcd
-            - --peer-skip-client-san-verification
+          # etcd, which without data joins under a new identity or waits. It takes no flags.
+          command: [etcd-member]
           env:
-            - name: POD
+            - name: ETCD_NAME
               valueFrom:
                 fieldRef: {fieldPath: metadata.name}
+            - {name: ETCD_DATA_DIR, value: /var/lib/etcd/data}
+            - name: ETCD_INITIAL_CLUSTER
+              value: etcd-0=https://etcd-0.etcd:2380,etcd-1=https://etcd-1.etcd:2380,etcd-2=https://etcd-2.etcd:2380
+            - {name: ETCD_AUTO_COMPACTION_RETENTION, value: 1h}
+            - {name: ETCD_LISTEN_METRICS_URLS, value: "http://0.0.0.0:2381"}
+            - {name: ETCD_LISTEN_CLIENT_URLS, value: "https://0.0.0.0:2379"}
+            - {name: ETCD_ADVERTISE_CLIENT_URLS, value: "https://$(ETCD_NAME).etcd:2379"}
+            - {name: ETCD_CLIENT_CERT_AUTH, value: "true"}
+            - {name: ETCD_TRUSTED_CA_FILE, value: /etc/keybeat/etcd-ca.crt}
+            - {name: ETCD_CERT_FILE, value: /etc/keybeat/etcd.crt}
+            - {name: ETCD_KEY_FILE, value: /etc/keybeat/etcd.key}
+            - {name: ETCD_LISTEN_PEER_URLS, value: "https://0.0.0.0:2380"}
+            - {name: ETCD_INITIAL_ADVERTISE_PEER_URLS, value: "https://$(ETCD_NAME).etcd:2380"}
+            - {name: ETCD_PEER_CLIENT_CERT_AUTH, value: "true"}
+            - {name: ETCD_PEER_TRUSTED_CA_FILE, value: /etc/keybeat/etcd-ca.crt}
+            - {name: ETCD_PEER_CERT_FILE, value: /etc/keybeat/etcd.crt}
+            - {name: ETCD_PEER_KEY_FILE, value: /etc/keybeat/etcd.key}
+            # A peer is known by the name in its certificate, since its address changes.
+            - {name: ETCD_PEER_CERT_ALLOWED_CN, value: etcd}
+            - {name: ETCD_PEER_SKIP_CLIENT_SAN_VERIFICATION, value: "true"}
+            # So that 'kubectl exec etcd-0 -- etcdctl' needs no flags.
+            - {name: ETCDCTL_CACERT, value: /etc/keybeat/etcd-ca.crt}
+            - {name: ETCDCTL_CERT, value: /etc/keybeat/etcd.crt}
+            - {name: ETCDCTL_KEY, value: /etc/keybeat/etcd.key}
           ports:
             - {name: client, containerPort: 2379}
             - {name: peer, containerPort: 2380}
             - {name: metrics, containerPort: 2381}
           startupProbe:
             httpGet: {path: /livez, port: metrics}
-            periodSeconds: 5
-            failureThreshold: 60
+            periodSeconds: 2
+            failureThreshold: 150
           livenessProbe:
             httpGet: {path: /livez, port: metrics}
             timeoutSeconds: 5
             failureThreshold: 6
           readinessProbe:
             httpGet: {path: /readyz, port: metrics}
-            periodSeconds: 5
+            periodSeconds: 2
             timeoutSeconds: 5
           resources:
             requests: {cpu: 250m, memory: 512Mi}

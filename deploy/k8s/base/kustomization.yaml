@@ -6,6 +6,16 @@ resources: [etcd.yaml, coordinator.yaml, worker.yaml, network.yaml]
 labels:
   - pairs: {app.kubernetes.io/name: keybeat}
     includeSelectors: true
+configMapGenerator:
+  - {name: coordinator, envs: [coordinator.env]}
+  - {name: worker, envs: [worker.env]}
 patches:
   - path: restricted.yaml
     target: {kind: Deployment|StatefulSet}
+  # A worker's scratch is /tmp in its container's own layer, since an emptyDir
+  # would stop a plain 'kubectl drain'. The programs and /etc belong to root.
+  - target: {kind: Deployment, name: worker}
+    patch: |
+      - op: replace
+        path: /spec/template/spec/containers/0/securityContext/readOnlyRootFilesystem
+        value: false

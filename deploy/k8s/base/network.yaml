@@ -28,15 +28,16 @@ spec:
         - podSelector:
             matchLabels: {app.kubernetes.io/component: coordinator}
       ports: [{port: 2379}]
+    # A member without data asks to join as a client.
     - from:
         - podSelector:
             matchLabels: {app.kubernetes.io/component: etcd}
-      ports: [{port: 2380}]
+      ports: [{port: 2379}, {port: 2380}]
   egress:
     - to:
         - podSelector:
             matchLabels: {app.kubernetes.io/component: etcd}
-      ports: [{port: 2380}]
+      ports: [{port: 2379}, {port: 2380}]
 ---
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy

@@ -1,4 +1,4 @@
-# The "restricted" Pod Security Standard, and a read-only root, for every pod.
+# The "restricted" Pod Security Standard for every pod, and a read-only root.
 - op: add
   path: /spec/template/spec/securityContext
   value:

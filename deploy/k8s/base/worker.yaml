@@ -17,22 +17,9 @@ spec:
           image: keybeat
           imagePullPolicy: IfNotPresent
           command: [worker]
-          args:
-            - --coordinator=coordinator:7070
-            - --http-listen=0.0.0.0:9090
-            - --log-format=json
-            - --tls-ca=/etc/keybeat/ca.crt
-            - --token-file=/etc/keybeat/worker.token
-          env:
-            - {name: TMPDIR, value: /scratch}
-            - name: KEYBEAT_NAME
-              valueFrom:
-                fieldRef: {fieldPath: metadata.name}
-            # A task for each core that it asks for, however many the node has.
-            - name: KEYBEAT_WORKERS
-              valueFrom:
-                resourceFieldRef: {resource: requests.cpu}
+          # No args and no env: either would override the ConfigMaps. Of these, the later wins.
           envFrom:
+            - configMapRef: {name: worker}
             - configMapRef: {name: store}
           ports:
             - {name: metrics, containerPort: 9090}
@@ -43,16 +30,14 @@ spec:
             httpGet: {path: /readyz, port: metrics}
             periodSeconds: 5
           resources:
+            # Change KEYBEAT_WORKERS in worker.env with the cores.
             requests: {cpu: "2", memory: 1Gi, ephemeral-storage: 2Gi}
             limits: {memory: 4Gi}
           volumeMounts:
             - {name: secrets, mountPath: /etc/keybeat, readOnly: true}
-            - {name: scratch, mountPath: /scratch}
       volumes:
         - name: secrets
           secret: {secretName: worker, defaultMode: 0440}
-        - name: scratch
-          emptyDir: {}
 ---
 # A worker with tasks uses all its cores, and one without uses none.
 apiVersion: autoscaling/v2
@@ -75,5 +60,7 @@ metadata:
   name: worker
 spec:
   maxUnavailable: 50%
+  # A worker that crashes or is set aside does no work, and must not hold up a drain.
+  unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels: {app.kubernetes.io/component: worker}

@@ -8,6 +8,8 @@ spec:
   maxReplicaCount: 50
   pollingInterval: 15
   cooldownPeriod: 300 # far longer than a failover, during which the gauges are 0
+  # After a minute without an answer, jobs go on with a few workers.
+  fallback: {failureThreshold: 4, replicas: 2}
   triggers:
     - type: prometheus
       metadata:
@@ -15,3 +17,5 @@ spec:
         # Running tasks count, so that the last ones keep their workers.
         query: sum(keybeat_queue_depth) + sum(keybeat_tasks_running)
         threshold: "8" # tasks for each worker
+        # No series means that Prometheus does not scrape. By default KEDA takes that for an empty queue.
+        ignoreNullValues: "false"
