@@ -2,7 +2,7 @@ version: "2"
 run:
   timeout: 15m
   allow-parallel-runners: true
-  build-tags: [cluster]
+  build-tags: [cluster, kubernetes]
 linters:
   default: standard
   enable: [bodyclose, copyloopvar, errorlint, misspell, nilerr, nolintlint, revive, unconvert, unparam, usetesting]

@@ -49,6 +49,7 @@ func TestInContainers(t *testing.T) {
 		if _, err := try(t, env, "keybeat", "jobs", "--token-file", ""); err == nil || !strings.Contains(err.Error(), "credential") {
 			t.Errorf("a call without a token: %v", err)
 		}
+		c.renew()
 	})
 	t.Run("Faults", func(t *testing.T) {
 		env := slices.Concat(images, trialSettings, s3Keys, []string{"KEYBEAT_STORE=s3://keybeat/store" + s3Settings("s3:9000"), "KEYBEAT_INSECURE=true", "KEYBEAT_WORKERS=1"})
@@ -95,6 +96,27 @@ func composeUp(t *testing.T, compose, env []string, scale string, services ...st
 	})
 	c.compose(append([]string{"up", "-d", "--scale", scale}, services...)...)
 	return c
+}
+
+// renew follows docs/deployment.md, and has a job done after each step.
+func (c *containers) renew() {
+	t, addresses := c.t, strings.Join(c.addresses, ",")
+	here, err := os.Getwd()
+	check(t, err)
+	// The page's commands, led to this project.
+	prelude := fmt.Sprintf(`docker() { shift; (cd %q && command %s "$@"); }; keybeat() { %q "$@"; }; cd %q`,
+		here, strings.Join(c.command, " "), program(t, "keybeat"), filepath.Dir(c.secrets))
+	old := handOut(t, c.secrets)
+	var env []string
+	for i, step := range []string{"trust", "switch", "drop"} {
+		c.run("bash", "-ec", fmt.Sprintf("%s; step=%s\n%s", prelude, step, procedure(t, "deployment.md", "Renew with Compose")[0]))
+		if step == "trust" {
+			env = submitterEnv(handOut(t, c.secrets), addresses)
+		}
+		a := newArchive(t, t.TempDir(), 1, float64(130+10*i))
+		a.analyse(t, env, a.dir)
+	}
+	expectRefusal(t, env, old)
 }
 
 func (c *containers) run(args ...string) string {
