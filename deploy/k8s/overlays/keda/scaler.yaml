@@ -7,7 +7,7 @@ spec:
   minReplicaCount: 0
   maxReplicaCount: 50
   pollingInterval: 15
-  cooldownPeriod: 300 # far longer than a failover, during which the gauges are 0
+  cooldownPeriod: 300 # far longer than a failover
   # After a minute without an answer, jobs go on with a few workers.
   fallback: {failureThreshold: 4, replicas: 2}
   triggers:
@@ -15,7 +15,8 @@ spec:
       metadata:
         serverAddress: http://prometheus.monitoring:9090
         # Running tasks count, so that the last ones keep their workers.
-        query: sum(keybeat_queue_depth) + sum(keybeat_tasks_running)
+        # A standby's gauges are 0, so there is no answer unless a leader is scraped.
+        query: (sum(keybeat_queue_depth) + sum(keybeat_tasks_running)) and (sum(keybeat_leader) > 0)
         threshold: "8" # tasks for each worker
-        # No series means that Prometheus does not scrape. By default KEDA takes that for an empty queue.
+        # By default KEDA would take no answer for an empty queue.
         ignoreNullValues: "false"
