@@ -43,12 +43,13 @@ func TestInContainers(t *testing.T) {
 		}
 	})
 	t.Run("AsShipped", func(t *testing.T) {
-		c := composeUp(t, compose, images, "worker=2", "etcd-0", "etcd-1", "etcd-2", "coordinator-0", "coordinator-1", "worker")
+		c := composeUp(t, compose, slices.Concat(images, s3Keys), "worker=2", "etcd-0", "etcd-1", "etcd-2", "coordinator-0", "coordinator-1", "worker")
 		a, env := newArchive(t, t.TempDir(), 2, 120), submitterEnv(c.secrets, strings.Join(c.addresses, ","))
 		a.analyse(t, env, a.dir)
 		if _, err := try(t, env, "keybeat", "jobs", "--token-file", ""); err == nil || !strings.Contains(err.Error(), "credential") {
 			t.Errorf("a call without a token: %v", err)
 		}
+		c.backUpAndRestore(env)
 		c.renew()
 	})
 	t.Run("Faults", func(t *testing.T) {
@@ -78,7 +79,9 @@ func composeUp(t *testing.T, compose, env []string, scale string, services ...st
 		addresses: []string{freeAddress(t), freeAddress(t)}, s3Address: freeAddress(t),
 	}
 	run(t, nil, "keybeat", "secrets", c.secrets)
-	c.command = slices.Concat(compose, []string{"-p", c.project, "-f", filepath.Join(dir, "compose.yaml"), "-f", "testdata/compose.test.yaml"})
+	additions, err := filepath.Abs("testdata/compose.test.yaml")
+	check(t, err)
+	c.command = slices.Concat(compose, []string{"-p", c.project, "-f", filepath.Join(dir, "compose.yaml"), "-f", additions})
 	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "AWS_") || strings.HasPrefix(v, "KEYBEAT_") })
 	c.env = slices.Concat(inherited, env, []string{
 		"PUBLISH_0=" + c.addresses[0], "PUBLISH_1=" + c.addresses[1], "PUBLISH_S3=" + c.s3Address, "S3_PROGRAM=" + program(t, "s3"), "COMPOSE_HTTP_TIMEOUT=180",
@@ -95,28 +98,18 @@ func composeUp(t *testing.T, compose, env []string, scale string, services ...st
 		c.compose("down", "--volumes")
 	})
 	c.compose(append([]string{"up", "-d", "--scale", scale}, services...)...)
+	c.awaitEtcd()
 	return c
 }
 
-// renew follows docs/deployment.md, and has a job done after each step.
-func (c *containers) renew() {
-	t, addresses := c.t, strings.Join(c.addresses, ",")
-	here, err := os.Getwd()
-	check(t, err)
-	// The page's commands, led to this project.
-	prelude := fmt.Sprintf(`docker() { shift; (cd %q && command %s "$@"); }; keybeat() { %q "$@"; }; cd %q`,
-		here, strings.Join(c.command, " "), program(t, "keybeat"), filepath.Dir(c.secrets))
-	old := handOut(t, c.secrets)
-	var env []string
-	for i, step := range []string{"trust", "switch", "drop"} {
-		c.run("bash", "-ec", fmt.Sprintf("%s; step=%s\n%s", prelude, step, procedure(t, "deployment.md", "Renew with Compose")[0]))
-		if step == "trust" {
-			env = submitterEnv(handOut(t, c.secrets), addresses)
-		}
-		a := newArchive(t, t.TempDir(), 1, float64(130+10*i))
-		a.analyse(t, env, a.dir)
+// awaitEtcd returns when all three members vote. They join one after another.
+func (c *containers) awaitEtcd() {
+	for _, member := range etcdMembers {
+		await(c.t, member+" to vote", func() error {
+			_, err := output(exec.Command("docker", "exec", c.id(member), "etcdctl", "get", "any")) // a learner refuses
+			return err
+		})
 	}
-	expectRefusal(t, env, old)
 }
 
 func (c *containers) run(args ...string) string {

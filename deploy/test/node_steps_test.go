@@ -144,6 +144,7 @@ func (j *pacedJob) backUpAndRestore() {
 	later := submit(j.T, j.env, newArchive(j.T, j.TempDir(), 1, 90).dir)
 	j.advance()
 	j.follow("Restore", 0)
+	j.follow("Restore", 1)
 	if jobs := query(j, (*client.Conn).Jobs); slices.ContainsFunc(jobs, func(job *pb.Job) bool { return job.Id == later }) {
 		j.Errorf("a job from after the backup is there: %v", jobs)
 	}
