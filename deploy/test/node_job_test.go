@@ -24,7 +24,7 @@ const publicName = "ecg.example.org"
 
 // A pacedJob is a job at a site, as its submitter sees it.
 type pacedJob struct {
-	site
+	operator
 	archive archive
 	pacer   *pacer
 	id      string
@@ -36,12 +36,12 @@ type pacedJob struct {
 
 // submitPaced submits the archive at url, whose files are in folder. There are
 // no workers meanwhile, since the pacer must wait until the coordinator has seen the files.
-func (s site) submitPaced(a archive, url, folder string) *pacedJob {
-	j := &pacedJob{site: s, archive: a}
+func (o operator) submitPaced(a archive, url, folder string) *pacedJob {
+	j := &pacedJob{operator: o, archive: a}
 	j.takeCredentials()
 	j.stopWorkers()
-	j.id = submit(s.T, j.env, url)
-	j.pacer = startPacer(s.T, folder, a.records)
+	j.id = submit(o.T, j.env, url)
+	j.pacer = startPacer(o.T, folder, a.records)
 	j.kubectl("scale deployment/worker --replicas=1")
 	j.advance()
 	j.say("the job is under way")

@@ -23,50 +23,50 @@ func smallSite(t *testing.T, overlay string, settings ...string) string {
 }
 
 func TestOnANodeSharedVolume(t *testing.T) {
-	s := newSite(t)
-	s.provide("ReadWriteMany", "500Gi", "shared")
-	s.prepare(filepath.Join(repository, "bin/_release"), smallSite(t, "shared-volume"))
-	s.apply()
+	o := newOperator(t)
+	o.provide("ReadWriteMany", "500Gi", "shared")
+	o.prepare(filepath.Join(repository, "bin/_release"), smallSite(t, "shared-volume"))
+	o.apply()
 	a := newArchive(t, t.TempDir(), manyRecords, recordSeconds)
-	url, folder := s.copyArchive(a)
-	j := s.submitPaced(a, url, folder)
+	url, folder := o.copyArchive(a)
+	j := o.submitPaced(a, url, folder)
 	j.smoothStep("upgrade from the release's manifests", func() {
-		s.checkOut(repository)
-		s.apply()
+		o.checkOut(repository)
+		o.apply()
 	})
 	j.meetEveryFault("etcd-0")
 	j.finish()
 }
 
 func TestOnANodeS3(t *testing.T) {
-	s := newSite(t)
+	o := newOperator(t)
 	address, dir := os.Getenv("NODE_IP")+":9000", t.TempDir()
 	start(t, "s3", s3Keys, "s3", "-listen", address, "-dir", dir, "keybeat")
 	awaitOK(t, "GET", "http://"+address+"/health")
 	bucket := s3Server{address: address}
-	s.prepare(repository, smallSite(t, "s3",
+	o.prepare(repository, smallSite(t, "s3",
 		"KEYBEAT_STORE="+bucket.url("store"), "KEYBEAT_ALLOW_ROOT="+bucket.url("archive"), "KEYBEAT_INSECURE=true", "AWS_EC2_METADATA_DISABLED=true"))
-	s.write("s3.env", strings.Join(s3Keys, "\n"))
-	s.follow("Install", 1)
-	s.apply()
+	o.write("s3.env", strings.Join(s3Keys, "\n"))
+	o.follow("Install", 1)
+	o.apply()
 	a := newArchive(t, filepath.Join(dir, "buckets/keybeat/archive"), manyRecords, recordSeconds)
-	j := s.submitPaced(a, "s3://keybeat/archive", a.dir)
+	j := o.submitPaced(a, "s3://keybeat/archive", a.dir)
 	j.meetEveryFault("etcd-2")
 	j.finish()
 }
 
 func TestOnANodeLaptop(t *testing.T) {
-	s := newSite(t)
-	s.provide("ReadWriteOnce", "10Gi", "shared")
-	s.prepare(repository, "resources: [../overlays/laptop]\n")
-	s.kubectl("create quota laptop --hard=requests.cpu=1,requests.memory=2Gi")
-	s.apply()
+	o := newOperator(t)
+	o.provide("ReadWriteOnce", "10Gi", "shared")
+	o.prepare(repository, "resources: [../overlays/laptop]\n")
+	o.kubectl("create quota laptop --hard=requests.cpu=1,requests.memory=2Gi")
+	o.apply()
 	a := newArchive(t, t.TempDir(), fewRecords, recordSeconds)
-	url, folder := s.copyArchive(a)
-	j := s.submitPaced(a, url, folder)
+	url, folder := o.copyArchive(a)
+	j := o.submitPaced(a, url, folder)
 	j.smoothStep("rolling restart of everything", func() { j.restart("statefulset/etcd deployment/coordinator deployment/worker") })
 	j.step("the HPA reads the workers' CPU use", func() {
-		s.kubectl("wait hpa/worker --for=jsonpath='{.status.currentMetrics[0].resource.current.averageUtilization}' --timeout=3m")
+		o.kubectl("wait hpa/worker --for=jsonpath='{.status.currentMetrics[0].resource.current.averageUtilization}' --timeout=3m")
 	})
 	j.step("backup and restore", j.backUpAndRestore)
 	j.finish()
