@@ -79,9 +79,9 @@ func (o operator) kubectl(args string) string {
 }
 
 // follow runs a block of commands from docs/kubernetes.md.
-func (o operator) follow(heading string, block int, variables ...string) string {
+func (o operator) follow(heading string, block int, variables ...string) {
 	o.Helper()
-	return o.sh(procedure(o.T, "kubernetes.md", heading)[block], variables...)
+	o.sh(procedure(o.T, "kubernetes.md", heading)[block], variables...)
 }
 
 func (o operator) write(name, content string) {
