@@ -147,7 +147,7 @@ func (r *trial) restartEtcd(members ...string) {
 }
 
 func (r *trial) loseStore() {
-	missed := r.expectLog("waiting for the store", r.workers()...)
+	missed := r.expectLog("it cannot use the store", r.workers()...)
 	r.stir()
 	r.kill("s3")
 	missed()
