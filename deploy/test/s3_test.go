@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -112,4 +113,25 @@ func countFiles(dir string) (n int) {
 		return nil
 	})
 	return n
+}
+
+func TestS3EmptiesAFolderOfManyPages(t *testing.T) {
+	useTestKeys(t)
+	s3 := startS3(t)
+	s, err := store.Open(t.Context(), s3.url("store"))
+	check(t, err)
+	defer s.Close()
+	kept := store.ObjectKey("f", 7, 1, "kept")
+	keys := []string{kept, store.ObjectKey("f", store.MaxRecords-1, 1, "last"), store.JobPrefix("f") + "probe-0", store.PartKey("other", []byte{0})}
+	for i := range store.MaxDelete + 256 {
+		keys = append(keys, store.ObjectKey("f", uint32(i%10), uint64(i), "scratch"), store.PartKey("f", []byte{byte(i)}))
+	}
+	for _, key := range keys {
+		file := filepath.Join(s3.bucket, "store", key)
+		check(t, errors.Join(os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, nil, 0o666)))
+	}
+	check(t, s.DeleteJob(t.Context(), "f", func(key string) bool { return key == kept }))
+	if left, err := s.List(t.Context(), "v1/"); err != nil || !slices.Equal(left, []string{kept, keys[3]}) {
+		t.Errorf("%d objects are left (%v)", len(left), err)
+	}
 }

@@ -37,19 +37,21 @@ func (c *Coordinator) doChores(ctx context.Context, q *queue.Queue) {
 	}
 }
 
+// doChore goes by listings, which also find what attempts left that never reported.
 func (c *Coordinator) doChore(ctx context.Context, chore queue.Chore) error {
-	folder := chore.Folder()
 	if record, keep, isRecord := chore.Record(); isRecord {
-		return c.clean(ctx, chore, store.RecordPrefix(folder, record), func(key string) bool { return isResult(key, folder, record, keep) })
+		folder := chore.Folder()
+		prefix := store.RecordPrefix(folder, record)
+		return errors.Join(c.abortUploads(ctx, chore, prefix), c.Store.DeleteExcept(ctx, prefix, func(key string) bool { return isResult(key, folder, record, keep) }))
 	}
-	group, ctx := errgroup.WithContext(ctx)
+	var group errgroup.Group
 	group.SetLimit(choresAtOnce)
 	for folder, used := range chore.Keep {
 		group.Go(func() error {
-			return c.clean(ctx, chore, store.JobPrefix(folder), func(key string) bool {
+			return errors.Join(c.abortUploads(ctx, chore, store.JobPrefix(folder)), c.Store.DeleteJob(ctx, folder, func(key string) bool {
 				record, ok := store.RecordOf(folder, key)
 				return ok && isResult(key, folder, record, used(record))
-			})
+			}))
 		})
 	}
 	return group.Wait()
@@ -59,15 +61,14 @@ func isResult(key, folder string, record uint32, files []*pb.ResultFile) bool {
 	return slices.ContainsFunc(files, func(f *pb.ResultFile) bool { return key == store.ResultKey(folder, record, f) })
 }
 
-// clean goes by listings, which also find what attempts left that never reported.
-func (c *Coordinator) clean(ctx context.Context, chore queue.Chore, prefix string, keep func(key string) bool) error {
-	var aborting error
-	if chore.Interrupted() {
-		aborting = c.Store.AbortUploads(ctx, prefix)
+func (c *Coordinator) abortUploads(ctx context.Context, chore queue.Chore, prefix string) error {
+	if !chore.Interrupted() {
+		return nil
 	}
-	if errors.Is(aborting, errors.ErrUnsupported) {
-		c.log.Warn("unfinished uploads may stay in the bucket: grant s3:ListBucketMultipartUploads and s3:AbortMultipartUpload, and give it a lifecycle rule that aborts them", "error", aborting)
-		aborting = nil
+	err := c.Store.AbortUploads(ctx, prefix)
+	if errors.Is(err, errors.ErrUnsupported) {
+		c.log.Warn("unfinished uploads may stay in the bucket: grant s3:ListBucketMultipartUploads and s3:AbortMultipartUpload, and give it a lifecycle rule that aborts them", "error", err)
+		return nil
 	}
-	return errors.Join(aborting, c.Store.DeleteExcept(ctx, prefix, keep))
+	return err
 }

@@ -12,12 +12,13 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/keybeat/keybeat/internal/cluster/store"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
 // Limits on a submission, which docs/operations.md states.
 const (
-	maxRecords         = 100_000
+	maxRecords         = store.MaxRecords
 	maxSubmissionBytes = 64 << 20
 	maxInputBytes      = 512 << 10 // one record's description, which is one etcd value
 	maxNameBytes       = 1024

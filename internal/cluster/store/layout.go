@@ -58,6 +58,21 @@ func ResultKey(folder string, record uint32, f *pb.ResultFile) string {
 	return ObjectKey(folder, record, f.Token, task.ResultPrefix+f.Name)
 }
 
+// MaxRecords is the most that a job may have.
+const MaxRecords = 100_000
+
+// stretchesOf returns prefixes that between them start every key of a job's folder.
+func stretchesOf(folder string) []string {
+	prefixes := []string{JobPrefix(folder) + probeName}
+	for thousand := range MaxRecords / 1000 {
+		prefixes = append(prefixes, fmt.Sprintf("%s%03d", JobPrefix(folder), thousand))
+	}
+	for digit := range 16 {
+		prefixes = append(prefixes, fmt.Sprintf("%s%x", PartsPrefix(folder), digit))
+	}
+	return prefixes
+}
+
 // OriginOf returns where the result of a job's record lies.
 func OriginOf(job *pb.Job, r *pb.Record) *pb.Origin {
 	return cmp.Or(r.Origin, &pb.Origin{Folder: job.Folder, Record: r.Index})
@@ -86,6 +101,8 @@ func (s *Store) Marked(ctx context.Context, cluster string) (bool, error) {
 	return s.bucket.Exists(ctx, markKey(cluster))
 }
 
+const probeName = "probe-"
+
 // Probe writes an object of that size for a worker, reads it back and deletes it.
 // With a job's folder, it does so there.
 func (s *Store) Probe(ctx context.Context, folder, worker string, size int64) error {
@@ -93,7 +110,7 @@ func (s *Store) Probe(ctx context.Context, folder, worker string, size int64) er
 	if folder != "" {
 		prefix = JobPrefix(folder)
 	}
-	key := fmt.Sprintf("%sprobe-%x", prefix, name[:8])
+	key := fmt.Sprintf("%s%s%x", prefix, probeName, name[:8])
 	err := s.Put(ctx, key, func(w io.Writer) error { return WriteNoise(w, size) })
 	if err != nil {
 		return err

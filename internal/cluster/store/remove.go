@@ -13,8 +13,8 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// batchesAtOnce is how many batches of keys a bucket is deleting at a time.
-const batchesAtOnce = 4
+// listingsAtOnce is how many stretches of a large folder a bucket is listing and deleting at a time.
+const listingsAtOnce = 8
 
 // List returns the keys below a folder of the store; prefix ends in a slash.
 func (s *Store) List(ctx context.Context, prefix string) (keys []string, err error) {
@@ -79,21 +79,44 @@ func (s *Store) DeleteExcept(ctx context.Context, prefix string, keep func(key s
 		}, func(folder string) { _ = os.Remove(s.Path(folder)) }) // fails if something is kept
 		return cmp.Or(walking, err)
 	}
-	deletes, lasting := errgroup.WithContext(ctx)
-	deletes.SetLimit(batchesAtOnce)
-	var batch []string
-	flush := func(keys []string) { deletes.Go(func() error { return s.Delete(lasting, keys...) }) }
-	err = list(lasting, s.bucket, blob.ListOptions{Prefix: prefix}, func(o *blob.ListObject) {
+	for page := blob.FirstPageToken; len(page) > 0; {
+		var objects []*blob.ListObject
+		if objects, page, err = s.bucket.ListPage(ctx, page, MaxDelete, &blob.ListOptions{Prefix: prefix}); err != nil {
+			return err
+		}
+		if err := s.deleteListed(ctx, objects, keep); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Store) deleteListed(ctx context.Context, objects []*blob.ListObject, keep func(key string) bool) error {
+	var keys []string
+	for _, o := range objects {
 		if !keep(o.Key) {
-			batch = append(batch, o.Key)
+			keys = append(keys, o.Key)
 		}
-		if len(batch) == MaxDelete {
-			flush(batch)
-			batch = nil
-		}
-	})
-	flush(batch)
-	return cmp.Or(deletes.Wait(), err)
+	}
+	return s.Delete(ctx, keys...)
+}
+
+// DeleteJob is DeleteExcept for a job's folder. The pages of a listing come one
+// after another, so a folder of many is taken in stretches.
+func (s *Store) DeleteJob(ctx context.Context, folder string, keep func(key string) bool) error {
+	if s.dir != "" {
+		return s.DeleteExcept(ctx, JobPrefix(folder), keep)
+	}
+	objects, more, err := s.bucket.ListPage(ctx, blob.FirstPageToken, MaxDelete, &blob.ListOptions{Prefix: JobPrefix(folder)})
+	if err != nil || len(more) == 0 {
+		return cmp.Or(err, s.deleteListed(ctx, objects, keep))
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(listingsAtOnce)
+	for _, prefix := range stretchesOf(folder) {
+		group.Go(func() error { return s.DeleteExcept(ctx, prefix, keep) })
+	}
+	return group.Wait()
 }
 
 // AbortUploads removes what writers that died have left below a prefix. A bucket
