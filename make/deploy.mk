@@ -1,4 +1,4 @@
-.PHONY: image image-etcd test-cluster
+.PHONY: image image-etcd test-cluster test-compose-procedures
 
 IMAGE ?= keybeat
 ETCD_IMAGE ?= keybeat-etcd
@@ -30,3 +30,7 @@ image-etcd:
 # Needs Linux, Docker and Compose. KEYBEAT_TEST_SEED chooses the order of the faults.
 test-cluster:
 	go test -tags cluster -count 1 -timeout 20m -v -run InContainers ./deploy/test
+
+# The manual's backup, restore and renewal. They restart every container many times, which is too slow for CI.
+test-compose-procedures:
+	go test -tags cluster -count 1 -timeout 20m -v -run InContainers/AsShipped ./deploy/test -procedures

@@ -3,10 +3,13 @@
 package test
 
 import (
+	"flag"
 	"fmt"
 	"path/filepath"
 	"strings"
 )
+
+var procedures = flag.Bool("procedures", false, "also back up, restore and renew, as 'make test-compose-procedures' does")
 
 // follow runs a block of commands from docs/deployment.md on this project.
 func (c *containers) follow(heading string, block int, variables string) {

@@ -49,8 +49,10 @@ func TestInContainers(t *testing.T) {
 		if _, err := try(t, env, "keybeat", "jobs", "--token-file", ""); err == nil || !strings.Contains(err.Error(), "credential") {
 			t.Errorf("a call without a token: %v", err)
 		}
-		c.backUpAndRestore(env)
-		c.renew()
+		if *procedures {
+			c.backUpAndRestore(env)
+			c.renew()
+		}
 	})
 	t.Run("Faults", func(t *testing.T) {
 		env := slices.Concat(images, trialSettings, s3Keys, []string{"KEYBEAT_STORE=s3://keybeat/store" + s3Settings("s3:9000"), "KEYBEAT_INSECURE=true", "KEYBEAT_WORKERS=1"})

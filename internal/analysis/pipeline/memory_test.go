@@ -1,3 +1,7 @@
+// The race detector makes this test slow, and has nothing to find in it.
+
+//go:build !race
+
 package pipeline_test
 
 import (
