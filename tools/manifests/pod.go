@@ -90,7 +90,8 @@ func (c *cluster) resolve(p *pod) {
 		p.Ports = append(p.Ports, port.ContainerPort)
 	}
 	for _, probe := range []*corev1.Probe{container.StartupProbe, container.LivenessProbe, container.ReadinessProbe} {
-		if probe != nil && c.require(probe.HTTPGet != nil && p.port(probe.HTTPGet.Port) != 0, p.Name, "a probe must GET a declared port") {
+		// A probe that runs a command needs the image, so only 'make test-kubernetes' tries it.
+		if probe != nil && probe.Exec == nil && c.require(probe.HTTPGet != nil && p.port(probe.HTTPGet.Port) != 0, p.Name, "a probe must GET a declared port") {
 			p.Probes = append(p.Probes, endpoint{p.Name, p.port(probe.HTTPGet.Port), probe.HTTPGet.Path})
 		}
 	}

@@ -65,10 +65,13 @@ spec:
             httpGet: {path: /livez, port: metrics}
             timeoutSeconds: 5
             failureThreshold: 6
+          # etcd's /readyz passes some seconds before a new member serves clients, and
+          # 'endpoint health' fails while etcd is full, which would stop a rollout.
           readinessProbe:
-            httpGet: {path: /readyz, port: metrics}
-            periodSeconds: 2
-            timeoutSeconds: 5
+            exec:
+              command: [etcdctl, get, /ready, --command-timeout=4s]
+            periodSeconds: 3
+            timeoutSeconds: 10
           resources:
             requests: {cpu: 250m, memory: 512Mi}
             limits: {memory: 2Gi}
