@@ -104,13 +104,15 @@ func (q *Queue) ChoreDone(c Chore) {
 
 // storeTidied writes down the chores done on records. They can wait for one
 // another, and etcd rewrites its file for each transaction that deletes.
+// They also wait for a compaction that is due, as a backlog's history could fill etcd.
 func (q *Queue) storeTidied() {
-	for _, r := range q.tidied {
-		if !r.job.Deleting {
+	stored := 0
+	for ; stored < len(q.tidied) && !q.space.compactionDue(); stored++ {
+		if r := q.tidied[stored]; !r.job.Deleting {
 			r.tidy = true
 			q.deleteAll(r.shardKeys())
 			q.putRecord(r)
 		}
 	}
-	q.tidied = nil
+	q.tidied = slices.Delete(q.tidied, 0, stored)
 }

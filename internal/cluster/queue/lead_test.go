@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"testing"
 	"time"
 
@@ -87,12 +88,14 @@ func TestFailoverKeepsEveryState(t *testing.T) {
 // delete does chores until the job is gone.
 func (f *fixture) delete(id string) {
 	ctx, stop := context.WithCancel(f.t.Context())
+	var cleaning sync.WaitGroup
+	defer cleaning.Wait() // or it might take the next job's chore, and drop it
 	defer stop()
-	go func(q *Queue) {
-		for chore, err := q.NextChore(ctx); err == nil; chore, err = q.NextChore(ctx) {
-			q.ChoreDone(chore)
+	cleaning.Go(func() {
+		for chore, err := f.NextChore(ctx); err == nil; chore, err = f.NextChore(ctx) {
+			f.ChoreDone(chore)
 		}
-	}(f.Queue)
+	})
 	f.check(f.Delete(ctx, id))
 }
 

@@ -22,7 +22,7 @@ const (
 	endedRecordBytes = 1536
 	// writeOverheadBytes is what etcd stores beside a key and its value.
 	writeOverheadBytes = 80
-	// History is dropped early when a sixteenth of the quota has been written, or this much.
+	// History is dropped early when 1/32 of the quota has been written, or this much.
 	maxHistoryBytes = 12 << 20
 	measureEvery    = 5 * time.Second
 	compactTimeout  = time.Minute
@@ -44,9 +44,14 @@ type space struct {
 }
 
 func (s *space) wrote(bytes int) {
-	if last := s.last.Load(); last != nil && s.history.Add(int64(bytes+writeOverheadBytes)) > min(last.QuotaBytes/16, maxHistoryBytes) {
+	if s.history.Add(int64(bytes + writeOverheadBytes)); s.compactionDue() {
 		signal(s.crowded)
 	}
+}
+
+func (s *space) compactionDue() bool {
+	last := s.last.Load()
+	return last != nil && s.history.Load() > min(last.QuotaBytes/32, maxHistoryBytes)
 }
 
 func (q *Queue) measure(ctx context.Context) (etcd.Space, error) {

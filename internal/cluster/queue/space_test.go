@@ -16,12 +16,15 @@ import (
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
-const smallQuota = 4 << 20
+const (
+	smallQuota      = 4 << 20
+	largeJobRecords = 100
+)
 
 // submitLarge submits a job that takes about a twentieth of that quota.
 func (f *fixture) submitLarge(n int) (string, error) {
 	id, request := fmt.Sprintf("%04d", n), &pb.SubmitRequest{}
-	for i := range 100 {
+	for i := range largeJobRecords {
 		request.Inputs = append(request.Inputs, &pb.Input{Name: fmt.Sprint(i, strings.Repeat("r", 1000))})
 	}
 	_, err := f.Submit(f.t.Context(), &pb.StoredJob{Id: id}, request)
@@ -50,6 +53,13 @@ func TestJobsAreRefusedBeforeEtcdIsFull(t *testing.T) {
 	if _, err := f.submitLarge(0); err != nil {
 		t.Errorf("a job that exists was refused: %v", err)
 	}
+	// The store was down so far. Each of its chores now rewrites a record.
+	for range jobs * largeJobRecords {
+		chore, err := f.NextChore(t.Context())
+		f.check(err)
+		f.ChoreDone(chore)
+	}
+	f.until(func() bool { f.wantState("0000", done); return f.countKeys(shardsPrefix) == 0 })
 	f.delete("0000")
 	f.delete("0001")
 	_, err := f.submitLarge(jobs)
