@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
 	"sync"
 	"time"
 
@@ -114,24 +112,6 @@ func (c Config) ForgetWorkers(ctx context.Context) (bool, error) { return c.forg
 func (c Config) forget(ctx context.Context, prefix string) (bool, error) {
 	response, err := c.Etcd.Delete(ctx, c.WithDefaults().Prefix+prefix, clientv3.WithPrefix())
 	return err == nil && response.Deleted > 0, err
-}
-
-// watchLeases ends the session of each worker whose key etcd deletes.
-func (q *Queue) watchLeases(ctx context.Context, loaded int64) error {
-	prefix := q.Prefix + workersPrefix
-	for changes := range q.Etcd.Watch(clientv3.WithRequireLeader(ctx), prefix, clientv3.WithPrefix(), clientv3.WithFilterPut(), clientv3.WithRev(loaded+1), clientv3.WithProgressNotify()) {
-		if err := changes.Err(); err != nil {
-			return fmt.Errorf("watching the workers' leases: %w", err)
-		}
-		q.mu.Lock()
-		for _, event := range changes.Events {
-			id, _ := strconv.ParseInt(strings.TrimPrefix(string(event.Kv.Key), prefix), 16, 64) // 0 is no session
-			q.expire(id)
-		}
-		q.dispatch()
-		q.mu.Unlock()
-	}
-	return errors.New("etcd closed the watch on the workers' leases")
 }
 
 func (q *Queue) keepTime(ctx context.Context) {
