@@ -62,6 +62,7 @@ func EmbedWithQuota(ctx context.Context, dir string, durability Durability, quot
 	e.Client.Maintenance = maintenance{e.Client.Maintenance, server}
 	select {
 	case <-server.ReadyNotify():
+		_, _ = e.Client.Get(ctx, "any") // the first read after the election may fail with "leader changed"
 		return e, nil
 	case <-ctx.Done():
 		e.Close()
