@@ -52,7 +52,7 @@ func TestOnlyASmallJobIsCutForItsWorkers(t *testing.T) {
 		cores.Store(int64(t.Sizing.Cores))
 		return task.Plan{}, nil
 	})
-	for names, want := range map[string]int64{"a": 2, "a b c d e f g h": 0} {
+	for names, want := range map[string]int64{"a": 2, "b c d e f g h i": 0} { // no record twice, or it is reused
 		s := c.submission(strings.Fields(names)...)
 		s.Sizing = &pb.Sizing{Cores: 2}
 		if c.await(c.submit(s), pb.State_STATE_DONE); cores.Load() != want {
