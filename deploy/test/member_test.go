@@ -103,6 +103,9 @@ func (e trio) awaitWhole(value string) map[string]uint64 {
 			e.t.Fatalf("the members are %v, and hold %v; want %q", list.Members, got.Kvs, value)
 		}
 		for _, m := range list.Members {
+			if m.IsLearner { // it passes /readyz until it has caught up
+				return errors.New(m.Name + " has no vote yet")
+			}
 			ids[m.Name] = m.ID
 		}
 		return nil
@@ -127,7 +130,9 @@ func (e trio) expectWait(member, why string, do func()) {
 func TestEtcdMembersThatLoseTheirData(t *testing.T) {
 	t.Parallel()
 	e := startTrio(t)
-	e.put("first")
+	e.put("founded")
+	e.awaitWhole("founded")
+	e.put("first") // a member's log shows that the last promotion is committed only with the next entry
 	before := e.awaitWhole("first")
 
 	t.Log("The founder loses its data while the others are down. It waits, and then joins as another.")
