@@ -30,7 +30,10 @@ func startLoneEtcd(t *testing.T) (string, *clientv3.Client) {
 // fill puts another program's live data into etcd until it is full.
 func fill(t *testing.T, client *clientv3.Client) {
 	for i := 0; ; i++ {
-		_, err := client.Put(t.Context(), fmt.Sprint("/other/", i), strings.Repeat("x", 60<<10))
+		// Free pages count against the quota too, and a coordinator would reclaim them.
+		_, err := client.Defragment(t.Context(), client.Endpoints()[0])
+		check(t, err)
+		_, err = client.Put(t.Context(), fmt.Sprint("/other/", i), strings.Repeat("x", 60<<10))
 		if etcd.IsFull(err) {
 			return
 		}
