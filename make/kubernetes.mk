@@ -1,6 +1,6 @@
 .PHONY: test-kubernetes kubernetes-machine kubernetes-programs kubernetes-images
 
-# The cluster's programs, about 17 minutes of CPU time the first time.
+# The cluster's programs, which take some minutes to build the first time.
 KUBERNETES_BIN ?= bin/kubernetes
 KUBERNETES_VERSION := k8s.io/component-base/version
 # Without optimisation and debugging data, the largest packages compile in a fraction of the time.
