@@ -20,22 +20,36 @@ func writeAnnotations(w io.Writer, r *reading.Reading) error {
 	if !slices.ContainsFunc(all, func(a wfdb.Annotation) bool { return a.Aux != "" }) {
 		return wfdb.WriteBeatsAt(w, r.Beats(), t.Hz)
 	}
-	resolution := wfdb.Annotation{Code: wfdb.CodeOf('"'), Aux: "## time resolution: " + strconv.FormatFloat(t.Hz, 'f', -1, 64)}
-	return wfdb.WriteAnnotations(w, slices.Insert(all, 0, resolution))
+	return WriteAnnotationsAt(w, all, t.Hz)
 }
 
-// Annotations returns the content of the annotation file. In a folder of an earlier
-// release, whose rhythms are not known, that is the beats alone until a reader rules on an episode.
+// WriteAnnotationsAt writes an annotation file that states the rate of its sample numbers.
+func WriteAnnotationsAt(w io.Writer, all []wfdb.Annotation, hz float64) error {
+	return wfdb.WriteAnnotations(w, slices.Insert(all, 0, Comment(0, "## time resolution: "+strconv.FormatFloat(hz, 'f', -1, 64))))
+}
+
+// Comment returns one with the text on a single line, cut to the 255 bytes that the format takes.
+func Comment(sample int64, text string) wfdb.Annotation {
+	text = strings.Map(func(c rune) rune { return max(c, ' ') }, text)
+	return wfdb.Annotation{Sample: sample, Code: wfdb.CodeOf('"'), Aux: strings.ToValidUTF8(text[:min(len(text), math.MaxUint8)], "")}
+}
+
+// HasEpisodeMarks reports whether Annotations marks rhythms and unreadable stretches. In a folder
+// of an earlier release, whose rhythms are not known, it does not until a reader rules on an episode.
+func HasEpisodeMarks(r *reading.Reading) bool {
+	return r.Evidence != nil || len(r.Answers.Edits.Checks) > 0
+}
+
+// Annotations returns the content of the annotation file.
 func Annotations(r *reading.Reading) []wfdb.Annotation {
 	t, edits := r.Timeline, r.Answers.Edits
 	var marks []wfdb.Annotation
-	if r.Evidence != nil || len(edits.Checks) > 0 {
+	if HasEpisodeMarks(r) {
 		marks = episodeMarks(r.Rhythm(), t.Samples)
 	}
 	for _, n := range edits.Notes {
-		// The format takes 255 bytes, and a text that starts with ## would be read as a setting.
-		text := "note: " + strings.Map(func(c rune) rune { return max(c, ' ') }, n.Value)
-		marks = append(marks, wfdb.Annotation{Sample: n.Start, Code: wfdb.CodeOf('"'), Aux: strings.ToValidUTF8(text[:min(len(text), math.MaxUint8)], "")})
+		// A text that starts with ## would be read as a setting.
+		marks = append(marks, Comment(n.Start, "note: "+n.Value))
 	}
 	slices.SortStableFunc(marks, func(a, b wfdb.Annotation) int { return cmp.Compare(a.Sample, b.Sample) })
 	all := make([]wfdb.Annotation, 0, len(marks)+len(t.Beats)+1)
@@ -103,10 +117,17 @@ func episodeMarks(r *finding.Result, samples int64) (marks []wfdb.Annotation) {
 	if end < samples {
 		add(end, '+', 0, otherwise)
 	}
+	return append(marks, UnreadableMarks(r, samples)...)
+}
+
+// UnreadableMarks returns the pair of marks around each unreadable stretch.
+func UnreadableMarks(r *finding.Result, samples int64) (marks []wfdb.Annotation) {
+	code := wfdb.CodeOf('~')
 	for _, e := range r.Of(finding.Unreadable) {
 		// An obscured interval starts at its first beat, which is readable.
-		add(e.First+min(e.First, 1), '~', -1, "")
-		add(e.Last, '~', 0, "")
+		marks = append(marks,
+			wfdb.Annotation{Sample: min(e.First+min(e.First, 1), samples-1), Code: code, Subtype: -1},
+			wfdb.Annotation{Sample: min(e.Last, samples-1), Code: code})
 	}
 	return marks
 }
