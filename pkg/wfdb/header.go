@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"path"
 	"strconv"
 	"strings"
 
@@ -25,6 +24,7 @@ type Header struct {
 	Frames int64
 
 	path     string
+	folder   string // in the record's name, with its slash
 	signals  []signal
 	segments []segment
 	start    source.Start
@@ -54,6 +54,7 @@ func ReadHeader(fsys fs.FS, headerPath string) (*Header, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", headerPath, err)
 	}
+	h.dropLostFolders(fsys)
 	return h, nil
 }
 
@@ -85,24 +86,36 @@ func parseHeader(r io.Reader, headerPath string) (*Header, error) {
 	lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
 	lines.Buffer(nil, maxLine)
 	lines.Split(scanLines)
-	parse, want, got := h.parseSignal, -1, 0
-	for number := 1; got != want && lines.Scan(); number++ {
-		line := strings.Trim(lines.Text(), " \t\x1a\u00a0\ufeff")
-		if line == "" || line[0] == '#' {
-			continue
-		}
-		var err error
-		if want < 0 {
-			var segmented bool
-			if want, segmented, err = h.parseRecord(line); segmented {
-				parse = h.parseSegment
+	number := 0
+	// next returns the next line that is no comment, or "" at the end.
+	next := func() string {
+		for lines.Scan() {
+			number++
+			if line := strings.Trim(lines.Text(), " \t\x1a\u00a0\ufeff"); line != "" && line[0] != '#' {
+				return line
 			}
-		} else {
-			err = parse(line)
-			got++
 		}
+		return ""
+	}
+	record, line := next(), ""
+	parse, want, got := h.parseSignal, -1, 0
+	if record != "" {
+		recordNumber := number
+		line = next()
+		count, segmented, err := h.parseRecord(record, line)
 		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", recordNumber, err)
+		}
+		if want = count; segmented {
+			parse = h.parseSegment
+		}
+	}
+	for got < want && line != "" {
+		if err := parse(line); err != nil {
 			return nil, fmt.Errorf("line %d: %w", number, err)
+		}
+		if got++; got < want {
+			line = next()
 		}
 	}
 	switch err := lines.Err(); {
@@ -131,14 +144,15 @@ func scanLines(data []byte, atEOF bool) (int, []byte, error) {
 	return bufio.ScanLines(data, atEOF)
 }
 
-// parseRecord reads the record line and returns how many lines must follow.
-func (h *Header) parseRecord(line string) (lines int, segmented bool, err error) {
+// parseRecord reads the record line and returns how many lines must follow, of
+// which next is the first.
+func (h *Header) parseRecord(line, next string) (lines int, segmented bool, err error) {
 	fields := strings.Fields(withoutComment(line))
 	if len(fields) < 2 {
 		return 0, false, source.Malformed("number of signals")
 	}
 	count, err := strconv.ParseInt(fields[1], 10, 64)
-	if name := strings.TrimSuffix(path.Base(h.path), path.Ext(h.path)); err != nil && strings.Contains(name, " ") && strings.HasPrefix(line, name) {
+	if name := stem(h.path); err != nil && strings.Contains(name, " ") && strings.HasPrefix(line, name) {
 		return 0, false, errors.New("a WFDB name cannot hold a space; rename the record's files without one, also inside the header")
 	}
 	if err != nil || count < 0 {
@@ -147,11 +161,13 @@ func (h *Header) parseRecord(line string) (lines int, segmented bool, err error)
 	if err := source.CheckChannels(count); err != nil {
 		return 0, false, err
 	}
-	_, segments, segmented := strings.Cut(fields[0], "/")
-	if segmented {
-		if count, err = strconv.ParseInt(segments, 10, 64); err != nil || count < 1 || count > maxSegments {
-			return 0, false, source.Malformed(fmt.Sprintf("number of segments (1 to %d)", maxSegments))
-		}
+	file, _ := nextField(next)
+	segments, err := h.parseName(fields[0], file)
+	if err != nil {
+		return 0, false, err
+	}
+	if segmented = segments > 0; segmented {
+		count = segments
 	}
 	if len(fields) > 2 {
 		rate, _, _ := strings.Cut(fields[2], "/")
@@ -200,17 +216,4 @@ func (h *Header) parseSegment(line string) error {
 	}
 	h.segments = append(h.segments, s)
 	return source.CheckLength(float64(frames), h.Hz)
-}
-
-// beside resolves a file name from the header.
-func (h *Header) beside(name string) (string, error) {
-	name = path.Clean(strings.ReplaceAll(name, `\`, "/"))
-	// A full path is that of the machine that wrote the record.
-	if path.IsAbs(name) || len(name) > 2 && name[1:3] == ":/" {
-		name = path.Base(name)
-	}
-	if !fs.ValidPath(name) || name == "." || name == "-" || strings.Contains(name, ":") {
-		return "", errors.New("the file that it names is not in the record's folder; put the file beside the header and name it without a path")
-	}
-	return path.Join(path.Dir(h.path), name), nil
 }
