@@ -3,13 +3,14 @@ package delimited
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
+
+	"github.com/keybeat/keybeat/pkg/internal/listcell"
 )
 
 const (
-	lookahead = 128 << 10 // what Peek sees
+	lookahead = 128 << 10 // the least that Peek sees
 	maxRow    = 1 << 20
 	space     = ' ' // as a separator, any run of spaces and tabs
 )
@@ -37,21 +38,26 @@ func NewReader(r io.Reader) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := newReader(src)
+	t, err := newReader(src)
+	if err != nil {
+		return nil, err
+	}
 	rows := t.lastRows()
 	if t.separator = t.wrapper(rows); t.separator != 0 {
-		t = newReader(&unwrapper{sheet: t})
+		if t, err = newReader(&unwrapper{sheet: t}); err != nil {
+			return nil, err
+		}
 		rows = t.lastRows()
 	}
 	t.separator = t.detectSeparator(rows)
 	return t, nil
 }
 
-func newReader(src io.Reader) *Reader {
+func newReader(src io.Reader) (*Reader, error) {
 	r := &Reader{src: src, buf: make([]byte, 0, 2*lookahead), nextLine: 1}
 	r.fill()
 	r.buf = bytes.TrimPrefix(r.buf, []byte("\ufeff"))
-	return r
+	return r, r.widenSight()
 }
 
 // fill makes sure that lookahead bytes are buffered, unless the text ends.
@@ -99,7 +105,7 @@ func (r *Reader) Next() ([][]byte, error) {
 		end, lines := r.split(text)
 		r.line = r.nextLine
 		if end > maxRow {
-			return nil, fmt.Errorf("line %d is longer than 1 MiB; save the table with one row a line", r.line)
+			return nil, tooLong(r.line)
 		}
 		if end+len("\r\r\n") > len(text) && r.err == nil {
 			r.read(len(text))
@@ -146,6 +152,9 @@ func (r *Reader) split(text []byte) (end, lines int) {
 			}
 		}
 		if i == start {
+			if !last && text[i] == '[' {
+				i += listcell.Len(text[i:])
+			}
 			for i < len(text) && !ends(text[i]) {
 				i++
 			}
@@ -170,11 +179,14 @@ func padding(c byte) bool { return c <= ' ' && (c == ' ' || c == '\t' || c == 0 
 // quoted reads the cell that text starts with and returns its length, or 0 if
 // the opening quote is a stray one because no quote ends the cell.
 func quoted(text []byte, ends func(byte) bool) (cell []byte, n int) {
-	quote, doubled := text[0], false
-	for i := 1; i < min(len(text), lookahead/2); i++ {
+	quote, doubled, limit := text[0], false, len(text)
+	for i := 1; i < limit; i++ {
 		c := text[i]
-		if quote == '\'' && (c == '\n' || c == '\r') {
-			break
+		if c == '\n' || c == '\r' {
+			if quote == '\'' {
+				break
+			}
+			limit = min(limit, lookahead/2)
 		}
 		if c != quote {
 			continue
@@ -205,7 +217,8 @@ type Row struct {
 }
 
 // Peek returns the rows in the next 128 KiB or so without consuming them, and
-// whether they are all that is left.
+// whether they are all that is left. At the start of a table of long or empty
+// rows it sees up to 2 MiB.
 func (r *Reader) Peek() (rows []Row, all bool) { return r.peek(r.separator) }
 
 func (r *Reader) peek(separator byte) (rows []Row, all bool) {
@@ -218,7 +231,7 @@ func (r *Reader) peek(separator byte) (rows []Row, all bool) {
 	for {
 		cells, err := ahead.Next()
 		if err != nil {
-			return rows, r.err != nil
+			return rows, r.err != nil && errors.Is(err, io.EOF)
 		}
 		rows = append(rows, Row{ahead.line, ahead.raw, slices.Clone(cells)})
 	}

@@ -6,6 +6,8 @@ import (
 	"math"
 	"regexp"
 	"slices"
+
+	"github.com/keybeat/keybeat/pkg/internal/listcell"
 )
 
 // none separates nothing, for a table of one column.
@@ -23,14 +25,18 @@ func isValue(cell []byte) bool {
 // lastRows returns the last lines in sight, which are past any titles.
 func (r *Reader) lastRows() []byte {
 	const judged = 200
-	lines, _ := r.peek(none)
+	lines := r.filledRows(none)
 	var text []byte
-	for i, n := len(lines)-1, 0; i >= len(lines)/3 && n < judged; i-- {
-		if len(lines[i].Cells) > 0 {
-			text, n = append(append(text, lines[i].Raw...), '\n'), n+1
-		}
+	for i, n := len(lines)-1, 0; i >= len(lines)/3 && n < judged && len(text) < lookahead/2; i-- {
+		text, n = append(append(text, lines[i].Raw...), '\n'), n+1
 	}
 	return text
+}
+
+// filledRows returns the rows in sight that hold more than separators.
+func (r *Reader) filledRows(separator byte) []Row {
+	rows, _ := r.peek(separator)
+	return slices.DeleteFunc(rows, func(row Row) bool { return bare(row.Raw) })
 }
 
 func splitAll(text []byte, separator byte) []Row {
@@ -41,6 +47,11 @@ func splitAll(text []byte, separator byte) []Row {
 // detectSeparator picks the separator that leaves the most rows of text with
 // nothing but values, and failing that with the most values.
 func (r *Reader) detectSeparator(text []byte) byte {
+	for _, separator := range separators {
+		if separator != space && r.separatesLists(text, separator) {
+			return separator
+		}
+	}
 	best, bestScore := byte(none), 0.0
 	for _, separator := range append(separators[:len(separators):len(separators)], none) {
 		rows := splitAll(text, separator)
@@ -77,6 +88,25 @@ func (r *Reader) detectSeparator(text []byte) byte {
 	return best
 }
 
+// separatesLists reports whether most rows of text have a list in one of their
+// cells. Unless brackets or quotes enclose the list, a header must show that it
+// is one cell.
+func (r *Reader) separatesLists(text []byte, separator byte) bool {
+	rows, listing, enclosed := splitAll(text, separator), 0, false
+	for _, row := range rows {
+		at := slices.IndexFunc(row.Cells, listcell.Is)
+		if at >= 0 && len(row.Cells) > 1 && !isValue(row.Cells[at]) {
+			listing++
+			enclosed = listcell.Bracketed(row.Cells[at]) || bytes.Contains(row.Raw, append([]byte{'"'}, row.Cells[at]...))
+		}
+	}
+	if 2*listing < len(rows) || listing == 0 {
+		return false
+	}
+	first := r.filledRows(separator)
+	return enclosed || len(first) > 0 && len(first[0].Cells) == len(rows[0].Cells) && !slices.ContainsFunc(first[0].Cells, isValue)
+}
+
 func clearly(best, challenger byte) float64 {
 	if best == ',' && challenger == space {
 		return 1.2
@@ -87,7 +117,7 @@ func clearly(best, challenger byte) float64 {
 // headedBy reports whether a table whose rows mostly have one cell has more in
 // some of them and in its first line, as when empty last cells are left out.
 func (r *Reader) headedBy(separator byte) bool {
-	rows, _ := r.peek(separator)
+	rows := r.filledRows(separator)
 	for _, row := range rows[len(rows)/2:] {
 		if len(row.Cells) > 1 && len(row.Cells) <= len(rows[0].Cells) {
 			return true
@@ -106,10 +136,10 @@ func (r *Reader) hasDecimalCommas() bool {
 	var wholes, parts []float64
 	digits := map[string]bool{}
 	for _, row := range rows {
-		if len(row.Cells) == 0 && numbers == 0 {
+		if bare(row.Raw) && numbers == 0 {
 			headerCommas = 0 // metadata, not a header
 		}
-		if len(row.Cells) == 0 || Missing(row.Cells[0]) {
+		if bare(row.Raw) || Missing(row.Cells[0]) {
 			continue
 		}
 		number, _ := CutUnit(row.Cells[0])

@@ -38,7 +38,7 @@ func onlyFirst(cells [][]byte) bool {
 func (r *Reader) wrapper(lastRows []byte) byte {
 	for _, separator := range []byte{';', ',', '\t'} {
 		if wrapped(splitAll(lastRows, separator)) {
-			if rows, _ := r.peek(separator); wrapped(rows[len(rows)/3:]) {
+			if rows := r.filledRows(separator); wrapped(rows[len(rows)/3:]) {
 				return separator
 			}
 		}

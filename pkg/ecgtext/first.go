@@ -54,14 +54,17 @@ func (l *layout) findFirstRow(rows []delimited.Row) int {
 // firstMissing returns where the missing samples begin that come before the
 // first good row.
 func (l *layout) firstMissing(rows []delimited.Row, good int) int {
-	i := good
+	i, headed := good, false
 	for ; i > 0; i-- {
 		above := rows[i-1].Cells
 		ok, valued := l.fits(above)
 		timed := i > 1 && filled(above) > 1 && isValue(above[0]) && kindOf(above[0]) == l.columns[0].kind
 		// A word such as "off" on row after row is a device's mark of a loose lead.
 		repeated := i > 1 && bytes.Equal(rows[i-1].Raw, rows[i-2].Raw) || i < good && bytes.Equal(rows[i-1].Raw, rows[i].Raw)
-		if len(above) != len(l.columns) || valued || isComment(above) || filled(above) == 0 && !l.headed(rows[:i]) ||
+		if filled(above) == 0 && (i == good || filled(rows[i].Cells) > 0) {
+			headed = l.headed(rows[:i]) // once for each run of empty rows
+		}
+		if len(above) != len(l.columns) || valued || isComment(above) || filled(above) == 0 && !headed ||
 			!ok && !timed && !repeated {
 			break
 		}

@@ -104,13 +104,17 @@ func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, er
 	if i := slices.IndexFunc(rows, func(row delimited.Row) bool { return arrowed.Match(row.Raw) }); i >= 0 {
 		return nil, fmt.Errorf(`line %d: an arrow follows the time, but another separator stands between the samples; replace " -> " with that separator`, rows[i].Line)
 	}
-	l.suffixes = findSuffixes(rows)
+	body := withContent(rows)
+	if !whole && len(body) < fewestRows && len(rows)-len(body) > fewestRows {
+		return nil, errors.New("its first rows are nearly all empty, too many to find the table among them; delete the empty rows")
+	}
+	l.suffixes = findSuffixes(body)
 	for _, s := range l.suffixes {
 		for _, row := range rows {
 			s.strip(row.Cells)
 		}
 	}
-	if err := l.findColumns(rows); err != nil {
+	if err := l.findColumns(body); err != nil {
 		return nil, err
 	}
 	first := l.findFirstRow(rows)
@@ -118,7 +122,8 @@ func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, er
 		return nil, fmt.Errorf("%w: it has no rows of numbers; save the samples with one row each", ErrNotRecording)
 	}
 	l.firstLine = rows[first].Line
-	for _, row := range rows[first:] {
+	samples := withContent(rows[first:])
+	for _, row := range samples {
 		if ok, _ := l.fits(row.Cells); ok {
 			l.head = append(l.head, row.Cells)
 		}
@@ -128,7 +133,7 @@ func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, er
 			l.columns[i].notation.Observe(cellAt(cells, i))
 		}
 	}
-	above := slices.DeleteFunc(rows[:first], func(row delimited.Row) bool { return filled(row.Cells) == 0 })
+	above := withContent(rows[:first])
 	l.meta = readMetadata(above)
 	headerErr := l.readHeader(above, table.Separator(), warnings)
 	l.takeUnits()
@@ -136,12 +141,20 @@ func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, er
 	if err := l.assignRoles(); err != nil {
 		return nil, err
 	}
+	if len(l.times) > 0 {
+		l.firstLine = samples[0].Line // an empty row has no time, and so is no sample
+	}
 	for _, c := range l.columns {
 		if c.kind == texts && leadName.MatchString(c.name) && !leadKey.MatchString(words(c.name)) {
 			warnings.Addf("column %d (%s) starts with text in place of samples and is not read; write NaN for a missing sample", c.at+1, c.name)
 		}
 	}
 	return l, headerErr
+}
+
+// withContent returns the rows that hold more than separators.
+func withContent(rows []delimited.Row) []delimited.Row {
+	return slices.DeleteFunc(slices.Clone(rows), func(row delimited.Row) bool { return filled(row.Cells) == 0 })
 }
 
 // spread returns about n items from all over a list.
@@ -195,6 +208,12 @@ func (l *layout) findColumns(rows []delimited.Row) error {
 		var count [texts + 1]int
 		for _, cells := range body {
 			count[kindOf(cellAt(cells, at))]++
+		}
+		// A column that is filled once in a packet can slip through that sample.
+		for i := len(rows) / 3; i < len(rows) && count[empty] == len(body); i++ {
+			if cells := rows[i].Cells; len(cells) == width && len(cells[at]) > 0 && isValue(cells[at]) {
+				count[kindOf(cells[at])]++
+			}
 		}
 		c := column{at: at}
 		count[empty] = 0

@@ -13,6 +13,9 @@ import (
 
 var rateColumn = regexp.MustCompile(`^(` + rateKey + `)( hz)?$`)
 
+// fewestRows is the least that is taken for a recording without a name or a rate to say so.
+const fewestRows = 200
+
 // assignRoles sorts the columns into times, channels and the rest. Content
 // goes before names, which come in any language.
 func (l *layout) assignRoles() error {
@@ -50,7 +53,6 @@ func (l *layout) assignRoles() error {
 		c.name, c.unit = cmp.Or(c.name, fmt.Sprintf("column %d", c.at+1)), cmp.Or(c.unit, l.meta.unit)
 	}
 	l.listLike = !l.lead && len(l.columns) > 1 && (slices.ContainsFunc(l.columns, l.describes) || !slices.ContainsFunc(l.channels, l.flows))
-	const fewestRows = 200
 	switch {
 	case len(l.channels) == 0:
 		return fmt.Errorf("%w: it has no column of samples", ErrNotRecording)
@@ -114,11 +116,27 @@ func count(values []float64, match func(float64) bool) (n int) {
 }
 
 // rises reports whether a column counts up as no heartbeat does. It may wrap
-// around now and then.
+// around now and then. A clock may also stand still for a packet, step back
+// or be wrong in some rows, and yet be later after any longer stretch.
 func (l *layout) rises(c *column) bool {
-	steps := differences(l.numbers(c))
+	values := l.numbers(c)
+	steps := differences(values)
 	up, down := count(steps, func(d float64) bool { return d > 0 }), count(steps, func(d float64) bool { return d < 0 })
-	return up >= min(3, max(1, len(steps))) && up > 14*down
+	if up >= min(3, max(1, len(steps))) && up > 14*down {
+		return true
+	}
+	if len(values) < fewestRows {
+		return false
+	}
+	stretch, later := len(values)/8, 0
+	for i, v := range values[stretch:] {
+		if v > values[i] {
+			later++
+		}
+	}
+	// A lead that drifts is later too, but falls about as often as it rises.
+	// None is as large as a time since 1970.
+	return 10*later > 9*(len(values)-stretch) && (up > 2*down || values[len(values)/2] >= 1e9)
 }
 
 // listsEvents reports whether a column numbers samples but leaves most out.
