@@ -58,7 +58,7 @@ func runExport(cmd *cobra.Command, dir string, o export.Options) error {
 	for _, warning := range done.Warnings {
 		cmd.PrintErrf("warning: %s: %s\n", folder.Meta.Record, warning)
 	}
-	cmd.PrintErrf("%s: exported for research use only; its review is %s\n", folder.Meta.Record, done.Status)
+	cmd.PrintErrf("%s (%s): exported, for research use only\n", folder.Meta.Record, done.Status)
 	_, err = fmt.Fprintln(cmd.OutOrStdout(), strings.Join(done.Files, "\n"))
 	return err
 }

@@ -68,7 +68,7 @@ func TestAReviewedRecordIsExported(t *testing.T) {
 		"relabel,%[1]s,,L\nnote,5,8,Électrode moved\n", rowsOf(readFile(dir, "beats.csv"))[3]["time_s"])))
 	keybeat(t, 0, "sign", dir, "--reviewer", "night shift", "--force")
 	exported(t, dir, "--format", "edf")
-	rt.Says(t, "# Review: signed by night shift at 20", readFile(exported(t, dir, "--format", "WFDB", "--out", filepath.Join(dir, "w", "copy.hea"))[0]))
+	rt.Says(t, "# Keybeat: signed by night shift at 20", readFile(exported(t, dir, "--format", "WFDB", "--out", filepath.Join(dir, "w", "copy.hea"))[0]))
 
 	t.Run("MNE reads it", func(t *testing.T) {
 		var got struct {
@@ -110,7 +110,7 @@ func TestAReviewedRecordIsExported(t *testing.T) {
 			t.Errorf("beats %q, want %q", beats, wantBeats)
 		}
 		want := []string{
-			"Review: signed by night shift 0.000 0.000", "For research use only. Keybeat is not a certified medical device. 0.000 0.000",
+			"Keybeat: signed by night shift 0.000 0.000", "Keybeat: for research use only, not a certified medical device 0.000 0.000",
 			"note: Électrode moved 5.001 7.997", "BAD_ACQ_SKIP: missing 59.922 64.915",
 		}
 		kinds := ""

@@ -98,7 +98,7 @@ func (r *record) readingAnnotations() (all []edfplus.Annotation) {
 		all[0].End = r.Samples // so that no excerpt passes for reviewed
 	}
 	if r.HasDate && !edfplus.CanState(r.Start) {
-		all = append(all, edfplus.Annotation{Text: "Start date " + r.Start.Format(time.DateOnly)})
+		all = append(all, edfplus.Annotation{Text: remarkPrefix + "start date " + r.Start.Format(time.DateOnly)})
 	}
 	for _, e := range r.reading.Rhythm().Episodes {
 		all = append(all, edfplus.Annotation{Span: e.Span(), Text: string(e.Kind)})

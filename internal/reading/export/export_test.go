@@ -128,10 +128,10 @@ func TestStartIsKeptAsFarAsItIsKnown(t *testing.T) {
 			rec, _ := readBack(t, out)
 			head := content(out.Files[0])
 			if format == "edf" && c.year < 1985 {
-				c.date = !strings.Contains(head, "\x14Start date 1975-05-31\x14")
+				c.date = !strings.Contains(head, "\x14Keybeat: start date 1975-05-31\x14")
 			}
 			if rec.HasDate != c.date || c.date && rec.Start.Format(time.DateOnly) != p.Start.Format(time.DateOnly) ||
-				c.clock != (rec.Start.Format("15:04:05.999999") == "23:59:59.987654") || c.clock == strings.Contains(head, "Start time unknown") {
+				c.clock != (rec.Start.Format("15:04:05.999999") == "23:59:59.987654") || c.clock == strings.Contains(head, "start time unknown") {
 				t.Errorf("%+v comes back as %+v", c, rec)
 			}
 		}
@@ -181,7 +181,7 @@ func TestFoldersOfEveryReleaseExport(t *testing.T) {
 					starts++
 				}
 			}
-			if starts != len(r.Rhythm().Of("unreadable")) || strings.Contains(content(out.Files[0]), "Not searched for AF") != (f.Meta.FormatVersion < 3) {
+			if starts != len(r.Rhythm().Of("unreadable")) || strings.Contains(content(out.Files[0]), "not searched for AF") != (f.Meta.FormatVersion < 3) {
 				t.Errorf("%s: %d unreadable stretches, or a wrong word on AF", file, starts)
 			}
 			_, leads := readBack(t, out)

@@ -15,7 +15,8 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
-const notice = "For research use only. Keybeat is not a certified medical device."
+// remarkPrefix starts with no beat's label: BioSig names an annotation after any earlier one that starts with its text.
+const remarkPrefix = "Keybeat: "
 
 // A record is what both formats write.
 type record struct {
@@ -56,12 +57,12 @@ func statusOf(r *reading.Reading) string {
 
 // remarks returns what a reader of the export must know of all of it, the status first.
 func (r *record) remarks() []string {
-	all := []string{"Review: " + r.status, notice}
+	all := []string{remarkPrefix + r.status, remarkPrefix + "for research use only, not a certified medical device"}
 	if r.reading.Evidence == nil {
-		all = append(all, "Not searched for AF, flutter, VF or block")
+		all = append(all, remarkPrefix+"not searched for AF, flutter, VF or block")
 	}
 	if !r.HasClock {
-		all = append(all, "Start time unknown")
+		all = append(all, remarkPrefix+"start time unknown")
 	}
 	return all
 }
