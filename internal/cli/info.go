@@ -25,20 +25,30 @@ func newInfoCommand() *cobra.Command {
 		Long: `Info reads each recording to its end as 'keybeat run' would, and shows its format,
 rate, length and start, the channels that are taken as ECG leads, its annotation
 file and its flaws. It never shows a patient's name or date of birth.`,
-		Example: "  keybeat info mitdb/100\n  keybeat info archive --json",
+		Example: "  keybeat info mitdb/100\n  keybeat info archive --json\n  keybeat info archive --skipped",
 		Args:    cobra.MinimumNArgs(1),
 	}
 	flags := newReadFlags(cmd)
 	asJSON := cmd.Flags().Bool("json", false, "print a JSON array with an object a record")
+	flags.addJoinFlag(cmd)
+	listSkipped := cmd.Flags().Bool("skipped", false, "list the files that may be recordings and are not read, each with the reason, in place of the records")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options, _, err := flags.resolve()
 		if err != nil {
 			return err
 		}
-		records, err := archive.Resolve(args)
+		if *listSkipped {
+			skipped, err := archive.SkippedIn(args)
+			if err != nil {
+				return err
+			}
+			return printSkipped(cmd.OutOrStdout(), skipped, *asJSON)
+		}
+		records, skipped, err := archive.Gather(args, options.Join)
 		if err != nil {
 			return err
 		}
+		defer reportSkipped(cmd, args, skipped)
 		return runInfo(cmd.Context(), cmd.OutOrStdout(), records, recording.Options{Leads: options.Leads, Hz: options.Hz}, options.Beats, *asJSON)
 	}
 	return cmd
@@ -48,7 +58,7 @@ func runInfo(ctx context.Context, out io.Writer, records []archive.Local, o reco
 	var surveys []recording.Survey
 	var failures []string
 	for i, record := range records {
-		s := recording.NewSurvey(ctx, record.Name, record.Dir, record.Path, o, beats)
+		s := recording.NewSurvey(ctx, record.Name, record.Dir, record.Path, o, beats, record.Pieces...)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -108,6 +118,9 @@ func printSurvey(out io.Writer, s recording.Survey) error {
 			facts = append(facts, "not used")
 		}
 		fmt.Fprintf(w, "  %s %d\t%s (%s)\n", role, i, c.Name, strings.Join(facts, ", "))
+	}
+	for _, p := range s.Pieces {
+		fmt.Fprintf(w, "  piece\t%s (%.3f to %.3f s)\n", p.File, p.StartSeconds, p.StartSeconds+p.Seconds)
 	}
 	if s.Missing > 0 {
 		fmt.Fprintf(w, "  missing\t%d samples in every lead\n", s.Missing)

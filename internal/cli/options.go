@@ -52,6 +52,11 @@ func newReadFlags(cmd *cobra.Command) *optionFlags {
 	return o
 }
 
+// addJoinFlag is for the commands that gather their records by it.
+func (o *optionFlags) addJoinFlag(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&o.options.Join, "join", false, "take the recordings in each folder for the pieces of one record, named after the folder")
+}
+
 // addSweepFlags adds those of the exhaustive sweep.
 func (o *optionFlags) addSweepFlags(cmd *cobra.Command) {
 	f, v := cmd.Flags(), &o.options

@@ -30,16 +30,18 @@ func newRunCommand() *cobra.Command {
 folder DIR/RECORD with its report, its episodes and a class for every beat.
 DIR/summary.csv has a row for each, with its findings and how urgent they are.
 A record that cannot be read fails alone, with its cause in summary.csv.
+A last line counts the other files that may be recordings, if there are any.
 
 Nobody has checked these results yet: 'keybeat review DIR' is the next step.
 
 The same command resumes a run that was stopped or killed. It does again only the
 records whose files or options have changed, or that another version of Keybeat
 analysed, and keeps all expert labels.`,
-		Example: "  keybeat run holters --out results\n  keybeat run holters/monday.edf --budget 25 --out results\n  keybeat review results",
+		Example: "  keybeat run holters --out results\n  keybeat run holters/monday.edf --budget 25 --out results\n  keybeat run strap/night-1 --join --out results\n  keybeat review results",
 		Args:    cobra.MinimumNArgs(1),
 	}
 	out, flags, workers := addOutFlag(cmd), newOptionFlags(cmd), addWorkersFlag(cmd)
+	flags.addJoinFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		config := local.Config{Out: *out, Workers: int(*workers)}
 		if config.Out == "" {
@@ -51,7 +53,8 @@ analysed, and keeps all expert labels.`,
 		if _, err := kmeans.DefaultKernel(); err != nil {
 			return err
 		}
-		if config.Records, err = archive.Resolve(args); err != nil {
+		var skipped []archive.Skipped
+		if config.Records, skipped, err = archive.Gather(args, config.Options.Join); err != nil {
 			return err
 		}
 		rows, err := runLocally(cmd, config)
@@ -59,6 +62,7 @@ analysed, and keeps all expert labels.`,
 			return err
 		}
 		defer suggestReview(cmd, config.Out, rows)
+		defer reportSkipped(cmd, args, skipped)
 		return reportRows(cmd, config.Out, rows)
 	}
 	return cmd

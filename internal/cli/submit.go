@@ -33,6 +33,8 @@ whole archive each time that it has grown.`,
 		Args:    cobra.MinimumNArgs(1),
 	}
 	flags := newOptionFlags(cmd)
+	flags.addJoinFlag(cmd)
+	listSkipped := cmd.Flags().Bool("skipped", false, "also list the files that may be recordings and are not submitted, each with the reason")
 	workers := cmd.Flags().Uint16("workers", 0, "cut a job of few records finely enough for this `number` of tasks at once; it changes no result")
 	wait := cmd.Flags().Bool("wait", false, "wait until the job ends")
 	requestID := cmd.Flags().String("request-id", "", "any `text`, to get a new job for the same files and options")
@@ -60,18 +62,44 @@ whole archive each time that it has grown.`,
 				paths = append(paths, arg)
 			}
 		}
-		if s.Records, err = archive.Resolve(paths); err != nil {
+		var skipped []archive.Skipped
+		if s.Records, skipped, err = archive.Gather(paths, s.Options.Join); err != nil {
 			return err
 		}
-		return r.submit(s, *wait)
+		submitted, err := r.conn.Submit(r.Context(), s)
+		if err != nil {
+			return err
+		}
+		count := len(skipped) + int(submitted.SkippedCount)
+		for _, file := range submitted.Skipped {
+			skipped = append(skipped, archive.Skipped{File: file.Url, Reason: file.Reason})
+		}
+		switch {
+		case count == 0:
+		case *listSkipped:
+			r.listSkipped(skipped, count)
+		case submitted.SkippedCount == 0:
+			reportSkipped(r.Command, paths, skipped)
+		default:
+			r.PrintErrf("warning: %s; the same command with --skipped lists each with the reason\n", archive.CountSkipped(count))
+		}
+		return r.submitted(submitted, count, *wait)
 	})
 }
 
-func (r remote) submit(s client.Submission, wait bool) error {
-	submitted, err := r.conn.Submit(r.Context(), s)
-	if err != nil {
-		return err
+// listSkipped lists the first of count files.
+func (r remote) listSkipped(first []archive.Skipped, count int) {
+	r.PrintErrf("warning: %s:\n", archive.CountSkipped(count))
+	for _, s := range first {
+		r.PrintErrf("  %s: %s\n", s.File, s.Reason)
 	}
+	if count > len(first) {
+		r.PrintErrf("  and %d more, which 'keybeat info --skipped' lists on a machine that has the archive\n", count-len(first))
+	}
+}
+
+// submitted tells of a job that has been made or found.
+func (r remote) submitted(submitted *pb.SubmitResponse, skipped int, wait bool) error {
 	job := submitted.Job
 	if submitted.Existed && job.State != pb.State_STATE_UPLOADING {
 		r.PrintErrf("this job was submitted before, and its state is %q; 'keybeat retry' reruns what failed, and --fresh computes all of it again\n", job.State.Word())
@@ -89,7 +117,8 @@ func (r remote) submit(s client.Submission, wait bool) error {
 		Records uint32 `json:"records"`
 		Existed bool   `json:"existed"`
 		Reused  uint32 `json:"reused"`
-	}{job.Id, job.Records.Total, submitted.Existed, job.Reused}
+		Skipped int    `json:"skipped"`
+	}{job.Id, job.Records.Total, submitted.Existed, job.Reused, skipped}
 	if err := r.print(view, func(w *tabwriter.Writer) { fmt.Fprintln(w, job.Id) }); err != nil || !wait {
 		return err
 	}

@@ -18,11 +18,19 @@ type Entry struct {
 	// Name is that of its result folder: its path less the extension, made
 	// unique even on a disk that ignores letter case.
 	Name string
-	// Path is its main file: a WFDB header, or the recording itself.
+	// Path is its main file: a WFDB header, or the recording itself. With Pieces, it is their folder.
 	Path string
 	// Files lists every existing file that reading it may need: Path,
 	// segments, signal files and annotation files.
 	Files []string
+	// Pieces is nil unless the record is joined. It has the name in Path of each piece's main file.
+	Pieces []string
+}
+
+// A Skipped file may be a recording, and is part of no entry.
+type Skipped struct {
+	File   string `json:"file"`
+	Reason string `json:"reason"`
 }
 
 // Files returns the header and signal files of one recording, sorted, without

@@ -2,6 +2,7 @@ package archive
 
 import (
 	"context"
+	"errors"
 	"io/fs"
 	"os"
 	"path"
@@ -23,33 +24,47 @@ const readsAtOnce = 32
 // fails on Open. Other files, hidden folders, Keybeat's result folders and the
 // segments of a multi-segment record are passed over.
 func Find(fsys fs.FS) ([]Entry, error) {
+	entries, _, err := List(fsys)
+	return entries, err
+}
+
+// List is Find that also returns those of the other files that may be recordings.
+func List(fsys fs.FS) ([]Entry, []Skipped, error) {
 	w := walker{Tree: NewTree(fsys)}
 	if err := w.list(".").err; err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if err := w.walk(".", nil); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	entries, err := w.recordings(w.files)
-	return withNames(append(entries, w.unlisted...)), err
+	entries, skipped, err := w.recordings(w.files)
+	return withNames(append(entries, w.unlisted...)), append(skipped, w.hidden...), err
 }
 
 // Named returns the recordings at the top of the tree that a name stands for:
-// that of a record, with or without its extension, or of one of its files. It
-// opens only the files that have such a name.
+// that of a record, with or without its extension, or of a WFDB record's signal
+// or annotation file. It opens only the files that have such a name, and refuses
+// any other file that may be a recording.
 func (t *Tree) Named(name string) ([]Entry, error) {
 	top := t.list(".")
 	if top.err != nil {
 		return nil, top.err
 	}
-	entries, err := t.recordings(slices.DeleteFunc(slices.Clone(top.files), func(file string) bool {
+	entries, skipped, err := t.recordings(slices.DeleteFunc(slices.Clone(top.files), func(file string) bool {
 		stem, wanted := filename.Fold(harmless(filename.Stem(file))), filename.Fold(harmless(name))
 		// makeUnique may have added to a name, after an underscore.
 		return hidden(file) || stem != wanted && stem != filename.Stem(wanted) && !strings.HasPrefix(wanted, stem+"_")
 	}))
-	return slices.DeleteFunc(withNames(entries), func(e Entry) bool {
-		return e.Path != name && e.Name != name && (e.Name+path.Ext(name) != name || !slices.Contains(e.Files, name))
-	}), err
+	meant := func(e Entry) bool { return e.Name == name }
+	if slices.Contains(top.files, name) {
+		owner := t.ownerOf(name)
+		meant = func(e Entry) bool { return e.Path == owner }
+	}
+	entries = slices.DeleteFunc(withNames(entries), func(e Entry) bool { return !meant(e) })
+	if i := slices.IndexFunc(skipped, func(s Skipped) bool { return s.File == name }); i >= 0 && len(entries) == 0 {
+		return nil, errors.New(skipped[i].Reason)
+	}
+	return entries, err
 }
 
 func withNames(entries []Entry) []Entry {
@@ -64,7 +79,7 @@ func withNames(entries []Entry) []Entry {
 
 // recordings returns those that have their main file among files. The headers
 // come first, so that the files which they list need not be opened.
-func (t *Tree) recordings(files []string) ([]Entry, error) {
+func (t *Tree) recordings(files []string) ([]Entry, []Skipped, error) {
 	parts := make([][]string, len(files))               // nil for a file that is no recording
 	_ = forEach(files, func(i int, name string) error { // what is broken in a header is left for Open
 		if recording.IsHeader(name) {
@@ -78,6 +93,7 @@ func (t *Tree) recordings(files []string) ([]Entry, error) {
 			claimed[file] = claimed[file] || file != header
 		}
 	}
+	doubts := make([]string, len(files))
 	err := forEach(files, func(i int, name string) error {
 		if parts[i] != nil || claimed[name] {
 			return nil
@@ -87,19 +103,24 @@ func (t *Tree) recordings(files []string) ([]Entry, error) {
 			return filename.About(name, err)
 		} else if ok {
 			parts[i] = []string{name}
+		} else {
+			doubts[i] = validName(recording.Doubt(t.fsys, name))
 		}
 		return nil
 	})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var entries []Entry
+	var skipped []Skipped
 	for i, name := range files {
 		if parts[i] != nil && !claimed[name] {
 			entries = append(entries, t.entry(name, parts[i]))
+		} else if doubts[i] != "" {
+			skipped = append(skipped, Skipped{name, doubts[i]})
 		}
 	}
-	return entries, nil
+	return entries, skipped, nil
 }
 
 // forEach visits many files at once, and no more after an error.
@@ -117,6 +138,7 @@ type walker struct {
 	*Tree
 	files    []string
 	unlisted []Entry // the folders that could not be listed
+	hidden   []Skipped
 }
 
 // housekeeping holds the folders that disks and archivers keep for themselves.
@@ -149,6 +171,8 @@ func (w *walker) walk(dir string, above []fs.FileInfo) error {
 	for _, name := range f.files {
 		if !hidden(name) {
 			w.files = append(w.files, name)
+		} else if base := path.Base(name); base[0] == '.' && !strings.HasPrefix(base, "._") && recording.NamedAsOne(name) {
+			w.hidden = append(w.hidden, Skipped{name, "the file is hidden; if it is a recording, take the dot off its name"})
 		}
 	}
 	for _, name := range f.folders {

@@ -36,7 +36,7 @@ func TestTheExpectedMemoryIsNearWhatARecordTakes(t *testing.T) {
 		var expected, peak int64
 		before, done := liveBytes(), make(chan error)
 		go func() {
-			_, err := pipeline.PrepareWithin(t.Context(), os.DirFS(dir), "r.hea", pipeline.Defaults(), nil, io.Discard, func(bytes int64) error {
+			_, err := pipeline.PrepareWithin(t.Context(), os.DirFS(dir), "r.hea", nil, pipeline.Defaults(), nil, io.Discard, func(bytes int64) error {
 				expected = bytes
 				return nil
 			})

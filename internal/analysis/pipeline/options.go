@@ -31,6 +31,7 @@ type Options struct {
 	Suggest string   `json:"suggest"`
 	Leads   []string `json:"lead,omitempty"`
 	Hz      float64  `json:"fs,omitempty"`
+	Join    bool     `json:"join,omitempty"`
 	Seed    uint64   `json:"seed"`
 	Frame   int      `json:"frame"`
 	KMin    int      `json:"kmin"`

@@ -20,12 +20,16 @@ import (
 // and stores the signal in signalCopy unless that is nil. The second gives each beat
 // a feature vector, a suggested class and the evidence of the atria's rhythm.
 func Prepare(ctx context.Context, fsys fs.FS, file string, o Options, model []byte, signalCopy io.Writer) (Prepared, error) {
-	return PrepareWithin(ctx, fsys, file, o, model, signalCopy, func(int64) error { return nil })
+	return PrepareWithin(ctx, fsys, file, nil, o, model, signalCopy, func(int64) error { return nil })
 }
 
 // PrepareWithin is Prepare that asks reserve, between the readings, for the memory of the rest.
-func PrepareWithin(ctx context.Context, fsys fs.FS, file string, o Options, model []byte, signalCopy io.Writer, reserve func(bytes int64) error) (Prepared, error) {
-	s := source{fsys, file, o}
+// With pieces, file is the folder that holds the recordings of those names, which are joined.
+func PrepareWithin(ctx context.Context, fsys fs.FS, file string, pieces []string, o Options, model []byte, signalCopy io.Writer, reserve func(bytes int64) error) (Prepared, error) {
+	s, err := newSource(ctx, fsys, file, pieces, o)
+	if err != nil {
+		return Prepared{}, err
+	}
 	p, err := s.locate(ctx, signalCopy)
 	if err == nil {
 		err = reserve(expectedMemory(p))

@@ -26,7 +26,7 @@ type Prepared struct {
 	// OtherHz has the rates that the recording would have with other leads.
 	OtherHz []float64
 
-	annotations string // the path of that file
+	annotations []string // the path of that file, or of one for each piece
 }
 
 // A source is a recording's files, and how to read them.
@@ -34,11 +34,15 @@ type source struct {
 	fsys    fs.FS
 	file    string
 	options Options
+	record  recording.Record
 }
 
-func (s source) open() (ecg.Reader, []recording.Channel, error) {
-	return recording.Inspect(s.fsys, s.file, recording.Options{Leads: s.options.Leads, Hz: s.options.Hz})
+func newSource(ctx context.Context, fsys fs.FS, file string, pieces []string, o Options) (source, error) {
+	record, err := recording.NewRecord(ctx, fsys, file, pieces, recording.Options{Leads: o.Leads, Hz: o.Hz})
+	return source{fsys, file, o, record}, err
 }
+
+func (s source) open() (ecg.Reader, []recording.Channel, error) { return s.record.Inspect() }
 
 // locate is the first reading.
 func (s source) locate(ctx context.Context, signalCopy io.Writer) (p Prepared, err error) {
@@ -49,16 +53,17 @@ func (s source) locate(ctx context.Context, signalCopy io.Writer) (p Prepared, e
 	defer signal.Close()
 	p.Recording = signal.Recording()
 	p.OtherHz = recording.OtherRates(channels, p.Recording.Hz)
-	marks, err := recording.Marked(s.fsys, s.file, s.options.Beats, p.Recording.Hz)
+	marks, err := s.record.Marked(s.options.Beats, p.Recording.Hz)
 	if err != nil {
 		return p, err
 	}
-	if p.BeatsFrom, p.annotations = Detect, marks.File; marks.File != "" {
-		p.BeatsFrom = path.Base(marks.File)
+	if p.BeatsFrom = Detect; marks.File != "" {
+		p.BeatsFrom, p.annotations = marks.From(), marks.Files
 	}
 	if p.Description, err = Locate(ctx, copying(signal, signalCopy), marks.Samples, s.options); err != nil {
 		return p, naming(s.file, err)
 	}
+	p.Timeline.Gaps = withSeams(p.Timeline.Gaps, marks.Seams)
 	p.Recording.Samples, p.Warnings = p.Timeline.Samples, slices.Concat(signal.Warnings(), marks.Warnings, p.Warnings)
 	return p, nil
 }
@@ -72,7 +77,7 @@ func (s source) describe(ctx context.Context, p Prepared, model []byte) (Prepare
 	defer signal.Close()
 	var digesting errgroup.Group
 	digesting.Go(func() (err error) {
-		p.Inputs, err = digestInputs(s.fsys, s.file, p.annotations)
+		p.Inputs, err = s.digestInputs(p.annotations)
 		return err
 	})
 	d, err := Describe(ctx, signal, p.Description, s.options, model)
@@ -85,7 +90,7 @@ func (s source) describe(ctx context.Context, p Prepared, model []byte) (Prepare
 
 // naming puts the file's name before an error that lacks it.
 func naming(file string, err error) error {
-	if strings.Contains(err.Error(), path.Base(file)) {
+	if file == "." || strings.Contains(err.Error(), path.Base(file)) {
 		return err
 	}
 	return fmt.Errorf("%s: %w", file, err)

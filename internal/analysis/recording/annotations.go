@@ -62,6 +62,10 @@ type Marks struct {
 	Samples  []int64
 	File     string
 	Warnings []string
+	// Files is File, and after it those of the other pieces of a joined record.
+	Files []string
+	// Seams are the first samples of the pieces that no RR interval may lead into.
+	Seams []int64
 }
 
 // Marked applies the --beats flag: "detect", "auto" or an extension. With
@@ -83,7 +87,7 @@ func Marked(fsys fs.FS, name, choice string, hz float64) (Marks, error) {
 	if errors.Is(err, ErrBadAnnotations) {
 		err = fmt.Errorf("%w, or use --beats detect", err)
 	}
-	return Marks{Samples: ecg.Samples(beats), File: file}, err
+	return Marks{Samples: ecg.Samples(beats), File: file, Files: []string{file}}, err
 }
 
 // FlutterOf returns the episodes of ventricular flutter or fibrillation, from

@@ -60,6 +60,8 @@ func openFormat(fsys fs.FS, name string, hz float64) (channelReader, *format, er
 	case meant != nil && meant.hasMark != nil:
 		r, err = meant.open(fsys, name, hz)
 		return r, meant, err
+	case foreignReason(name) != "":
+		err = foreignError{name}
 	case meant != text && bytes.IndexByte(head, 0) >= 0:
 		err = fmt.Errorf("%w; Keybeat reads %s files, and of a WFDB record you name the .hea file", err, FormatNames())
 	}

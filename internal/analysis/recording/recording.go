@@ -50,13 +50,7 @@ func Inspect(fsys fs.FS, path string, o Options) (ecg.Reader, []Channel, error) 
 		return nil, nil, err
 	}
 	channels := channelsOf(r)
-	var leads []int
-	var notes []string
-	if len(o.Leads) > 0 {
-		leads, err = namedLeads(channels, o.Leads)
-	} else {
-		leads, notes, err = pickLeads(r, channels, format.onlyECG)
-	}
+	leads, notes, err := choose(r, channels, format, o)
 	if err == nil {
 		err = r.Select(leads)
 	}
@@ -67,6 +61,15 @@ func Inspect(fsys fs.FS, path string, o Options) (ecg.Reader, []Channel, error) 
 		channels[c].Used = true
 	}
 	return noted{r, notes}, channels, nil
+}
+
+// choose returns the leads that the options name, or else picks them.
+func choose(r channelReader, channels []Channel, f *format, o Options) (leads []int, notes []string, err error) {
+	if len(o.Leads) > 0 {
+		leads, err = namedLeads(channels, o.Leads)
+		return leads, nil, err
+	}
+	return pickLeads(r, channels, f.onlyECG)
 }
 
 func channelsOf(r channelReader) []Channel {

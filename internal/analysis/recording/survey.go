@@ -6,7 +6,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path"
 	"path/filepath"
 	"slices"
 	"time"
@@ -30,23 +29,28 @@ type Survey struct {
 	Channels    []Channel `json:"channels,omitempty"`
 	Annotations string    `json:"annotations,omitempty"`
 	Beats       int       `json:"beats,omitempty"`
+	Pieces      []Piece   `json:"pieces,omitempty"`
 	Warnings    []string  `json:"warnings,omitempty"`
 	Error       string    `json:"error,omitempty"`
 }
 
 // NewSurvey reads the record with that path below dir, and the annotation file
-// that beats names as the --beats flag does.
-func NewSurvey(ctx context.Context, record, dir, path string, o Options, beats string) Survey {
+// that beats names as the --beats flag does. Any pieces are as for NewRecord.
+func NewSurvey(ctx context.Context, record, dir, path string, o Options, beats string, pieces ...string) Survey {
 	s := Survey{Record: record, File: filepath.Join(dir, filepath.FromSlash(path))}
-	if err := s.read(ctx, os.DirFS(dir), path, o, beats); err != nil {
+	if err := s.read(ctx, os.DirFS(dir), path, pieces, o, beats); err != nil {
 		s.Error = err.Error()
 	}
 	return s
 }
 
-func (s *Survey) read(ctx context.Context, fsys fs.FS, name string, o Options, beats string) error {
-	r, channels, err := Inspect(fsys, name, o)
-	if s.Channels = channels; err != nil {
+func (s *Survey) read(ctx context.Context, fsys fs.FS, name string, pieces []string, o Options, beats string) error {
+	record, err := NewRecord(ctx, fsys, name, pieces, o)
+	if err != nil {
+		return err
+	}
+	r, channels, err := record.Inspect()
+	if s.Channels, s.Pieces = channels, record.Pieces(); err != nil {
 		return err
 	}
 	defer r.Close()
@@ -71,10 +75,10 @@ func (s *Survey) read(ctx context.Context, fsys fs.FS, name string, o Options, b
 		}
 		s.Samples += int64(n)
 	}
-	marks, err := Marked(fsys, name, beats, rec.Hz)
+	marks, err := record.Marked(beats, rec.Hz)
 	s.Seconds, s.Warnings, s.Beats = float64(s.Samples)/s.Hz, append(r.Warnings(), marks.Warnings...), len(marks.Samples)
 	if marks.File != "" {
-		s.Annotations = path.Base(marks.File)
+		s.Annotations = marks.From()
 	}
 	return err
 }

@@ -47,7 +47,7 @@ func (u uploads) addRecords(ctx context.Context, records []archive.Local, progre
 	inputs := make([]*pb.Input, len(records))
 	for i, record := range records {
 		bar.Show(float64(i)/float64(len(records)), "reading")
-		inputs[i] = &pb.Input{Name: record.Name, Path: record.Path}
+		inputs[i] = &pb.Input{Name: record.Name, Path: record.Path, Pieces: record.Pieces}
 		for _, name := range record.Files {
 			if ctx.Err() != nil {
 				return nil, ctx.Err()

@@ -37,7 +37,7 @@ func listAgain(ctx context.Context, inputs map[uint32]*pb.Input) (map[uint32]*pb
 		}
 		finder := finders[place]
 		group.Go(func() error {
-			now, err := finder.Again(was)
+			now, err := finder.Anew(was)
 			mu.Lock()
 			defer mu.Unlock()
 			listed[index] = now

@@ -21,6 +21,7 @@ const (
 	maxRecords         = store.MaxRecords
 	maxSubmissionBytes = 64 << 20
 	maxInputBytes      = 512 << 10 // one record's description, which is one etcd value
+	maxSkippedBytes    = 1 << 20
 	maxNameBytes       = 1024
 	maxJobNameBytes    = 200
 	maxOptionsBytes    = 4096
@@ -56,7 +57,7 @@ func (c *Coordinator) checkUploads(request *pb.SubmitRequest) error {
 	}
 	var total int64
 	for _, input := range request.Inputs {
-		if input.Location != nil {
+		if input.Location != nil || input.WholeFolder {
 			return invalid("%.200q: only the coordinator sets a location; submit a URL", input.Name)
 		}
 		for _, f := range input.Files {
@@ -116,9 +117,10 @@ func checkInput(input *pb.Input) error {
 		return invalid("%.200q cannot name a result folder", input.Name)
 	}
 	if proto.Size(input) > maxInputBytes {
-		return status.Errorf(codes.ResourceExhausted, "%q has too many files: their list may take %d KiB", input.Name, maxInputBytes>>10)
+		return status.Errorf(codes.ResourceExhausted, "%q has too many files: their list may take %d KiB; if they are pieces, share them among several folders", input.Name, maxInputBytes>>10)
 	}
-	if !fs.ValidPath(input.Path) || slices.ContainsFunc(input.Files, func(f *pb.File) bool { return !fs.ValidPath(f.Name) }) {
+	notAName := func(piece string) bool { return !fs.ValidPath(piece) || strings.Contains(piece, "/") }
+	if !fs.ValidPath(input.Path) || slices.ContainsFunc(input.Pieces, notAName) || slices.ContainsFunc(input.Files, func(f *pb.File) bool { return !fs.ValidPath(f.Name) }) {
 		return invalid("%q has a file whose name is not a relative path without '..'", input.Name)
 	}
 	return nil

@@ -33,7 +33,7 @@ func (s jobsService) Submit(stream pb.Jobs_SubmitServer) error {
 	if err != nil {
 		return err
 	}
-	job, err := s.describe(stream.Context(), request)
+	job, skipped, err := s.describe(stream.Context(), request)
 	if err != nil {
 		return err
 	}
@@ -41,7 +41,19 @@ func (s jobsService) Submit(stream pb.Jobs_SubmitServer) error {
 	if err != nil {
 		return err
 	}
+	response.SkippedCount, response.Skipped = uint32(len(skipped)), firstOf(skipped)
 	return stream.SendAndClose(response)
+}
+
+// firstOf returns as many as a response has room for.
+func firstOf(skipped []*pb.SkippedFile) []*pb.SkippedFile {
+	size := 0
+	for i, file := range skipped {
+		if size += proto.Size(file); size > maxSkippedBytes {
+			return skipped[:i]
+		}
+	}
+	return skipped
 }
 
 func receiveSubmission(stream pb.Jobs_SubmitServer) (*pb.SubmitRequest, error) {
@@ -61,56 +73,68 @@ func receiveSubmission(stream pb.Jobs_SubmitServer) (*pb.SubmitRequest, error) {
 }
 
 // describe checks a request, adds the recordings at its URLs to its inputs,
-// and returns the job.
-func (c *Coordinator) describe(ctx context.Context, request *pb.SubmitRequest) (*pb.StoredJob, error) {
-	options, err := canonicalOptions(request.OptionsJson)
+// and returns the job and the files there that are skipped.
+func (c *Coordinator) describe(ctx context.Context, request *pb.SubmitRequest) (*pb.StoredJob, []*pb.SkippedFile, error) {
+	parsed, options, err := canonicalOptions(request.OptionsJson)
 	if err != nil {
-		return nil, invalid("options: %v", err)
+		return nil, nil, invalid("options: %v", err)
 	}
 	if err := cmp.Or(checkSettings(request), c.checkUploads(request)); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	found := make([][]*pb.Input, len(request.Urls))
+	found, skipped, err := c.find(ctx, request.Urls, parsed.Join)
+	if err != nil {
+		return nil, nil, err
+	}
+	request.Inputs = append(request.Inputs, found...)
+	if err := checkInputs(request.Inputs); err != nil {
+		return nil, nil, err
+	}
+	sizing := &pb.Sizing{Frames: cmp.Or(request.Sizing.GetFrames(), c.ShardFrames)}
+	if cores := request.Sizing.GetCores(); len(request.Inputs) < 4*int(cores) { // too few records to keep them busy by themselves
+		sizing.Cores = cores
+	}
+	return &pb.StoredJob{Id: jobID(options, request), Name: request.Name, OptionsJson: options, Model: request.Model, Sizing: sizing}, skipped, nil
+}
+
+func (c *Coordinator) find(ctx context.Context, urls []string, join bool) ([]*pb.Input, []*pb.SkippedFile, error) {
+	found, skipped := make([][]*pb.Input, len(urls)), make([][]*pb.SkippedFile, len(urls))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(listingsAtOnce)
-	for i, address := range request.Urls {
+	for i, address := range urls {
 		group.Go(func() (err error) {
-			if found[i], err = c.Roots.Find(ctx, address); err != nil {
+			if found[i], skipped[i], err = c.Roots.Find(ctx, address, join); err != nil {
 				return urlError(address, err)
 			}
 			return nil
 		})
 	}
 	if err := group.Wait(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	request.Inputs = append(request.Inputs, slices.Concat(found...)...)
-	if err := checkInputs(request.Inputs); err != nil {
-		return nil, err
+	inputs := slices.Concat(found...)
+	if join {
+		inputs = store.MergePieces(inputs)
 	}
-	sizing := &pb.Sizing{Frames: cmp.Or(request.Sizing.GetFrames(), c.ShardFrames)}
-	if cores := request.Sizing.GetCores(); len(request.Inputs) < 4*int(cores) { // too few records to keep them busy by themselves
-		sizing.Cores = cores
-	}
-	return &pb.StoredJob{Id: jobID(options, request), Name: request.Name, OptionsJson: options, Model: request.Model, Sizing: sizing}, nil
+	return inputs, slices.Concat(skipped...), nil
 }
 
 // canonicalOptions gives equal options one spelling, with the defaults filled in.
-func canonicalOptions(text string) (string, error) {
+func canonicalOptions(text string) (pipeline.Options, string, error) {
 	options := pipeline.Defaults()
 	decoder := json.NewDecoder(strings.NewReader(cmp.Or(text, "{}")))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&options); err != nil {
-		return "", fmt.Errorf("%w; is the coordinator older than this client?", err)
+		return options, "", fmt.Errorf("%w; is the coordinator older than this client?", err)
 	}
 	if err := options.Validate(); err != nil {
-		return "", err
+		return options, "", err
 	}
 	canonical, err := json.Marshal(options)
 	if len(canonical) > maxOptionsBytes {
-		return "", fmt.Errorf("longer than %d bytes", maxOptionsBytes)
+		return options, "", fmt.Errorf("longer than %d bytes", maxOptionsBytes)
 	}
-	return string(canonical), err
+	return options, string(canonical), err
 }
 
 func urlError(address string, err error) error {

@@ -102,7 +102,7 @@ func runJob(ctx context.Context, c Config, p *plan, out *client.Output) ([]summa
 	submission := client.Submission{Options: c.Options, Model: c.Model, Sizing: &pb.Sizing{Cores: uint32(c.Workers)}}
 	for _, record := range p.job {
 		dirs[record.Name] = record.Dir
-		submission.Inputs = append(submission.Inputs, &pb.Input{Name: record.Name, Path: record.Path})
+		submission.Inputs = append(submission.Inputs, &pb.Input{Name: record.Name, Path: record.Path, Pieces: record.Pieces})
 	}
 
 	var rows []summary.Outcome

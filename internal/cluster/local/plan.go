@@ -163,6 +163,9 @@ func fingerprint(shared string, record archive.Local) string {
 	for _, name := range record.Files {
 		fmt.Fprintf(h, "%q %s\n", name, stamp(filepath.Join(dir, filepath.FromSlash(name))))
 	}
+	for _, piece := range record.Pieces {
+		fmt.Fprintf(h, "%q\n", piece)
+	}
 	return fmt.Sprintf("%x", h.Sum(nil)[:16])
 }
 

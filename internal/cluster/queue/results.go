@@ -129,6 +129,9 @@ func DigestInput(h io.Writer, input *pb.Input) {
 	for _, f := range input.Files {
 		fmt.Fprintf(h, "\t%q %d %d %x\n", f.Name, f.Size, f.Modified, f.Parts)
 	}
+	for _, piece := range input.Pieces {
+		fmt.Fprintf(h, "\t\t%q\n", piece)
+	}
 }
 
 // reuse finishes those records of a new job that another job has computed.

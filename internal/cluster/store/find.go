@@ -6,40 +6,58 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"strings"
 
 	"github.com/keybeat/keybeat/internal/analysis/archive"
 	"github.com/keybeat/keybeat/internal/analysis/filename"
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
-// Find returns the recordings that a URL names: a folder, or a record with or
-// without its extension.
-func (roots Roots) Find(ctx context.Context, address string) ([]*pb.Input, error) {
+// Find returns the recordings that a URL names: a folder, or a record with or without its
+// extension. With join, those of each folder are one. It also returns a folder's skipped files.
+func (roots Roots) Find(ctx context.Context, address string, join bool) ([]*pb.Input, []*pb.SkippedFile, error) {
 	root, name, err := roots.below(address)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	inputs, err := findIn(ctx, &pb.Location{Root: root.String(), Folder: name}, (*Finder).all)
-	if len(inputs) == 0 && err == nil && name != "." {
-		inputs, err = findIn(ctx, &pb.Location{Root: root.String(), Folder: path.Dir(name)}, func(f *Finder) ([]*pb.Input, error) {
+	var skipped []archive.Skipped
+	findIn := func(folder string, find func(*Finder) ([]archive.Entry, fs.FS, error)) ([]*pb.Input, error) {
+		f, err := NewFinder(ctx, &pb.Location{Root: root.String(), Folder: folder})
+		if err != nil {
+			return nil, err
+		}
+		defer f.Close()
+		entries, fsys, err := find(f)
+		if join {
+			entries = archive.Join(entries, path.Base(path.Join("/", root.Host, root.Path, folder)))
+		}
+		return f.inputs(fsys, entries), err
+	}
+	inputs, err := findIn(name, func(f *Finder) (entries []archive.Entry, _ fs.FS, err error) {
+		entries, skipped, err = f.all()
+		return entries, f.FS, err
+	})
+	for _, input := range inputs {
+		input.WholeFolder = input.Pieces != nil
+	}
+	switch {
+	case len(inputs) > 0 || err != nil:
+	case len(skipped) > 0:
+		return nil, nil, fmt.Errorf("no recording that Keybeat reads is there, and %s, such as %s: %s", archive.CountSkipped(len(skipped)), skipped[0].File, skipped[0].Reason)
+	case name != ".":
+		inputs, err = findIn(path.Dir(name), func(f *Finder) ([]archive.Entry, fs.FS, error) {
 			base := path.Base(name)
-			entries, fsys, err := f.near(base, false, func(t *archive.Tree) ([]archive.Entry, error) { return t.Named(base) })
-			return f.inputs(fsys, entries), err
+			return f.near(base, false, func(t *archive.Tree) ([]archive.Entry, error) { return t.Named(base) })
 		})
 	}
 	if len(inputs) == 0 && (err == nil || errors.Is(err, fs.ErrNotExist)) {
-		return nil, fmt.Errorf("no recording is there: %w", fs.ErrNotExist)
+		return nil, nil, fmt.Errorf("no recording is there: %w", fs.ErrNotExist)
 	}
-	return inputs, err
-}
-
-func findIn(ctx context.Context, l *pb.Location, find func(*Finder) ([]*pb.Input, error)) ([]*pb.Input, error) {
-	f, err := NewFinder(ctx, l)
-	if err != nil {
-		return nil, err
+	files := make([]*pb.SkippedFile, len(skipped))
+	for i, s := range skipped {
+		files[i] = &pb.SkippedFile{Url: strings.TrimSuffix(address, "/") + "/" + s.File, Reason: s.Reason}
 	}
-	defer f.Close()
-	return find(f)
+	return inputs, files, err
 }
 
 // A Finder lists the recordings at a location. Any number of goroutines may use it at once.
@@ -56,12 +74,11 @@ func NewFinder(ctx context.Context, l *pb.Location) (*Finder, error) {
 }
 
 // all returns nothing if the location is no folder.
-func (f *Finder) all() ([]*pb.Input, error) {
+func (f *Finder) all() ([]archive.Entry, []archive.Skipped, error) {
 	if info, err := fs.Stat(f.FS, "."); errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir() {
-		return nil, nil
+		return nil, nil, nil
 	}
-	entries, err := archive.Find(f.FS)
-	return f.inputs(f.FS, entries), err
+	return archive.List(f.FS)
 }
 
 // near runs find on no more of a bucket than the files that are named as this one is,
@@ -86,7 +103,7 @@ func (f *Finder) near(name string, extensionless bool, find func(*archive.Tree) 
 
 func (f *Finder) inputs(fsys fs.FS, entries []archive.Entry) (inputs []*pb.Input) {
 	for _, e := range entries {
-		input := &pb.Input{Name: e.Name, Path: e.Path, Location: f.location}
+		input := &pb.Input{Name: e.Name, Path: e.Path, Pieces: e.Pieces, Location: f.location}
 		for _, name := range e.Files {
 			file := &pb.File{Name: name}
 			if info, err := fs.Stat(fsys, name); err == nil { // else the record's own task says what is wrong
@@ -102,6 +119,9 @@ func (f *Finder) inputs(fsys fs.FS, entries []archive.Entry) (inputs []*pb.Input
 // Again returns a record of this location with the files that it has now, and
 // with a problem if it has gone. An error is one of the whole disk or bucket.
 func (f *Finder) Again(was *pb.Input) (*pb.Input, error) {
+	if was.Pieces != nil {
+		return f.withPieces(was, was.Pieces)
+	}
 	entries, fsys, err := f.near(was.Path, filename.Extension(was.Path) == "", func(t *archive.Tree) ([]archive.Entry, error) { return []archive.Entry{t.Entry(was.Path)}, nil })
 	if err != nil {
 		return nil, err
@@ -109,10 +129,8 @@ func (f *Finder) Again(was *pb.Input) (*pb.Input, error) {
 	now := f.inputs(fsys, entries)[0]
 	now.Name = was.Name
 	switch info, err := fs.Stat(fsys, now.Path); {
-	case errors.Is(err, fs.ErrNotExist) && !f.Remote && !mounted(f.location):
-		return nil, errors.New("the allowed root is empty")
 	case errors.Is(err, fs.ErrNotExist):
-		now.Problem = now.Path + ": it is not in the archive any more; put it back, and retry the job"
+		return now, f.noteGone(now, now.Path)
 	case err != nil && !filename.Unreadable(err):
 		return nil, err
 	case err == nil && info.IsDir():
@@ -121,6 +139,15 @@ func (f *Finder) Again(was *pb.Input) (*pb.Input, error) {
 		}
 	}
 	return now, nil
+}
+
+// noteGone gives a record the problem that a file is missing, unless the whole disk is.
+func (f *Finder) noteGone(input *pb.Input, name string) error {
+	if !f.Remote && !mounted(f.location) {
+		return errors.New("the allowed root is empty")
+	}
+	input.Problem = name + ": it is not in the archive any more; put it back, and retry the job"
+	return nil
 }
 
 // mounted tells a root on a disk from the empty folder that it is mounted on.

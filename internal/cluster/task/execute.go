@@ -51,7 +51,7 @@ func (a attempt) prepare(ctx context.Context) (Plan, error) {
 	var err error
 	p.TraceBytes, err = put(ctx, a.objects, traceObject, func(w io.Writer) (err error) {
 		var refused error
-		p.Prepared, err = pipeline.PrepareWithin(ctx, a.Input, a.Path, a.Options, a.Model, w, func(bytes int64) error {
+		p.Prepared, err = pipeline.PrepareWithin(ctx, a.Input, a.Path, a.Pieces, a.Options, a.Model, w, func(bytes int64) error {
 			if a.Reserve != nil {
 				refused = a.Reserve(bytes)
 			}

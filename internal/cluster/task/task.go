@@ -61,9 +61,10 @@ type Task struct {
 
 	// Prepare alone uses the rest. Input holds the record's files, at least
 	// those of its archive.Entry, on local disk: they are read several times,
-	// and a failure to read them counts as bad input unless the disk is at fault. Path is the entry's.
-	Input fs.FS
-	Path  string
+	// and a failure to read them counts as bad input unless the disk is at fault. Path and Pieces are the entry's.
+	Input  fs.FS
+	Path   string
+	Pieces []string
 	// Model is the content of the file given with --model, or nil.
 	Model []byte
 	// Reserve, if set, is told how much memory the record takes, as soon as its beats

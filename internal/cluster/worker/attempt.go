@@ -117,7 +117,7 @@ func (s *session) execute(ctx context.Context, a *attempt, share *grant) (_ task
 	}()
 
 	job := task.Task{
-		Stage: stages[t.Attempt.Stage-pb.Stage_STAGE_PREPARE], Shard: int(t.Attempt.Shard), Record: t.Input.Name, Path: t.Input.Path,
+		Stage: stages[t.Attempt.Stage-pb.Stage_STAGE_PREPARE], Shard: int(t.Attempt.Shard), Record: t.Input.Name, Path: t.Input.Path, Pieces: t.Input.Pieces,
 		Sizing: task.Sizing{Frames: int(t.Sizing.GetFrames()), Cores: int(t.Sizing.GetCores())},
 		Plan:   task.Plan{Sweep: int(t.Plan.GetSweep()), Masters: int(t.Plan.GetMasters())},
 	}

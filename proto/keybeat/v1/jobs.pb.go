@@ -157,7 +157,11 @@ type SubmitResponse struct {
 	// True if an earlier call made the job.
 	Existed bool `protobuf:"varint,2,opt,name=existed,proto3" json:"existed,omitempty"`
 	// What the cluster's operator should know.
-	Warnings      []string `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Warnings []string `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// How many files at the URLs may be recordings and are in no record, and the
+	// first of them, as many as fit in 1 MiB.
+	SkippedCount  uint32         `protobuf:"varint,4,opt,name=skipped_count,json=skippedCount,proto3" json:"skipped_count,omitempty"`
+	Skipped       []*SkippedFile `protobuf:"bytes,5,rep,name=skipped,proto3" json:"skipped,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -213,6 +217,72 @@ func (x *SubmitResponse) GetWarnings() []string {
 	return nil
 }
 
+func (x *SubmitResponse) GetSkippedCount() uint32 {
+	if x != nil {
+		return x.SkippedCount
+	}
+	return 0
+}
+
+func (x *SubmitResponse) GetSkipped() []*SkippedFile {
+	if x != nil {
+		return x.Skipped
+	}
+	return nil
+}
+
+type SkippedFile struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Url           string                 `protobuf:"bytes,1,opt,name=url,proto3" json:"url,omitempty"`
+	Reason        string                 `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SkippedFile) Reset() {
+	*x = SkippedFile{}
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SkippedFile) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SkippedFile) ProtoMessage() {}
+
+func (x *SkippedFile) ProtoReflect() protoreflect.Message {
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SkippedFile.ProtoReflect.Descriptor instead.
+func (*SkippedFile) Descriptor() ([]byte, []int) {
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *SkippedFile) GetUrl() string {
+	if x != nil {
+		return x.Url
+	}
+	return ""
+}
+
+func (x *SkippedFile) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
 type StartRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Job           string                 `protobuf:"bytes,1,opt,name=job,proto3" json:"job,omitempty"`
@@ -222,7 +292,7 @@ type StartRequest struct {
 
 func (x *StartRequest) Reset() {
 	*x = StartRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[2]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -234,7 +304,7 @@ func (x *StartRequest) String() string {
 func (*StartRequest) ProtoMessage() {}
 
 func (x *StartRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[2]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -247,7 +317,7 @@ func (x *StartRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartRequest.ProtoReflect.Descriptor instead.
 func (*StartRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{2}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *StartRequest) GetJob() string {
@@ -267,7 +337,7 @@ type StartResponse struct {
 
 func (x *StartResponse) Reset() {
 	*x = StartResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[3]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -279,7 +349,7 @@ func (x *StartResponse) String() string {
 func (*StartResponse) ProtoMessage() {}
 
 func (x *StartResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[3]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -292,7 +362,7 @@ func (x *StartResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartResponse.ProtoReflect.Descriptor instead.
 func (*StartResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{3}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *StartResponse) GetMissing() [][]byte {
@@ -314,7 +384,7 @@ type UploadRequest struct {
 
 func (x *UploadRequest) Reset() {
 	*x = UploadRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[4]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -326,7 +396,7 @@ func (x *UploadRequest) String() string {
 func (*UploadRequest) ProtoMessage() {}
 
 func (x *UploadRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[4]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -339,7 +409,7 @@ func (x *UploadRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use UploadRequest.ProtoReflect.Descriptor instead.
 func (*UploadRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{4}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *UploadRequest) GetJob() string {
@@ -371,7 +441,7 @@ type UploadResponse struct {
 
 func (x *UploadResponse) Reset() {
 	*x = UploadResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[5]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -383,7 +453,7 @@ func (x *UploadResponse) String() string {
 func (*UploadResponse) ProtoMessage() {}
 
 func (x *UploadResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[5]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -396,7 +466,7 @@ func (x *UploadResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use UploadResponse.ProtoReflect.Descriptor instead.
 func (*UploadResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{5}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{6}
 }
 
 type WatchRequest struct {
@@ -408,7 +478,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[6]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -420,7 +490,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[6]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -433,7 +503,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{6}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *WatchRequest) GetJob() string {
@@ -454,7 +524,7 @@ type WatchResponse struct {
 
 func (x *WatchResponse) Reset() {
 	*x = WatchResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[7]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -466,7 +536,7 @@ func (x *WatchResponse) String() string {
 func (*WatchResponse) ProtoMessage() {}
 
 func (x *WatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[7]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -479,7 +549,7 @@ func (x *WatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchResponse.ProtoReflect.Descriptor instead.
 func (*WatchResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{7}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *WatchResponse) GetJob() *Job {
@@ -505,7 +575,7 @@ type GetJobRequest struct {
 
 func (x *GetJobRequest) Reset() {
 	*x = GetJobRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[8]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -517,7 +587,7 @@ func (x *GetJobRequest) String() string {
 func (*GetJobRequest) ProtoMessage() {}
 
 func (x *GetJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[8]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -530,7 +600,7 @@ func (x *GetJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobRequest.ProtoReflect.Descriptor instead.
 func (*GetJobRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{8}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *GetJobRequest) GetJob() string {
@@ -549,7 +619,7 @@ type GetJobResponse struct {
 
 func (x *GetJobResponse) Reset() {
 	*x = GetJobResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[9]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -561,7 +631,7 @@ func (x *GetJobResponse) String() string {
 func (*GetJobResponse) ProtoMessage() {}
 
 func (x *GetJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[9]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -574,7 +644,7 @@ func (x *GetJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobResponse.ProtoReflect.Descriptor instead.
 func (*GetJobResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{9}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *GetJobResponse) GetJob() *Job {
@@ -592,7 +662,7 @@ type ListJobsRequest struct {
 
 func (x *ListJobsRequest) Reset() {
 	*x = ListJobsRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[10]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -604,7 +674,7 @@ func (x *ListJobsRequest) String() string {
 func (*ListJobsRequest) ProtoMessage() {}
 
 func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[10]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -617,7 +687,7 @@ func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsRequest.ProtoReflect.Descriptor instead.
 func (*ListJobsRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{10}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{11}
 }
 
 type ListJobsResponse struct {
@@ -630,7 +700,7 @@ type ListJobsResponse struct {
 
 func (x *ListJobsResponse) Reset() {
 	*x = ListJobsResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[11]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -642,7 +712,7 @@ func (x *ListJobsResponse) String() string {
 func (*ListJobsResponse) ProtoMessage() {}
 
 func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[11]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -655,7 +725,7 @@ func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsResponse.ProtoReflect.Descriptor instead.
 func (*ListJobsResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{11}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *ListJobsResponse) GetJobs() []*Job {
@@ -674,7 +744,7 @@ type ListRecordsRequest struct {
 
 func (x *ListRecordsRequest) Reset() {
 	*x = ListRecordsRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[12]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -686,7 +756,7 @@ func (x *ListRecordsRequest) String() string {
 func (*ListRecordsRequest) ProtoMessage() {}
 
 func (x *ListRecordsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[12]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -699,7 +769,7 @@ func (x *ListRecordsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListRecordsRequest.ProtoReflect.Descriptor instead.
 func (*ListRecordsRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{12}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *ListRecordsRequest) GetJob() string {
@@ -720,7 +790,7 @@ type ListRecordsResponse struct {
 
 func (x *ListRecordsResponse) Reset() {
 	*x = ListRecordsResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[13]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -732,7 +802,7 @@ func (x *ListRecordsResponse) String() string {
 func (*ListRecordsResponse) ProtoMessage() {}
 
 func (x *ListRecordsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[13]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -745,7 +815,7 @@ func (x *ListRecordsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListRecordsResponse.ProtoReflect.Descriptor instead.
 func (*ListRecordsResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{13}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *ListRecordsResponse) GetJob() *Job {
@@ -770,7 +840,7 @@ type ListWorkersRequest struct {
 
 func (x *ListWorkersRequest) Reset() {
 	*x = ListWorkersRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[14]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -782,7 +852,7 @@ func (x *ListWorkersRequest) String() string {
 func (*ListWorkersRequest) ProtoMessage() {}
 
 func (x *ListWorkersRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[14]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -795,7 +865,7 @@ func (x *ListWorkersRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListWorkersRequest.ProtoReflect.Descriptor instead.
 func (*ListWorkersRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{14}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{15}
 }
 
 type ListWorkersResponse struct {
@@ -807,7 +877,7 @@ type ListWorkersResponse struct {
 
 func (x *ListWorkersResponse) Reset() {
 	*x = ListWorkersResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[15]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -819,7 +889,7 @@ func (x *ListWorkersResponse) String() string {
 func (*ListWorkersResponse) ProtoMessage() {}
 
 func (x *ListWorkersResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[15]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -832,7 +902,7 @@ func (x *ListWorkersResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListWorkersResponse.ProtoReflect.Descriptor instead.
 func (*ListWorkersResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{15}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ListWorkersResponse) GetWorkers() []*WorkerStatus {
@@ -851,7 +921,7 @@ type RetryRequest struct {
 
 func (x *RetryRequest) Reset() {
 	*x = RetryRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[16]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -863,7 +933,7 @@ func (x *RetryRequest) String() string {
 func (*RetryRequest) ProtoMessage() {}
 
 func (x *RetryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[16]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -876,7 +946,7 @@ func (x *RetryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RetryRequest.ProtoReflect.Descriptor instead.
 func (*RetryRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{16}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *RetryRequest) GetJob() string {
@@ -897,7 +967,7 @@ type RetryResponse struct {
 
 func (x *RetryResponse) Reset() {
 	*x = RetryResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[17]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -909,7 +979,7 @@ func (x *RetryResponse) String() string {
 func (*RetryResponse) ProtoMessage() {}
 
 func (x *RetryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[17]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -922,7 +992,7 @@ func (x *RetryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RetryResponse.ProtoReflect.Descriptor instead.
 func (*RetryResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{17}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *RetryResponse) GetJob() *Job {
@@ -948,7 +1018,7 @@ type CancelRequest struct {
 
 func (x *CancelRequest) Reset() {
 	*x = CancelRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[18]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -960,7 +1030,7 @@ func (x *CancelRequest) String() string {
 func (*CancelRequest) ProtoMessage() {}
 
 func (x *CancelRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[18]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -973,7 +1043,7 @@ func (x *CancelRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CancelRequest.ProtoReflect.Descriptor instead.
 func (*CancelRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{18}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *CancelRequest) GetJob() string {
@@ -992,7 +1062,7 @@ type CancelResponse struct {
 
 func (x *CancelResponse) Reset() {
 	*x = CancelResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[19]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1004,7 +1074,7 @@ func (x *CancelResponse) String() string {
 func (*CancelResponse) ProtoMessage() {}
 
 func (x *CancelResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[19]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1017,7 +1087,7 @@ func (x *CancelResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CancelResponse.ProtoReflect.Descriptor instead.
 func (*CancelResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{19}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *CancelResponse) GetJob() *Job {
@@ -1036,7 +1106,7 @@ type DeleteRequest struct {
 
 func (x *DeleteRequest) Reset() {
 	*x = DeleteRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[20]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1048,7 +1118,7 @@ func (x *DeleteRequest) String() string {
 func (*DeleteRequest) ProtoMessage() {}
 
 func (x *DeleteRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[20]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1061,7 +1131,7 @@ func (x *DeleteRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteRequest.ProtoReflect.Descriptor instead.
 func (*DeleteRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{20}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *DeleteRequest) GetJob() string {
@@ -1079,7 +1149,7 @@ type DeleteResponse struct {
 
 func (x *DeleteResponse) Reset() {
 	*x = DeleteResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[21]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1091,7 +1161,7 @@ func (x *DeleteResponse) String() string {
 func (*DeleteResponse) ProtoMessage() {}
 
 func (x *DeleteResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[21]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1104,7 +1174,7 @@ func (x *DeleteResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteResponse.ProtoReflect.Descriptor instead.
 func (*DeleteResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{21}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{22}
 }
 
 type DownloadRequest struct {
@@ -1119,7 +1189,7 @@ type DownloadRequest struct {
 
 func (x *DownloadRequest) Reset() {
 	*x = DownloadRequest{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[22]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1131,7 +1201,7 @@ func (x *DownloadRequest) String() string {
 func (*DownloadRequest) ProtoMessage() {}
 
 func (x *DownloadRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[22]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1144,7 +1214,7 @@ func (x *DownloadRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DownloadRequest.ProtoReflect.Descriptor instead.
 func (*DownloadRequest) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{22}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *DownloadRequest) GetJob() string {
@@ -1184,7 +1254,7 @@ type DownloadResponse struct {
 
 func (x *DownloadResponse) Reset() {
 	*x = DownloadResponse{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[23]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1196,7 +1266,7 @@ func (x *DownloadResponse) String() string {
 func (*DownloadResponse) ProtoMessage() {}
 
 func (x *DownloadResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[23]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1209,7 +1279,7 @@ func (x *DownloadResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DownloadResponse.ProtoReflect.Descriptor instead.
 func (*DownloadResponse) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{23}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *DownloadResponse) GetData() []byte {
@@ -1252,7 +1322,7 @@ type Job struct {
 
 func (x *Job) Reset() {
 	*x = Job{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[24]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1264,7 +1334,7 @@ func (x *Job) String() string {
 func (*Job) ProtoMessage() {}
 
 func (x *Job) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[24]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1277,7 +1347,7 @@ func (x *Job) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Job.ProtoReflect.Descriptor instead.
 func (*Job) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{24}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Job) GetId() string {
@@ -1413,7 +1483,7 @@ type Counts struct {
 
 func (x *Counts) Reset() {
 	*x = Counts{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[25]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1425,7 +1495,7 @@ func (x *Counts) String() string {
 func (*Counts) ProtoMessage() {}
 
 func (x *Counts) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[25]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1438,7 +1508,7 @@ func (x *Counts) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Counts.ProtoReflect.Descriptor instead.
 func (*Counts) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{25}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Counts) GetTotal() uint32 {
@@ -1505,7 +1575,7 @@ type Record struct {
 
 func (x *Record) Reset() {
 	*x = Record{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[26]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1517,7 +1587,7 @@ func (x *Record) String() string {
 func (*Record) ProtoMessage() {}
 
 func (x *Record) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[26]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1530,7 +1600,7 @@ func (x *Record) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Record.ProtoReflect.Descriptor instead.
 func (*Record) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{26}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Record) GetIndex() uint32 {
@@ -1619,7 +1689,7 @@ type Shard struct {
 
 func (x *Shard) Reset() {
 	*x = Shard{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[27]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1631,7 +1701,7 @@ func (x *Shard) String() string {
 func (*Shard) ProtoMessage() {}
 
 func (x *Shard) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[27]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1644,7 +1714,7 @@ func (x *Shard) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Shard.ProtoReflect.Descriptor instead.
 func (*Shard) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{27}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Shard) GetStage() Stage {
@@ -1704,7 +1774,7 @@ type WorkerStatus struct {
 
 func (x *WorkerStatus) Reset() {
 	*x = WorkerStatus{}
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[28]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1716,7 +1786,7 @@ func (x *WorkerStatus) String() string {
 func (*WorkerStatus) ProtoMessage() {}
 
 func (x *WorkerStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_keybeat_v1_jobs_proto_msgTypes[28]
+	mi := &file_keybeat_v1_jobs_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1729,7 +1799,7 @@ func (x *WorkerStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WorkerStatus.ProtoReflect.Descriptor instead.
 func (*WorkerStatus) Descriptor() ([]byte, []int) {
-	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{28}
+	return file_keybeat_v1_jobs_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *WorkerStatus) GetSession() int64 {
@@ -1786,11 +1856,16 @@ const file_keybeat_v1_jobs_proto_rawDesc = "" +
 	"\bpriority\x18\t \x01(\x11H\x00R\bpriority\x88\x01\x01\x12<\n" +
 	"\fexpire_after\x18\n" +
 	" \x01(\v2\x19.google.protobuf.DurationR\vexpireAfterB\v\n" +
-	"\t_priority\"i\n" +
+	"\t_priority\"\xc1\x01\n" +
 	"\x0eSubmitResponse\x12!\n" +
 	"\x03job\x18\x01 \x01(\v2\x0f.keybeat.v1.JobR\x03job\x12\x18\n" +
 	"\aexisted\x18\x02 \x01(\bR\aexisted\x12\x1a\n" +
-	"\bwarnings\x18\x03 \x03(\tR\bwarnings\" \n" +
+	"\bwarnings\x18\x03 \x03(\tR\bwarnings\x12#\n" +
+	"\rskipped_count\x18\x04 \x01(\rR\fskippedCount\x121\n" +
+	"\askipped\x18\x05 \x03(\v2\x17.keybeat.v1.SkippedFileR\askipped\"7\n" +
+	"\vSkippedFile\x12\x10\n" +
+	"\x03url\x18\x01 \x01(\tR\x03url\x12\x16\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\" \n" +
 	"\fStartRequest\x12\x10\n" +
 	"\x03job\x18\x01 \x01(\tR\x03job\")\n" +
 	"\rStartResponse\x12\x18\n" +
@@ -1918,109 +1993,111 @@ func file_keybeat_v1_jobs_proto_rawDescGZIP() []byte {
 	return file_keybeat_v1_jobs_proto_rawDescData
 }
 
-var file_keybeat_v1_jobs_proto_msgTypes = make([]protoimpl.MessageInfo, 29)
+var file_keybeat_v1_jobs_proto_msgTypes = make([]protoimpl.MessageInfo, 30)
 var file_keybeat_v1_jobs_proto_goTypes = []any{
 	(*SubmitRequest)(nil),         // 0: keybeat.v1.SubmitRequest
 	(*SubmitResponse)(nil),        // 1: keybeat.v1.SubmitResponse
-	(*StartRequest)(nil),          // 2: keybeat.v1.StartRequest
-	(*StartResponse)(nil),         // 3: keybeat.v1.StartResponse
-	(*UploadRequest)(nil),         // 4: keybeat.v1.UploadRequest
-	(*UploadResponse)(nil),        // 5: keybeat.v1.UploadResponse
-	(*WatchRequest)(nil),          // 6: keybeat.v1.WatchRequest
-	(*WatchResponse)(nil),         // 7: keybeat.v1.WatchResponse
-	(*GetJobRequest)(nil),         // 8: keybeat.v1.GetJobRequest
-	(*GetJobResponse)(nil),        // 9: keybeat.v1.GetJobResponse
-	(*ListJobsRequest)(nil),       // 10: keybeat.v1.ListJobsRequest
-	(*ListJobsResponse)(nil),      // 11: keybeat.v1.ListJobsResponse
-	(*ListRecordsRequest)(nil),    // 12: keybeat.v1.ListRecordsRequest
-	(*ListRecordsResponse)(nil),   // 13: keybeat.v1.ListRecordsResponse
-	(*ListWorkersRequest)(nil),    // 14: keybeat.v1.ListWorkersRequest
-	(*ListWorkersResponse)(nil),   // 15: keybeat.v1.ListWorkersResponse
-	(*RetryRequest)(nil),          // 16: keybeat.v1.RetryRequest
-	(*RetryResponse)(nil),         // 17: keybeat.v1.RetryResponse
-	(*CancelRequest)(nil),         // 18: keybeat.v1.CancelRequest
-	(*CancelResponse)(nil),        // 19: keybeat.v1.CancelResponse
-	(*DeleteRequest)(nil),         // 20: keybeat.v1.DeleteRequest
-	(*DeleteResponse)(nil),        // 21: keybeat.v1.DeleteResponse
-	(*DownloadRequest)(nil),       // 22: keybeat.v1.DownloadRequest
-	(*DownloadResponse)(nil),      // 23: keybeat.v1.DownloadResponse
-	(*Job)(nil),                   // 24: keybeat.v1.Job
-	(*Counts)(nil),                // 25: keybeat.v1.Counts
-	(*Record)(nil),                // 26: keybeat.v1.Record
-	(*Shard)(nil),                 // 27: keybeat.v1.Shard
-	(*WorkerStatus)(nil),          // 28: keybeat.v1.WorkerStatus
-	(*File)(nil),                  // 29: keybeat.v1.File
-	(*Sizing)(nil),                // 30: keybeat.v1.Sizing
-	(*Input)(nil),                 // 31: keybeat.v1.Input
-	(*durationpb.Duration)(nil),   // 32: google.protobuf.Duration
-	(State)(0),                    // 33: keybeat.v1.State
-	(*timestamppb.Timestamp)(nil), // 34: google.protobuf.Timestamp
-	(Stage)(0),                    // 35: keybeat.v1.Stage
-	(*ResultFile)(nil),            // 36: keybeat.v1.ResultFile
-	(*Origin)(nil),                // 37: keybeat.v1.Origin
-	(*Worker)(nil),                // 38: keybeat.v1.Worker
-	(*Fault)(nil),                 // 39: keybeat.v1.Fault
+	(*SkippedFile)(nil),           // 2: keybeat.v1.SkippedFile
+	(*StartRequest)(nil),          // 3: keybeat.v1.StartRequest
+	(*StartResponse)(nil),         // 4: keybeat.v1.StartResponse
+	(*UploadRequest)(nil),         // 5: keybeat.v1.UploadRequest
+	(*UploadResponse)(nil),        // 6: keybeat.v1.UploadResponse
+	(*WatchRequest)(nil),          // 7: keybeat.v1.WatchRequest
+	(*WatchResponse)(nil),         // 8: keybeat.v1.WatchResponse
+	(*GetJobRequest)(nil),         // 9: keybeat.v1.GetJobRequest
+	(*GetJobResponse)(nil),        // 10: keybeat.v1.GetJobResponse
+	(*ListJobsRequest)(nil),       // 11: keybeat.v1.ListJobsRequest
+	(*ListJobsResponse)(nil),      // 12: keybeat.v1.ListJobsResponse
+	(*ListRecordsRequest)(nil),    // 13: keybeat.v1.ListRecordsRequest
+	(*ListRecordsResponse)(nil),   // 14: keybeat.v1.ListRecordsResponse
+	(*ListWorkersRequest)(nil),    // 15: keybeat.v1.ListWorkersRequest
+	(*ListWorkersResponse)(nil),   // 16: keybeat.v1.ListWorkersResponse
+	(*RetryRequest)(nil),          // 17: keybeat.v1.RetryRequest
+	(*RetryResponse)(nil),         // 18: keybeat.v1.RetryResponse
+	(*CancelRequest)(nil),         // 19: keybeat.v1.CancelRequest
+	(*CancelResponse)(nil),        // 20: keybeat.v1.CancelResponse
+	(*DeleteRequest)(nil),         // 21: keybeat.v1.DeleteRequest
+	(*DeleteResponse)(nil),        // 22: keybeat.v1.DeleteResponse
+	(*DownloadRequest)(nil),       // 23: keybeat.v1.DownloadRequest
+	(*DownloadResponse)(nil),      // 24: keybeat.v1.DownloadResponse
+	(*Job)(nil),                   // 25: keybeat.v1.Job
+	(*Counts)(nil),                // 26: keybeat.v1.Counts
+	(*Record)(nil),                // 27: keybeat.v1.Record
+	(*Shard)(nil),                 // 28: keybeat.v1.Shard
+	(*WorkerStatus)(nil),          // 29: keybeat.v1.WorkerStatus
+	(*File)(nil),                  // 30: keybeat.v1.File
+	(*Sizing)(nil),                // 31: keybeat.v1.Sizing
+	(*Input)(nil),                 // 32: keybeat.v1.Input
+	(*durationpb.Duration)(nil),   // 33: google.protobuf.Duration
+	(State)(0),                    // 34: keybeat.v1.State
+	(*timestamppb.Timestamp)(nil), // 35: google.protobuf.Timestamp
+	(Stage)(0),                    // 36: keybeat.v1.Stage
+	(*ResultFile)(nil),            // 37: keybeat.v1.ResultFile
+	(*Origin)(nil),                // 38: keybeat.v1.Origin
+	(*Worker)(nil),                // 39: keybeat.v1.Worker
+	(*Fault)(nil),                 // 40: keybeat.v1.Fault
 }
 var file_keybeat_v1_jobs_proto_depIdxs = []int32{
-	29, // 0: keybeat.v1.SubmitRequest.model:type_name -> keybeat.v1.File
-	30, // 1: keybeat.v1.SubmitRequest.sizing:type_name -> keybeat.v1.Sizing
-	31, // 2: keybeat.v1.SubmitRequest.inputs:type_name -> keybeat.v1.Input
-	32, // 3: keybeat.v1.SubmitRequest.expire_after:type_name -> google.protobuf.Duration
-	24, // 4: keybeat.v1.SubmitResponse.job:type_name -> keybeat.v1.Job
-	24, // 5: keybeat.v1.WatchResponse.job:type_name -> keybeat.v1.Job
-	26, // 6: keybeat.v1.WatchResponse.ended:type_name -> keybeat.v1.Record
-	24, // 7: keybeat.v1.GetJobResponse.job:type_name -> keybeat.v1.Job
-	24, // 8: keybeat.v1.ListJobsResponse.jobs:type_name -> keybeat.v1.Job
-	24, // 9: keybeat.v1.ListRecordsResponse.job:type_name -> keybeat.v1.Job
-	26, // 10: keybeat.v1.ListRecordsResponse.records:type_name -> keybeat.v1.Record
-	28, // 11: keybeat.v1.ListWorkersResponse.workers:type_name -> keybeat.v1.WorkerStatus
-	24, // 12: keybeat.v1.RetryResponse.job:type_name -> keybeat.v1.Job
-	24, // 13: keybeat.v1.CancelResponse.job:type_name -> keybeat.v1.Job
-	33, // 14: keybeat.v1.Job.state:type_name -> keybeat.v1.State
-	34, // 15: keybeat.v1.Job.created:type_name -> google.protobuf.Timestamp
-	34, // 16: keybeat.v1.Job.ended:type_name -> google.protobuf.Timestamp
-	25, // 17: keybeat.v1.Job.records:type_name -> keybeat.v1.Counts
-	25, // 18: keybeat.v1.Job.shards:type_name -> keybeat.v1.Counts
-	34, // 19: keybeat.v1.Job.expires:type_name -> google.protobuf.Timestamp
-	33, // 20: keybeat.v1.Record.state:type_name -> keybeat.v1.State
-	35, // 21: keybeat.v1.Record.stage:type_name -> keybeat.v1.Stage
-	25, // 22: keybeat.v1.Record.shards:type_name -> keybeat.v1.Counts
-	27, // 23: keybeat.v1.Record.notable:type_name -> keybeat.v1.Shard
-	36, // 24: keybeat.v1.Record.files:type_name -> keybeat.v1.ResultFile
-	37, // 25: keybeat.v1.Record.origin:type_name -> keybeat.v1.Origin
-	35, // 26: keybeat.v1.Shard.stage:type_name -> keybeat.v1.Stage
-	33, // 27: keybeat.v1.Shard.state:type_name -> keybeat.v1.State
-	38, // 28: keybeat.v1.WorkerStatus.worker:type_name -> keybeat.v1.Worker
-	39, // 29: keybeat.v1.WorkerStatus.faults:type_name -> keybeat.v1.Fault
-	0,  // 30: keybeat.v1.Jobs.Submit:input_type -> keybeat.v1.SubmitRequest
-	2,  // 31: keybeat.v1.Jobs.Start:input_type -> keybeat.v1.StartRequest
-	4,  // 32: keybeat.v1.Jobs.Upload:input_type -> keybeat.v1.UploadRequest
-	6,  // 33: keybeat.v1.Jobs.Watch:input_type -> keybeat.v1.WatchRequest
-	8,  // 34: keybeat.v1.Jobs.GetJob:input_type -> keybeat.v1.GetJobRequest
-	10, // 35: keybeat.v1.Jobs.ListJobs:input_type -> keybeat.v1.ListJobsRequest
-	12, // 36: keybeat.v1.Jobs.ListRecords:input_type -> keybeat.v1.ListRecordsRequest
-	14, // 37: keybeat.v1.Jobs.ListWorkers:input_type -> keybeat.v1.ListWorkersRequest
-	16, // 38: keybeat.v1.Jobs.Retry:input_type -> keybeat.v1.RetryRequest
-	18, // 39: keybeat.v1.Jobs.Cancel:input_type -> keybeat.v1.CancelRequest
-	20, // 40: keybeat.v1.Jobs.Delete:input_type -> keybeat.v1.DeleteRequest
-	22, // 41: keybeat.v1.Jobs.Download:input_type -> keybeat.v1.DownloadRequest
-	1,  // 42: keybeat.v1.Jobs.Submit:output_type -> keybeat.v1.SubmitResponse
-	3,  // 43: keybeat.v1.Jobs.Start:output_type -> keybeat.v1.StartResponse
-	5,  // 44: keybeat.v1.Jobs.Upload:output_type -> keybeat.v1.UploadResponse
-	7,  // 45: keybeat.v1.Jobs.Watch:output_type -> keybeat.v1.WatchResponse
-	9,  // 46: keybeat.v1.Jobs.GetJob:output_type -> keybeat.v1.GetJobResponse
-	11, // 47: keybeat.v1.Jobs.ListJobs:output_type -> keybeat.v1.ListJobsResponse
-	13, // 48: keybeat.v1.Jobs.ListRecords:output_type -> keybeat.v1.ListRecordsResponse
-	15, // 49: keybeat.v1.Jobs.ListWorkers:output_type -> keybeat.v1.ListWorkersResponse
-	17, // 50: keybeat.v1.Jobs.Retry:output_type -> keybeat.v1.RetryResponse
-	19, // 51: keybeat.v1.Jobs.Cancel:output_type -> keybeat.v1.CancelResponse
-	21, // 52: keybeat.v1.Jobs.Delete:output_type -> keybeat.v1.DeleteResponse
-	23, // 53: keybeat.v1.Jobs.Download:output_type -> keybeat.v1.DownloadResponse
-	42, // [42:54] is the sub-list for method output_type
-	30, // [30:42] is the sub-list for method input_type
-	30, // [30:30] is the sub-list for extension type_name
-	30, // [30:30] is the sub-list for extension extendee
-	0,  // [0:30] is the sub-list for field type_name
+	30, // 0: keybeat.v1.SubmitRequest.model:type_name -> keybeat.v1.File
+	31, // 1: keybeat.v1.SubmitRequest.sizing:type_name -> keybeat.v1.Sizing
+	32, // 2: keybeat.v1.SubmitRequest.inputs:type_name -> keybeat.v1.Input
+	33, // 3: keybeat.v1.SubmitRequest.expire_after:type_name -> google.protobuf.Duration
+	25, // 4: keybeat.v1.SubmitResponse.job:type_name -> keybeat.v1.Job
+	2,  // 5: keybeat.v1.SubmitResponse.skipped:type_name -> keybeat.v1.SkippedFile
+	25, // 6: keybeat.v1.WatchResponse.job:type_name -> keybeat.v1.Job
+	27, // 7: keybeat.v1.WatchResponse.ended:type_name -> keybeat.v1.Record
+	25, // 8: keybeat.v1.GetJobResponse.job:type_name -> keybeat.v1.Job
+	25, // 9: keybeat.v1.ListJobsResponse.jobs:type_name -> keybeat.v1.Job
+	25, // 10: keybeat.v1.ListRecordsResponse.job:type_name -> keybeat.v1.Job
+	27, // 11: keybeat.v1.ListRecordsResponse.records:type_name -> keybeat.v1.Record
+	29, // 12: keybeat.v1.ListWorkersResponse.workers:type_name -> keybeat.v1.WorkerStatus
+	25, // 13: keybeat.v1.RetryResponse.job:type_name -> keybeat.v1.Job
+	25, // 14: keybeat.v1.CancelResponse.job:type_name -> keybeat.v1.Job
+	34, // 15: keybeat.v1.Job.state:type_name -> keybeat.v1.State
+	35, // 16: keybeat.v1.Job.created:type_name -> google.protobuf.Timestamp
+	35, // 17: keybeat.v1.Job.ended:type_name -> google.protobuf.Timestamp
+	26, // 18: keybeat.v1.Job.records:type_name -> keybeat.v1.Counts
+	26, // 19: keybeat.v1.Job.shards:type_name -> keybeat.v1.Counts
+	35, // 20: keybeat.v1.Job.expires:type_name -> google.protobuf.Timestamp
+	34, // 21: keybeat.v1.Record.state:type_name -> keybeat.v1.State
+	36, // 22: keybeat.v1.Record.stage:type_name -> keybeat.v1.Stage
+	26, // 23: keybeat.v1.Record.shards:type_name -> keybeat.v1.Counts
+	28, // 24: keybeat.v1.Record.notable:type_name -> keybeat.v1.Shard
+	37, // 25: keybeat.v1.Record.files:type_name -> keybeat.v1.ResultFile
+	38, // 26: keybeat.v1.Record.origin:type_name -> keybeat.v1.Origin
+	36, // 27: keybeat.v1.Shard.stage:type_name -> keybeat.v1.Stage
+	34, // 28: keybeat.v1.Shard.state:type_name -> keybeat.v1.State
+	39, // 29: keybeat.v1.WorkerStatus.worker:type_name -> keybeat.v1.Worker
+	40, // 30: keybeat.v1.WorkerStatus.faults:type_name -> keybeat.v1.Fault
+	0,  // 31: keybeat.v1.Jobs.Submit:input_type -> keybeat.v1.SubmitRequest
+	3,  // 32: keybeat.v1.Jobs.Start:input_type -> keybeat.v1.StartRequest
+	5,  // 33: keybeat.v1.Jobs.Upload:input_type -> keybeat.v1.UploadRequest
+	7,  // 34: keybeat.v1.Jobs.Watch:input_type -> keybeat.v1.WatchRequest
+	9,  // 35: keybeat.v1.Jobs.GetJob:input_type -> keybeat.v1.GetJobRequest
+	11, // 36: keybeat.v1.Jobs.ListJobs:input_type -> keybeat.v1.ListJobsRequest
+	13, // 37: keybeat.v1.Jobs.ListRecords:input_type -> keybeat.v1.ListRecordsRequest
+	15, // 38: keybeat.v1.Jobs.ListWorkers:input_type -> keybeat.v1.ListWorkersRequest
+	17, // 39: keybeat.v1.Jobs.Retry:input_type -> keybeat.v1.RetryRequest
+	19, // 40: keybeat.v1.Jobs.Cancel:input_type -> keybeat.v1.CancelRequest
+	21, // 41: keybeat.v1.Jobs.Delete:input_type -> keybeat.v1.DeleteRequest
+	23, // 42: keybeat.v1.Jobs.Download:input_type -> keybeat.v1.DownloadRequest
+	1,  // 43: keybeat.v1.Jobs.Submit:output_type -> keybeat.v1.SubmitResponse
+	4,  // 44: keybeat.v1.Jobs.Start:output_type -> keybeat.v1.StartResponse
+	6,  // 45: keybeat.v1.Jobs.Upload:output_type -> keybeat.v1.UploadResponse
+	8,  // 46: keybeat.v1.Jobs.Watch:output_type -> keybeat.v1.WatchResponse
+	10, // 47: keybeat.v1.Jobs.GetJob:output_type -> keybeat.v1.GetJobResponse
+	12, // 48: keybeat.v1.Jobs.ListJobs:output_type -> keybeat.v1.ListJobsResponse
+	14, // 49: keybeat.v1.Jobs.ListRecords:output_type -> keybeat.v1.ListRecordsResponse
+	16, // 50: keybeat.v1.Jobs.ListWorkers:output_type -> keybeat.v1.ListWorkersResponse
+	18, // 51: keybeat.v1.Jobs.Retry:output_type -> keybeat.v1.RetryResponse
+	20, // 52: keybeat.v1.Jobs.Cancel:output_type -> keybeat.v1.CancelResponse
+	22, // 53: keybeat.v1.Jobs.Delete:output_type -> keybeat.v1.DeleteResponse
+	24, // 54: keybeat.v1.Jobs.Download:output_type -> keybeat.v1.DownloadResponse
+	43, // [43:55] is the sub-list for method output_type
+	31, // [31:43] is the sub-list for method input_type
+	31, // [31:31] is the sub-list for extension type_name
+	31, // [31:31] is the sub-list for extension extendee
+	0,  // [0:31] is the sub-list for field type_name
 }
 
 func init() { file_keybeat_v1_jobs_proto_init() }
@@ -2030,14 +2107,14 @@ func file_keybeat_v1_jobs_proto_init() {
 	}
 	file_keybeat_v1_types_proto_init()
 	file_keybeat_v1_jobs_proto_msgTypes[0].OneofWrappers = []any{}
-	file_keybeat_v1_jobs_proto_msgTypes[24].OneofWrappers = []any{}
+	file_keybeat_v1_jobs_proto_msgTypes[25].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_keybeat_v1_jobs_proto_rawDesc), len(file_keybeat_v1_jobs_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   29,
+			NumMessages:   30,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

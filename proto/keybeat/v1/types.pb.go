@@ -148,13 +148,18 @@ type Input struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The name of its result folder: a relative path with slashes.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// Its main file, among files.
+	// Its main file, among files; or the folder of its pieces.
 	Path  string  `protobuf:"bytes,2,opt,name=path,proto3" json:"path,omitempty"`
 	Files []*File `protobuf:"bytes,3,rep,name=files,proto3" json:"files,omitempty"`
 	// Why the submitter could not read it. Such a record fails with this cause.
 	Problem string `protobuf:"bytes,4,opt,name=problem,proto3" json:"problem,omitempty"`
 	// Where the files lie if they were not uploaded. Only a coordinator sets it.
-	Location      *Location `protobuf:"bytes,5,opt,name=location,proto3" json:"location,omitempty"`
+	Location *Location `protobuf:"bytes,5,opt,name=location,proto3" json:"location,omitempty"`
+	// With the option join: the name in that folder of each piece's main file.
+	Pieces []string `protobuf:"bytes,6,rep,name=pieces,proto3" json:"pieces,omitempty"`
+	// The pieces are all the recordings in a folder at the location, so Retry
+	// looks for them anew. Only a coordinator sets it.
+	WholeFolder   bool `protobuf:"varint,7,opt,name=whole_folder,json=wholeFolder,proto3" json:"whole_folder,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -222,6 +227,20 @@ func (x *Input) GetLocation() *Location {
 		return x.Location
 	}
 	return nil
+}
+
+func (x *Input) GetPieces() []string {
+	if x != nil {
+		return x.Pieces
+	}
+	return nil
+}
+
+func (x *Input) GetWholeFolder() bool {
+	if x != nil {
+		return x.WholeFolder
+	}
+	return false
 }
 
 // Location is a folder below one of the coordinator's allowed roots.
@@ -740,13 +759,15 @@ var File_keybeat_v1_types_proto protoreflect.FileDescriptor
 const file_keybeat_v1_types_proto_rawDesc = "" +
 	"\n" +
 	"\x16keybeat/v1/types.proto\x12\n" +
-	"keybeat.v1\"\xa3\x01\n" +
+	"keybeat.v1\"\xde\x01\n" +
 	"\x05Input\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04path\x18\x02 \x01(\tR\x04path\x12&\n" +
 	"\x05files\x18\x03 \x03(\v2\x10.keybeat.v1.FileR\x05files\x12\x18\n" +
 	"\aproblem\x18\x04 \x01(\tR\aproblem\x120\n" +
-	"\blocation\x18\x05 \x01(\v2\x14.keybeat.v1.LocationR\blocation\"6\n" +
+	"\blocation\x18\x05 \x01(\v2\x14.keybeat.v1.LocationR\blocation\x12\x16\n" +
+	"\x06pieces\x18\x06 \x03(\tR\x06pieces\x12!\n" +
+	"\fwhole_folder\x18\a \x01(\bR\vwholeFolder\"6\n" +
 	"\bLocation\x12\x12\n" +
 	"\x04root\x18\x01 \x01(\tR\x04root\x12\x16\n" +
 	"\x06folder\x18\x02 \x01(\tR\x06folder\"~\n" +
