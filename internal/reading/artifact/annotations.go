@@ -99,23 +99,23 @@ func rhythms(r *finding.Result) (all []ecg.Gap) {
 
 // episodeMarks returns the marks that WFDB's rxr and epicmp read.
 func episodeMarks(r *finding.Result, samples int64) (marks []wfdb.Annotation) {
-	add := func(sample int64, symbol byte, subtype int8, text string) {
-		marks = append(marks, wfdb.Annotation{Sample: min(sample, samples-1), Code: wfdb.CodeOf(symbol), Subtype: subtype, Aux: text})
+	add := func(sample int64, symbol byte, text string) {
+		marks = append(marks, wfdb.Annotation{Sample: min(sample, samples-1), Code: wfdb.CodeOf(symbol), Aux: text})
 	}
 	const otherwise = "(N"
 	var end int64
 	for _, m := range rhythms(r) {
 		if m.Start > end {
-			add(end, '+', 0, otherwise)
+			add(end, '+', otherwise)
 		}
-		if add(m.Start, '+', 0, m.Cause); m.Cause == "(VF" {
-			add(m.Start, '[', 0, "")
-			add(m.End, ']', 0, "")
+		if add(m.Start, '+', m.Cause); m.Cause == "(VF" {
+			add(m.Start, '[', "")
+			add(m.End, ']', "")
 		}
 		end = m.End
 	}
 	if end < samples {
-		add(end, '+', 0, otherwise)
+		add(end, '+', otherwise)
 	}
 	return append(marks, UnreadableMarks(r, samples)...)
 }
