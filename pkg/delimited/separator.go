@@ -92,10 +92,15 @@ func (r *Reader) detectSeparator(text []byte) byte {
 // cells. Unless brackets or quotes enclose the list, a header must show that it
 // is one cell.
 func (r *Reader) separatesLists(text []byte, separator byte) bool {
+	if bytes.IndexByte(text, separator) < 0 {
+		return false
+	}
 	rows, listing, enclosed := splitAll(text, separator), 0, false
 	for _, row := range rows {
-		at := slices.IndexFunc(row.Cells, listcell.Is)
-		if at >= 0 && len(row.Cells) > 1 && !isValue(row.Cells[at]) {
+		if len(row.Cells) < 2 {
+			continue
+		}
+		if at := slices.IndexFunc(row.Cells, listcell.Is); at >= 0 && !isValue(row.Cells[at]) {
 			listing++
 			enclosed = listcell.Bracketed(row.Cells[at]) || bytes.Contains(row.Raw, append([]byte{'"'}, row.Cells[at]...))
 		}

@@ -34,10 +34,12 @@ func (l *layout) fits(cells [][]byte) (ok, valued bool) {
 // numbers too, but text soon follows those.
 func (l *layout) findFirstRow(rows []delimited.Row) int {
 	const settled = 4
+	if l.fold != nil {
+		return len(rows) - count(rows, func(row delimited.Row) bool { return row.Line >= l.fold.firstLine })
+	}
 	isText := func(row delimited.Row) bool {
 		ok, _ := l.fits(row.Cells)
-		name, _ := splitUnit(delimited.Text(row.Cells[0]))
-		return !ok && (recognised(name) || len(l.columns) > 1 && !isComment(row.Cells) && !slices.ContainsFunc(row.Cells, isValue))
+		return !ok && (recognisedCell(row.Cells[0]) || len(l.columns) > 1 && !isComment(row.Cells) && !slices.ContainsFunc(row.Cells, isValue))
 	}
 	for i, row := range rows {
 		if _, valued := l.fits(row.Cells); !valued || l.numbersColumns(rows[i:]) || i > 0 && i+1 < len(rows) && countsSamples(rows[i-1], row, rows[i+1]) {
@@ -83,10 +85,7 @@ func isValue(cell []byte) bool { k := kindOf(cell); return k != empty && k != te
 func (l *layout) headed(rows []delimited.Row) bool {
 	for _, row := range slices.Backward(rows) {
 		if filled(row.Cells) > 0 {
-			return len(row.Cells) == len(l.columns) && slices.ContainsFunc(row.Cells, func(cell []byte) bool {
-				name, _ := splitUnit(delimited.Text(cell))
-				return leadName.MatchString(name)
-			})
+			return len(row.Cells) == len(l.columns) && slices.ContainsFunc(row.Cells, namesLead)
 		}
 	}
 	return false
@@ -120,6 +119,6 @@ func countsSamples(above, row, below delimited.Row) bool {
 	last := filled(row.Cells) - 1
 	length := row.Cells[last]
 	return bytes.HasPrefix(cellAt(above.Cells, last), []byte("CH")) && len(length) > 2 && !bytes.ContainsAny(length, ".,-") &&
-		bytes.ContainsAny(cellAt(below.Cells, last), ".,") &&
+		(len(row.Cells[0]) == 0 || slices.ContainsFunc(below.Cells, func(cell []byte) bool { return bytes.ContainsAny(cell, ".,") })) &&
 		!slices.ContainsFunc(row.Cells, func(cell []byte) bool { return len(cell) > 0 && !bytes.Equal(cell, length) })
 }

@@ -20,6 +20,8 @@ var (
 	interval = regexp.MustCompile(`^(\d*[.,]?\d+(?:[eE]-\d+)?) ?(\pL+)$`)
 	keyed    = regexp.MustCompile(`=|:( |$)`)
 	ruled    = regexp.MustCompile(`^[-=_*#+|:;, \t]*$`)
+	// stages matches the row in which Shimmer says which columns are calibrated.
+	stages = regexp.MustCompile(`^((RAW|CAL|UNCAL)[\t,; ]+)+(RAW|CAL|UNCAL)[\t,; ]*$`)
 )
 
 // readHeader names the columns after the nearest row above the samples that is
@@ -29,7 +31,7 @@ func (l *layout) readHeader(above []delimited.Row, separator byte, warnings *sou
 	var units []string
 	passed := 0 // the line of a row of numbers below the header
 	for _, row := range slices.Backward(above[max(0, len(above)-reach):]) {
-		if ruled.Match(row.Raw) {
+		if ruled.Match(row.Raw) || stages.Match(row.Raw) {
 			continue
 		}
 		cells := l.headerCells(row)

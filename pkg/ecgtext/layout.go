@@ -50,6 +50,7 @@ type column struct {
 	kind       kind
 	notation   delimited.Notation
 	name, unit string
+	port       string // what the header calls a column that a legend names
 }
 
 // A layout is the shape of a table, as its first rows show it.
@@ -62,6 +63,8 @@ type layout struct {
 	whole     bool   // the head is all there is
 	head      [][][]byte
 	meta      metadata
+	fold      *fold // nil if a row is one sample
+	block     blockHead
 
 	channels []*column
 	times    []*column // those that may tell the time
@@ -104,6 +107,10 @@ func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, er
 	if i := slices.IndexFunc(rows, func(row delimited.Row) bool { return arrowed.Match(row.Raw) }); i >= 0 {
 		return nil, fmt.Errorf(`line %d: an arrow follows the time, but another separator stands between the samples; replace " -> " with that separator`, rows[i].Line)
 	}
+	var err error
+	if l.fold, rows, err = findFold(rows, whole); err != nil {
+		return nil, err
+	}
 	body := withContent(rows)
 	if !whole && len(body) < fewestRows && len(rows)-len(body) > fewestRows {
 		return nil, errors.New("its first rows are nearly all empty, too many to find the table among them; delete the empty rows")
@@ -128,6 +135,9 @@ func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, er
 			l.head = append(l.head, row.Cells)
 		}
 	}
+	if len(l.head) == 0 {
+		return nil, errApart
+	}
 	for _, cells := range spread(l.head, 2000/len(l.columns)+20) {
 		for i := range l.columns {
 			l.columns[i].notation.Observe(cellAt(cells, i))
@@ -135,7 +145,10 @@ func readLayout(table *delimited.Reader, warnings *source.Warnings) (*layout, er
 	}
 	above := withContent(rows[:first])
 	l.meta = readMetadata(above)
-	headerErr := l.readHeader(above, table.Separator(), warnings)
+	l.block = l.readBlockHead(above)
+	legends, rest := l.readLegends(above)
+	headerErr := l.readHeader(rest, table.Separator(), warnings)
+	l.describe(legends, above, warnings)
 	l.takeUnits()
 	l.findPackedStamps()
 	if err := l.assignRoles(); err != nil {

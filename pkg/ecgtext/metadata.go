@@ -1,6 +1,7 @@
 package ecgtext
 
 import (
+	"bytes"
 	"math"
 	"regexp"
 	"slices"
@@ -32,17 +33,25 @@ var (
 	plainRateLine = regexp.MustCompile(`^\W*(?:ecg[ _]*)?(?:rate|freq|frequency|frequenz|hz)` + between + numeral + ` ?(khz)?(?: ?hz|hertz)?\W*$`)
 	intervalLine  = regexp.MustCompile(`(?:^\W*|sampl(?:e|ing)[ _]*)(?:interval|period|dt|delta[ _]?[tx]|time[ _]?step)` + between + numeral + `[ \t,;]*(\pL*)`)
 	perSample     = regexp.MustCompile(numeral + ` ?(m?sec|ms)/sample`)
-	frequency     = regexp.MustCompile(`(?:^|[^\d.,\s-][\s,]*)(\d{3,4}(?:[.,]\d+)?) ?(?:hz|hertz|sps|samples/s)`)
+	frequency     = regexp.MustCompile(`(?:^|[^\d.,\s-][\s,]*)(\d{3,4}(?:[.,]\d+)?) ?(?:hz|hertz|sps|samples/s|герц|гц|ヘルツ|赫兹|赫茲|헤르츠)`)
 	otherHz       = regexp.MustCompile(`filt|pass|band|notch|mains|cut|\b[hl]pf?\b`)
 	otherSensor   = regexp.MustCompile(`(?:^|[^a-z])(?:acc|gyr|ppg|resp|temp|eeg|emg|imu|heart|hr\b)`)
 	unitLine      = regexp.MustCompile(`(?i)^\W*(?:(?:ecg|signal|y)[ _]?)?(?:units?|einheit|unit[ée]|unidad)\PL+(\pL+)\W*$`)
 	leadLine      = regexp.MustCompile(`(?i)^\W*(?:lead|ableitung)[\t,;:=]+[ "]*([\pL\d ]+)\W*$`)
-	startLine     = regexp.MustCompile(`(?i)^\W*(?:record(?:ed|ing)[ _]?(?:date|time|start)|start(?:ed)?[ _]?(?:date|time)?|aufzeichnungsdatum)[\s,;:="]+(.*?)[\s,;"]*$`)
+	// pair matches a key in any language with one value.
+	pair      = regexp.MustCompile(`^([\pL\pM][\pL\pM '’]*?)"? *[\t,;:=：]+[ "]*(.*?)[\s,;"]*$`)
+	limbLead  = regexp.MustCompile(`^ ?(I{1,3})$`)
+	zoned     = regexp.MustCompile(`^\d{4}-\d\d-\d\d[ T][\d:.]+ ?[-+]\d\d:?\d\d$`)
+	notStart  = regexp.MustCompile(`(?i)export|print|creat|sav|modif|end|stop`)
+	startLine = regexp.MustCompile(`(?i)^\W*(?:record(?:ed|ing)[ _]?(?:date|time|start)|start(?:ed)?[ _]?(?:date|time)?|aufzeichnungsdatum)[\s,;:="]+(.*?)[\s,;"]*$`)
 )
 
 func readMetadata(above []delimited.Row) metadata {
 	var m metadata
 	var stated, ofECG, loose []float64
+	for _, row := range above {
+		m.readPair(delimited.Text(bytes.ReplaceAll(uncommented(row.Raw), []byte("\t"), []byte(";"))))
+	}
 	for _, line := range metadataLines(above) {
 		lower := strings.ToLower(line)
 		if hz := statedHz(lower); hz > 0 && strings.Contains(lower, "ecg") && !otherSensor.MatchString(lower) {
@@ -59,12 +68,7 @@ func readMetadata(above []delimited.Row) metadata {
 			m.lead = strings.TrimSpace(l[1])
 		}
 		if s := startLine.FindStringSubmatch(line); s != nil {
-			if start, ok := parseStamp([]byte(s[1])); ok {
-				if start.fields == 2 && start.seconds == math.Trunc(start.seconds) { // hours and minutes
-					start.seconds, start.fields = 60*start.seconds, 3
-				}
-				m.start.merge(start)
-			}
+			m.start.merge(startIn(s[1:]))
 		}
 	}
 	// Lines that disagree say nothing.
@@ -77,6 +81,27 @@ func readMetadata(above []delimited.Row) metadata {
 		}
 	}
 	return m
+}
+
+// readPair knows a unit, a lead and a start by their values, as a watch writes
+// its keys in the wearer's language.
+func (m *metadata) readPair(line string) {
+	p := pair.FindStringSubmatch(strings.TrimLeft(line, `"`))
+	if p == nil || personal.MatchString(words(p[1])) {
+		return
+	}
+	key, value := p[1], p[2]
+	numeral, repeatsKey := strings.CutPrefix(value, key)
+	switch {
+	case len(value) > 1 && isVoltage(value) && !isUnit(key) && !recognised(key):
+		m.unit = value
+	case repeatsKey && limbLead.MatchString(numeral):
+		m.lead = "Lead " + strings.TrimSpace(numeral)
+	case zoned.MatchString(value) && m.start.fields == 0 && !notStart.MatchString(key):
+		if start := startIn([]string{value}); start.seconds > 0 { // a birthday has no time
+			m.start = start
+		}
+	}
 }
 
 // metadataLines returns each row as a line, and a line more for each key that

@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"github.com/keybeat/keybeat/pkg/delimited"
 	"github.com/keybeat/keybeat/pkg/internal/source"
 )
 
@@ -22,14 +23,18 @@ var (
 
 	// These match a whole name, less its unit.
 	leadName   = regexp.MustCompile(`(?i)^(?:` + leadWord + `[^\pL\d]*(?:(?:` + leadWord + `|` + plainWord + `)[^\pL\d]*)*[a-z]?|(?:` + plainWord + `[^\pL\d]*)+` + leadWord + `\PL*)$`)
-	signalName = regexp.MustCompile(`(?i)^(?:(?:` + plainWord + `|hr|rr|rri|ibi|nn|bpm|heart|rate|interval|resp|pleth|ppg|abp|eeg|emg|eda|temp|acc|accel|gyro?)[^\pL\d]*)+[a-z]?$|^[a-z]\d*$`)
+	signalName = regexp.MustCompile(`(?i)^(?:(?:` + plainWord + `|` + sensorWord + `|` + otherWord + `)[^\pL\d]*)+[a-z]?$|^[a-z]\d*$`)
 
 	bracketed = regexp.MustCompile(`^(.*?)\s*[(\[{]\s*(?:in )?([^()\[\]{}]*?)\s*[)\]}]$`)
 	suffixed  = regexp.MustCompile(`^(.+?)(?: in)?[\s_/,.:-]+([\pL]+)\.?$`)
 )
 
 const (
-	leadWord  = `(?:ecg|ekg|lead|ableitung|(?:ml)?i{1,3}|av[rlf]|v[1-9])`
+	leadWord = `(?:ecg|ekg|lead|ableitung|(?:ml)?i{1,3}|av[rlf]|v[1-9])`
+	// sensorWord and otherWord are for signals of all kinds. No sensorWord has another meaning.
+	sensorWord = `(?:e[cekmo]g|eda|gsr|ppg|bvp|pcg|scg|icg|a?bp|nibp|acc|xyz|gyro?|imu|rsp|pzt|spo2?)`
+	otherWord  = `(?:hr|rr|rri|ibi|nn|bpm|heart|rate|interval|resp|respiration|respiratory|breathing|pleth|pulse|temp|temperature|accel|acceleration|accelerometer|gyroscope|` +
+		`skin|conductance|resistance|electrodermal|blood|pressure|stim|stimulus|trigger|force|flow|airflow|electrocardiogram)`
 	plainWord = `(?:ch|chan|channel|kanal|canal|col|column|signal|sig|data|values?|wert|voltage|volts?|[muµμ]v|amplitude|amp|raw|adc|filtered|waveform|wave|\d+)`
 )
 
@@ -44,15 +49,15 @@ func secondsIn(unit string) float64 {
 	switch strings.Trim(strings.ToLower(unit), ". ") {
 	case "s", "sec", "secs", "second", "seconds", "sek", "sekunden":
 		return 1
-	case "ms", "msec", "msecs", "millis", "millisecond", "milliseconds":
+	case "ms", "msec", "msecs", "millis", "millisec", "millisecond", "milliseconds":
 		return 1e-3
-	case "us", "µs", "μs", "usec", "micros", "microsecond", "microseconds":
+	case "us", "µs", "μs", "usec", "micros", "microsec", "microsecond", "microseconds":
 		return 1e-6
 	case "ns", "nsec", "nanos", "nanosecond", "nanoseconds":
 		return 1e-9
 	case "min", "minute", "minutes":
 		return 60
-	case "h", "hour", "hours":
+	case "h", "hrs", "hour", "hours":
 		return 3600
 	}
 	return 0
@@ -60,7 +65,8 @@ func secondsIn(unit string) float64 {
 
 func isVoltage(unit string) bool { converted, _ := source.Unit(unit); return converted == "mV" }
 
-var otherUnit = regexp.MustCompile(`(?i)^([hmsfdy:.,/ -]{5,}|mmhg|cmh2o|bpm|%|m?g|m/s.*|°c|deg.*|ohms?|nu|a\.?u\.?|adu|adc|counts?|lsb|raw|hz)$`)
+var otherUnit = regexp.MustCompile(`(?i)^([hmsfdy:.,/ -]{5,}|mmhg|cmh2o|bpm|%|m?g|m/s.*|°c|deg.*|ohms?|nu|a\.?u\.?|adu|adc|counts?|lsb|raw|hz|` +
+	`micro ?(siemens|mhos?)|[uµμ]mhos?|[km]ohms?|[kh]pa|mbar|m?l/(s|sec|min)|liters?|litres?|kg|newtons?|°/s|dps|rad/s|m/\(s.*|celsius)$`)
 
 func isUnit(text string) bool {
 	return isVoltage(text) || secondsIn(text) > 0 || otherUnit.MatchString(text)
@@ -80,6 +86,11 @@ func splitUnit(cell string) (name, unit string) {
 		return cell, cell
 	}
 	return cell, ""
+}
+
+func recognisedCell(cell []byte) bool {
+	name, _ := splitUnit(delimited.Text(cell))
+	return recognised(name)
 }
 
 // recognised reports whether a name is surely that of a column, and so is no

@@ -225,7 +225,7 @@ func TestTablesAsDevicesAndProgramsWriteThem(t *testing.T) {
 			names: "Lead I", start: "2024-05-31 23:59:58"},
 		"German watch":      {text: table(person+"Messrate,\"360,0 Hertz\"\n\nAbleitung,Ableitung I\nEinheit,µV\n\n", "{A},000"), names: "Ableitung I"},
 		"comments":          {text: table("# fs = 360 Hz\n# low-pass 150 Hz\n# heart rate: 70\n", "{a} {b}"), names: "column 1|column 2"},
-		"JSON":              {text: table(`# {"device": "x", "sampling rate": 360, "resolution": [4, 10], "column": ["nSeq", "A1"]}`+"\n", "{i}\t{a}\t"), names: "column 2"},
+		"JSON":              {text: table(`# {"device": "x", "sampling rate": 360, "resolution": [4, 10], "column": ["nSeq", "A1"]}`+"\n", "{i}\t{a}\t"), names: "A1"},
 		"rate in kHz":       {text: table("Sampling frequency (kHz);0,36\nI;II\n", "{a,};{b,}"), names: "I|II"},
 		"interval":          {text: table("Interval=\t2.778 ms\nChannelTitle=\tECG\n", "{a}"), names: "ECG"},
 		"rate below key":    {text: table("gain,sample rate\n200,360\nI,II\n", "{a},{b}"), names: "I|II"},

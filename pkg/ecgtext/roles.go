@@ -7,11 +7,16 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
 )
 
-var rateColumn = regexp.MustCompile(`^(` + rateKey + `)( hz)?$`)
+var (
+	rateColumn = regexp.MustCompile(`^(` + rateKey + `)( hz)?$`)
+	// plainRate is the sampling rate only beside a row of samples.
+	plainRate = regexp.MustCompile(`^((ecg|signal) )?(freq|frequency|frequenz|hz|rate hz)( hz)?$`)
+)
 
 // fewestRows is the least that is taken for a recording without a name or a rate to say so.
 const fewestRows = 200
@@ -25,8 +30,11 @@ func (l *layout) assignRoles() error {
 		c := &l.columns[i]
 		w := words(c.name)
 		isLead := leadName.MatchString(c.name) && !leadKey.MatchString(w)
-		timed := timeName.MatchString(w) || c.name == "" && secondsIn(c.unit) > 0
+		timed := timeName.MatchString(w) || c.name == "" && secondsIn(c.unit) > 0 && (!strings.HasSuffix(c.unit, "S") || l.rises(c)) // µS are siemens
+		folded := l.fold != nil && i < len(l.fold.parts) && l.fold.parts[i].holdsSamples()
 		switch {
+		case folded && c.kind == numbers && !l.rises(c):
+			l.channels = append(l.channels, c)
 		case personal.MatchString(w) && !leadKey.MatchString(w) && (c.kind != numbers || !l.varies(i) || l.rises(c)):
 		case c.kind == dates:
 			if l.date == nil && (c.name == "" && i == 0 || dateName.MatchString(w)) {
@@ -38,9 +46,10 @@ func (l *layout) assignRoles() error {
 			}
 		case leadKey.MatchString(w) && l.cycles(i):
 			interleaved = true
-		case c.kind == numbers && rateColumn.MatchString(w) && !l.varies(i):
+		case c.kind == numbers && (rateColumn.MatchString(w) || l.fold != nil && plainRate.MatchString(w)) && !l.varies(i):
 			hz, _ := c.notation.Parse(cellAt(l.head[0], i))
 			l.meta.hz = cmp.Or(l.meta.hz, hz)
+		case l.fold != nil:
 		case c.kind == numbers, c.kind == empty && (c.name != "" || len(l.columns) == 1):
 			l.channels = append(l.channels, c)
 		}
@@ -51,8 +60,11 @@ func (l *layout) assignRoles() error {
 	for _, c := range l.channels {
 		l.lead = l.lead || c.kind == numbers && (leadName.MatchString(c.name) || ecgWord.MatchString(words(c.name))) && !personal.MatchString(words(c.name))
 		c.name, c.unit = cmp.Or(c.name, fmt.Sprintf("column %d", c.at+1)), cmp.Or(c.unit, l.meta.unit)
+		if c.port != "" {
+			c.name += " [" + c.port + "]"
+		}
 	}
-	l.listLike = !l.lead && len(l.columns) > 1 && (slices.ContainsFunc(l.columns, l.describes) || !slices.ContainsFunc(l.channels, l.flows))
+	l.listLike = !l.lead && l.fold == nil && len(l.columns) > 1 && (slices.ContainsFunc(l.columns, l.describes) || !slices.ContainsFunc(l.channels, l.flows))
 	switch {
 	case len(l.channels) == 0:
 		return fmt.Errorf("%w: it has no column of samples", ErrNotRecording)
@@ -106,7 +118,7 @@ func (l *layout) numbers(c *column) []float64 {
 	return values
 }
 
-func count(values []float64, match func(float64) bool) (n int) {
+func count[T any](values []T, match func(T) bool) (n int) {
 	for _, v := range values {
 		if match(v) {
 			n++
@@ -115,11 +127,12 @@ func count(values []float64, match func(float64) bool) (n int) {
 	return n
 }
 
-// rises reports whether a column counts up as no heartbeat does. It may wrap
+func (l *layout) rises(c *column) bool { return rising(l.numbers(c)) }
+
+// rising reports whether a column counts up as no heartbeat does. It may wrap
 // around now and then. A clock may also stand still for a packet, step back
 // or be wrong in some rows, and yet be later after any longer stretch.
-func (l *layout) rises(c *column) bool {
-	values := l.numbers(c)
+func rising(values []float64) bool {
 	steps := differences(values)
 	up, down := count(steps, func(d float64) bool { return d > 0 }), count(steps, func(d float64) bool { return d < 0 })
 	if up >= min(3, max(1, len(steps))) && up > 14*down {
@@ -134,9 +147,13 @@ func (l *layout) rises(c *column) bool {
 			later++
 		}
 	}
-	// A lead that drifts is later too, but falls about as often as it rises.
+	var fall float64
+	for _, d := range steps {
+		fall -= min(0, d)
+	}
+	// A lead that drifts is later too, but falls about as often and as far as it rises.
 	// None is as large as a time since 1970.
-	return 10*later > 9*(len(values)-stretch) && (up > 2*down || values[len(values)/2] >= 1e9)
+	return 10*later > 9*(len(values)-stretch) && (up > 2*down || values[len(values)-1]-values[0] > fall || values[len(values)/2] >= 1e9)
 }
 
 // listsEvents reports whether a column numbers samples but leaves most out.

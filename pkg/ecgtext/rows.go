@@ -17,6 +17,9 @@ type rows struct {
 	file   fs.File
 	layout *layout
 	cut    bool
+
+	unfolder
+	blocks
 }
 
 func openRows(fsys fs.FS, name string) (*rows, error) {
@@ -34,8 +37,33 @@ func openRows(fsys fs.FS, name string) (*rows, error) {
 	return &rows{Reader: table, file: f}, nil
 }
 
-// next passes over comments and repeats of the header.
-func (r *rows) next() ([][]byte, error) {
+// next gives one row for each sample, whatever the shape of the table.
+func (r *rows) next() (cells [][]byte, err error) {
+	switch {
+	case r.layout.fold != nil:
+		cells, err = r.nextUnfolded()
+	case r.layout.block.opening != nil:
+		cells, err = r.nextOfBlocks()
+	default:
+		cells, err = r.read()
+	}
+	for _, s := range r.layout.suffixes {
+		s.strip(cells)
+	}
+	return cells, err
+}
+
+func (r *rows) nextUnfolded() ([][]byte, error) {
+	for r.fold = r.layout.fold; r.at == r.n; {
+		if cells, err := r.read(); err != nil || !r.load(cells) {
+			return cells, err
+		}
+	}
+	return r.unfolder.next(false), nil
+}
+
+// read passes over comments and repeats of the header.
+func (r *rows) read() ([][]byte, error) {
 	for {
 		cells, err := r.Next()
 		if err != nil {
@@ -49,9 +77,6 @@ func (r *rows) next() ([][]byte, error) {
 		}
 		if len(cells) == 0 || len(cells[0]) == 0 || cells[0][0] >= '-' && cells[0][0] <= '9' && cells[0][0] != '/' ||
 			!isComment(cells) && !bytes.Equal(cells[0], r.layout.header) {
-			for _, s := range r.layout.suffixes {
-				s.strip(cells)
-			}
 			return cells, nil
 		}
 	}

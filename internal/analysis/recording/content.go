@@ -90,10 +90,27 @@ func shape(samples []float32, hz float64) (live, beating bool) {
 	if len(levels) < minLevels {
 		return len(levels) > 1, false
 	}
+	if sparse(samples) {
+		return true, false
+	}
 	if live, beating = peaked(samples, hz, 50); !beating {
 		_, beating = peaked(samples, hz, 60)
 	}
 	return live, beating
+}
+
+// sparse reports whether a window holds single values with zeros between them,
+// which is how a slower sensor shares the rows of a table.
+func sparse(samples []float32) bool {
+	values, single := 0, 0
+	for i := 1; i+1 < len(samples); i++ {
+		if v := samples[i]; v != 0 && v == v {
+			if values++; samples[i-1] == 0 && samples[i+1] == 0 {
+				single++
+			}
+		}
+	}
+	return 10*single > 9*values
 }
 
 // peaked averages the signal over one period of the mains, which cancels their

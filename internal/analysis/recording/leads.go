@@ -21,6 +21,10 @@ func namedLeads(channels []Channel, wanted []string) ([]int, error) {
 			func(name string) bool { return name == want },
 			func(name string) bool { return strings.EqualFold(name, want) },
 			func(name string) bool {
+				signal, port := cutPort(name)
+				return strings.EqualFold(signal, want) || port != "" && strings.EqualFold(port, want) && !isNumber(want)
+			},
+			func(name string) bool {
 				return bareName(name) != "" && bareName(name) == bareName(want) && !isNumber(want)
 			},
 		} {
@@ -32,6 +36,9 @@ func namedLeads(channels []Channel, wanted []string) ([]int, error) {
 			c = n
 		}
 		if c < 0 {
+			c = onlyMention(channels, want)
+		}
+		if c < 0 {
 			return nil, fmt.Errorf("there is no lead %q; give --lead one of %s", want, listChannels(channels))
 		}
 		if !slices.Contains(leads, c) {
@@ -39,6 +46,29 @@ func namedLeads(channels []Channel, wanted []string) ([]int, error) {
 		}
 	}
 	return leads, nil
+}
+
+// onlyMention returns the one channel whose longer name holds want as whole
+// words, as "ECG (.5 - 35 Hz)" holds ECG; or -1.
+func onlyMention(channels []Channel, want string) int {
+	mention, err := regexp.Compile(`(?i)(^|[^\pL\d])` + regexp.QuoteMeta(want) + `((bit(rev)?|\d{3}[a-z])?([^\pL\d]|$))`)
+	mentions := func(c Channel) bool { return mention.MatchString(c.Name) }
+	if err != nil || len(want) < 2 || isNumber(want) {
+		return -1
+	}
+	if c := slices.IndexFunc(channels, mentions); c >= 0 && !slices.ContainsFunc(channels[c+1:], mentions) {
+		return c
+	}
+	return -1
+}
+
+// cutPort cuts "ECG [CH1]" in two. A text file gives such a name to a column
+// that its header calls CH1 and the lines above it ECG.
+func cutPort(name string) (signal, port string) {
+	if at := strings.LastIndex(name, " ["); at > 0 && strings.HasSuffix(name, "]") && ports.MatchString(name[at:]) {
+		return name[:at], name[at+2 : len(name)-1]
+	}
+	return name, ""
 }
 
 func isNumber(s string) bool { _, err := strconv.Atoi(s); return err == nil }
@@ -71,9 +101,14 @@ var (
 	ecgWord  = regexp.MustCompile(`ecg|ekg|electrocardio|elektrokardio`)
 	leadName = regexp.MustCompile(`^((ml|d)?(i|ii|iii)|av[rlf]|(m|mod)?v([1-9]r?)?|v[xyz]|(ml|mcl|cm|cc|cs|cb|d)[1-9]|mcl|es|as|ai)$`)
 	// derived matches what is computed from an ECG or stored beside it.
-	derived = regexp.MustCompile(`\b(hr|hrv|bpm|rr|rri|nn|ibi|intervals?|rate|heartrate|pulse|edr|quality|sqi|status|flags?|mark|markers?|events?|annotations?|labels?|peaks?|beats?|trigger|off|loff|leadoff|imp|impedance|batt|battery|time|timestamp|counter|index|resp|respiration|pace|pacer|comments?|notes?)\b`)
+	derived = regexp.MustCompile(`\b(hr|hrv|bpm|rr|rri|nn|ibi|intervals?|rate|heartrate|pulse|edr|quality|sqi|status|flags?|mark|markers?|events?|annotations?|labels?|peaks?|beats?|trigger|off|loff|leadoff|imp|impedance|batt|battery|time|timestamp|counter|index|seq|resp|respiration|pace|pacer|comments?|notes?)\b`)
 	// otherSignal matches what is measured elsewhere on the body, or not on it.
-	otherSignal = regexp.MustCompile(`\b(e[emo]g|[lr]oc|eda|gsr|ppg|pleth|pcg|scg|bcg|sp ?o|sao|etco|co|[an]bp|nibp|bp|art|pap|cvp|icp|press|pressure|temp|temperature|thor|thorax|abd|abdo|abdomen|flow|airflow|nasal|snore|sound|audio|mic|chin|leg|pos|position|activity|steps|light|fp|[fcpo]z)\b|\b(acc|gyr|magn|breath)`)
+	otherSignal = regexp.MustCompile(`\b(e[emo]g|[lr]oc|eda|gsr|ppg|pleth|pcg|scg|bcg|sp ?o|sao|etco|co|[an]bp|nibp|bp|art|pap|cvp|icp|press|pressure|temp|temperature|thor|thorax|abd|abdo|abdomen|flow|airflow|nasal|snore|sound|audio|mic|chin|leg|pos|position|activity|steps|light|fp|[fcpo]z|` +
+		`xyz|imu|motion|movement|skin|scl|scr|conductance|bvp|rsp|pzt|icg|lvp|force|lux|btn|digital (i o|in|out|input|output))\b|` +
+		`\b(acc|gyr|magn|breath|respir|stim|electro(derm|myo|enceph|ocul)|(photo)?plethysmo|(e[emo]g|eda|resp)bit)|druck\b`)
+	// otherSensor matches a channel of another kind that has an ECG device's name in front.
+	otherSensor = regexp.MustCompile(`(ecg|ekg).*\b(acc|accel|accelerometer|gyro?|gyroscope|mag|eda|gsr|ppg|pressure|temperature)\b`)
+	ports       = regexp.MustCompile(`(?i)^ \[(d[io]|[a-z _]+\d[\w ]*|value|signal|data)\]$`)
 	// scalp matches an EEG electrode against an ear, such as C3-A2.
 	scalp     = regexp.MustCompile(`^(fp|[fcpote])[\dz]\W*[am][12]$`)
 	wordBreak = regexp.MustCompile(`([a-z])([A-Z])|[^A-Za-z]+`)
@@ -83,6 +118,7 @@ var (
 
 // bareName reduces "ECG Lead V-1" to "v1".
 func bareName(name string) string {
+	name, _ = cutPort(name)
 	name = strings.NewReplacer("ecg", "", "ekg", "", "lead", "").Replace(strings.ToLower(name))
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
@@ -93,11 +129,12 @@ func bareName(name string) string {
 }
 
 func judge(c Channel) verdict {
+	c.Name, _ = cutPort(c.Name)
 	lower, bare := strings.ToLower(c.Name), bareName(c.Name)
 	words := strings.ToLower(wordBreak.ReplaceAllString(c.Name, "$1 $2"))
 	plain := c.Unit == "" || slices.Contains(plainUnits, strings.ToLower(c.Unit)) || strings.HasSuffix(c.Unit, "V")
 	switch {
-	case c.Hz < minLeadHz || derived.MatchString(words):
+	case c.Hz < minLeadHz || derived.MatchString(words) || otherSensor.MatchString(words):
 		return notECG
 	case ecgWord.MatchString(lower) && plain:
 		return namedECG
@@ -182,5 +219,5 @@ func whyNoLead(r channelReader, channels []Channel) error {
 			return fmt.Errorf("channel %d (%s) has the unit %q, which is no voltage; if it is an ECG lead, give --lead with any of %s", i, c.Name, c.Unit, listChannels(channels))
 		}
 	}
-	return fmt.Errorf("no channel is an ECG lead by its name, unit and rate (at least %d Hz); if one is, give --lead one of %s", minLeadHz, listChannels(channels))
+	return fmt.Errorf("no channel is an ECG lead by its name, unit and rate (at least %d Hz), so there is no ECG lead to analyse; if one is, give --lead one of %s", minLeadHz, listChannels(channels))
 }

@@ -28,7 +28,7 @@ func Split(dst [][]byte, cell []byte) [][]byte {
 // Is reports whether a cell is a list, and most of its items look like numbers.
 // Without brackets it takes four, as fewer may be one number or a date.
 func Is(cell []byte) bool {
-	if len(cell) < len("[1,2]") {
+	if len(cell) < len("[1,2]") || !bytes.ContainsAny(cell, ",;| \t") {
 		return false
 	}
 	items, numbers := Split(nil, cell), 0
