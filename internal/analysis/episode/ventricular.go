@@ -67,6 +67,14 @@ func vfChances(w *evidence.Watcher, t ecg.Timeline) []uint8 {
 			*c = 0
 		}
 	}
+	// Without a signal the model can only guess. A brief loss does not end an episode.
+	const briefSeconds = 2
+	for _, g := range t.Gaps {
+		if g.Cause != noise && t.Seconds(g.End-g.Start) > briefSeconds {
+			first, end := int(math.Round(t.Seconds(g.Start))), int(math.Round(t.Seconds(g.End)))
+			clear(chances[min(first, len(chances)):min(end, len(chances))])
+		}
+	}
 	return chances
 }
 

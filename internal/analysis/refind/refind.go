@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/dropout"
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/suggest"
 	"github.com/keybeat/keybeat/internal/analysis/trace"
@@ -27,7 +28,7 @@ const (
 // the record's true beats so far and its gaps. The spans are in order and disjoint.
 //
 // No beat lies within 200 ms of another or of one of t, nor where every lead is missing,
-// flat or clipped. The same arguments give the same beats on every processor.
+// filled in, flat or clipped. The same arguments give the same beats on every processor.
 func Beats(signal *trace.File, t ecg.Timeline, spans []ecg.Span) ([]ecg.Beat, error) {
 	for i, s := range spans {
 		if s.End < s.Start || i > 0 && s.Start < spans[i-1].End {
@@ -82,7 +83,8 @@ func appendPiece(beats []ecg.Beat, signal *trace.File, t ecg.Timeline, spans []e
 	if err != nil {
 		return nil, err
 	}
-	found, err := qrs.Search(ecg.NewReader(rec, leads))
+	filled := dropout.Find(ecg.NewReader(rec, leads))
+	found, err := qrs.Search(filled)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +107,7 @@ func appendPiece(beats []ecg.Beat, signal *trace.File, t ecg.Timeline, spans []e
 	}
 
 	part := excerpt(t, read, slices.Concat(earlier, fresh))
-	suggestions, err := classify(ecg.NewReader(rec, leads), part)
+	suggestions, err := classify(filled.Fills.Blank(ecg.NewReader(rec, leads)), part)
 	if err != nil {
 		return nil, err
 	}
