@@ -2,19 +2,26 @@ package pipeline
 
 import (
 	"cmp"
-	"errors"
+	"context"
 	"io"
 
 	"github.com/keybeat/keybeat/internal/analysis/trace"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
-// copying returns a reader that stores what passes through it in w, if w is not nil.
-func copying(r ecg.Reader, w io.Writer) ecg.Reader {
+// locateAndCopy is Locate that stores the signal in w, if w is not nil. The copy keeps the
+// samples of a fill, and is completed last, once it is known which leads are calibrated.
+func locateAndCopy(ctx context.Context, signal ecg.Reader, w io.Writer, marked []int64, o Options) (Description, error) {
 	if w == nil {
-		return r
+		return Locate(ctx, signal, marked, o)
 	}
-	return &tee{Reader: r, copy: trace.NewWriter(w, r.Recording())}
+	t := &tee{Reader: signal, copy: trace.NewWriter(w, signal.Recording())}
+	d, err := Locate(ctx, t, marked, o)
+	if err != nil {
+		return d, err
+	}
+	t.copy.SetLeads(d.leads)
+	return d, t.copy.Close()
 }
 
 type tee struct {
@@ -29,9 +36,5 @@ func (t *tee) Read(dst [][]float32) (int, error) {
 	for _, lead := range dst {
 		t.read = append(t.read, lead[:n])
 	}
-	copyErr := t.copy.Write(t.read)
-	if copyErr == nil && errors.Is(err, io.EOF) {
-		copyErr = t.copy.Close()
-	}
-	return n, cmp.Or(copyErr, err)
+	return n, cmp.Or(t.copy.Write(t.read), err)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/dropout"
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/suggest"
 	"github.com/keybeat/keybeat/pkg/dsp"
@@ -23,6 +24,11 @@ type Description struct {
 	// Evidence is what the signal shows of the rhythm.
 	Evidence *episode.Evidence
 	Warnings []string
+
+	// fills are the stretches of each lead that stand in for lost signal.
+	fills dropout.Fills
+	// leads are the signal's, but one of an implausible amplitude is uncalibrated.
+	leads []ecg.Lead
 }
 
 // Clustered reports whether the record needs neither pass: its method has chosen
@@ -38,6 +44,9 @@ func Describe(ctx context.Context, signal ecg.Reader, d Description, o Options, 
 		d.Vectors.Dim = max(set.dim, 1)
 		return d, nil
 	}
+	if d.leads != nil {
+		rec.Leads = d.leads
+	}
 	e := set.newExtractor(rec, t, o)
 
 	var suggester suggest.Suggester
@@ -50,7 +59,7 @@ func Describe(ctx context.Context, signal ecg.Reader, d Description, o Options, 
 	}
 
 	var atria *evidence.Watcher
-	if signal = dsp.Clean(signal); d.Evidence != nil {
+	if signal = dsp.Clean(d.fills.Blank(signal)); d.Evidence != nil {
 		atria = o.Evidence.WatchAtria(signal, t)
 		signal = atria
 	}
@@ -75,6 +84,7 @@ func Describe(ctx context.Context, signal ecg.Reader, d Description, o Options, 
 			d.Timeline.Gaps = d.Evidence.WithMissed(t)
 		}
 	}
+	doubtCutBeats(&d)
 	if err := e.finish(ctx, &d); err != nil {
 		return d, err
 	}

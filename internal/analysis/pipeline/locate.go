@@ -5,16 +5,21 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/keybeat/keybeat/internal/analysis/dropout"
 	"github.com/keybeat/keybeat/internal/analysis/episode"
+	"github.com/keybeat/keybeat/internal/analysis/plausible"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
 )
 
 // Locate reads the raw signal to its end and returns where its beats, its unreadable
-// stretches and its episodes of VF are, with any warnings. The beats are those marked
-// in an annotation file, or are detected if marked is nil. There are some unless there is VF.
+// stretches and its episodes of VF are, with any warnings. Filled dropouts count as missing.
+// The beats are those marked in an annotation file, or are detected if marked is nil.
+// There are some unless there is VF, or a warning that the heart rate is out of range.
 func Locate(ctx context.Context, signal ecg.Reader, marked []int64, o Options) (d Description, err error) {
-	ventricles := o.Evidence.WatchVentricles(signal)
+	filled := dropout.Find(signal)
+	gauge := plausible.Watch(filled)
+	ventricles := o.Evidence.WatchVentricles(gauge)
 	r := readAhead(ctx, ventricles)
 	defer r.stop()
 	scan, t := qrs.Survey, &d.Timeline
@@ -24,6 +29,8 @@ func Locate(ctx context.Context, signal ecg.Reader, marked []int64, o Options) (
 	if *t, err = scan(r); err != nil {
 		return d, err
 	}
+	d.fills = filled.Fills
+	d.fills.Name(t.Gaps)
 	if t.Samples == 0 {
 		return d, errors.New("no beats: the recording holds no samples; copy or export it again")
 	}
@@ -32,13 +39,22 @@ func Locate(ctx context.Context, signal ecg.Reader, marked []int64, o Options) (
 			t.Beats = append(t.Beats, sample)
 		}
 	}
+	d.leads, d.Warnings = gauge.Leads()
+	// VF takes the detections out, and a rodent's rhythm can pass for it.
+	rate := gauge.RateWarning(*t, d.Detected)
+	if rate != "" {
+		d.Warnings = append(d.Warnings, rate)
+	}
 	switch d.Evidence = episode.Ventricular(ventricles, t, d.Detected); {
 	case marked != nil && len(t.Beats) == 0:
 		return d, errors.New("no beats: the annotation file marks none within the signal; use --beats detect")
 	case marked != nil:
-		d.Warnings = doubtMarks(d, len(marked))
-	case len(t.Beats) == 0 && len(d.Evidence.VF) == 0:
-		return d, fmt.Errorf("no beats found in %.0f s of signal%s: check that it is an ECG, or choose another channel with --lead", t.Seconds(t.Samples), unreadable(*t))
+		d.Warnings = append(d.Warnings, doubtMarks(d, len(marked))...)
+	case len(t.Beats) > 0 || len(d.Evidence.VF) > 0:
+	case rate != "": // a heart beats, so the record is unreadable, and holds no pause
+		t.Gaps, d.Evidence.Asystole = []ecg.Gap{{Span: ecg.Span{End: t.Samples}, Cause: "noise"}}, nil
+	default:
+		return d, fmt.Errorf("no beats found in %.0f s of signal%s: check that it is an ECG and that its sampling rate is right, or choose another channel with --lead", t.Seconds(t.Samples), unreadable(*t))
 	}
 	return d, nil
 }

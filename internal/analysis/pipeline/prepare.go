@@ -60,10 +60,11 @@ func (s source) locate(ctx context.Context, signalCopy io.Writer) (p Prepared, e
 	if p.BeatsFrom = Detect; marks.File != "" {
 		p.BeatsFrom, p.annotations = marks.From(), marks.Files
 	}
-	if p.Description, err = Locate(ctx, copying(signal, signalCopy), marks.Samples, s.options); err != nil {
+	if p.Description, err = locateAndCopy(ctx, signal, signalCopy, marks.Samples, s.options); err != nil {
 		return p, naming(s.file, err)
 	}
 	p.Timeline.Gaps = withSeams(p.Timeline.Gaps, marks.Seams)
+	p.Recording.Leads = p.leads
 	p.Recording.Samples, p.Warnings = p.Timeline.Samples, slices.Concat(signal.Warnings(), marks.Warnings, p.Warnings)
 	return p, nil
 }

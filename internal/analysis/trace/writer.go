@@ -98,6 +98,9 @@ func (t *Writer) writeBlock() error {
 	return err
 }
 
+// SetLeads replaces what the file will say of its leads, which are as many as before.
+func (t *Writer) SetLeads(leads []ecg.Lead) { t.rec.Leads = leads }
+
 // Close writes the last block and the index. It leaves the underlying writer open.
 func (t *Writer) Close() error {
 	if t.err == nil && t.held > 0 {
