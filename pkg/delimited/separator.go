@@ -88,10 +88,11 @@ func (r *Reader) detectSeparator(text []byte) byte {
 	return best
 }
 
-// separatesLists reports whether most rows of text have a list in one of their
-// cells. Unless brackets or quotes enclose the list, a header must show that it
-// is one cell.
+// separatesLists reports whether most of text is rows with a list in one of
+// their cells. Unless brackets or quotes enclose the list, or it is longer than
+// a row of leads, a header must show that it is one cell.
 func (r *Reader) separatesLists(text []byte, separator byte) bool {
+	const mostLeads = 13 // with the decimals of a time before them
 	if bytes.IndexByte(text, separator) < 0 {
 		return false
 	}
@@ -101,11 +102,12 @@ func (r *Reader) separatesLists(text []byte, separator byte) bool {
 			continue
 		}
 		if at := slices.IndexFunc(row.Cells, listcell.Is); at >= 0 && !isValue(row.Cells[at]) {
-			listing++
-			enclosed = listcell.Bracketed(row.Cells[at]) || bytes.Contains(row.Raw, append([]byte{'"'}, row.Cells[at]...))
+			listing += len(row.Raw)
+			enclosed = listcell.Bracketed(row.Cells[at]) || bytes.Contains(row.Raw, append([]byte{'"'}, row.Cells[at]...)) ||
+				len(row.Cells) == 2 && len(listcell.Split(nil, row.Cells[at])) > mostLeads
 		}
 	}
-	if 2*listing < len(rows) || listing == 0 {
+	if 2*listing < len(text) {
 		return false
 	}
 	first := r.filledRows(separator)

@@ -38,6 +38,18 @@ func inPackets(head, pattern, separator string, size int) string {
 	})
 }
 
+// reordered puts the columns of a table in another order.
+func reordered(text string, order ...int) (other string) {
+	for line := range strings.FieldsSeq(text) {
+		cells := strings.Split(line, ",")
+		for _, at := range order {
+			other += cells[at] + ","
+		}
+		other += "\n"
+	}
+	return other
+}
+
 func TestSamplesAlongRows(t *testing.T) {
 	all := len(strip[0])
 	var ragged strings.Builder
@@ -50,25 +62,31 @@ func TestSamplesAlongRows(t *testing.T) {
 		text, want string
 		given      float64
 	}{
-		"named cells":      {text: inPackets("timestamp,"+numberedNames("sample%d", 16)+"\n", "{ms},{a}", ",", 16), want: "sample"},
-		"with a unit":      {text: inPackets("time,"+numberedNames("ecg_%d (uV)", 4)+",hr\n", "{ms},{a},74", ",", 4), want: "ecg/mV"},
-		"a row of units":   {text: inPackets("time,"+numberedNames("s%d", 8)+"\nms"+strings.Repeat(",uV", 8)+"\n", "{ms},{a}", ",", 8), want: "s/mV"},
-		"two leads":        {text: inPackets("time,"+numberedNames("I_%d", 8)+","+numberedNames("II_%d", 8)+"\n", "{ms},{a},{b}", ",", 8), want: "I|II"},
-		"few long packets": {text: inPackets("time,"+numberedNames("sample[%d]", 200)+"\n", "{ms},{a}", ",", 200), want: "sample"},
-		"pandas":           {text: inPackets(","+numberedNames("%d", 25)+"\n", "{n},{a}", ",", 25), want: "signal", given: 125},
-		"no names":         {text: inPackets("", "{ms};{n};{a};98", ";", 10), want: "column 3"},
-		"no time":          {text: inPackets("# fs=125\n", "{a}", " ", 20), want: "column 1"},
-		"one name":         {text: inPackets("time,ecg\n", "{ms},{a}", ",", 16), want: "ecg"},
-		"uneven packets":   {text: ragged.String(), want: "column 2"},
-		"a quoted list":    {text: inPackets("time,samples\n", `{ms},"[{a}]"`, ", ", 16), want: "samples"},
-		"a bare list":      {text: inPackets("", `{ms},[{a}],74`, ", ", 16), want: "column 2"},
-		"spaces in a cell": {text: inPackets("time,ecg (uV)\n", `{ms},{a}`, " ", 16), want: "ecg/mV"},
-		"commas in a cell": {text: inPackets("n;ecg;battery\n", `{i};{a};98`, ",", 50), want: "ecg", given: 125},
-		"a list alone":     {text: inPackets("ecg\n", `[{a}]`, ", ", 16), want: "ecg", given: 125},
-		"two lists":        {text: inPackets("time,I,rr,II\n", `{ms},"{{a}}","[800,810]","{{b}}"`, ",", 100), want: "I|II"},
-		"one cell":         {text: inPackets("date,frequency,duration,signal\n", `2024-05-31T10:00:00+02:00,125,13,"[{a}]"`, ",", all), want: "signal"},
-		"one row":          {text: inPackets("", "{a}", ",", all), want: "column 1", given: 125},
-		"after a time":     {text: inPackets("Sample rate,125\n", "ecg,{ms},{a}", ",", all), want: "ecg"},
+		"named cells":       {text: inPackets("timestamp,"+numberedNames("sample%d", 16)+"\n", "{ms},{a}", ",", 16), want: "sample"},
+		"with a unit":       {text: inPackets("time,"+numberedNames("ecg_%d (uV)", 4)+",hr\n", "{ms},{a},74", ",", 4), want: "ecg/mV"},
+		"a row of units":    {text: inPackets("time,"+numberedNames("s%d", 8)+"\nms"+strings.Repeat(",uV", 8)+"\n", "{ms},{a}", ",", 8), want: "s/mV"},
+		"two leads":         {text: inPackets("time,"+numberedNames("I_%d", 8)+","+numberedNames("II_%d", 8)+"\n", "{ms},{a},{b}", ",", 8), want: "I|II"},
+		"few long packets":  {text: inPackets("time,"+numberedNames("sample[%d]", 200)+"\n", "{ms},{a}", ",", 200), want: "sample"},
+		"pandas":            {text: inPackets(","+numberedNames("%d", 25)+"\n", "{n},{a}", ",", 25), want: "signal", given: 125},
+		"no names":          {text: inPackets("", "{ms};{n};{a};98", ";", 10), want: "column 3"},
+		"no time":           {text: inPackets("# fs=125\n", "{a}", " ", 20), want: "column 1"},
+		"one name":          {text: inPackets("time,ecg\n", "{ms},{a}", ",", 16), want: "ecg"},
+		"uneven packets":    {text: ragged.String(), want: "column 2"},
+		"a quoted list":     {text: inPackets("time,samples\n", `{ms},"[{a}]"`, ", ", 16), want: "samples"},
+		"a bare list":       {text: inPackets("", `{ms},[{a}],74`, ", ", 16), want: "column 2"},
+		"spaces in a cell":  {text: inPackets("time,ecg (uV)\n", `{ms},{a}`, " ", 16), want: "ecg/mV"},
+		"commas in a cell":  {text: inPackets("n;ecg;battery\n", `{i};{a};98`, ",", 50), want: "ecg", given: 125},
+		"a list alone":      {text: inPackets("ecg\n", `[{a}]`, ", ", 16), want: "ecg", given: 125},
+		"two lists":         {text: inPackets("time,I,rr,II\n", `{ms},"{{a}}","[800,810]","{{b}}"`, ",", 100), want: "I|II"},
+		"one cell":          {text: inPackets("date,frequency,duration,signal\n", `2024-05-31T10:00:00+02:00,125,13,"[{a}]"`, ",", all), want: "signal"},
+		"a key and a list":  {text: inPackets("Name,"+rt.Patient+"\nSample rate,125\nUnit,uV\n", `Samples,"{a}"`, " ", all), want: "Samples/mV"},
+		"spaces, no header": {text: inPackets("", "{ms},{a}", " ", 16), want: "column 2"},
+		"one named row":     {text: inPackets("id,sampling_rate,"+numberedNames("x%d", all)+"\n", "7,125,{a}", ",", all), want: "x"},
+		"sorted as text":    {text: reordered(inPackets("time,"+numberedNames("sample%d", 16)+"\n", "{ms},{a}", ",", 16), 0, 1, 2, 11, 12, 13, 14, 15, 16, 3, 4, 5, 6, 7, 8, 9, 10), want: "sample"},
+		"dashes for units":  {text: inPackets("time,"+numberedNames("ecg%d", 8)+"\n-"+strings.Repeat(",-", 8)+"\n", "{ms},{a}", ",", 8), want: "ecg"},
+		"the signal first":  {text: inPackets("signal,frequency,date\n", `"[{a}]",125,2024-05-31`, ",", all), want: "signal"},
+		"one row":           {text: inPackets("", "{a}", ",", all), want: "column 1", given: 125},
+		"after a time":      {text: inPackets("Sample rate,125\n", "ecg,{ms},{a}", ",", all), want: "ecg"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r, err := open(c.text, c.given)
@@ -135,6 +153,9 @@ func TestShapesThatFailAndAreNotPassedOver(t *testing.T) {
 		"lead after lead":     {inPackets("", "{ms},{a},{b}", ",", 8), "several channels"},
 		"a lead a row":        {joined(strip[0], ",") + "\n" + joined(strip[1], ",") + "\n", "one column a lead"},
 		"a recording a row":   {"fs,signal\n" + strings.Repeat(`125,"[`+long+"]\"\n", 2), "one file a recording"},
+		"lines of JSON":       {inPackets("", `{"t": {ms}, "ecg": [{a}]}`, ",", 16), "amid other text"},
+		"names in turns":      {"t,a0,b0,a1,b1,a2,b2,a3,b3\n" + turns("%d,%s", 8), "several channels"},
+		"a run cut in two":    {reordered(inPackets("time,"+numberedNames("sample%d", 16)+"\n", "{ms},{a}", ",", 16), 1, 2, 3, 4, 0, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16), "several channels"},
 		"an abridged list":    {inPackets("time,ecg\n", "{ms},[{a} ... 1 2 3]", " ", 16), "cut short"},
 		"20,000 columns":      {numberedNames("c%d", 20000) + "\n" + strings.Repeat(strings.Repeat("1,", 19999)+"1\n", 3), "limit of 512"},
 		"a line of 3 MiB":     {"ecg\n" + strings.Repeat("1", 3<<20), "line 2 is longer than 1 MiB"},

@@ -21,6 +21,8 @@ type fold struct {
 type part struct {
 	role     role
 	from, to int
+	// order has the cell of each sample of a run whose columns are out of order.
+	order []int
 	// scale turns a counter into the number of the row's first sample.
 	scale float64
 }
@@ -39,6 +41,16 @@ const (
 const rowEnd = 1 << 30
 
 func (p part) holdsSamples() bool { return p.role >= list }
+
+func inOrder[T any](items []T, order []int, absent T) []T {
+	sorted := make([]T, len(order))
+	for i, at := range order {
+		if sorted[i] = absent; at < len(items) {
+			sorted[i] = items[at]
+		}
+	}
+	return sorted
+}
 
 // An unfolder gives a row for each sample of a folded row.
 type unfolder struct {
@@ -64,13 +76,17 @@ func (u *unfolder) load(cells [][]byte) bool {
 			items = listcell.Split(items, cellAt(cells, p.from))
 		case run:
 			items = append(items, cells[min(p.from, filled(cells)):min(p.to, filled(cells))]...)
+			if p.order != nil {
+				items = inOrder(items, p.order, nil)
+			}
 		default:
 			items = append(items, cellAt(cells, p.from))
 		}
 		if u.items[i] = items; p.holdsSamples() {
 			u.n = max(u.n, len(items))
 			if len(items) == 0 && p.role == run || p.role == list && delimited.Missing(cellAt(cells, p.from)) {
-				u.n = max(u.n, u.size) // a lost packet
+				u.n = max(u.n, u.size) // a lost packet, unless it is a footer
+				text = text || kindOf(cellAt(cells, 0)) == texts
 			}
 			text = text || len(items) > 0 && kindOf(items[0]) == texts && kindOf(items[len(items)-1]) == texts
 		}
