@@ -24,7 +24,7 @@ func (r *Reader) widenSight() error {
 			}
 			text = text[end+lineBreak(text[end:]):]
 		}
-		if r.err != nil || filled == enoughLines || lines > mostLines || len(r.buf) >= mostBytes {
+		if ended := r.err != nil; ended || filled == enoughLines || lines > mostLines || len(r.buf) >= mostBytes {
 			return nil
 		}
 		r.read(len(r.buf))

@@ -17,6 +17,7 @@ var (
 	// sensorKind matches the short names of what sensors measure. PLUX adds the board to them.
 	sensorKind = regexp.MustCompile(`(?i)(?:^|\PL)(` + sensorWord + `)(?:bit(?:rev)?)?(?:\PL|$)`)
 	commonWord = regexp.MustCompile(`(?i)^(?:` + sensorWord + `(?:bit(?:rev)?)?|` + leadWord + `|` + plainWord + `|` + otherWord + `|` + placeWord + `|\pL)$`)
+	noUnit     = regexp.MustCompile(`(?i)^(nu|a\.?u\.?|adu|adc|counts?|lsb|raw|bits?|none|n/?a|unitless|-*)$`)
 	letters    = regexp.MustCompile(`\pL+`)
 )
 
@@ -102,7 +103,7 @@ func (l *layout) describe(legends []*legend, above []delimited.Row, warnings *so
 			warnings.Addf("the names above the table do not match its columns in number, and are ignored")
 		}
 		g.giveUnits(fit)
-		if l.meta.hz == 0 || l.meta.guessed && g.hz > 0 {
+		if (l.meta.hz == 0 || l.meta.guessed) && g.hz > 0 && len(g.columns) > 0 {
 			l.meta.hz, l.meta.guessed = g.hz, false
 		}
 		if l.meta.start.date.year == 0 || l.meta.start.fields == 0 {
@@ -156,7 +157,7 @@ func (l *layout) fit(values []string) ([]*column, []string) {
 		}
 		// A slow signal may rise as a time does.
 		if extra := len(all) - len(values); extra >= 0 && len(values) > len(signals) && (extra == 0 || l.tellsTime(all[extra-1])) &&
-			!(l.tellsTime(all[extra]) && leadName.MatchString(values[0])) {
+			(!l.tellsTime(all[extra]) || !leadName.MatchString(values[0])) {
 			return all[extra:], values
 		}
 	}
@@ -194,12 +195,22 @@ func (g *legend) giveUnits(fit fitter) {
 	if len(units) > 1 && len(units) < len(g.names) {
 		units = append(units, make([]string, len(g.names)-len(units))...) // the last ones are blank
 	}
-	for _, list := range [][]string{units, g.rangeUnits()} {
+	lists := [][]string{units}
+	if g.vouched { // elsewhere a range may be that of a filter, or of raw counts
+		lists = append(lists, g.rangeUnits())
+	}
+	for _, list := range lists {
+		if len(list) == 1 && secondsIn(list[0]) > 0 && !strings.HasSuffix(list[0], "S") {
+			continue // that of the time
+		}
 		// Only known units beside it show that "Unit: ICU" is about a channel.
 		known := slices.ContainsFunc(list, isUnit)
 		columns, list := fit(list)
 		for i, unit := range list {
-			if unit = strings.Trim(unit, "()[]* "); isUnit(unit) || known && len(list) > 1 && len(unit) <= longest && !strings.ContainsAny(unit, " _") {
+			if unit = strings.Trim(unit, "()[]* "); noUnit.MatchString(unit) {
+				continue
+			}
+			if isUnit(unit) || known && len(list) > 1 && len(unit) <= longest && !strings.ContainsAny(unit, " _") {
 				columns[i].unit = cmp.Or(columns[i].unit, unit)
 			}
 		}

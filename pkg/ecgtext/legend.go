@@ -45,9 +45,9 @@ func (g *legend) take(key string, values []string) bool {
 	var field *[]string
 	switch {
 	case dateKey.MatchString(w):
-		g.date.merge(startIn(values))
+		g.date.merge(startIn(values, strings.Contains(w, "date")))
 	case w == "time":
-		g.clock = startIn(values)
+		g.clock = startIn(values, false)
 	case w == "position":
 		g.position = parseNumeral(values[0])
 	case rateColumn.MatchString(w) && len(slices.Compact(slices.Clone(values))) == 1:
@@ -80,16 +80,19 @@ func (g *legend) take(key string, values []string) bool {
 // start returns when the recording began. A time without a date may be its length.
 func (g *legend) start() stamp {
 	s := g.date
-	if s.date.year != 0 && s.fields == 0 {
+	if s.date.year == 0 {
+		return stamp{}
+	}
+	if s.fields == 0 {
 		s.merge(g.clock)
 	}
 	return s
 }
 
-// startIn reads a date and a time from text, a time since 1970 or a
+// startIn reads a date and a time from text, a time since 1970 or, if asked, a
 // spreadsheet's day number. Where a file gives both, the number tells the day
 // from the month, and the text has the more digits.
-func startIn(values []string) (s stamp) {
+func startIn(values []string, dayNumbers bool) (s stamp) {
 	for _, value := range values {
 		if text, ok := parseStamp([]byte(value)); ok {
 			if text.fields == 2 && text.seconds == math.Trunc(text.seconds) { // hours and minutes
@@ -102,7 +105,7 @@ func startIn(values []string) (s stamp) {
 			continue
 		}
 		v := parseNumeral(value)
-		if v > 36526 && v < 73050 { // the years 2000 to 2099
+		if dayNumbers && v > 36526 && v < 73050 { // the years 2000 to 2099
 			v = (v - 25569) * day
 		} else if v >= 1e12 {
 			v /= 1000

@@ -48,22 +48,24 @@ func (l *layout) readList(g *legend, rows []delimited.Row) []delimited.Row {
 	if end < len(rows) {
 		bottom = rows[end].Line
 	}
-	each := min(2, (bottom-top)/max(1, n))
-	if n == 0 || each == 0 {
-		return rows
+	for _, each := range []int{2, 1} {
+		if n == 0 || each*n > bottom-top {
+			continue
+		}
+		lines, to := make([]string, each*n), from+1
+		for ; to < end && rows[to].Line-top < len(lines); to++ {
+			lines[rows[to].Line-top] = lineOf(rows[to])
+		}
+		var names, units []string
+		for channel := range slices.Chunk(lines, each) {
+			names, units = append(names, channel[0]), append(units, channel[1:]...)
+		}
+		if vouched := slices.ContainsFunc(units, isUnit); vouched || each == 1 && !slices.ContainsFunc(names, func(name string) bool { return !recognisedCell([]byte(name)) }) {
+			g.names, g.units, g.vouched = names, units, vouched
+			return slices.Concat(rows[:from], rows[to:withoutLengths])
+		}
 	}
-	lines, to := make([]string, each*n), from+1
-	for ; to < end && rows[to].Line-top < len(lines); to++ {
-		lines[rows[to].Line-top] = lineOf(rows[to])
-	}
-	if slices.ContainsFunc(lines, keyed.MatchString) && !slices.ContainsFunc(lines, isUnit) {
-		return rows
-	}
-	for channel := range slices.Chunk(lines, each) {
-		g.names, g.units = append(g.names, channel[0]), append(g.units, channel[1:]...)
-	}
-	g.vouched = slices.ContainsFunc(g.units, isUnit)
-	return slices.Concat(rows[:from], rows[to:withoutLengths])
+	return rows
 }
 
 var (

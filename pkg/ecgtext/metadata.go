@@ -68,7 +68,7 @@ func readMetadata(above []delimited.Row) metadata {
 			m.lead = strings.TrimSpace(l[1])
 		}
 		if s := startLine.FindStringSubmatch(line); s != nil {
-			m.start.merge(startIn(s[1:]))
+			m.start.merge(startIn(s[1:], false))
 		}
 	}
 	// Lines that disagree say nothing.
@@ -98,7 +98,7 @@ func (m *metadata) readPair(line string) {
 	case repeatsKey && limbLead.MatchString(numeral):
 		m.lead = "Lead " + strings.TrimSpace(numeral)
 	case zoned.MatchString(value) && m.start.fields == 0 && !notStart.MatchString(key):
-		if start := startIn([]string{value}); start.seconds > 0 { // a birthday has no time
+		if start := startIn([]string{value}, false); start.seconds > 0 { // a birthday has no time
 			m.start = start
 		}
 	}

@@ -49,10 +49,10 @@ func Bracketed(cell []byte) bool {
 // or 0 if there is none on its first line.
 func Len(text []byte) int {
 	for i := 1; i < len(text); i++ {
-		switch c := text[i]; {
-		case c == ']':
+		switch text[i] {
+		case ']':
 			return i + 1
-		case c == '[' || c == '"' || c == ':' || c == '\n' || c == '\r':
+		case '[', '"', ':', '\n', '\r':
 			return 0
 		}
 	}
