@@ -4,149 +4,126 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
-	"time"
 
+	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/clock"
 	"github.com/keybeat/keybeat/pkg/internal/source"
 )
 
-// probeRows is how many rows the rate is measured on: minutes of signal.
-const probeRows = 1 << 17
-
-// A timing is what one time column says.
-type timing struct {
-	timeReader
-	pace
-	values []float64
-	unit   float64 // in seconds
-	// sure is false if nothing but the rate that results tells the unit.
-	sure  bool
-	epoch time.Time
-}
-
-// probe reads the first rows of each time column.
-func (r *Reader) probe() ([]*timing, error) {
-	var timings []*timing
-	for _, c := range r.layout.times {
-		timings = append(timings, &timing{timeReader: timeReader{column: c, dateColumn: r.layout.date}})
-	}
-	for n := 0; n < probeRows && len(timings) > 0; n++ {
-		cells, err := r.rows.next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, err
-		}
-		for _, t := range timings {
-			if v, ok := t.read(cells); ok {
-				t.values = append(t.values, v)
-			} else if len(t.values) > 0 && r.layout.untimed(cells, t.column) {
-				t.values = append(t.values, t.values[len(t.values)-1])
-			}
-		}
-	}
-	return timings, nil
-}
-
-// measure finds the column's unit and pace. Both stay 0 if it tells no time.
-func (t *timing) measure() {
-	t.straighten()
-	step, c := roughStep(t.values), t.column
-	if !(step > 0) {
-		return
-	}
-	named := timeName.MatchString(words(c.name))
-	epoch, start := epochUnit(t.values[0], step)
-	t.unit, t.sure = cmp.Or(secondsIn(c.unit), epoch), true
-	switch {
-	case c.kind == stamps:
-		t.unit = 1
-	case t.unit != 0:
-		if t.unit == epoch {
-			t.epoch = start
-		}
-	case plausible(1/step) && (named || c.at == 0):
-		t.unit = 1
-	case named && !t.counts():
-		for _, unit := range []float64{1e-3, 1e-6, 1e-9} {
-			if plausible(1 / (step * unit)) {
-				t.unit, t.sure = unit, false
-			}
-		}
-	}
-	if t.unit != 0 && !t.subsecond() {
-		t.pace = measurePace(t.seconds())
-	}
-}
-
-func (t *timing) seconds() []float64 {
-	seconds := make([]float64, len(t.values))
-	for i, v := range t.values {
-		seconds[i] = (v - t.values[0]) * t.unit
-	}
-	return seconds
-}
-
-// counts reports whether the column numbers the rows, apart from a few gaps.
-func (t *timing) counts() bool {
-	steps := differences(t.values)
-	return len(steps) > 0 && slices.Min(steps) >= 1 && count(steps, func(d float64) bool { return d == 1 }) >= len(steps)*9/10
-}
-
 // findRate settles the rate and the column that shows the gaps. What the file
-// says goes before given, which is meant for files that say nothing.
+// says goes before given, unless it makes no sense.
 func (r *Reader) findRate(given float64) error {
 	timings, err := r.probe()
 	if err != nil {
 		return err
 	}
-	var best, slow *timing
-	for _, t := range timings {
-		if t.measure(); roughStep(t.values) < 0 && count(differences(t.values), func(d float64) bool { return d < 0 }) > len(t.values)/2 {
-			return errors.New("the time column runs backward; sort the rows by rising time")
-		}
-		if t.hz > 0 && !plausible(t.hz) {
-			slow = t
-		} else if t.hz > 0 && (best == nil || t.sure && !best.sure || t.sure == best.sure && t.scatter < best.scatter/2) {
-			best = t
-		}
-	}
 	meta := r.layout.meta
-	if best == nil && slow != nil && slow.hz < 1e3 && !r.layout.lead {
-		return fmt.Errorf("%w: its time column gives %.3g rows a second, too few for an ECG", ErrNotRecording, slow.hz)
+	stated := cmp.Or(meta.hz, given)
+	if meta.guessed {
+		stated = cmp.Or(given, meta.hz)
 	}
-	if best == nil && meta.hz == 0 && r.layout.listLike {
-		return fmt.Errorf(`%w: it has no rate, no column named as a lead or "ECG", and rows that look like a list`, ErrNotRecording)
+	var usable []*timing
+	var odd *timing // a column whose rate is not to be believed
+	for _, t := range timings {
+		switch t.measure(stated); {
+		case t.runsBackward():
+			return errors.New("the time column runs backward; sort the rows by rising time")
+		case t.Hz > 0 && t.believable(stated):
+			usable = append(usable, t)
+		case t.Hz > 0:
+			odd = t
+		}
+	}
+	best := r.steadiest(usable, stated)
+	if err := r.checkClocks(best, odd); err != nil {
+		return err
 	}
 	if best, err = r.reconcile(best, meta, given); err != nil {
 		return err
 	}
 	switch {
-	case r.hz == 0 && slow != nil:
-		return fmt.Errorf("the time column gives a rate of %.6g Hz, outside the limits for an ECG; correct its unit, or give the rate with --fs", slow.hz)
+	case r.hz == 0 && odd != nil && odd.Senseless:
+		return errors.New("the times follow no steady sampling rate; give the rate with --fs, and they are ignored")
+	case r.hz == 0 && odd != nil:
+		return fmt.Errorf("the time column gives a rate of %.6g Hz, outside the limits for an ECG; correct its unit, or give the rate with --fs", odd.Hz)
 	case r.hz == 0:
 		return errors.New("neither a time column nor the metadata gives the sampling rate; give it with --fs")
-	case best == nil && slow != nil:
-		r.warnings.Addf("the time column gives a rate of %.6g Hz and is ignored", slow.hz)
+	case best == nil && odd != nil && odd.Senseless:
+		r.warnings.Addf("the times follow no steady sampling rate and are ignored; the rows are read at %g Hz, and lost samples cannot be seen", r.hz)
+	case best == nil && odd != nil:
+		r.warnings.Addf("the time column gives a rate of %.6g Hz and is ignored", odd.Hz)
 	}
 	if given > 0 && !near(given, r.hz, 0.01) {
 		r.warnings.Addf("--fs %g is not used, because the file gives %g Hz", given, r.hz)
 	}
 	r.findStart(timings)
-	for _, t := range timings {
-		if best == nil && t.column.kind == numbers && t.counts() {
-			best, t.unit, t.longest = t, 1/r.hz, 1.5/r.hz
-		}
-	}
 	if best != nil {
-		r.clock = clock{times: best.rewound(), unit: best.unit, hz: r.hz, longest: best.longest}
+		r.follow(best, usable)
+		r.timer.pace.Stated = near(stated, r.hz, 0.05)
+	} else if i := slices.IndexFunc(timings, func(t *timing) bool { return t.column.kind == numbers && t.counts() }); i >= 0 {
+		r.timer = &timer{pace: clock.Exact(r.hz), first: scale{timings[i].rewound(), timings[i].values[0], 1 / r.hz}}
+	} else if odd == nil && slices.ContainsFunc(timings, func(t *timing) bool { return t.Hz == 0 && t.column.name != "" }) {
+		r.warnings.Addf("the time column gives no sampling rate and is ignored")
 	}
 	return source.CheckHz(r.hz)
 }
 
 func near(a, b, doubt float64) bool { return math.Abs(a-b) <= doubt*b }
+
+// believable reports whether the column's rate may be that of the samples. A
+// computer's stamps that race ahead of a stated rate are those of a download.
+func (t *timing) believable(statedHz float64) bool {
+	const fastestLinkHz, slowestLeadHz = 1050, 50
+	switch {
+	case t.Senseless || !plausible(t.Hz):
+		return false
+	case statedHz == 0 || near(statedHz, t.Hz, 0.05):
+		return true
+	}
+	return t.Hz >= slowestLeadHz && t.Hz <= ecg.MaxHz && (t.Exact || t.Hz <= fastestLinkHz)
+}
+
+// steadiest returns the column that tells the rate best, or nil.
+func (r *Reader) steadiest(usable []*timing, statedHz float64) (best *timing) {
+	for _, t := range usable {
+		if best == nil || t.sure && !best.sure {
+			best = t
+			continue
+		}
+		better := t.sure == best.sure && t.Scatter < best.Scatter/2
+		if t.sure && !t.agrees(best) {
+			if agrees := near(statedHz, t.Hz, 0.02); agrees != near(statedHz, best.Hz, 0.02) {
+				better = agrees
+			}
+			used, other := best, t
+			if better {
+				used, other = t, best
+			}
+			r.warnings.Addf("two time columns give %g Hz and %g Hz, of which the first is used; if the other is right, give it with --fs", used.Hz, other.Hz)
+		}
+		if better {
+			best = t
+		}
+	}
+	return best
+}
+
+func (t *timing) agrees(other *timing) bool { return near(t.Hz, other.Hz, 0.02+t.Doubt+other.Doubt) }
+
+// checkClocks refuses a table whose times show that it is no recording, or not one at one rate.
+func (r *Reader) checkClocks(best, odd *timing) error {
+	switch t := cmp.Or(best, odd); {
+	case best == nil && odd != nil && odd.Hz < 20 && !r.layout.lead:
+		return fmt.Errorf("%w: its time column gives %.3g rows a second, too few for an ECG", ErrNotRecording, odd.Hz)
+	case best == nil && (odd == nil || !plausible(odd.Hz)) && r.layout.meta.hz == 0 && r.layout.listLike:
+		return fmt.Errorf(`%w: it has no rate, no column named as a lead or "ECG", and rows that look like a list`, ErrNotRecording)
+	case t != nil && plausible(t.Hz):
+		return t.Change
+	}
+	return nil
+}
 
 // reconcile sets r.hz, and returns t unless the column is not to be believed.
 func (r *Reader) reconcile(t *timing, meta metadata, given float64) (*timing, error) {
@@ -160,47 +137,48 @@ func (r *Reader) reconcile(t *timing, meta metadata, given float64) (*timing, er
 			r.warnings.Addf("the %g Hz named above the table are taken for the sampling rate; if that is wrong, give --fs", r.hz)
 		}
 		return nil, nil
-	case near(r.hz, t.hz, max(t.doubt, 1e-5)):
+	case near(r.hz, t.Hz, max(t.Doubt, 1e-5)):
 		return t, nil
 	case !t.sure && r.hz == 0:
-		r.warnings.Addf("the time column has no unit, and is read in the only one that suits an ECG, which gives %g Hz; if that is wrong, give --fs", t.hz)
-	case !t.sure && !near(r.hz, t.hz, 0.05), meta.hz > 0 && !near(meta.hz, t.hz, 0.05) && given > 0 && !near(given, t.hz, 0.05):
+		r.warnings.Addf("the time column has no unit, and is read in the only one that suits an ECG, which gives %g Hz; if that is wrong, give --fs", t.Hz)
+	case !t.sure && !near(r.hz, t.Hz, 0.05), meta.hz > 0 && !near(meta.hz, t.Hz, 0.05) && given > 0 && !near(given, t.Hz, 0.05):
 		r.hz = cmp.Or(given, r.hz)
 		r.warnings.Addf("the time column does not agree with %g Hz and is ignored", r.hz)
 		return nil, nil
-	case meta.hz > 0 && !near(meta.hz, t.hz, 0.05) && given == 0:
-		return nil, fmt.Errorf("the metadata gives %g Hz but the time column %g Hz; say which is right with --fs", meta.hz, t.hz)
-	case meta.hz > 0 && !near(meta.hz, t.hz, 0.01):
-		r.warnings.Addf("the metadata gives %g Hz but the time column %g Hz, which is used", meta.hz, t.hz)
+	case meta.hz > 0 && !near(meta.hz, t.Hz, 0.05) && given == 0:
+		return nil, fmt.Errorf("the metadata gives %g Hz but the time column %g Hz; say which is right with --fs", meta.hz, t.Hz)
+	case meta.hz > 0 && !near(meta.hz, t.Hz, 0.01):
+		r.warnings.Addf("the metadata gives %g Hz but the time column %g Hz, which is used", meta.hz, t.Hz)
 	}
-	r.hz = t.hz
+	r.hz = t.Hz
 	return t, nil
 }
 
-// findStart takes the start from a wall clock in the table, or else from a
-// time since 1970, or else from the metadata.
-func (r *Reader) findStart(timings []*timing) {
-	start := r.layout.meta.start
-	for _, t := range slices.Backward(timings) {
-		if !t.epoch.IsZero() {
-			r.start = source.Start{Time: t.epoch, HasClock: true, HasDate: true}
-			start = stamp{}
+// follow chooses the clock that shows the gaps, and a second one to ask where
+// that jumps. best is the one that gave the rate.
+func (r *Reader) follow(best *timing, usable []*timing) {
+	usable = slices.DeleteFunc(usable, func(t *timing) bool { return !t.agrees(best) })
+	first := best
+	if i := slices.IndexFunc(usable, func(t *timing) bool { return !t.counted() }); i >= 0 && best.counted() {
+		first = r.steadiest(slices.DeleteFunc(slices.Clone(usable), (*timing).counted), 0)
+	}
+	r.origin, r.hasOrigin = best.startValue()*best.unit, true
+	r.timer = &timer{pace: first.Pace, first: scale{first.rewound(), first.zero, first.unit}, start: first.Start}
+	r.timer.pace.Hz = r.hz
+
+	// The more a second clock differs in kind from the first, the more it adds.
+	worth := func(t *timing) (n int) {
+		if !t.counted() {
+			n += 2
 		}
-	}
-	for _, t := range slices.Backward(timings) {
-		// A clock without a date that starts near 0:00:00 counts elapsed time.
-		if s := t.first; s.date.year != 0 || s.fields == 3 && s.seconds >= 60 && words(t.column.name) != "elapsed time" {
-			start.merge(s)
+		if t.wall() != first.wall() {
+			n++
 		}
+		return n
 	}
-	if days := start.date.days(); len(days) == 1 {
-		r.start.SetDate(days[0].Year(), int(days[0].Month()), days[0].Day())
-	} else if len(days) == 2 {
-		r.warnings.Addf("the start date could have its day or its month first, and is ignored; write dates as YYYY-MM-DD")
-	} else if start.date.year != 0 {
-		r.warnings.Addf(source.OddStart)
-	}
-	if whole := int(start.seconds); start.fields == 3 {
-		r.start.SetClock(whole/3600, whole/60%60, math.Mod(start.seconds, 60))
+	if usable = slices.DeleteFunc(usable, func(t *timing) bool { return t == first }); len(usable) > 0 {
+		other := slices.MaxFunc(usable, func(a, b *timing) int { return worth(a) - worth(b) })
+		r.timer.other = scale{other.rewound(), other.zero, other.unit}
+		r.timer.pace.Other = clock.Witness{Wall: other.wall() && !first.wall(), Counted: other.counted()}
 	}
 }

@@ -16,13 +16,15 @@ import (
 // given to [Reader.Select]. Columns of times, row numbers and text are not
 // channels.
 type Reader struct {
-	fsys     fs.FS
-	name     string
-	layout   *layout
-	hz       float64
-	start    source.Start
-	clock    clock // before the first row; without a time column, the zero clock
-	warnings source.Warnings
+	fsys      fs.FS
+	name      string
+	layout    *layout
+	hz        float64
+	start     source.Start
+	timer     *timer // nil without a time column
+	origin    float64
+	hasOrigin bool
+	warnings  source.Warnings
 
 	selected []tap
 	pass
@@ -36,17 +38,15 @@ type tap struct {
 
 // A pass is one reading of the table.
 type pass struct {
-	rows    *rows
-	running clock
-	ended   bool
-	sample  int64    // the next to give
-	gap     int64    // missing samples to give before the held row
-	held    [][]byte // the row that comes next
-	// unread and blank count the latest rows without samples. They are missing
-	// samples if a row of samples follows, and a footer if none does.
-	unread, blank int64
+	rows   *rows
+	timed  *timed
+	ended  bool
+	sample int64     // the next to give
+	gap    int64     // missing samples to give before the held rows
+	held   []float32 // the samples of the rows that come next, row after row
+	untimed
 
-	textRows, textCells, slippedRows, blankRows tally
+	textRows, textCells, slippedRows, blankRows source.Tally
 }
 
 // Open opens the text file with this name. hz is the rate to use if the file
@@ -77,6 +77,11 @@ func (r *Reader) open(hz float64) (err error) {
 // ChannelHz returns the rate of a channel, which is that of all.
 func (r *Reader) ChannelHz(int) float64 { return r.hz }
 
+// Origin returns the time of sample 0 by the time column, in seconds, and
+// whether the file has such a column. Files that continue each other's elapsed
+// time can be placed by it.
+func (r *Reader) Origin() (seconds float64, ok bool) { return r.origin, r.hasOrigin }
+
 // Select restricts the reader to these channels, counted from 0, in this
 // order, and takes it back to the first sample.
 func (r *Reader) Select(channels []int) error {
@@ -89,7 +94,9 @@ func (r *Reader) Select(channels []int) error {
 		r.selected = append(r.selected, tap{r.layout.channels[c], factor})
 	}
 	err := r.Close()
-	r.pass = pass{running: r.clock}
+	if r.pass = (pass{}); r.timer != nil {
+		r.timed = r.startTimed()
+	}
 	return err
 }
 
@@ -107,11 +114,13 @@ func (r *Reader) Recording() ecg.Recording {
 // Warnings lists the flaws met so far.
 func (r *Reader) Warnings() []string {
 	var flaws source.Warnings
-	r.running.report(&flaws)
-	r.textRows.report(&flaws, "a row holds text in place of samples")
-	r.textCells.report(&flaws, "a cell is not a number, and is a missing sample")
-	r.slippedRows.report(&flaws, "a row has more or fewer cells than the others; its samples are missing")
-	r.blankRows.report(&flaws, "a blank line is passed over; if it stands for a missing sample, write NaN")
+	if r.timed != nil {
+		r.timed.Report(&flaws)
+	}
+	r.textRows.Report(&flaws, "a row holds text in place of samples")
+	r.textCells.Report(&flaws, "a cell is not a number, and is a missing sample")
+	r.slippedRows.Report(&flaws, "a row has more or fewer cells than the others; its samples are missing")
+	r.blankRows.Report(&flaws, "a blank line is passed over; if it stands for a missing sample, write NaN")
 	return append(r.warnings.List(), flaws.List()...)
 }
 
@@ -119,25 +128,16 @@ func (r *Reader) Warnings() []string {
 func (r *Reader) Read(dst [][]float32) (int, error) {
 	done := 0
 	for done < len(dst[0]) && !r.ended {
-		if r.held == nil {
-			if err := r.nextRow(); err != nil {
-				return 0, fmt.Errorf("%s: %w", r.name, err)
-			}
+		n, err := r.readSome(dst, done)
+		if errors.Is(err, io.EOF) {
+			err = r.Close()
 		}
-		n := 0
-		if r.gap > 0 {
-			n = int(min(r.gap, int64(len(dst[0])-done)))
-			for _, lead := range dst {
-				source.Missing(lead[done : done+n])
-			}
-			r.gap -= int64(n)
-		} else if r.held != nil {
-			r.convert(dst, done)
-			r.held, n = nil, 1
+		if err != nil {
+			return 0, fmt.Errorf("%s: %w", r.name, err)
 		}
 		done, r.sample = done+n, r.sample+int64(n)
 	}
-	if err := source.CheckLength(float64(r.sample), r.hz); err != nil {
+	if err := source.CheckLength(float64(r.sample+r.gap), r.hz); err != nil {
 		return 0, fmt.Errorf("%s: %w", r.name, err)
 	}
 	if done == 0 && r.ended {
@@ -146,90 +146,64 @@ func (r *Reader) Read(dst [][]float32) (int, error) {
 	return done, nil
 }
 
-// nextRow reads a row, and holds it if it is one of samples.
-func (r *Reader) nextRow() (err error) {
+// readSome writes the next samples from position at on. There may be none yet.
+func (r *Reader) readSome(dst [][]float32, at int) (int, error) {
+	switch {
+	case r.gap > 0:
+		n := int(min(r.gap, int64(len(dst[0])-at)))
+		for _, lead := range dst {
+			source.Missing(lead[at : at+n])
+		}
+		r.gap -= int64(n)
+		return n, nil
+	case len(r.held) > 0:
+		n := min(len(r.held)/len(dst), len(dst[0])-at)
+		for l, lead := range dst {
+			for i := range lead[at : at+n] {
+				lead[at+i] = r.held[i*len(dst)+l]
+			}
+		}
+		r.held = r.held[n*len(dst):]
+		return n, nil
+	case r.timed != nil:
+		var err error
+		r.gap, r.held, err = r.timed.Next()
+		return 0, err
+	}
+	return 0, r.holdUntimed()
+}
+
+// nextRow returns the cells of the next row, or io.EOF.
+func (r *Reader) nextRow() (cells [][]byte, err error) {
 	if r.rows == nil {
 		if r.rows, err = openRows(r.fsys, r.name); err != nil {
-			return err
+			return nil, err
 		}
 		r.rows.layout = r.layout
 	}
-	cells, err := r.rows.next()
-	switch {
-	case err == nil && r.running.times.column != nil:
-		return r.holdTimed(cells)
-	case err == nil:
-		r.hold(cells)
-		return nil
-	case !errors.Is(err, io.EOF):
-		return err
-	case r.rows.cut:
+	if cells, err = r.rows.next(); err != nil && r.rows.cut {
 		r.warnings.Addf("the compressed file is cut short or damaged after line %d; copy it again", r.rows.Line())
 	}
-	return r.Close()
+	return cells, err
 }
 
-// holdTimed may pass over any row: the time of the next shows what is missing.
-func (r *Reader) holdTimed(cells [][]byte) (err error) {
-	c := &r.running
-	if t, ok := c.times.read(cells); ok {
-		// A last line that is cut short has a time of nonsense.
-		if len(cells) <= c.times.column.at+1 && len(cells) < len(r.layout.columns) && c.started && math.Abs(float64((t-c.origin)*c.unit)-c.last) > c.longest {
-			r.slippedRows.add(r.rows.Line())
-			return nil
-		}
-		r.gap, err = c.advance(t, r.sample, r.rows.Line())
-		r.held = cells
-	} else if r.layout.untimed(cells, c.times.column) {
-		r.held, c.since = cells, c.since+1
-	} else if filled(cells) > 0 {
-		r.textRows.add(r.rows.Line())
-	}
-	return err
-}
-
-// hold takes each row for one sample, because there is no time to go by.
-func (r *Reader) hold(cells [][]byte) {
-	// A lone column cannot tell a missing sample from a blank line, but nobody
-	// leaves this many lines blank.
-	const mostBlank = 9
-	switch first := r.layout.channels[0]; {
-	case len(cells) == 0:
-		r.blank++
-	case filled(cells) == 0:
-		r.unread++
-	case !startsNumber(cellAt(cells, first.at)) && kindOf(cellAt(cells, first.at)) == texts:
-		r.unread++
-		r.textRows.add(r.rows.Line())
-	default:
-		if r.blank > mostBlank && len(r.layout.columns) == 1 {
-			r.unread += r.blank
-		} else if r.blank > 0 && len(r.layout.columns) == 1 {
-			r.blankRows.add(r.rows.Line() - 1)
-		}
-		r.held, r.gap, r.unread, r.blank = cells, r.unread, 0, 0
-	}
-}
-
-func startsNumber(cell []byte) bool { return len(cell) > 0 && (cell[0]-'0' <= 9 || cell[0] == '-') }
-
-// convert writes the held row as sample number at.
-func (r *Reader) convert(dst [][]float32, at int) {
-	cells := r.held
+// convert appends the samples of a row.
+func (r *Reader) convert(values []float32, cells [][]byte, taps []tap) []float32 {
 	if len(cells) != len(r.layout.columns) && r.layout.slipped(cells) {
-		r.slippedRows.add(r.rows.Line())
+		r.slippedRows.Add(r.rows.Line())
 		cells = nil
 	}
-	for i, c := range r.selected {
+	for _, c := range taps {
 		cell := cellAt(cells, c.at)
 		v, ok := c.notation.Parse(cell)
 		if v *= c.factor; !ok || math.Abs(v) > math.MaxFloat32 {
 			if v = math.NaN(); !delimited.Missing(cell) {
-				r.textCells.add(r.rows.Line())
+				r.textCells.Add(r.rows.Line())
 			}
 		}
-		dst[i][at] = float32(v)
+		values = append(values, float32(v))
 	}
+	return values
 }
 
 // Close closes the file. Later reads give io.EOF.

@@ -14,10 +14,13 @@ type timeReader struct {
 	packed             bool    // its numbers are hhmmss
 	period             float64 // of a counter that keeps turning over, or 0
 
-	first, last stamp
-	started     bool
-	lastNumber  float64
-	offset      float64 // what has turned over: days, hours or a counter's range
+	last       stamp
+	started    bool
+	lastNumber float64
+	offset     float64 // what has turned over: days, hours or a counter's range
+
+	// The latest value, the latest turn, and the value before that turn.
+	latest, turn, beforeTurn float64
 }
 
 // rewound returns a reader of the same column that has read no row.
@@ -25,7 +28,24 @@ func (r *timeReader) rewound() timeReader {
 	return timeReader{column: r.column, dateColumn: r.dateColumn, packed: r.packed, period: r.period}
 }
 
+// read returns the time of a row, and whether it has one.
 func (r *timeReader) read(cells [][]byte) (float64, bool) {
+	offset := r.offset
+	v, ok := r.parse(cells)
+	switch {
+	case !ok:
+		return 0, false
+	case r.offset > offset && r.period == 0 && r.last.date.year == 0:
+		r.turn, r.beforeTurn = r.offset-offset, r.latest
+	case r.turn > 0 && v-r.latest > r.turn/4 && math.Abs(v-r.turn-r.beforeTurn) < r.turn/200:
+		// What looked like a turn was a wrong time, or a packet out of order.
+		r.offset, v, r.turn = r.offset-r.turn, v-r.turn, 0
+	}
+	r.latest = v
+	return v, true
+}
+
+func (r *timeReader) parse(cells [][]byte) (float64, bool) {
 	cell := cellAt(cells, r.column.at)
 	if r.column.kind != stamps {
 		v, ok := r.column.notation.Parse(cell)
@@ -47,7 +67,7 @@ func (r *timeReader) read(cells [][]byte) (float64, bool) {
 	}
 	switch back := r.last.seconds - s.seconds; {
 	case !r.started:
-		r.first, r.started = s, true
+		r.started = true
 	case s.date != r.last.date && s.date.year != 0 && r.last.date.year != 0:
 		r.offset += secondsBetween(r.last.date, s.date)
 	case back < 60 || s.date.year != 0 && back < day/2-60:

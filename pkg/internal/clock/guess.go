@@ -1,0 +1,78 @@
+package clock
+
+import (
+	"math"
+	"slices"
+
+	"github.com/keybeat/keybeat/pkg/numeric"
+)
+
+// RoughStep returns the usual time from row to row, whatever the rounding,
+// jitter and a few jumps: the median over parts of the rows. It is 0 if there is none.
+func RoughStep(times []float64) float64 {
+	for parts := 16; parts >= 1; parts /= 2 {
+		var steps []float64
+		for width, i := max(1, (len(times)-1)/parts), 0; i+width < len(times); i += width {
+			steps = append(steps, (times[i+width]-times[i])/float64(width))
+		}
+		if median := numeric.Median(steps); median != 0 {
+			return median
+		}
+	}
+	return 0
+}
+
+// usualSteps returns the sample periods that a sample clock with these steps may
+// have. Steps of 1 and 2 ms are a rate below 1000 Hz, or lost rows at 1000 Hz.
+func usualSteps(steps []float64, quantum float64) []float64 {
+	var some []float64
+	for i := 0; i < len(steps); i += len(steps)/2000 | 1 {
+		some = append(some, steps[i])
+	}
+	usual := numeric.Median(some)
+	var sum, n float64
+	for _, step := range steps {
+		if math.Abs(step-usual) <= max(1.01*quantum, usual/4) {
+			sum, n = sum+step, n+1
+		}
+	}
+	switch {
+	case 2*n < float64(len(steps)):
+		return nil
+	case usual > 0 && usual < 1.5*quantum:
+		return []float64{usual, sum / n}
+	}
+	return []float64{sum / n}
+}
+
+// packetSteps returns the sample periods that the ends of packets suggest, over
+// several distances: short ones seldom span a gap, and long ones even out jitter.
+func packetSteps(t *Table, rough float64) (periods []float64) {
+	var ends []int
+	for i := 1; i < len(t.Rows); i++ {
+		if t.step(i) > 0.75*rough {
+			ends = append(ends, i-1)
+		}
+	}
+	for apart := 1; apart <= len(ends)/3; apart *= 4 {
+		var slopes []float64
+		for i := 0; i+apart < len(ends); i += len(ends)/1000 | 1 {
+			from, to := ends[i], ends[i+apart]
+			slopes = append(slopes, (t.Rows[to].Time-t.Rows[from].Time)/float64(to-from))
+		}
+		periods = append(periods, mode(slopes))
+	}
+	return periods
+}
+
+// mode returns the middle of the narrowest range that holds a third of the values.
+func mode(values []float64) float64 {
+	slices.Sort(values)
+	best, n := 0, len(values)/3
+	for i := range len(values) - n {
+		if values[i+n]-values[i] < values[best+n]-values[best] {
+			best = i
+		}
+	}
+	return values[best+n/2]
+}

@@ -1,0 +1,54 @@
+package clock
+
+import (
+	"math"
+	"slices"
+)
+
+// A level is the least delay of the latest rows.
+type level struct {
+	known bool
+	// lows has the least delay in each of the last windows, the latest first.
+	lows [3]float64
+	// kept changes only when the delay has clearly moved, so that the errors in
+	// the lengths of many gaps do not add up.
+	kept float64
+
+	// The present window.
+	rows       int
+	low, since float64
+}
+
+func (l *level) start(low float64) {
+	*l = level{known: true, lows: [3]float64{low, low, low}, kept: low, low: math.Inf(1), since: math.Inf(-1)}
+}
+
+// highest is the level with any brief dip left out, as stamps that stick make.
+func (l *level) highest() float64 { return slices.Max(l.lows[:]) }
+
+// recent is the best estimate of the level, which is sure to within least.
+func (l *level) recent(least float64) float64 {
+	low := l.lows[0]
+	if low < l.highest()-least {
+		low = l.highest()
+	}
+	if math.Abs(low-l.kept) > least/2 {
+		l.kept = low
+	}
+	return l.kept
+}
+
+// track takes in the least delay of the n rows that have just been passed. A
+// window stays open while its rows are late, or its stamps stand still.
+func (f *Follower) track(low float64, n int) {
+	l, now := &f.level, f.Rows[f.at-1].Time
+	l.low, l.rows = min(l.low, low), l.rows+n
+	if l.rows < f.window || f.at <= f.caughtUp || (now-l.since)*f.Hz < float64(l.rows)/2 {
+		return
+	}
+	if l.low < l.lows[0]-max(f.least, f.jitter, 2/f.Hz) {
+		f.breaks++
+	}
+	l.lows = [3]float64{l.low, l.lows[0], l.lows[1]}
+	l.low, l.rows, l.since = math.Inf(1), 0, now
+}

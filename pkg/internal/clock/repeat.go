@@ -1,0 +1,150 @@
+package clock
+
+import (
+	"math"
+	"slices"
+)
+
+// dropRepeat drops the rows from i on that have the stamps and the values of
+// earlier ones, and reports whether there were any.
+func (q *queue) dropRepeat(i int) bool {
+	now, longest := q.Rows[i].Time, 0
+	for j := i - 1; j >= max(0, i-q.reach) && q.Rows[j].Time >= now; j-- {
+		n := 0
+		for j+n < i && q.holds(i+n) && q.Rows[j+n].Time == q.Rows[i+n].Time && q.sameValues(j+n, i+n) {
+			n++
+		}
+		// A match by chance ends anywhere. After a repeat, the time has moved on.
+		if n > longest && (!q.holds(i+n) || q.Rows[i+n].Time != q.Rows[i+n-1].Time) && (n >= 4 || n == q.packet || q.apart && q.rising(j+n-1)) {
+			longest = n
+		}
+	}
+	if longest == 0 && q.apart {
+		longest = q.restampedCopy(i)
+	}
+	return q.drop(i, longest)
+}
+
+// dropDuplicates drops the rows from i on that equal the one before, on a clock
+// that gives each row a stamp of its own and has no time for them.
+func (q *queue) dropDuplicates(i int) bool {
+	const most = 8
+	n := 0
+	for n < most && q.holds(i+n) && q.step(i+n) == 0 && q.sameValues(i+n, i-1) {
+		n++
+	}
+	if n == 0 || !q.rising(i-1) || q.holds(i+n) && (q.step(i+n)*q.Hz < 0.5 || q.step(i+n) > q.longestStep()) {
+		return false
+	}
+	return q.drop(i, n)
+}
+
+// restampedCopy returns the number of rows from i on that have the values of
+// those just before, if the time steps back by about as many. A packet that is
+// sent twice and stamped back from its arrival looks like that.
+func (q *queue) restampedCopy(i int) int {
+	back := 1 - float64(q.step(i)*q.Hz)
+	if back > float64(min(i, q.mostWrong())) {
+		return 0
+	}
+	for lag := max(4, int(0.7*back)); lag <= min(i, 4*int(back)); lag++ {
+		n := 0
+		for n < lag && q.holds(i+n) && q.sameValues(i+n, i+n-lag) {
+			n++
+		}
+		if n == lag && q.levels(i, i+n) >= 4 && !q.matchesBefore(i, lag) {
+			return n
+		}
+	}
+	return 0
+}
+
+// rising reports whether each of the rows up to i has a later stamp than the one before.
+func (q *queue) rising(i int) bool {
+	const rows = 8
+	for j := max(1, i-rows); j <= i; j++ {
+		if q.step(j) <= 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (q *queue) drop(i, n int) bool {
+	if n > 0 {
+		q.repeats.Add(q.Rows[i].Line)
+		q.remove(i, i+n)
+	}
+	return n > 0
+}
+
+// startsPacket reports whether row i is the first of a packet of a fixed size.
+func (q *queue) startsPacket(i int, step float64) bool {
+	if q.packet == 0 || i-q.packetStart != q.packet && !q.endsPacket(step) {
+		return false
+	}
+	q.packetStart = i
+	return true
+}
+
+// dropResent drops the packets from row i on that were sent twice and stamped
+// as they came. Only their values tell, so it takes either many different
+// values, or a clock that has no time for them.
+func (q *queue) dropResent(i int) bool {
+	const recentPackets, mostCopies = 8, 4
+	for lag := q.packet; lag <= min(i, recentPackets*q.packet); lag += q.packet {
+		n := 0
+		for n <= mostCopies*lag+q.packet && q.holds(i+n) && q.sameValues(i+n, i+n-lag) {
+			n++
+		}
+		// A signal generator repeats itself all the time.
+		if n -= n % q.packet; n == 0 || n > mostCopies*lag || q.matchesBefore(i, lag) {
+			continue
+		}
+		levels := q.levels(i, i+n)
+		if n >= 16 && levels >= 12 || levels >= 9 && lag == q.packet || levels >= 3 && (q.fallAt(i, n) > 0.6*float64(n)/q.Hz || n >= 8 && levels >= 5 && lag == q.packet && q.sameStamps(i, n, lag)) {
+			return q.drop(i, n)
+		}
+	}
+	return false
+}
+
+func (q *queue) sameStamps(i, n, lag int) bool {
+	return slices.EqualFunc(q.Rows[i:i+n], q.Rows[i-lag:i-lag+n], func(a, b Row) bool { return a.Time == b.Time })
+}
+
+// matchesBefore reports whether the rows before i already repeat those lag rows earlier.
+func (q *queue) matchesBefore(i, lag int) bool {
+	const rows = 8
+	for j := i - 1; j >= i-rows; j-- {
+		if j < lag || !q.sameValues(j, j-lag) {
+			return false
+		}
+	}
+	return true
+}
+
+// levels counts the different values among some rows, up to a number that is plenty.
+func (q *queue) levels(from, to int) int {
+	const plenty = 16
+	var seen []int
+	for i := from; i < to && len(seen) < plenty; i++ {
+		if !slices.ContainsFunc(seen, func(j int) bool { return q.sameValues(i, j) }) {
+			seen = append(seen, i)
+		}
+	}
+	return len(seen)
+}
+
+// fallAt returns how much lower the least delay is after n rows from i than before them.
+func (q *queue) fallAt(i, n int) float64 {
+	const packetsBefore, packets = 2, 16
+	before, after := math.Inf(1), math.Inf(1)
+	for j := max(0, i-packetsBefore*q.packet); j < i; j++ {
+		before = min(before, q.Rows[j].Time-float64(j)/q.Hz)
+	}
+	for j := i; j < i+n+packets*q.packet && q.holds(j); j++ {
+		after = min(after, q.Rows[j].Time-float64(j)/q.Hz)
+	}
+	return before - after
+}
