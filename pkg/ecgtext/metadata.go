@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/internal/clock"
 )
 
 // metadata is what the lines above a table say.
@@ -170,7 +171,7 @@ func intervalHz(numeral, unit string) float64 {
 	mantissa, _, _ := strings.Cut(strings.ToLower(numeral), "e")
 	digits := parseNumeral(strings.NewReplacer(".", "", ",", "").Replace(mantissa))
 	if digits < 100 {
-		return roundest(1/seconds, 0)
+		return clock.Roundest(1/seconds, 0)
 	}
-	return roundest(1/seconds, 0.5/digits)
+	return clock.Roundest(1/seconds, 0.5/digits)
 }

@@ -64,7 +64,7 @@ func (r *Reader) findRate(given float64) error {
 		r.timer.pace.Stated = near(stated, r.hz, 0.05)
 	} else if i := slices.IndexFunc(timings, func(t *timing) bool { return t.column.kind == numbers && t.counts() }); i >= 0 {
 		r.timer = &timer{pace: clock.Exact(r.hz), first: scale{timings[i].rewound(), timings[i].values[0], 1 / r.hz}}
-	} else if odd == nil && slices.ContainsFunc(timings, func(t *timing) bool { return t.Hz == 0 && t.column.name != "" }) {
+	} else if odd == nil && slices.ContainsFunc(timings, func(t *timing) bool { return t.Hz == 0 && timeName.MatchString(words(t.column.name)) }) {
 		r.warnings.Addf("the time column gives no sampling rate and is ignored")
 	}
 	return source.CheckHz(r.hz)

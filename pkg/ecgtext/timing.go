@@ -156,5 +156,3 @@ func differences(values []float64) []float64 {
 	}
 	return steps
 }
-
-var roundest = clock.Roundest

@@ -47,6 +47,11 @@ func Fit(t *Table, stated float64) Result {
 		return Result{}
 	}
 	f := newFitter(t, rough, quantum(steps))
+	if period := leadingStep(t); period > 0 {
+		f.leading = true
+		f.try(period)
+		f.leading, f.tried = false, nil
+	}
 	for _, period := range usualSteps(steps, f.quantum) {
 		f.try(period)
 	}
@@ -83,6 +88,7 @@ type fitter struct {
 	quantum float64
 	rough   float64 // the mean step
 	packets float64 // how many independent stamps there are
+	leading bool
 	tried   []float64
 	best    Result
 
@@ -142,7 +148,7 @@ func (t *Table) Source() Source {
 
 // explain follows the stamps at one rate, and returns the rate that fits them then.
 func (f *fitter) explain(hz float64) Result {
-	p := Pace{Hz: hz, quantum: f.quantum, Stated: true}
+	p := Pace{Hz: hz, quantum: f.quantum, leading: f.leading, Stated: true}
 	p.measureSteps(f.table)
 	w := Follow(p, f.table.Width, f.table.Source())
 	w.Table = f.mended

@@ -65,6 +65,32 @@ func packetSteps(t *Table, rough float64) (periods []float64) {
 	return periods
 }
 
+// leadingStep returns the sample period if the rows of a packet share a stamp,
+// and the time to the next follows the size of this packet more closely than
+// that of the next, as it would if packets were stamped on arrival. Else it is 0.
+func leadingStep(t *Table) float64 {
+	var starts []int
+	for i := 1; i < len(t.Rows); i++ {
+		if t.step(i) != 0 {
+			starts = append(starts, i)
+		}
+	}
+	if len(starts) < 10 || 3*len(starts) > len(t.Rows) {
+		return 0
+	}
+	var own, next []float64
+	for i := 1; i+1 < len(starts); i++ {
+		own = append(own, t.step(starts[i])/float64(starts[i]-starts[i-1]))
+		next = append(next, t.step(starts[i])/float64(starts[i+1]-starts[i]))
+	}
+	// Lost packets lengthen both, so only the quotients that are short tell.
+	period := numeric.Median(own)
+	if period-numeric.Quantile(next, 0.1) > max(4*(period-numeric.Quantile(own, 0.1)), period/50) {
+		return period
+	}
+	return 0
+}
+
 // mode returns the middle of the narrowest range that holds a third of the values.
 func mode(values []float64) float64 {
 	slices.Sort(values)

@@ -18,9 +18,10 @@ type queue struct {
 
 	// The rows before mended have been looked at, and those before ready are final.
 	mended, ready int
-	reach         int  // how far, in rows, a packet may be from its place
-	packetStart   int  // the first row of the latest packet
-	begun         bool // the first rows have been looked at
+	reach         int     // how far, in rows, a packet may be from its place
+	packetStart   int     // the first row of the latest packet
+	written       float64 // the latest stamp as the file has it
+	begun         bool    // the first rows have been looked at
 }
 
 const reachSeconds = 30
@@ -32,12 +33,27 @@ func newQueue(p Pace, width int, source Source) queue {
 // holds reads on until the table has row i, and reports whether there is one.
 func (q *queue) holds(i int) bool {
 	for i >= len(q.Rows) && !q.ended {
+		from := len(q.Rows)
 		err := q.source(&q.Table)
+		if q.leading {
+			q.spread(from)
+		}
 		if q.ended = err != nil; !errors.Is(err, io.EOF) {
 			q.err = err
 		}
 	}
 	return i < len(q.Rows)
+}
+
+// spread gives the rows from one on the times that the stamp of their packet implies.
+func (q *queue) spread(from int) {
+	for i := from; i < len(q.Rows); i++ {
+		if t := &q.Rows[i].Time; i > 0 && *t == q.written {
+			*t = q.Rows[i-1].Time + 1/q.Hz
+		} else {
+			q.written = *t
+		}
+	}
 }
 
 // has reports whether there is a row i, and makes it final.

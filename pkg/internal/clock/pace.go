@@ -21,8 +21,10 @@ type Pace struct {
 	// wobble is how far three steps in four are from a sample period or, within a packet, from 0.
 	wobble float64
 	// apart says that most rows are stamped a sample period after the one before.
-	apart  bool
-	packet int // the rows that arrive together, if that is a fixed number
+	apart bool
+	// leading says that packets differ in size, and their rows all have the stamp of the first sample.
+	leading bool
+	packet  int // the rows that arrive together, if that is a fixed number
 	// window is how many rows it takes to see the least delay.
 	window int
 	// jitter is how much the delay varies from packet to packet. It is 0 for a
@@ -82,6 +84,9 @@ func (p *Pace) packetEnds(t *Table) (ends []int) {
 
 // measureSteps sets what it takes to put rows in order.
 func (p *Pace) measureSteps(t *Table) {
+	if p.apart = p.leading; p.leading {
+		return
+	}
 	var deviations, wobbles []float64
 	for i := 1; i < len(t.Rows); i += len(t.Rows)/2000 | 1 {
 		deviation := math.Abs(t.step(i) - 1/p.Hz)

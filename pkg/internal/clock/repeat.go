@@ -33,8 +33,14 @@ func (q *queue) dropDuplicates(i int) bool {
 	for n < most && q.holds(i+n) && q.step(i+n) == 0 && q.sameValues(i+n, i-1) {
 		n++
 	}
-	if n == 0 || !q.rising(i-1) || q.holds(i+n) && (q.step(i+n)*q.Hz < 0.5 || q.step(i+n) > q.longestStep()) {
+	if n == 0 || !q.rising(i-1) {
 		return false
+	}
+	if q.holds(i + n) {
+		// Equal values under a stamp that stands still, or is coarse, are equal by chance.
+		if next := float64(q.step(i+n) * q.Hz); math.Abs(next) < 0.5 || next > 1.5 && next < float64(n)+2.5 {
+			return false
+		}
 	}
 	return q.drop(i, n)
 }
