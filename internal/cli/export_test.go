@@ -64,7 +64,7 @@ func TestAReviewedRecordIsExported(t *testing.T) {
 		t.Fatalf("wrote %q, want %s first", files, want)
 	}
 	rt.Says(t, " unreviewed research_use_only", readFile(files[0])[:256])
-	keybeat(t, 0, "edit", dir, tempFile(t, fmt.Sprintf("action,start_s,end_s,value\nmark,70,85,af\nmark,2,12,bradycardia\nreject,2,12,bradycardia\n"+
+	keybeat(t, 0, "edit", dir, tempFile(t, fmt.Sprintf("action,start_s,end_s,value\nmark,70,85,af\nmark,50,56,unreadable\nmark,2,12,bradycardia\nreject,2,12,bradycardia\n"+
 		"relabel,%[1]s,,L\nnote,5,8,Électrode moved\n", rowsOf(readFile(dir, "beats.csv"))[3]["time_s"])))
 	keybeat(t, 0, "sign", dir, "--reviewer", "night shift", "--force")
 	exported(t, dir, "--format", "edf")

@@ -66,6 +66,8 @@ type Marks struct {
 	Files []string
 	// Seams are the first samples of the pieces that no RR interval may lead into.
 	Seams []int64
+	// Unreadable has the stretches that an export of Keybeat's marks so, in order.
+	Unreadable []ecg.Gap
 }
 
 // Marked applies the --beats flag: "detect", "auto" or an extension. With
@@ -74,7 +76,8 @@ func Marked(fsys fs.FS, name, choice string, hz float64) (Marks, error) {
 	if choice == "detect" {
 		return Marks{}, nil
 	}
-	beats, file, err := Beats(fsys, name, choice, hz)
+	annotations, file, err := annotationsOf(fsys, name, choice, hz, isBeat)
+	beats := BeatsOf(annotations)
 	switch {
 	case choice != "auto":
 	case errors.Is(err, ErrBadAnnotations):
@@ -87,7 +90,7 @@ func Marked(fsys fs.FS, name, choice string, hz float64) (Marks, error) {
 	if errors.Is(err, ErrBadAnnotations) {
 		err = fmt.Errorf("%w, or use --beats detect", err)
 	}
-	return Marks{Samples: ecg.Samples(beats), File: file, Files: []string{file}}, err
+	return Marks{Samples: ecg.Samples(beats), File: file, Files: []string{file}, Unreadable: unreadableOf(annotations)}, err
 }
 
 // FlutterOf returns the episodes of ventricular flutter or fibrillation, from

@@ -20,5 +20,5 @@ func CheckSignal(dir string) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("%s has tables and a report but no signal, as 'keybeat collect --no-signal' leaves it: to review, label or sign the record, collect it again without --no-signal", dir)
+	return fmt.Errorf("%s has tables and a report but no signal, as 'keybeat collect --no-signal' leaves it: to review, label, sign or export the record, collect it again without --no-signal", dir)
 }

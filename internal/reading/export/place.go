@@ -14,21 +14,19 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/reading/disk"
 )
 
-// markPrefix starts the word by which an export is known again. Never change it.
-const markPrefix = "Keybeat_export_"
-
-// markOf returns that word for the exports of one recording.
+// markOf returns the word by which the exports of one recording are known again.
 func markOf(m stored.Manifest) string {
 	var digests []byte
 	for _, in := range m.Inputs {
 		digests = append(digests, in.SHA256...)
 	}
 	sum := sha256.Sum256(digests)
-	return fmt.Sprintf("%s%x", markPrefix, sum[:4])
+	return fmt.Sprintf("%s%x", recording.ExportMark, sum[:4])
 }
 
 // A sink stores what write produces as the export's file with that extension.
@@ -51,7 +49,7 @@ func newPlace(recordDir string, m stored.Manifest, f format, name string, o Opti
 		p.dir = filepath.Dir(o.Out)
 	} else if o.Out == "" {
 		// An export in here is of this record, whatever files it was then run from.
-		p.dir, p.mark = filepath.Join(recordDir, Folder), markPrefix
+		p.dir, p.mark = filepath.Join(recordDir, Folder), recording.ExportMark
 	}
 	return p
 }

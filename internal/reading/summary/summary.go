@@ -147,7 +147,7 @@ func CheckFetched(dir string) error {
 		// Most of the folders above have no table.
 		_ = scan(out, func(row Row) { done = done || row["record"] == record && row["status"] == Done })
 		if done {
-			return fmt.Errorf("%s has a row in %s but no result, as 'keybeat collect --summary-only' leaves it: to review, label or sign the record, run it again or collect it without --summary-only", dir, artifact.SummaryFile)
+			return fmt.Errorf("%s has a row in %s but no result, as 'keybeat collect --summary-only' leaves it: to review, label, sign or export the record, run it again or collect it without --summary-only", dir, artifact.SummaryFile)
 		}
 	}
 	return nil
