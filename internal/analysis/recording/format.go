@@ -8,6 +8,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/analysis/filename"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/ecgarray"
 	"github.com/keybeat/keybeat/pkg/ecgtext"
 	"github.com/keybeat/keybeat/pkg/edf"
 	"github.com/keybeat/keybeat/pkg/ishne"
@@ -27,6 +28,8 @@ type format struct {
 	open func(fsys fs.FS, name string, hz float64) (channelReader, error)
 	// noRecording is the error of open for a sound file that holds something else.
 	noRecording error
+	// check, if set, gives that error at less cost than open.
+	check func(fsys fs.FS, name string) error
 	// onlyECG says that every channel is a lead, whatever its name.
 	onlyECG bool
 
@@ -53,6 +56,14 @@ var formats = []*format{
 		names: []string{"ISHNE"}, extensions: []string{"ishne"}, sharedExtensions: []string{"ecg"}, hasMark: ishne.Is, onlyECG: true,
 		hasAnnotationMark: ishne.IsAnnotations, readBeats: ishne.ReadBeats,
 		open: func(fsys fs.FS, name string, _ float64) (channelReader, error) { return ishne.Open(fsys, name) },
+	},
+	{
+		names: []string{"MATLAB"}, extensions: []string{"mat"}, hasMark: ecgarray.IsMAT,
+		open: openArrays, noRecording: ecgarray.ErrNotRecording, check: ecgarray.Check,
+	},
+	{
+		names: []string{"NumPy"}, extensions: []string{"npy", "npz"}, hasMark: ecgarray.IsNumPy,
+		open: openArrays, noRecording: ecgarray.ErrNotRecording, check: ecgarray.Check,
 	},
 	text,
 }

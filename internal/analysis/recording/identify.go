@@ -100,6 +100,9 @@ func Is(fsys fs.FS, name string) (bool, error) {
 	} else if err != nil {
 		return false, err
 	}
+	if f := byMark(head); f != nil && f.check != nil {
+		return !errors.Is(f.check(fsys, name), f.noRecording), nil
+	}
 	// Any rate will do to see the columns.
 	r, _, err := openFormat(fsys, name, ecg.MaxHz)
 	if err != nil {
