@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
-	"github.com/keybeat/keybeat/pkg/internal/source"
 )
 
 // A blockHead is what the keyed rows above a block of samples say. Programs
@@ -80,11 +80,11 @@ func (r *rows) startBlock(cells [][]byte) (err error) {
 	// beat interval from spanning the join.
 	first, due := l.block.start, r.given+int64(head.hz)
 	if seconds := head.start.seconds - first.seconds; first.date.year != 0 && head.start.date.year != 0 {
-		if head.start.date != first.date {
+		if days := first.date.days(); !slices.ContainsFunc(head.start.date.days(), func(t time.Time) bool { return slices.Contains(days, t) }) {
 			seconds += secondsBetween(first.date, head.start.date)
 		}
-		if err := source.CheckLength(seconds*head.hz, head.hz); err != nil && head.hz > 0 {
-			return fmt.Errorf("line %d: a block begins so late that %w", line, err)
+		if head.hz > 0 && seconds > float64(r.given)/head.hz+day {
+			return fmt.Errorf("line %d: a block begins more than a day after the one before; save each block in a file of its own", line)
 		}
 		if at := int64(math.Round(seconds * head.hz)); at >= r.given {
 			due = at

@@ -101,12 +101,13 @@ func TestBlocksArePlacedByTheirStarts(t *testing.T) {
 		rt.Must(0, r.Select([]int{0}))
 		rt.Equal(t, millivolts(t, r), [][]int{slices.Concat(signal[0], slices.Repeat([]int{rt.Missing}, 360), signal[0])})
 	}
-	for _, change := range [][2]string{{"2.000 mV", "2.000 V"}, {"Heart", "EMG"}, {"0.00277778", "0.001"}} {
+	const other = "that has other"
+	for _, change := range [][3]string{{"2.000 mV", "2.000 V", other}, {"Heart", "EMG", other}, {"0.00277778", "0.001", other}, {"4.5355", "4.5358", "more than a day"}} {
 		r, err := open(short(labChart, "{a}\t{b}")+short(strings.Replace(later, change[0], change[1], 1), "{a}\t{b}"), 0)
 		if err == nil {
 			_, err = rt.Drain(t, r, 1e6)
 		}
-		rt.Fails(t, "line 310: a block begins that has other", err)
+		rt.Fails(t, "line 310: a block begins "+change[2], err)
 	}
 }
 
