@@ -24,8 +24,8 @@ func (r *Reader) widenSight() error {
 			}
 			text = text[end+lineBreak(text[end:]):]
 		}
-		if ended := r.err != nil; ended || filled == enoughLines || lines > mostLines || len(r.buf) >= mostBytes {
-			return nil
+		if r.err != nil || filled == enoughLines || lines > mostLines || len(r.buf) >= mostBytes {
+			return nil //nolint:nilerr // Next gives the source's error after the rows before it
 		}
 		r.read(len(r.buf))
 	}
