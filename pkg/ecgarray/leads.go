@@ -49,11 +49,11 @@ func (w *workspace) newTable(v *array.Variable) (*table, error) {
 	default: // at any rate
 		t.err = source.CheckLength(float64(rows), ecg.MaxHz)
 	}
-	if t.err != nil {
-		t.channels = []channel{{Lead: ecg.Lead{Name: cmp.Or(t.name, "array")}}}
-		return t, nil
+	if t.err == nil {
+		return t, w.fill(t, int(columns))
 	}
-	return t, w.fill(t, int(columns))
+	t.channels = []channel{{Lead: ecg.Lead{Name: cmp.Or(t.name, "array")}}}
+	return t, nil
 }
 
 // fill sorts the n columns of a table into times and channels, and names these.

@@ -49,15 +49,13 @@ func (w *workspace) time(s *signal, t *table, clocks []*times, given float64) er
 	if err != nil {
 		return err
 	}
-	if s.Err = cmp.Or(stated.conflict, s.settle(stated, best, given)); s.Err != nil {
-		s.hz = 0
-		return nil
+	if s.Err = cmp.Or(stated.conflict, s.settle(stated, best, given)); s.Err == nil {
+		s.Err = cmp.Or(source.CheckHz(s.hz), source.CheckLength(float64(s.Samples), s.hz))
 	}
-	if s.times == nil && counter != nil {
+	if s.Err != nil {
+		s.hz = 0
+	} else if s.times == nil && counter != nil {
 		s.times, s.pace, s.secondsPerValue = counter, clock.Exact(s.hz), 1/s.hz
-	}
-	if s.Err = cmp.Or(source.CheckHz(s.hz), source.CheckLength(float64(s.Samples), s.hz)); s.Err != nil {
-		s.hz = 0
 	}
 	return nil
 }
@@ -114,7 +112,7 @@ func (t *timing) settle(stated statement, c *times, given float64) error {
 		}
 	case t.hz == 0 && !c.sound():
 		return errors.New("the times fit no rate that an ECG can have; correct them or their unit, or give the rate with --fs")
-	case !c.sound(), !agrees(t.hz) && (c.guessed && t.hz > 0 || !c.named() && stated.hz > 0):
+	case !c.sound(), !agrees(t.hz) && (t.hz > 0 && c.doubtful() || !c.named() && stated.hz > 0):
 		t.warnings.Addf(timesIgnored, t.hz)
 	case stated.hz > 0 && !agrees(stated.hz) && given > 0 && !agrees(given):
 		t.hz = given
@@ -133,10 +131,10 @@ func (t *timing) settle(stated statement, c *times, given float64) error {
 // follow adopts the times, and their rate unless t.hz is as good.
 func (t *timing) follow(c *times, stated statement) {
 	t.times, t.pace, t.secondsPerValue = c, c.fit.Pace, c.seconds
+	t.pace.Stated = near(c.fit.Hz, t.hz, 0.05)
 	// Times that run from 0 to the length, as linspace makes them, are stretched by one sample.
 	switch doubt := max(c.fit.Doubt, 1e-5, 1.01/float64(c.column.Len-1)); {
 	case near(c.fit.Hz, t.hz, doubt):
-		t.pace.Stated = true
 		if !c.fit.Exact || !c.fit.Unbroken {
 			t.pace.Hz = t.hz
 		}

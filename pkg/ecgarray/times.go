@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/array"
 	"github.com/keybeat/keybeat/pkg/internal/clock"
 	"github.com/keybeat/keybeat/pkg/numeric"
@@ -60,6 +61,13 @@ func (t *times) named() bool { return isTime(t.name) || t.column.Type.TicksPerSe
 
 // sound reports whether the measured rate can be an ECG's.
 func (t *times) sound() bool { return clock.Plausible(t.fit.Hz) && !t.fit.Senseless }
+
+// doubtful reports whether the measured rate yields to one that is stated. A
+// computer's stamps that run faster than any link are those of a download.
+func (t *times) doubtful() bool {
+	const fastestLinkHz, slowestLeadHz = 1050, 50
+	return t.guessed || t.fit.Hz < slowestLeadHz || t.fit.Hz > ecg.MaxHz || !t.fit.Exact && t.fit.Hz > fastestLinkHz
+}
 
 // unitOf returns the text of a variable such as "isi_units", or "".
 func (w *workspace) unitOf(v *array.Variable) (string, error) {
