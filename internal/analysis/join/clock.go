@@ -36,6 +36,13 @@ func withClocks(slots []slot) (clocked []*slot) {
 	return clocked
 }
 
+// shareAStart reports whether several slots state one start, which is then a dummy or that of
+// the whole recording. Time columns with the same stamps are neither: those pieces overlap.
+func shareAStart(slots []*slot) bool {
+	return len(slots) > 1 && !slices.ContainsFunc(slots, func(s *slot) bool { return !s.Start.Equal(slots[0].Start) }) &&
+		slices.ContainsFunc(slots, func(s *slot) bool { return !s.stamped() || math.Abs(s.Origin-slots[0].Origin) >= 1 })
+}
+
 // timeByClock times slots that are in the order of their names, and returns any warning.
 func timeByClock(slots []*slot) []string {
 	times := daysByName(slots)

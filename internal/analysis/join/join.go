@@ -119,7 +119,7 @@ func (p *placer) gapBefore(s slot) (float64, error) {
 		resolution = 1 - 0.5/p.Hz
 	}
 	if -apart > max(resolution, jitterSeconds)+clockDrift(p.last.seconds()) {
-		return 0, overlap(p.last, s, min(-apart, s.seconds()))
+		return 0, overlap(p.last, s, -apart)
 	}
 	// What each join hides adds up. Only fitted rates can be to blame for that.
 	if apart < max(resolution, leastGapSeconds) && (late < max(resolution, jitterSeconds) || s.slips()) {
@@ -140,7 +140,7 @@ func overlap(first, second slot, seconds float64) error {
 	if !first.timed {
 		return fmt.Errorf("%s has no start time, and is %.3f s too long to fit before %s; rename it so that it follows the right piece, or take it out of the folder", first.Name, seconds, second.Name)
 	}
-	return fmt.Errorf("%s and %s overlap by %.3f s; take one out of the folder, correct its times, or leave out --join", first.Name, second.Name, seconds)
+	return fmt.Errorf("%s and %s overlap by %.3f s; take one out of the folder, correct its times, or leave out --join", first.Name, second.Name, min(seconds, second.seconds()))
 }
 
 // slip returns how many samples a piece that starts here must gain to end at its true time.

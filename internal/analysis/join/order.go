@@ -41,11 +41,11 @@ func order(pieces []Piece) (slots []slot, warnings []string, err error) {
 	slices.SortFunc(slots, func(a, b slot) int { return strings.Compare(keys[a.index], keys[b.index]) })
 
 	clocked := withClocks(slots)
-	oneStart := len(clocked) > 1 && !slices.ContainsFunc(clocked, func(s *slot) bool { return s.stamped() || !s.Start.Equal(clocked[0].Start) })
+	oneStart := shareAStart(clocked)
 	if len(clocked) > 1 && !oneStart {
 		warnings = timeByClock(clocked)
 	} else {
-		timeByOrigin(slots)
+		timeByOrigin(slots, oneStart)
 	}
 
 	untimed := slices.DeleteFunc(slices.Clone(slots), func(s slot) bool { return s.timed })
@@ -64,7 +64,7 @@ func order(pieces []Piece) (slots []slot, warnings []string, err error) {
 	default:
 		warnings = append(warnings, "the pieces have no start times, so they are joined in the order of their names; "+consequence)
 	}
-	return byTime(slots), warnings, nil
+	return refined(byTime(slots)), warnings, nil
 }
 
 // Some names the first of n files, and counts the rest.
@@ -86,8 +86,8 @@ func NaturalKey(name string) string {
 }
 
 // timeByOrigin times the pieces by their time columns, unless each starts afresh.
-func timeByOrigin(slots []slot) {
-	elapsed := func(s slot) bool { return s.HasOrigin && !s.stamped() }
+func timeByOrigin(slots []slot, oneStart bool) {
+	elapsed := func(s slot) bool { return s.HasOrigin && (oneStart || !s.stamped()) }
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, s := range slots {
 		if elapsed(s) {
@@ -99,6 +99,24 @@ func timeByOrigin(slots []slot) {
 			slots[i].at, slots[i].timed = s.Origin-least, true
 		}
 	}
+}
+
+// refined times slots that are in order by their time columns, if those go on from piece to piece
+// as the starts do. A sensor's own clock is finer than a start in a header, or than a phone's stamps.
+func refined(slots []slot) []slot {
+	const mostOffSeconds = 2
+	for i, s := range slots {
+		if !s.timed || !s.HasOrigin {
+			return slots
+		}
+		if before := slots[max(i-1, 0)]; i > 0 && (s.Origin-before.Origin < before.seconds()-jitterSeconds || math.Abs(s.Origin-before.Origin-(s.at-before.at)) > mostOffSeconds) {
+			return slots
+		}
+	}
+	for i, s := range slots {
+		slots[i].at, slots[i].wholeSeconds = s.Origin-slots[0].Origin, false
+	}
+	return slots
 }
 
 // twins finds two pieces that seem to be copies of one recording.
