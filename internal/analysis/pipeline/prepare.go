@@ -63,7 +63,8 @@ func (s source) locate(ctx context.Context, signalCopy io.Writer) (p Prepared, e
 	if p.Description, err = locateAndCopy(ctx, signal, signalCopy, marks.Samples, s.options); err != nil {
 		return p, naming(s.file, err)
 	}
-	p.Timeline.Gaps = withSeams(withUnreadable(p.Timeline, marks.Unreadable), marks.Seams)
+	p.Timeline.Gaps = withUnreadable(p.Timeline, marks.Unreadable)
+	p.Evidence.Cut(&p.Timeline, marks.Seams, p.Detected)
 	p.Recording.Leads = p.leads
 	p.Recording.Samples, p.Warnings = p.Timeline.Samples, slices.Concat(signal.Warnings(), marks.Warnings, p.Warnings)
 	return p, nil
