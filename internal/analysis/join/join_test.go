@@ -42,7 +42,7 @@ func stamped(name, start string, seconds float64) join.Piece {
 
 func at(p join.Piece, hz float64) join.Piece { p.Hz = hz; return p }
 
-func opens(p join.Piece, digest uint64) join.Piece { p.Opening = digest; return p }
+func sameOpening(p join.Piece) join.Piece { p.Opening = 7; return p }
 
 func TestArrange(t *testing.T) {
 	const day = "2024-05-31 "
@@ -73,7 +73,7 @@ func TestArrange(t *testing.T) {
 		"a dummy start":          {pieces{piece("a (2).edf", "1985-01-01 00:00:00", 30), piece("a.edf", "1985-01-01 00:00:00", 20)}, "a.edf@0 |a (2).edf@20", "the same start"},
 		"dates alone":            {pieces{piece("fri", "2024-05-31", 30), piece("thu", "2024-05-30", 20)}, "thu@0 |fri@20", "no start times"},
 		"some without times":     {pieces{piece("1", "", 5), piece("2", "10:00:00", 30), piece("3", "", 10), piece("4", "10:01:00", 5)}, "1@0 |2@5 |3@35 4@65", "1 and 1 more: a piece without a start"},
-		"an untimed copy":        {pieces{opens(piece("a", "", 5), 7), opens(piece("b", "", 5), 7)}, "a@0 |b@5", "a and b have the same name or first samples"},
+		"an untimed copy":        {pieces{sameOpening(piece("a", "", 5)), sameOpening(piece("b", "", 5))}, "a@0 |b@5", "a and b have the same name or first samples"},
 		"rates a hair apart":     {pieces{at(elapsed("a", 0, 30), 250.02), at(elapsed("b", 29.998, 20), 250.01)}, "a@0 b@29.998", ""},
 		"alone":                  {pieces{piece("a", "", 5)}, "a@0", ""},
 
@@ -81,7 +81,7 @@ func TestArrange(t *testing.T) {
 		"overlap without date": {pieces{piece("a", "10:00:20", 30), piece("b", "10:00:00", 30)}, "b and a overlap by 10.000 s", ""},
 		"overlap of elapsed":   {pieces{elapsed("a", 0, 30), elapsed("b", 29.5, 30)}, "a and b overlap by 0.500 s", ""},
 		"the same stamps":      {pieces{stamped("a", day+"10:00:00", 30), stamped("b", day+"10:00:00", 30)}, "a and b overlap by 30.000 s", ""},
-		"a copy":               {pieces{opens(piece("a", "10:00:00", 5), 7), opens(piece("b", "10:00:00", 5), 7)}, "a and b overlap", ""},
+		"a copy":               {pieces{sameOpening(piece("a", "10:00:00", 5)), sameOpening(piece("b", "10:00:00", 5))}, "a and b overlap", ""},
 		"two formats of one":   {pieces{piece("a.edf", "10:00:00", 5), piece("a.hea", "10:00:00", 5)}, "a.edf and a.hea overlap", ""},
 		"no room":              {pieces{piece("1", "10:00:00", 30), piece("2", "", 40), piece("3", "10:01:00", 5)}, "2 has no start time, and is 10.000 s too long to fit before 3", ""},
 		"stated rates":         {pieces{piece("a", "", 30), at(piece("b", "", 10), 250.1)}, "b has a rate of 250.1 Hz and a of 250 Hz", ""},
