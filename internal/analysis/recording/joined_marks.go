@@ -25,7 +25,14 @@ func (j *joined) Marked(choice string, _ float64) (Marks, error) {
 		}
 		inside, warnings := p.doubtMarks(marks.Samples)
 		doubts.add(p.Name, warnings...)
-		all.Files, all.Samples = append(all.Files, marks.File), p.appendMarks(all.Samples, inside)
+		all.Files = append(all.Files, marks.File)
+		for _, sample := range inside {
+			all.Samples = append(all.Samples, min(p.inRecord(sample), p.place.End-1))
+		}
+		for _, gap := range marks.Unreadable {
+			gap.Start, gap.End = p.inRecord(gap.Start), p.inRecord(gap.End)
+			all.Unreadable = append(all.Unreadable, gap)
+		}
 	}
 	if len(unmarked) > 0 {
 		warnings := damage.list()
@@ -39,13 +46,10 @@ func (j *joined) Marked(choice string, _ float64) (Marks, error) {
 	return all, nil
 }
 
-// appendMarks moves the piece's own beats to where they lie in the record.
-func (p *piece) appendMarks(dst, own []int64) []int64 {
-	length := p.place.End - p.place.Start
-	for _, sample := range own {
-		dst = append(dst, p.place.Start+min(length-1, int64(math.Round(float64(sample)*(float64(length)/float64(p.Samples))))))
-	}
-	return dst
+// inRecord returns where one of the piece's own samples lies in the record, and at most the piece's end.
+func (p *piece) inRecord(sample int64) int64 {
+	stretch := float64(p.place.End-p.place.Start) / float64(p.Samples)
+	return p.place.Start + int64(math.Round(float64(min(sample, p.Samples))*stretch))
 }
 
 // doubtMarks returns the piece's own beats that lie within it, and the warnings about them.
