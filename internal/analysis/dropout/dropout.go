@@ -56,7 +56,7 @@ func (f *Finder) Read(dst [][]float32) (n int, err error) {
 		f.judge()
 	}
 	for i, l := range f.leads {
-		n = copy(dst[i], l.x[f.next-f.origin:f.judged-f.origin])
+		n = copy(dst[i], l.raw[f.next-f.origin:f.judged-f.origin])
 	}
 	f.Fills.blank(dst, f.next, n)
 	f.next += int64(n)
@@ -69,22 +69,22 @@ func (f *Finder) load() error {
 	f.origin += int64(done)
 	for i := range f.leads {
 		l := &f.leads[i]
-		l.x = l.x[:copy(l.x, l.x[done:])]
+		l.raw = l.raw[:copy(l.raw, l.raw[done:])]
 	}
 	want, tails := int(f.judged-f.origin)+f.size+f.margin, make([][]float32, len(f.leads))
-	for held := len(f.leads[0].x); f.err == nil && held < want; {
+	for held := len(f.leads[0].raw); f.err == nil && held < want; {
 		for i := range f.leads {
-			f.leads[i].x = slices.Grow(f.leads[i].x, f.size+2*f.margin-held)
-			tails[i] = f.leads[i].x[held:want]
+			f.leads[i].raw = slices.Grow(f.leads[i].raw, f.size+2*f.margin-held)
+			tails[i] = f.leads[i].raw[held:want]
 		}
 		var n int
 		n, f.err = f.Reader.Read(tails)
 		held += n
 		for i := range f.leads {
-			f.leads[i].x = f.leads[i].x[:held]
+			f.leads[i].raw = f.leads[i].raw[:held]
 		}
 	}
-	end := f.origin + int64(len(f.leads[0].x))
+	end := f.origin + int64(len(f.leads[0].raw))
 	if f.err != nil && (!errors.Is(f.err, io.EOF) || end == f.judged) {
 		return f.err
 	}

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/keybeat/keybeat/internal/analysis/dropout"
 	"github.com/keybeat/keybeat/internal/study/corpus"
 	rt "github.com/keybeat/keybeat/internal/study/recordtest"
@@ -89,6 +91,41 @@ func TestLinesOfAnySlopeAndRounding(t *testing.T) {
 			wantFills(t, find(250, x)[0], "flat", s)
 		}
 	}
+}
+
+func TestARailWhoseLowestCountReadsAsMissing(t *testing.T) {
+	x, spans := render(synth.Typical(2, 30), 0.005), []ecg.Span{{Start: 1000, End: 1040}, {Start: 3000, End: 4000}}
+	for _, s := range spans {
+		synth.Rail.Over(x, s, 0.005, -10.235)
+	}
+	for i, v := range x {
+		if v < -10.237 {
+			x[i] = float32(math.NaN())
+		}
+	}
+	wantFills(t, find(250, x)[0], "clipped", spans...)
+}
+
+func TestAnyValuesGiveOrderedFills(t *testing.T) {
+	whole := render(synth.Typical(6, 130), 0.005)
+	values := []float32{0, 5, -5, 1e-40, math.MaxFloat32, -math.MaxFloat32, float32(math.NaN()), float32(math.Inf(1))}
+	rapid.Check(t, func(r *rapid.T) {
+		x := slices.Clone(whole[:rapid.IntRange(0, len(whole)).Draw(r, "samples")])
+		for range rapid.IntRange(0, 10).Draw(r, "damages") {
+			from := rapid.IntRange(0, len(x)).Draw(r, "from")
+			pair := rapid.SliceOfN(rapid.SampledFrom(values), 2, 2).Draw(r, "values")
+			for i := range rapid.IntRange(0, len(x)-from).Draw(r, "length") {
+				x[from+i] = pair[i%2]
+			}
+		}
+		end := int64(-1)
+		for _, g := range find(rapid.SampledFrom([]float64{0.1, 1, 50, 250, 4000}).Draw(r, "Hz"), x)[0] {
+			if g.Start <= end || g.End <= g.Start || g.End > int64(len(x)) {
+				r.Fatalf("%v follows sample %d of %d", g, end, len(x))
+			}
+			end = g.End
+		}
+	})
 }
 
 func TestAQuietLeadSharesOnlyAFillOfItsOwn(t *testing.T) {

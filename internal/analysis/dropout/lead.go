@@ -24,7 +24,8 @@ type lead struct {
 	// least is the length of the shortest fill, and stride the distance between probes.
 	least, stride int
 
-	x []float32
+	// raw holds the samples. x is the same, or a copy in mended that restoreRail has changed.
+	raw, x, mended []float32
 	// slack is how far the differences within a straight run may spread.
 	quantum, slack, low, high float32
 	runs, rails               []run
@@ -45,7 +46,10 @@ func (l *lead) samples(seconds float64) int { return int(math.Ceil(seconds * l.h
 
 // judge finds the runs of a block that starts at a sample, and gives a cause to those that are fills.
 func (l *lead) judge(origin int64) {
-	l.measure()
+	l.x = l.raw
+	if whole := l.measure(); !whole {
+		l.restoreRail()
+	}
 	l.findRuns()
 	usual := l.findRails(origin)
 	if len(l.runs) == 0 {

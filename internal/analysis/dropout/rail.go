@@ -26,6 +26,27 @@ type band struct {
 
 func (b band) holds(v float32) bool { return v >= b.low && v <= b.high }
 
+// restoreRail gives a value to the few missing samples beside one at the lower extreme. Formats
+// such as WFDB's mark a missing sample by the lowest count, which noise on that rail reaches.
+func (l *lead) restoreRail() {
+	l.mended = append(l.mended[:0], l.raw...)
+	x, low := l.mended, band{low: l.low, high: l.low + l.slack}
+	for start := 0; start < len(x); start++ {
+		end := start
+		for end < len(x) && !finite(x[end]) {
+			end++
+		}
+		if n := end - start; n > 0 && n < 2*l.least && (start > 0 && low.holds(x[start-1]) || end < len(x) && low.holds(x[end])) {
+			for i := start; i < end; i++ {
+				x[i] = low.low - l.quantum
+			}
+			l.low = low.low - l.quantum
+		}
+		start = end
+	}
+	l.x = x
+}
+
 // findRails lists the runs in which the lead stays at an extreme, with a little noise, and gives
 // a cause to those that are fills. It returns the lead's usual level outside the long ones.
 func (l *lead) findRails(origin int64) (usual float32) {

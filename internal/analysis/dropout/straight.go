@@ -27,8 +27,9 @@ const (
 )
 
 // measure sets the quantum, the slack and the extremes. Where the file's own quantum is far
-// below the noise, as with floats, a small share of the usual step stands in for it.
-func (l *lead) measure() {
+// below the noise, as with floats, a small share of the usual step stands in for it. It reports
+// whether every sample is finite.
+func (l *lead) measure() (whole bool) {
 	x, steps, levels := l.x, l.scratch[:0], l.levels[:0]
 	cell := len(x)/quantumProbes + 1
 	for from := 1; from < len(x); from += cell {
@@ -49,15 +50,18 @@ func (l *lead) measure() {
 		l.slack = max(l.slack, l.quantum+float32(roundingShare*numeric.Quantile(levels, 0.9)))
 	}
 	low, high := float32(math.MaxFloat32), float32(-math.MaxFloat32)
+	whole = true
 	for _, v := range x {
-		if v < low && finite(v) {
-			low = v
-		}
-		if v > high && finite(v) {
-			high = v
+		switch {
+		case v >= low && v <= high:
+		case finite(v):
+			low, high = min(low, v), max(high, v)
+		default:
+			whole = false
 		}
 	}
 	l.low, l.high = low, high
+	return whole
 }
 
 // findRuns lists the straight runs of at least leastSeconds. Each holds two probes in a row,

@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// The detector follows the rates from leastBPM to mostBPM, whatever the complexes' width.
+	// Hardly a patient keeps to a rate outside these, and the detector follows no higher one.
 	leastBPM, mostBPM = 20, 310
-	// Near those limits the rate is out of its range if it finds under foundShare of the complexes.
+	// Near those limits the rate is out of range if the detector finds under foundShare of the complexes.
 	foundShare = 0.9
 	// Complexes are leastContrast times as steep as the signal usually is, which hum and noise
 	// are not. Up to flutterBPM, the waves of ventricular flutter can be.
@@ -36,7 +36,7 @@ type scale struct {
 }
 
 var (
-	fastScale = scale{window: 3, lag: 0.002, apart: 0.025, windows: 2, shortest: 0.04, longest: 60.0 / 180, spread: 1.6, contrast: 9}
+	fastScale = scale{window: 3, lag: 0.002, apart: 0.025, windows: 2, shortest: 0.04, longest: 60.0 / 180, spread: 1.6, contrast: 11}
 	slowScale = scale{window: pieceSeconds, lag: 0.03, apart: 0.5, windows: 1, shortest: 60.0 / 45, longest: 60.0 / 8, spread: 1.25, contrast: leastContrast}
 )
 
@@ -137,7 +137,8 @@ func evenInterval(at []int, window int, spread float64) int {
 // The timeline has the beats that were detected or annotated, which may be none.
 func (g *Gauge) RateWarning(t ecg.Timeline, detected bool) string {
 	bpm := usualBPM(t)
-	out := bpm > 0 && (bpm < leastBPM || bpm > mostBPM)
+	// Detections in fibrillation come as fast as that.
+	out := bpm > 0 && bpm < leastBPM || bpm > mostBPM && !detected
 	for _, p := range []pace{g.fast, g.slow} {
 		if own, lost := p.lost(t); lost && detected {
 			bpm, out = own, true

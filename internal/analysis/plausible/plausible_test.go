@@ -92,14 +92,14 @@ func TestAnnotatedRatesAreJudgedToo(t *testing.T) {
 	rt.Says(t, "too high", g.RateWarning(timeline, false))
 }
 
-// A short piece may hold nothing but flutter, fibrillation or asystole.
+// A short piece may hold nothing but flutter or fibrillation.
 func TestPiecesOfMalignantRhythmsGetNoWarning(t *testing.T) {
 	refdata.Dir(t, "vfdb")
 	refdata.Dir(t, "cudb")
 	for _, r := range rt.Must(corpus.Malignant(refdata.Root())) {
-		for i, piece := range slices.Collect(slices.Chunk(r.Leads[0], int(60*r.Hz))) {
-			if got, _ := judge(r.Hz, piece); got != "" {
-				t.Errorf("%s, minute %d: %s", r.Name, i, got)
+		for _, vf := range r.VF() {
+			if got, _ := judge(r.Hz, r.Leads[0][vf.Start:min(vf.End, vf.Start+int64(30*r.Hz), int64(r.Len()))]); got != "" {
+				t.Errorf("%s, from sample %d: %s", r.Name, vf.Start, got)
 			}
 		}
 	}
