@@ -44,6 +44,14 @@ func at(p join.Piece, hz float64) join.Piece { p.Hz = hz; return p }
 
 func sameOpening(p join.Piece) join.Piece { p.Opening = 7; return p }
 
+// edged gives a piece samples that count up from first at its start, and up to last at its end.
+func edged(p join.Piece, first, last float32) join.Piece {
+	for i := float32(0); i < 250; i++ {
+		p.Head, p.Tail = append(p.Head, first+i), append(p.Tail, last-249+i)
+	}
+	return p
+}
+
 func TestArrange(t *testing.T) {
 	const day = "2024-05-31 "
 	type pieces = []join.Piece
@@ -75,12 +83,16 @@ func TestArrange(t *testing.T) {
 		"some without times":     {pieces{piece("1", "", 5), piece("2", "10:00:00", 30), piece("3", "", 10), piece("4", "10:01:00", 5)}, "1@0 |2@5 |3@35 4@65", "1 and 1 more: a piece without a start"},
 		"an untimed copy":        {pieces{sameOpening(piece("a", "", 5)), sameOpening(piece("b", "", 5))}, "a@0 |b@5", "a and b have the same name or first samples"},
 		"rates a hair apart":     {pieces{at(elapsed("a", 0, 30), 250.02), at(elapsed("b", 29.998, 20), 250.01)}, "a@0 b@29.998", ""},
+		"cut within a packet":    {pieces{edged(elapsed("a", 0, 30), 0, 7499), edged(elapsed("b", 29.6, 30), 7500, 14999), elapsed("c", 60, 5)}, "a@0 |b@30 |c@60", ""},
+		"a scrap's wild rate":    {pieces{elapsed("a", 0, 30), at(elapsed("b", 30, 0.2), 2500)}, "a@0 b@30", ""},
+		"summer time":            {pieces{piece("a", "2024-03-31 01:59:30", 30), piece("b", "2024-03-31 03:00:00", 30)}, "a@0 b@3630", "b: the hour before it is taken as missing; if summer time"},
 		"alone":                  {pieces{piece("a", "", 5)}, "a@0", ""},
 
 		"overlap":              {pieces{piece("a", day+"10:00:00", 30), piece("b", day+"10:00:29", 30)}, "a and b overlap by 1.000 s", ""},
 		"overlap without date": {pieces{piece("a", "10:00:20", 30), piece("b", "10:00:00", 30)}, "b and a overlap by 10.000 s", ""},
 		"overlap of elapsed":   {pieces{elapsed("a", 0, 30), elapsed("b", 29.5, 30)}, "a and b overlap by 0.500 s", ""},
 		"the same stamps":      {pieces{stamped("a", day+"10:00:00", 30), stamped("b", day+"10:00:00", 30)}, "a and b overlap by 30.000 s", ""},
+		"repeated samples":     {pieces{edged(elapsed("a", 0, 30), 0, 7499), edged(elapsed("b", 29.6, 30), 7400, 14899)}, "a and b overlap by 0.400 s", ""},
 		"a copy":               {pieces{sameOpening(piece("a", "10:00:00", 5)), sameOpening(piece("b", "10:00:00", 5))}, "a and b overlap", ""},
 		"two formats of one":   {pieces{piece("a.edf", "10:00:00", 5), piece("a.hea", "10:00:00", 5)}, "a.edf and a.hea overlap", ""},
 		"no room":              {pieces{piece("1", "10:00:00", 30), piece("2", "", 40), piece("3", "10:01:00", 5)}, "2 has no start time, and is 10.000 s too long to fit before 3", ""},

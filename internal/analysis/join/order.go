@@ -23,9 +23,6 @@ type slot struct {
 	timed, wholeSeconds bool
 }
 
-// slips reports whether its stamps are finer evidence of its length than its rate is.
-func (s slot) slips() bool { return s.timed && s.Fitted && !s.wholeSeconds }
-
 // order gives the pieces their times, and returns them in order.
 func order(pieces []Piece) (slots []slot, warnings []string, err error) {
 	for i, p := range pieces {

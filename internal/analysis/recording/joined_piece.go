@@ -145,6 +145,7 @@ func (p *piece) measure(ctx context.Context, leads []int) error {
 	defer r.Close()
 	p.Recording = r.Recording()
 	stated, block := p.Samples > 0, ecg.NewBuffer(len(leads), blockSamples)
+	edge := int(join.EdgeSeconds * p.Hz)
 	for first := true; ctx.Err() == nil; first = false {
 		n, err := readFull(r, block)
 		if err != nil {
@@ -155,6 +156,13 @@ func (p *piece) measure(ctx context.Context, leads []int) error {
 		}
 		if stated {
 			break
+		}
+		if first && p.Fitted {
+			p.Head, p.Tail = slices.Clone(block[0][:min(n, edge)]), nil
+		}
+		if p.Fitted {
+			tail := slices.Concat(p.Tail, block[0][max(0, n-edge):n])
+			p.Tail = tail[max(0, len(tail)-edge):]
 		}
 		if p.Samples += int64(n); n < blockSamples {
 			break

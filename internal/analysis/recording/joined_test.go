@@ -99,7 +99,7 @@ func TestPiecesOfAnyFormatMakeOneSignal(t *testing.T) {
 func TestTablesJoinByTheirTimeColumns(t *testing.T) {
 	overMidnight := func(from int) func(int) string {
 		return func(i int) string {
-			ms := (86_390_000 + 4*(from+i)) % 86_400_000
+			ms := (86_398_000 + 4*(from+i)) % 86_400_000
 			return fmt.Sprintf("%02d:%02d:%06.3f", ms/3_600_000, ms/60_000%60, float64(ms%60_000)/1000)
 		}
 	}
@@ -107,15 +107,15 @@ func TestTablesJoinByTheirTimeColumns(t *testing.T) {
 		fsys    fstest.MapFS
 		warning string
 	}{
-		"going on":  {rt.FS("b.csv", tablePiece(cut(0, 2500), secondsFrom(0, 250)), "a.csv", tablePiece(cut(2500, 5000), secondsFrom(10, 250))), ""},
-		"afresh":    {rt.FS("p2.csv", tablePiece(cut(0, 2500), secondsFrom(0, 250)), "p10.csv", tablePiece(cut(2500, 5000), secondsFrom(0, 250))), "order of their names"},
-		"midnight":  {rt.FS("b.csv", tablePiece(cut(0, 2500), overMidnight(0)), "a.csv", tablePiece(cut(2500, 5000), overMidnight(2500))), "past midnight"},
-		"five rows": {rt.FS("a.csv", tablePiece(cut(0, 4995), secondsFrom(0, 250)), "b.csv", tablePiece(cut(4995, 5000), secondsFrom(19.98, 250))), ""},
-		"one row":   {rt.FS("a.csv", tablePiece(cut(0, 4999), secondsFrom(0, 250)), "b.csv", tablePiece(cut(4999, 5000), secondsFrom(19.996, 250))), "b.csv"},
+		"going on":  {rt.FS("b.csv", tablePiece(cut(0, 500), secondsFrom(0, 250)), "a.csv", tablePiece(cut(500, 1000), secondsFrom(2, 250))), ""},
+		"afresh":    {rt.FS("p2.csv", tablePiece(cut(0, 500), secondsFrom(0, 250)), "p10.csv", tablePiece(cut(500, 1000), secondsFrom(0, 250))), "order of their names"},
+		"midnight":  {rt.FS("b.csv", tablePiece(cut(0, 500), overMidnight(0)), "a.csv", tablePiece(cut(500, 1000), overMidnight(500))), "past midnight"},
+		"five rows": {rt.FS("a.csv", tablePiece(cut(0, 995), secondsFrom(0, 250)), "b.csv", tablePiece(cut(995, 1000), secondsFrom(3.98, 250))), ""},
+		"one row":   {rt.FS("a.csv", tablePiece(cut(0, 999), secondsFrom(0, 250)), "b.csv", tablePiece(cut(999, 1000), secondsFrom(3.996, 250))), "b.csv"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			signal, _, warnings := readJoined(t, c.fsys)
-			rt.Equal(t, signal, cut(0, 5000))
+			rt.Equal(t, signal, cut(0, 1000))
 			rt.Says(t, c.warning, warnings...)
 		})
 	}
@@ -169,10 +169,13 @@ func TestPiecesAreRefusedByName(t *testing.T) {
 		_, err := joinAll(t, rt.FS("a.edf", first, "b.edf", second))
 		rt.Fails(t, want, err)
 	}
+	_, err := joinAll(t, rt.FS("a.csv", tablePiece(cut(0, 500), secondsFrom(0, 250)), "b.csv", tablePiece(cut(400, 900), secondsFrom(1.6, 250))))
+	rt.Fails(t, "a.csv and b.csv overlap by 0.400 s", err)
+
 	fsys := rt.FS("a.edf", first, "b.edf", edfPiece(10, cut(2500, 5000), "II", "V5"))
 	signal, _, _ := readJoined(t, fsys, "II")
 	rt.Equal(t, signal, cut(0, 5000)[:1])
-	_, err := joinAll(t, fsys, "III")
+	_, err = joinAll(t, fsys, "III")
 	rt.Fails(t, "b.edf has II (mV), V5 (mV)", err)
 }
 
