@@ -55,7 +55,7 @@ func (r *resolver) addFolder(dir string) error {
 	}
 	none := fmt.Errorf("%s: %w; Keybeat reads %s files", dir, errNoRecording, recording.FormatNames())
 	if len(skipped) > 0 {
-		return fmt.Errorf("%w. %s; 'keybeat info --skipped FOLDER' lists each with the reason", none, CountSkipped(len(skipped)))
+		return fmt.Errorf("%w\n%s, which 'keybeat info --skipped FOLDER' lists, starting with\n  %s: %s", none, CountSkipped(len(skipped)), skipped[0].File, skipped[0].Reason)
 	}
 	return r.addRecord(dir, fmt.Errorf("%w, and 'keybeat info FILE' tells why a file is not taken for one", none))
 }
