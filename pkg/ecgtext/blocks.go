@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/internal/clock"
 )
 
 // A blockHead is what the keyed rows above a block of samples say. Programs
@@ -104,7 +105,7 @@ func (r *rows) startBlock(cells [][]byte) (err error) {
 
 // blockTime returns the column that counts the seconds of a block, or nil.
 func (l *layout) blockTime() *column {
-	at := slices.IndexFunc(l.times, func(c *column) bool { return c.kind == numbers && (c.unit == "" || secondsIn(c.unit) == 1) })
+	at := slices.IndexFunc(l.times, func(c *column) bool { return c.kind == numbers && (c.unit == "" || clock.SecondsIn(c.unit) == 1) })
 	if at < 0 || l.block.hz == 0 {
 		return nil
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/internal/clock"
 	"github.com/keybeat/keybeat/pkg/internal/source"
 )
 
@@ -200,7 +201,7 @@ func (g *legend) giveUnits(fit fitter) {
 		lists = append(lists, g.rangeUnits())
 	}
 	for _, list := range lists {
-		if len(list) == 1 && secondsIn(list[0]) > 0 && !strings.HasSuffix(list[0], "S") {
+		if len(list) == 1 && clock.SecondsIn(list[0]) > 0 && !strings.HasSuffix(list[0], "S") {
 			continue // that of the time
 		}
 		// Only known units beside it show that "Unit: ICU" is about a channel.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/internal/clock"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
@@ -73,7 +74,7 @@ func (f *fold) findCounters(above, folded []delimited.Row) {
 	for i, c := range f.parts {
 		name, unit := splitUnit(delimited.Text(cellAt(lastCells(above), c.from)))
 		values := p.column(c.from)
-		if c.role != ofPacket || len(values) < 2 || values[0] >= 1e9 || timeName.MatchString(words(name)) || secondsIn(unit) > 0 {
+		if c.role != ofPacket || len(values) < 2 || values[0] >= 1e9 || timeName.MatchString(words(name)) || clock.SecondsIn(unit) > 0 {
 			continue
 		}
 		switch step := numeric.Median(differences(values)); {

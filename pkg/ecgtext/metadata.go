@@ -144,7 +144,7 @@ func statedHz(line string) float64 {
 	if m != nil {
 		hz, unit := parseNumeral(m[2]), m[1]+m[3]
 		switch {
-		case secondsIn(unit) > 0:
+		case clock.SecondsIn(unit) > 0:
 			return intervalHz(m[2], unit)
 		// No ECG is sampled at 1.024 Hz: that mark separates thousands.
 		case strings.HasPrefix(unit, "k"), hz < 10 && len(m[2]) == len("1,000") && hz >= 1:
@@ -164,7 +164,7 @@ func statedHz(line string) float64 {
 // intervalHz returns the rate for a sampling interval, or 0. An interval of
 // three or more digits may be rounded: 2.778 ms are 360 Hz.
 func intervalHz(numeral, unit string) float64 {
-	seconds := parseNumeral(numeral) * secondsIn(unit)
+	seconds := parseNumeral(numeral) * clock.SecondsIn(unit)
 	if seconds == 0 {
 		return 0
 	}

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/internal/clock"
 	"github.com/keybeat/keybeat/pkg/internal/source"
 )
 
@@ -44,32 +45,13 @@ func words(name string) string {
 	return strings.Join(strings.Fields(strings.ToLower(wordBreak.ReplaceAllString(name, "$1$3 $2$4"))), " ")
 }
 
-// secondsIn returns the length of a unit of time, or 0.
-func secondsIn(unit string) float64 {
-	switch strings.Trim(strings.ToLower(unit), ". ") {
-	case "s", "sec", "secs", "second", "seconds", "sek", "sekunden":
-		return 1
-	case "ms", "msec", "msecs", "millis", "millisec", "millisecond", "milliseconds":
-		return 1e-3
-	case "us", "µs", "μs", "usec", "micros", "microsec", "microsecond", "microseconds":
-		return 1e-6
-	case "ns", "nsec", "nanos", "nanosecond", "nanoseconds":
-		return 1e-9
-	case "min", "minute", "minutes":
-		return 60
-	case "h", "hrs", "hour", "hours":
-		return 3600
-	}
-	return 0
-}
-
 func isVoltage(unit string) bool { converted, _ := source.Unit(unit); return converted == "mV" }
 
 var otherUnit = regexp.MustCompile(`(?i)^([hmsfdy:.,/ -]{5,}|mmhg|cmh2o|bpm|%|m?g|m/s.*|°c|deg.*|ohms?|nu|a\.?u\.?|adu|adc|counts?|lsb|raw|hz|` +
 	`micro ?(siemens|mhos?)|[uµμ]mhos?|[km]ohms?|[kh]pa|mbar|m?l/(s|sec|min)|liters?|litres?|kg|newtons?|°/s|dps|rad/s|m/\(s.*|celsius)$`)
 
 func isUnit(text string) bool {
-	return isVoltage(text) || secondsIn(text) > 0 || otherUnit.MatchString(text)
+	return isVoltage(text) || clock.SecondsIn(text) > 0 || otherUnit.MatchString(text)
 }
 
 // splitUnit cuts "ECG (mV)", "ecg_mv" or "ECG / mV" in two. A name that is
@@ -82,7 +64,7 @@ func splitUnit(cell string) (name, unit string) {
 			return m[1], strings.ReplaceAll(m[2], " ", "")
 		}
 	}
-	if len(cell) > 1 && (isVoltage(cell) || secondsIn(cell) > 0) {
+	if len(cell) > 1 && (isVoltage(cell) || clock.SecondsIn(cell) > 0) {
 		return cell, cell
 	}
 	return cell, ""

@@ -77,7 +77,7 @@ func near(a, b, doubt float64) bool { return math.Abs(a-b) <= doubt*b }
 func (t *timing) believable(statedHz float64) bool {
 	const fastestLinkHz, slowestLeadHz = 1050, 50
 	switch {
-	case t.Senseless || !plausible(t.Hz):
+	case t.Senseless || !clock.Plausible(t.Hz):
 		return false
 	case statedHz == 0 || near(statedHz, t.Hz, 0.05):
 		return true
@@ -117,9 +117,9 @@ func (r *Reader) checkClocks(best, odd *timing) error {
 	switch t := cmp.Or(best, odd); {
 	case best == nil && odd != nil && odd.Hz < 20 && !r.layout.lead:
 		return fmt.Errorf("%w: its time column gives %.3g rows a second, too few for an ECG", ErrNotRecording, odd.Hz)
-	case best == nil && (odd == nil || !plausible(odd.Hz)) && r.layout.meta.hz == 0 && r.layout.listLike:
+	case best == nil && (odd == nil || !clock.Plausible(odd.Hz)) && r.layout.meta.hz == 0 && r.layout.listLike:
 		return fmt.Errorf(`%w: it has no rate, no column named as a lead or "ECG", and rows that look like a list`, ErrNotRecording)
-	case t != nil && plausible(t.Hz):
+	case t != nil && clock.Plausible(t.Hz):
 		return t.Change
 	}
 	return nil

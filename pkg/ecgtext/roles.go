@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/internal/clock"
 )
 
 var (
@@ -30,7 +31,7 @@ func (l *layout) assignRoles() error {
 		c := &l.columns[i]
 		w := words(c.name)
 		isLead := leadName.MatchString(c.name) && !leadKey.MatchString(w)
-		timed := timeName.MatchString(w) || c.name == "" && secondsIn(c.unit) > 0 && (!strings.HasSuffix(c.unit, "S") || l.rises(c)) // µS are siemens
+		timed := timeName.MatchString(w) || c.name == "" && clock.SecondsIn(c.unit) > 0 && (!strings.HasSuffix(c.unit, "S") || l.rises(c)) // µS are siemens
 		folded := l.fold != nil && i < len(l.fold.parts) && l.fold.parts[i].holdsSamples()
 		switch {
 		case folded && c.kind == numbers && !l.rises(c):

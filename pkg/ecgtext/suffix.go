@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/internal/clock"
 	"github.com/keybeat/keybeat/pkg/internal/source"
 )
 
@@ -61,7 +62,7 @@ func sizeOf(unit string) float64 {
 	if converted, factor := source.Unit(unit); converted == "mV" {
 		return factor
 	}
-	return secondsIn(unit)
+	return clock.SecondsIn(unit)
 }
 
 // takeUnits gives columns the unit that their cells carry, or that stands in a

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/keybeat/keybeat/pkg/delimited"
+	"github.com/keybeat/keybeat/pkg/internal/clock"
 )
 
 // A timeReader turns the cells of a time column into one rising scale: seconds
@@ -132,14 +133,14 @@ func epochUnit(value, step float64) (float64, time.Time) {
 	at := func(seconds float64) time.Time { return time.UnixMicro(int64(math.Round(seconds * 1e6))).UTC() }
 	recent := func(seconds float64) bool { return seconds >= 1e9 && seconds < 3e9 }
 	for _, unit := range []float64{1, 1e-3, 1e-6, 1e-9} {
-		if seconds := value * unit; recent(seconds) && plausible(1/(step*unit)) {
+		if seconds := value * unit; recent(seconds) && clock.Plausible(1/(step*unit)) {
 			return unit, at(seconds)
 		}
 	}
-	if seconds := float64(value*tick) + tickEpoch; recent(seconds) && 1/(step*tick) >= 50 && plausible(1/(step*tick)) {
+	if seconds := float64(value*tick) + tickEpoch; recent(seconds) && 1/(step*tick) >= 50 && clock.Plausible(1/(step*tick)) {
 		return tick, at(seconds).Round(time.Millisecond)
 	}
-	if value > 36892 && value < 72000 && plausible(1/(step*day)) {
+	if value > 36892 && value < 72000 && clock.Plausible(1/(step*day)) {
 		return day, at((value + spreadsheetEpoch) * day).Round(time.Millisecond)
 	}
 	return 0, time.Time{}

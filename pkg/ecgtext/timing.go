@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/clock"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
@@ -64,10 +63,6 @@ func (r *Reader) probe() ([]*timing, error) {
 	return timings, nil
 }
 
-// plausible reports whether an ECG could have this rate. The range is narrower
-// than the factor between two units of time, so at most one unit fits it.
-func plausible(hz float64) bool { return hz >= 20 && hz <= 4*ecg.MaxHz }
-
 // measure finds the column's unit and rate. Both stay 0 if it tells no time.
 func (t *timing) measure(statedHz float64) {
 	t.straighten()
@@ -94,16 +89,16 @@ func (t *timing) findUnit() {
 	c := t.column
 	named := timeName.MatchString(words(c.name))
 	epoch, _ := epochUnit(t.zero, t.step)
-	t.unit, t.sure = cmp.Or(secondsIn(c.unit), epoch), true
+	t.unit, t.sure = cmp.Or(clock.SecondsIn(c.unit), epoch), true
 	switch {
 	case c.kind == stamps:
 		t.unit = 1
 	case t.unit != 0:
-	case plausible(1/t.step) && (named || c.at == 0):
+	case clock.Plausible(1/t.step) && (named || c.at == 0):
 		t.unit = 1
 	case named && !t.counts():
 		for _, unit := range []float64{1e-3, 1e-6, 1e-9} {
-			if plausible(1 / (t.step * unit)) {
+			if clock.Plausible(1 / (t.step * unit)) {
 				t.unit, t.sure = unit, false
 			}
 		}

@@ -3,7 +3,6 @@ package recordtest
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 )
 
 // A Stamping is a way in which an app gives times to the rows of a packet.
@@ -59,9 +58,9 @@ func (l Link) Deliver(random *rand.Rand, samples int) []Delivery {
 	free := 0.0 // when the app has unpacked all that came before
 	for i, p := range order {
 		arrival := float64((p+1)*l.Packet-1)/l.Hz + l.Jitter*random.ExpFloat64()
-		// Where packets are lost during a stall, no stamp tells which.
-		ahead := order[i:min(len(order), i+8*edge)]
-		if random.Float64() < l.Stalled && i > edge && len(ahead) == 8*edge && len(slices.Compact(slices.Clone(ahead))) == ahead[len(ahead)-1]-p+1 {
+		// Where packets are lost or repeated during a stall, no stamp tells which.
+		ahead := order[i:min(len(order), i+5*edge)]
+		if random.Float64() < l.Stalled && i > edge && len(ahead) == 5*edge && consecutive(ahead) {
 			arrival += 1 + 3*random.Float64()
 		}
 		free = max(free, arrival)
@@ -76,4 +75,13 @@ func (l Link) Deliver(random *rand.Rand, samples int) []Delivery {
 		}
 	}
 	return rows
+}
+
+func consecutive(packets []int) bool {
+	for i, p := range packets {
+		if p != packets[0]+i {
+			return false
+		}
+	}
+	return true
 }

@@ -177,8 +177,9 @@ func (f *fitter) explain(hz float64) Result {
 		w.drift.failed >= 3 && 5*w.drift.failed > 2*w.drift.checks
 
 	// This is the length of a description of the stamps, per stamp.
-	const costOfBreak, costOfNonsense = 8, 100
-	r.cost = float64(exact.Log(float32(max(l.misfit, w.jitter/4, f.rough/20, 0.3*min(f.quantum, max(f.rough, 1e-3)))))) + costOfBreak*float64(r.breaks)/f.packets
+	const costOfBreak, costOfOutlier, costOfNonsense = 8, 3, 100
+	r.cost = float64(exact.Log(float32(max(l.scatter, w.jitter/4, f.rough/20, 0.35*min(f.quantum, max(f.rough, 1e-3)))))) + costOfBreak*float64(r.breaks)/f.packets
+	r.cost += float64(costOfOutlier * (1 - float64(l.points)/float64(len(points))))
 	if r.Senseless {
 		r.cost += costOfNonsense
 	}

@@ -13,6 +13,8 @@ type level struct {
 	// kept changes only when the delay has clearly moved, so that the errors in
 	// the lengths of many gaps do not add up.
 	kept float64
+	// floor is the level that a fall is measured from.
+	floor float64
 
 	// The present window.
 	rows       int
@@ -20,7 +22,7 @@ type level struct {
 }
 
 func (l *level) start(low float64) {
-	*l = level{known: true, lows: [3]float64{low, low, low}, kept: low, low: math.Inf(1), since: math.Inf(-1)}
+	*l = level{known: true, lows: [3]float64{low, low, low}, kept: low, floor: low, low: math.Inf(1), since: math.Inf(-1)}
 }
 
 // highest is the level with any brief dip left out, as stamps that stick make.
@@ -43,12 +45,12 @@ func (l *level) recent(least float64) float64 {
 func (f *Follower) track(low float64, n int) {
 	l, now := &f.level, f.Rows[f.at-1].Time
 	l.low, l.rows = min(l.low, low), l.rows+n
+	if low < l.floor-max(f.least, f.jitter, 2/f.Hz) {
+		f.breaks, l.floor = f.breaks+1, low
+	}
 	if l.rows < f.window || f.at <= f.caughtUp || (now-l.since)*f.Hz < float64(l.rows)/2 {
 		return
 	}
-	if l.low < l.lows[0]-max(f.least, f.jitter, 2/f.Hz) {
-		f.breaks++
-	}
-	l.lows = [3]float64{l.low, l.lows[0], l.lows[1]}
+	l.lows, l.floor = [3]float64{l.low, l.lows[0], l.lows[1]}, l.low
 	l.low, l.rows, l.since = math.Inf(1), 0, now
 }

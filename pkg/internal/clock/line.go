@@ -14,12 +14,10 @@ type point struct {
 
 // A line is a fit of parallel lines, one for each stretch.
 type line struct {
-	slope float64 // in seconds per sample
-	// scatter is how far the points that were kept lie from their lines, and
-	// misfit how far all of them do on average.
-	scatter, misfit float64
-	span            float64 // the longest stretch, in samples
-	points          int
+	slope   float64 // in seconds per sample
+	scatter float64 // of the points that were kept, about their lines
+	span    float64 // the longest stretch, in samples
+	points  int
 }
 
 // fitLines fits by least squares, again and again without the points that lie
@@ -28,20 +26,17 @@ func fitLines(points []point, slack float64) line {
 	const rounds, sigmasPerMedian, farSigmas = 4, 1.48, 3.5
 	var l line
 	residuals := make([]float64, len(points))
-	for round := range rounds {
+	for range rounds {
 		residuals = residuals[:len(points)]
 		l.slope, l.span = leastSquares(residuals, points)
-		var sum, squares float64
+		var squares float64
 		var some []float64
 		for i, r := range residuals {
-			if sum, squares = sum+r, squares+float64(r*r); i%(len(residuals)/2000|1) == 0 {
+			if squares += float64(r * r); i%(len(residuals)/2000|1) == 0 {
 				some = append(some, r)
 			}
 		}
-		n := float64(max(1, len(points)))
-		if l.scatter, l.points = math.Sqrt(squares/n), len(points); round == 0 {
-			l.misfit = sum / n
-		}
+		l.scatter, l.points = math.Sqrt(squares/float64(max(1, len(points)))), len(points)
 		far, kept := float64(farSigmas*sigmasPerMedian*numeric.Median(some))+slack, points[:0]
 		for i, p := range points {
 			if residuals[i] <= far {

@@ -94,8 +94,8 @@ func (q *queue) startsPacket(i int, step float64) bool {
 }
 
 // dropResent drops the packets from row i on that were sent twice and stamped
-// as they came. Only their values tell, so it takes either many different
-// values, or a clock that has no time for them.
+// as they came. Only their values tell, so the fewer different values they have,
+// the clearer it must be that the clock has no time for them.
 func (q *queue) dropResent(i int) bool {
 	const recentPackets, mostCopies = 8, 4
 	for lag := q.packet; lag <= min(i, recentPackets*q.packet); lag += q.packet {
@@ -103,20 +103,40 @@ func (q *queue) dropResent(i int) bool {
 		for n <= mostCopies*lag+q.packet && q.holds(i+n) && q.sameValues(i+n, i+n-lag) {
 			n++
 		}
-		// A signal generator repeats itself all the time.
-		if n -= n % q.packet; n == 0 || n > mostCopies*lag || q.matchesBefore(i, lag) {
+		if n -= n % q.packet; n == 0 {
 			continue
 		}
-		levels := q.levels(i, i+n)
-		if n >= 16 && levels >= 12 || levels >= 9 && lag == q.packet || levels >= 3 && (q.fallAt(i, n) > 0.6*float64(n)/q.Hz || n >= 8 && levels >= 5 && lag == q.packet && q.sameStamps(i, n, lag)) {
+		levels, adjacent := q.levels(i, i+n), lag == q.packet
+		// A signal generator repeats itself all the time, and so does a filled dropout.
+		if levels < 3 || n > mostCopies*lag || q.matchesBefore(i, lag) {
+			if adjacent && levels < 3 && q.hasNoTime(i, lag, 0) {
+				return q.drop(i, lag)
+			}
+			continue
+		}
+		if n >= 16 && levels >= 12 || adjacent && n >= 10 && levels >= 6 && q.standsOut(i, n, lag) || q.hasNoTime(i, n, 2) {
 			return q.drop(i, n)
 		}
 	}
 	return false
 }
 
-func (q *queue) sameStamps(i, n, lag int) bool {
-	return slices.EqualFunc(q.Rows[i:i+n], q.Rows[i-lag:i-lag+n], func(a, b Row) bool { return a.Time == b.Time })
+// standsOut reports whether few of the rows on either side of n rows from i
+// equal those lag rows earlier, as many would in a coarse signal or in mains hum.
+func (q *queue) standsOut(i, n, lag int) bool {
+	const rows = 16
+	for _, from := range [2]int{i - rows, i + n} {
+		equal := 0
+		for j := max(from, lag); j < from+rows && q.holds(j); j++ {
+			if q.sameValues(j, j-lag) {
+				equal++
+			}
+		}
+		if 4*equal > rows {
+			return false
+		}
+	}
+	return true
 }
 
 // matchesBefore reports whether the rows before i already repeat those lag rows earlier.
@@ -142,15 +162,19 @@ func (q *queue) levels(from, to int) int {
 	return len(seen)
 }
 
-// fallAt returns how much lower the least delay is after n rows from i than before them.
-func (q *queue) fallAt(i, n int) float64 {
-	const packetsBefore, packets = 2, 16
-	before, after := math.Inf(1), math.Inf(1)
-	for j := max(0, i-packetsBefore*q.packet); j < i; j++ {
-		before = min(before, q.Rows[j].Time-float64(j)/q.Hz)
+// hasNoTime reports whether the least delay falls by about n rows from i on,
+// judged by so many packets after them. It always does while a backlog arrives.
+func (q *queue) hasNoTime(i, n, packetsAfter int) bool {
+	least := func(from, to int) float64 {
+		low := math.Inf(1)
+		for j := max(0, from); j < to && q.holds(j); j++ {
+			low = min(low, q.Rows[j].Time-float64(j)/q.Hz)
+		}
+		return low
 	}
-	for j := i; j < i+n+packets*q.packet && q.holds(j); j++ {
-		after = min(after, q.Rows[j].Time-float64(j)/q.Hz)
+	last, before := least(i-q.packet, i), least(i-2*q.packet, i-q.packet)
+	if i >= 2*q.packet && (before-last)*q.Hz > 0.6*float64(q.packet) {
+		return false
 	}
-	return before - after
+	return (min(last, before)-least(i, i+n+packetsAfter*q.packet))*q.Hz > 0.6*float64(n)
 }
