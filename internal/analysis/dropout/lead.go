@@ -56,8 +56,12 @@ func (l *lead) judge(origin int64) {
 		return
 	}
 	l.forgetProbes()
-	stepsRecur := l.recur(func(r run) bool { return r.steps > 0 })
-	runsRecur := l.recur(func(run) bool { return true })
+	// The noise on a rail breaks it into many runs, which say nothing of the baseline.
+	live := func(r run) bool {
+		return !slices.ContainsFunc(l.rails, func(rail run) bool { return rail.cause != "" && rail.start < r.end && r.start < rail.end })
+	}
+	stepsRecur := l.recur(func(r run) bool { return r.steps > 0 && live(r) })
+	runsRecur := l.recur(live)
 	for i := range l.runs {
 		r := &l.runs[i]
 		atRail := l.atRail(*r, usual)
