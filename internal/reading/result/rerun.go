@@ -1,7 +1,6 @@
 package result
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -27,7 +26,7 @@ func carryOver(log labellog.Log, dir, staging string, next artifact.Meta) error 
 		return nil
 	}
 	was, is := stored.Salvage(dir, old.Manifest), stored.Salvage(staging, next.Manifest)
-	sameFile := len(next.Inputs) > 0 && len(old.Inputs) > 0 && signalDigest(old) == signalDigest(next)
+	sameFile := len(next.Inputs) > 0 && len(old.Inputs) > 0 && keepsSignals(old, next)
 	// The same recording may come back in another format; its beats then tell.
 	if len(old.Inputs) > 0 && !sameFile && !sameBeats(was, is) && !allOnBeats(log, was, old.Recording.OtherHz, is) {
 		return fmt.Errorf("%s holds expert labels for a different recording of the same name, and was left as it is: move it away or choose another --out", dir)
@@ -49,10 +48,28 @@ func carryOver(log labellog.Log, dir, staging string, next artifact.Meta) error 
 	return log.Declare(now(), reading.SureTimeBases(log, was, otherHz))
 }
 
-// signalDigest returns that of the largest input, which is the signal: headers
+// keepsSignals reports whether next has each signal file of old, at the same time. So a
+// joined record may gain pieces, as long as it loses none and none of them moves.
+func keepsSignals(old, next artifact.Meta) bool {
+	is := signalsByStart(next)
+	for start, was := range signalsByStart(old) {
+		if is[start].SHA256 != was.SHA256 {
+			return false
+		}
+	}
+	return true
+}
+
+// signalsByStart returns the largest input of each piece, which is its signal: headers
 // are edited more often than recordings are.
-func signalDigest(m artifact.Meta) string {
-	return slices.MaxFunc(m.Inputs, func(a, b pipeline.Input) int { return cmp.Compare(a.Bytes, b.Bytes) }).SHA256
+func signalsByStart(m artifact.Meta) map[float64]pipeline.Input {
+	signals := map[float64]pipeline.Input{}
+	for _, input := range m.Inputs {
+		if largest, ok := signals[input.StartSeconds]; !ok || input.Bytes > largest.Bytes {
+			signals[input.StartSeconds] = input
+		}
+	}
+	return signals
 }
 
 // allOnBeats reports whether every label of the log is on the sample of a beat in is. Edits without any label prove nothing.
