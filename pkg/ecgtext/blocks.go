@@ -93,7 +93,7 @@ func (r *rows) startBlock(cells [][]byte) (err error) {
 	}
 	if c := l.blockTime(); c != nil {
 		// A time that goes on across the blocks places them itself.
-		if t, ok := c.notation.Parse(cellAt(r.held, c.at)); ok && t <= r.origin+float64(r.given-1)/head.hz/2 {
+		if t, ok := c.notation.Parse(cellAt(r.held, c.at)); ok && t <= r.origin+float64(r.given-1)/(2*head.hz) {
 			r.shift = r.origin + float64(due)/head.hz - t
 		}
 	} else if len(l.times) == 0 {

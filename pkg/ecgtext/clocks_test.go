@@ -196,8 +196,8 @@ func TestClocksThatAreSet(t *testing.T) {
 }
 
 func TestAStatedRateOverrulesSenselessStamps(t *testing.T) {
-	random := rand.New(rand.NewPCG(5, 6))
-	walk := 0.0
+	var random *rand.Rand
+	var walk float64
 	for name, times := range map[string]func(i int, s float64) string{
 		"all the same": func(int, float64) string { return "1.71717E+12" },
 		"one step":     func(_ int, s float64) string { return fmt.Sprintf("%.5E", 1.717164985e12+s*1000) },
@@ -216,9 +216,12 @@ func TestAStatedRateOverrulesSenselessStamps(t *testing.T) {
 		}{"--fs": {"", clockHz}, "metadata": {"fs=250\n", 0}} {
 			t.Run(name+", "+how, func(t *testing.T) {
 				const rows = 40 * clockHz
+				random, walk = rand.New(rand.NewPCG(5, 6)), 0
 				r, err := open(rt.Table(c.head+"time,ecg (uV)\n", rows, func(i int) string { return fmt.Sprint(times(i, float64(i)/clockHz), ",", long[i]) }), c.given)
-				if err != nil || r.Recording().Hz != clockHz {
-					t.Fatal(r, err)
+				if err != nil {
+					t.Fatal(err)
+				} else if hz := r.Recording().Hz; hz != clockHz {
+					t.Fatalf("%v Hz", hz)
 				}
 				rt.Equal(t, rt.Must(ecg.ReadAll(r)), [][]int{long[:rows]})
 				rt.Says(t, "ignored", r.Warnings()...)

@@ -50,7 +50,7 @@ func (r *Reader) findRate(given float64) error {
 		return fmt.Errorf("the time column gives a rate of %.6g Hz, outside the limits for an ECG; correct its unit, or give the rate with --fs", odd.Hz)
 	case r.hz == 0:
 		return errors.New("neither a time column nor the metadata gives the sampling rate; give it with --fs")
-	case best == nil && odd != nil && odd.Senseless:
+	case best == nil && odd != nil && (odd.Senseless || odd.Strained):
 		r.warnings.Addf("the times follow no steady sampling rate and are ignored; the rows are read at %g Hz, and lost samples cannot be seen", r.hz)
 	case best == nil && odd != nil:
 		r.warnings.Addf("the time column gives a rate of %.6g Hz and is ignored", odd.Hz)
@@ -60,6 +60,9 @@ func (r *Reader) findRate(given float64) error {
 	}
 	r.findStart(timings)
 	if best != nil {
+		if best.Strained {
+			r.warnings.Addf("the times are so uneven that the rate of %g Hz and the gaps are uncertain; if the rate is wrong, give --fs", r.hz)
+		}
 		r.follow(best, usable)
 		r.timer.pace.Stated = near(stated, r.hz, 0.05)
 	} else if i := slices.IndexFunc(timings, func(t *timing) bool { return t.column.kind == numbers && t.counts() }); i >= 0 {
@@ -82,7 +85,7 @@ func (t *timing) believable(statedHz float64) bool {
 	case statedHz == 0 || near(statedHz, t.Hz, 0.05):
 		return true
 	}
-	return t.Hz >= slowestLeadHz && t.Hz <= ecg.MaxHz && (t.Exact || t.Hz <= fastestLinkHz)
+	return !t.Strained && t.Hz >= slowestLeadHz && t.Hz <= ecg.MaxHz && (t.Exact || t.Hz <= fastestLinkHz)
 }
 
 // steadiest returns the column that tells the rate best, or nil.

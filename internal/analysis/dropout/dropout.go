@@ -27,6 +27,7 @@ type Finder struct {
 	Fills Fills
 
 	leads        []lead
+	holes        holes
 	size, margin int
 	// Sample origin is the first that the leads hold. Those from next up to judged are ready to be read.
 	origin, next, judged int64
@@ -59,6 +60,7 @@ func (f *Finder) Read(dst [][]float32) (n int, err error) {
 		n = copy(dst[i], l.raw[f.next-f.origin:f.judged-f.origin])
 	}
 	f.Fills.blank(dst, f.next, n)
+	f.holes.watch(dst, f.next, n, f.leads[0].hz)
 	f.next += int64(n)
 	return n, nil
 }

@@ -34,7 +34,8 @@ func (l *lead) forgetProbes() {
 	n := (len(l.x) - 1) / l.stride
 	l.probes = slices.Grow(l.probes[:0], n)[:n]
 	clear(l.probes)
-	for _, r := range l.runs {
+	// A rail counts as one run: those that its noise breaks it into are not the signal's.
+	for _, r := range slices.Concat(l.runs, slices.DeleteFunc(slices.Clone(l.rails), func(r run) bool { return r.cause == "" })) {
 		for i := (r.start + l.stride - 1) / l.stride; i < n && i*l.stride < r.end; i++ {
 			l.probes[i] = l.describe(i, r)
 		}

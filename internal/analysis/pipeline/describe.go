@@ -85,6 +85,7 @@ func Describe(ctx context.Context, signal ecg.Reader, d Description, o Options, 
 		}
 	}
 	doubtCutBeats(&d)
+	doubtLoneWaves(&d)
 	if err := e.finish(ctx, &d); err != nil {
 		return d, err
 	}

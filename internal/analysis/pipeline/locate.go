@@ -31,6 +31,7 @@ func Locate(ctx context.Context, signal ecg.Reader, marked []int64, o Options) (
 	}
 	d.fills = filled.Fills
 	d.fills.Name(t.Gaps)
+	t.Gaps = filled.WithHiddenBeats(*t)
 	if t.Samples == 0 {
 		return d, errors.New("no beats: the recording holds no samples; copy or export it again")
 	}

@@ -70,7 +70,7 @@ func (f *Follower) even(i int) bool {
 	if i < rows {
 		return false
 	}
-	mean := (f.Rows[i].Time - f.Rows[i-rows].Time) / rows
+	mean := float64((f.Rows[i].Time - f.Rows[i-rows].Time) / rows)
 	for j := i - rows + 1; j <= i; j++ {
 		if f.step(j) <= 0 || math.Abs(f.step(j)-mean) > max(f.quantum, mean/10) {
 			return false

@@ -22,6 +22,8 @@ type Result struct {
 	Exact, Unbroken bool
 	// Senseless says that no rate explains the stamps.
 	Senseless bool
+	// Strained says that this rate does so only with many odd jumps or much scatter.
+	Strained bool
 	// Change is the error for a sample clock that changes its rate, or nil.
 	Change error
 
@@ -175,6 +177,8 @@ func (f *fitter) explain(hz float64) Result {
 	seconds := float64(len(w.Rows)) / hz
 	r.Senseless = r.mostlyMissing || 5*w.wrongRows > len(w.Rows) || w.restarts.Count >= 3 && float64(w.restarts.Count) > seconds/5 ||
 		w.drift.failed >= 3 && 5*w.drift.failed > 2*w.drift.checks
+
+	r.Strained = !r.Exact && (w.packet == 0 && float64(r.breaks) > max(2, seconds/10) || l.scatter > 0.1+f.quantum || 4*w.drift.failed > w.drift.checks)
 
 	// This is the length of a description of the stamps, per stamp.
 	const costOfBreak, costOfOutlier, costOfNonsense = 8, 3, 100

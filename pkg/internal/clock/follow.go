@@ -110,7 +110,7 @@ func (f *Follower) rise(i int) float64 {
 			return 0
 		}
 		if d < low && (j < lowAt+f.window || d < low-f.least-steepestDrift*float64(j-lowAt)/f.Hz) {
-			if d < low-f.least/2 || j >= lowAt+f.window || low-d > 0.5/f.Hz {
+			if 2*(low-d) > f.least || j >= lowAt+f.window || low-d > 0.5/f.Hz {
 				lowAt, end = j, min(max(end, j+f.window), i+longestStall/max(1, f.Width))
 			}
 			low = d
@@ -120,8 +120,7 @@ func (f *Follower) rise(i int) float64 {
 	if f.jitter == 0 && lowAt > i+shortestWindow && rise < 2/f.Hz {
 		return 0 // coarse stamps hide the place of a sample
 	}
-	// The last packets of a file may never be made up for.
-	if !f.has(j) && (rise <= 2*f.jitter && j < i+f.window || lowAt == j-1 && f.step(j-1) < 0.75/f.Hz && j > i+1) {
+	if !f.has(j) && f.endsLate(i, j, rise) {
 		f.caughtUp = j
 		return 0
 	}
@@ -135,4 +134,14 @@ func (f *Follower) rise(i int) float64 {
 		}
 	}
 	return rise
+}
+
+// endsLate reports whether the last rows of a file, from i up to end, are late by
+// a rise that more rows would have made up: by jitter, by being part of a packet,
+// or as a backlog.
+func (f *Follower) endsLate(i, end int, rise float64) bool {
+	rows, taken := end-i, (f.Rows[end-1].Time-f.Rows[i].Time)*f.Hz
+	return rows < f.window && rise <= 2*f.jitter ||
+		!f.apart && 2*rows < 3*f.burst && rise*f.Hz <= 1.5*float64(f.burst) ||
+		rows > 1+2*f.burst && taken < 0.75*float64(rows-1-f.burst)
 }

@@ -57,10 +57,10 @@ func (f *Follower) cross(i int, step float64) int64 {
 // and so is known more exactly than the stamps tell it.
 func (f *Follower) samplesIn(seconds float64) (n int64, whole bool) {
 	const longestSure = 10 // seconds, over which an error of the rate is no packet
-	samples := seconds * f.Hz
+	samples := float64(seconds * f.Hz)
 	if size := float64(f.packet); f.jitter > 0 && size > 0 {
-		rounded := math.Round(samples/size) * size
-		if off := math.Abs(samples-rounded) / f.Hz; off <= f.jitter || rounded <= size && off <= 3*f.jitter {
+		rounded := float64(math.Round(samples/size) * size)
+		if off := math.Abs(samples-rounded) / f.Hz; off <= f.jitter || seconds < longestSure && off <= 3*f.jitter {
 			return int64(rounded), seconds < longestSure
 		}
 	}

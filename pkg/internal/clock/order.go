@@ -80,7 +80,7 @@ func (q *queue) prepare(i int) bool {
 
 // mendHeld looks at the rows that have been read.
 func (q *queue) mendHeld() {
-	back, standing := -(4*q.wobble + q.quantum/2), math.Inf(-1)
+	back, standing := -(float64(4*q.wobble) + float64(q.quantum/2)), math.Inf(-1)
 	if q.apart && q.quantum*q.Hz < 1.001 {
 		back, standing = 0, 0 // each row has a stamp of its own
 	}
@@ -115,7 +115,7 @@ func (q *queue) reorder(i int) bool {
 		end++
 	}
 	// The time from the first row of a packet to that of the next shows no more rows than there are.
-	slack := 4*q.wobble + q.rounding() + float64(q.packet)/q.Hz/2
+	slack := float64(4*q.wobble) + q.rounding() + float64(q.packet)/(2*q.Hz)
 	taken, room := float64(end-i)/q.Hz, q.Rows[hole].Time-first
 	abuts := math.Abs(room-taken) <= slack || !atStart && first-q.Rows[hole-1].Time <= 2*slack+1/q.Hz
 	if end-i == q.reach || room < taken-slack || !abuts || !q.regular(hole, i) || !q.regular(i, end) {
@@ -138,7 +138,7 @@ func (q *queue) reorder(i int) bool {
 
 // regular reports whether few of the steps among some rows are long.
 func (q *queue) regular(from, to int) bool {
-	long, limit := 0, q.longestStep()+4*q.wobble
+	long, limit := 0, q.longestStep()+float64(4*q.wobble)
 	for i := from + 1; i < to; i++ {
 		if q.step(i) > limit {
 			long++

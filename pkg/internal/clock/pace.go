@@ -22,9 +22,12 @@ type Pace struct {
 	wobble float64
 	// apart says that most rows are stamped a sample period after the one before.
 	apart bool
+	// countedBack says that they are so only within a packet, which is stamped back from its arrival.
+	countedBack bool
 	// leading says that packets differ in size, and their rows all have the stamp of the first sample.
 	leading bool
 	packet  int // the rows that arrive together, if that is a fixed number
+	burst   int // the mean number of rows that arrive together, or 0
 	// window is how many rows it takes to see the least delay.
 	window int
 	// jitter is how much the delay varies from packet to packet. It is 0 for a
@@ -93,7 +96,9 @@ func (p *Pace) measureSteps(t *Table) {
 		deviations, wobbles = append(deviations, deviation), append(wobbles, min(deviation, math.Abs(t.step(i))))
 	}
 	p.wobble, p.apart = numeric.Quantile(wobbles, 0.75), numeric.Quantile(deviations, 0.7)*p.Hz < 0.4
-	p.packet = packetSize(p.packetEnds(t))
+	ends := p.packetEnds(t)
+	p.packet = packetSize(ends)
+	p.countedBack = p.apart && 2*len(ends)*p.packet > len(t.Rows)
 }
 
 // packetSize returns the commonest distance between the ends of packets if most
@@ -153,8 +158,8 @@ func (p *Pace) measureDelays(t *Table) {
 	if !jittery && !shared {
 		return
 	}
-	perPacket := len(t.Rows) / max(1, len(ends))
-	p.window = max(p.rows(1), min(32*perPacket, max(p.rows(8), 4*perPacket)))
+	p.burst = len(t.Rows) / max(1, len(ends))
+	p.window = max(p.rows(1), min(32*p.burst, max(p.rows(8), 4*p.burst)))
 	if !jittery {
 		// Each packet has an exact stamp, or the stamps are coarser than the samples.
 		p.least = max(1.5*period, rounding, min(0.6*float64(p.packet)*period, 0.1))
@@ -164,7 +169,7 @@ func (p *Pace) measureDelays(t *Table) {
 	p.least = max(min(p.jitter, 3*numeric.Median(falls))/2, 2*p.levelFalls(t), 0.6*float64(p.packet)*period)
 	if p.packet == 0 {
 		// The fewer packets a window has, the less sure its least delay is.
-		p.least = max(p.least, 2.5*period, 0.015, p.jitter*min(1, 16*float64(perPacket)/float64(p.window)))
+		p.least = max(p.least, 2.5*period, 0.015, p.jitter*min(1, 16*float64(p.burst)/float64(p.window)))
 	}
 }
 

@@ -8,6 +8,11 @@ import (
 // dropRepeat drops the rows from i on that have the stamps and the values of
 // earlier ones, and reports whether there were any.
 func (q *queue) dropRepeat(i int) bool {
+	if q.apart && q.drop(i, q.restampedCopy(i)) {
+		return true
+	} else if q.countedBack {
+		return false // packets overlap by their jitter, and in a fill their values agree too
+	}
 	now, longest := q.Rows[i].Time, 0
 	for j := i - 1; j >= max(0, i-q.reach) && q.Rows[j].Time >= now; j-- {
 		n := 0
@@ -19,8 +24,13 @@ func (q *queue) dropRepeat(i int) bool {
 			longest = n
 		}
 	}
-	if longest == 0 && q.apart {
-		longest = q.restampedCopy(i)
+	// Rounding lets a part of a restamped packet keep its stamps by chance.
+	if end := i + longest; q.apart && longest > 0 && longest < q.packet && q.holds(end) && q.Rows[end].Time < q.Rows[i-1].Time {
+		return false
+	}
+	// In a backlog that is stamped back from its arrival, one packet of a fill equals the last.
+	if longest >= 4 && q.apart && q.levels(i, i+longest) < 4 && q.stepsBackNear(i, max(longest, q.packet)+1) {
+		return false
 	}
 	return q.drop(i, longest)
 }
@@ -63,6 +73,17 @@ func (q *queue) restampedCopy(i int) int {
 		}
 	}
 	return 0
+}
+
+// stepsBackNear reports whether the time steps back by several rows at another
+// row within n of row i.
+func (q *queue) stepsBackNear(i, n int) bool {
+	for j := max(1, i-n); j <= i+n && q.holds(j); j++ {
+		if j != i && q.step(j)*q.Hz < -2 {
+			return true
+		}
+	}
+	return false
 }
 
 // rising reports whether each of the rows up to i has a later stamp than the one before.
@@ -109,12 +130,12 @@ func (q *queue) dropResent(i int) bool {
 		levels, adjacent := q.levels(i, i+n), lag == q.packet
 		// A signal generator repeats itself all the time, and so does a filled dropout.
 		if levels < 3 || n > mostCopies*lag || q.matchesBefore(i, lag) {
-			if adjacent && levels < 3 && q.hasNoTime(i, lag, 0) {
+			if adjacent && (levels < 3 || n == lag && n >= 10) && q.hasNoTime(i, lag) {
 				return q.drop(i, lag)
 			}
 			continue
 		}
-		if n >= 16 && levels >= 12 || adjacent && n >= 10 && levels >= 6 && q.standsOut(i, n, lag) || q.hasNoTime(i, n, 2) {
+		if n >= 16 && levels >= 12 || adjacent && n >= 10 && levels >= 6 && q.standsOut(i, n, lag) || q.hasNoTime(i, n) {
 			return q.drop(i, n)
 		}
 	}
@@ -162,9 +183,9 @@ func (q *queue) levels(from, to int) int {
 	return len(seen)
 }
 
-// hasNoTime reports whether the least delay falls by about n rows from i on,
-// judged by so many packets after them. It always does while a backlog arrives.
-func (q *queue) hasNoTime(i, n, packetsAfter int) bool {
+// hasNoTime reports whether the least delay falls by about n rows from i on.
+// That counts for nothing while a backlog arrives.
+func (q *queue) hasNoTime(i, n int) bool {
 	least := func(from, to int) float64 {
 		low := math.Inf(1)
 		for j := max(0, from); j < to && q.holds(j); j++ {
@@ -176,5 +197,5 @@ func (q *queue) hasNoTime(i, n, packetsAfter int) bool {
 	if i >= 2*q.packet && (before-last)*q.Hz > 0.6*float64(q.packet) {
 		return false
 	}
-	return (min(last, before)-least(i, i+n+packetsAfter*q.packet))*q.Hz > 0.6*float64(n)
+	return (min(last, before)-least(i, i+n+2*q.packet))*q.Hz > 0.6*float64(n)
 }
