@@ -165,9 +165,9 @@ func (r *Reader) follow(best *timing, usable []*timing) {
 	if i := slices.IndexFunc(usable, func(t *timing) bool { return !t.counted() }); i >= 0 && best.counted() {
 		first = r.steadiest(slices.DeleteFunc(slices.Clone(usable), (*timing).counted), 0)
 	}
-	r.origin, r.hasOrigin = best.startValue()*best.unit, true
 	r.timer = &timer{pace: first.Pace, first: scale{first.rewound(), first.zero, first.unit}, start: first.Start}
 	r.timer.pace.Hz = r.hz
+	r.originate(best)
 
 	// The more a second clock differs in kind from the first, the more it adds.
 	worth := func(t *timing) (n int) {

@@ -16,15 +16,14 @@ import (
 // given to [Reader.Select]. Columns of times, row numbers and text are not
 // channels.
 type Reader struct {
-	fsys      fs.FS
-	name      string
-	layout    *layout
-	hz        float64
-	start     source.Start
-	timer     *timer // nil without a time column
-	origin    float64
-	hasOrigin bool
-	warnings  source.Warnings
+	fsys     fs.FS
+	name     string
+	layout   *layout
+	hz       float64
+	start    source.Start
+	timer    *timer // nil without a time column
+	placing  Placing
+	warnings source.Warnings
 
 	selected []tap
 	pass
@@ -76,11 +75,6 @@ func (r *Reader) open(hz float64) (err error) {
 
 // ChannelHz returns the rate of a channel, which is that of all.
 func (r *Reader) ChannelHz(int) float64 { return r.hz }
-
-// Origin returns the time of sample 0 by the time column, in seconds, and
-// whether the file has such a column. Files that continue each other's elapsed
-// time can be placed by it.
-func (r *Reader) Origin() (seconds float64, ok bool) { return r.origin, r.hasOrigin }
 
 // Select restricts the reader to these channels, counted from 0, in this
 // order, and takes it back to the first sample.

@@ -10,6 +10,7 @@ type stamp struct {
 	seconds float64 // since midnight, or elapsed
 	fields  int     // of the clock: 2 for "12:30.5", and 0 without one
 	zone    int     // seconds ahead of UTC
+	zoned   bool    // the zone is written
 }
 
 // merge takes the parts that another stamp has.
@@ -18,7 +19,7 @@ func (s *stamp) merge(other stamp) {
 		s.date = other.date
 	}
 	if other.fields > 0 {
-		s.seconds, s.fields = other.seconds, other.fields
+		s.seconds, s.fields, s.zone, s.zoned = other.seconds, other.fields, other.zone, other.zoned
 	}
 }
 
@@ -127,7 +128,7 @@ func (c *cursor) suffix(s *stamp) {
 		}
 		c.skip(' ')
 	}
-	_ = c.skip('Z') || c.word("utc") || c.word("gmt")
+	s.zoned = c.skip('Z') || c.word("utc") || c.word("gmt")
 	if ahead := c.skip('+'); ahead || c.skip('-') {
 		hours, digits := c.digits()
 		minutes := 0
@@ -136,7 +137,7 @@ func (c *cursor) suffix(s *stamp) {
 		} else if c.skip(':') {
 			minutes, _ = c.digits()
 		}
-		if s.zone = 60 * (60*hours + minutes); !ahead {
+		if s.zone, s.zoned = 60*(60*hours+minutes), true; !ahead {
 			s.zone = -s.zone
 		}
 	} else if d, ok := c.date(); ok {

@@ -20,6 +20,9 @@ type timer struct {
 	// other is a second clock. Its column is nil if there is none.
 	first, other scale
 	start        float64 // the first clock's stamp of sample 0
+	// origin is that clock's time at Placing.Origin, if originated.
+	origin     float64
+	originated bool
 }
 
 // timed is the state of a pass over a table with a time column.

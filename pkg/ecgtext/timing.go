@@ -24,6 +24,9 @@ type timing struct {
 	step    float64     // from row to row, in the column's unit
 	// sure is false if nothing but the rate that results tells the unit.
 	sure bool
+	// stall is how long the first row was held up, by the evidence of marks.
+	marks []clock.Mark
+	stall float64
 }
 
 // probe reads the first rows of each time column.

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/ecgtext"
 )
 
 // A Piece is what is known of one file. Its Samples are counted.
@@ -17,9 +18,8 @@ type Piece struct {
 	ecg.Recording
 	// Fitted says that the rate may have been estimated from time stamps.
 	Fitted bool
-	// Origin is the value in seconds of a time column at sample 0, if HasOrigin.
-	Origin    float64
-	HasOrigin bool
+	// Placing is what its time columns say, if it has any.
+	ecgtext.Placing
 	// Opening is a digest of the first samples, or 0 if they are too few or too even to tell by.
 	Opening uint64
 	// Head and Tail are the first and the last EdgeSeconds of the first lead, if Fitted.

@@ -12,6 +12,7 @@ import (
 	"github.com/keybeat/keybeat/internal/analysis/filename"
 	"github.com/keybeat/keybeat/internal/analysis/join"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/ecgtext"
 )
 
 // A piece is one recording of a joined record.
@@ -34,7 +35,10 @@ func (p *piece) look() error {
 		return err
 	}
 	p.format, p.channels, p.Recording, p.Fitted = format, channelsOf(r), r.Recording(), format == text
-	if timed, ok := r.(interface{ Origin() (float64, bool) }); ok {
+	switch timed := r.(type) {
+	case *ecgtext.Reader:
+		p.Placing = timed.Placing()
+	case interface{ Origin() (float64, bool) }:
 		p.Origin, p.HasOrigin = timed.Origin()
 	}
 	return r.Close()

@@ -17,6 +17,8 @@ type Follower struct {
 	drift    drift
 	// breaks counts the places across which stamps say nothing of the rate.
 	breaks int
+	// resumed is the first sample after the latest gap.
+	resumed int64
 }
 
 // Follow returns a follower of rows with width values each.
@@ -58,7 +60,9 @@ func (f *Follower) advance() (missing int64, from int, err error) {
 	if !f.level.known {
 		f.level.start(f.lowest(0, f.window))
 	} else if step := f.step(from); (step < 0 || step > longest) && from >= f.caughtUp {
-		missing = f.cross(from, step)
+		if missing = f.cross(from, step); missing > 0 {
+			f.resumed = f.first + int64(from)
+		}
 	}
 	rows := f.Rows[from:min(f.ready, from+max(f.window-f.level.rows, shortestWindow))]
 	n, period, offset, low := 1, 1/f.Hz, 0.0, rows[0].Time
