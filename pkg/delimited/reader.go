@@ -29,6 +29,8 @@ type Reader struct {
 	nextLine  int
 	raw       []byte
 	cells     [][]byte
+	// unusual says that a recent row was not plain, so that the next is unlikely to be.
+	unusual bool
 }
 
 // NewReader starts to read a table, and detects its separator from the rows
@@ -102,7 +104,14 @@ func (r *Reader) Next() ([][]byte, error) {
 		if len(text) == 0 {
 			return nil, r.err
 		}
-		end, lines := r.split(text)
+		end, lines := 0, 1
+		if r.separator != space && !r.unusual {
+			end = r.splitPlain(text)
+		}
+		if end == 0 {
+			end, lines = r.split(text)
+			r.unusual = r.nextLine%64 != 0
+		}
 		r.line = r.nextLine
 		if end > maxRow {
 			return nil, tooLong(r.line)

@@ -38,8 +38,16 @@ func (r *Reader) probe() ([]*timing, error) {
 		taps = append(taps, tap{c, 1})
 	}
 	var timings []*timing
+	room := probeRows
+	if r.layout.whole {
+		room = 1 << 12
+	}
 	for _, c := range r.layout.times {
-		timings = append(timings, &timing{scale: scale{timeReader: timeReader{column: c, dateColumn: r.layout.date}}, table: clock.Table{Width: len(taps)}})
+		timings = append(timings, &timing{
+			scale:  scale{timeReader: timeReader{column: c, dateColumn: r.layout.date}},
+			values: make([]float64, 0, room),
+			table:  clock.Table{Rows: make([]clock.Row, 0, room), Values: make([]float32, 0, room*len(taps)), Width: len(taps)},
+		})
 	}
 	var samples []float32
 	for n := 0; n < probeRows && len(timings) > 0; n++ {
@@ -130,9 +138,12 @@ func (t *timing) drops(steps []float64) bool {
 
 // runsBackward reports whether the rows are sorted by falling time.
 func (t *timing) runsBackward() bool {
+	if t.step >= 0 {
+		return false
+	}
 	steps := differences(t.values)
 	down := count(steps, func(d float64) bool { return d < 0 })
-	return t.step < 0 && down > len(steps)/2 && down > 9*count(steps, func(d float64) bool { return d > 0 })
+	return down > len(steps)/2 && down > 9*count(steps, func(d float64) bool { return d > 0 })
 }
 
 // counted reports whether the column may have been worked out from the row

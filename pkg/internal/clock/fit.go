@@ -180,9 +180,18 @@ func (f *fitter) explain(hz float64) Result {
 
 	r.Strained = !r.Exact && (w.packet == 0 && float64(r.breaks) > max(2, seconds/10) || l.scatter > 0.1+f.quantum || 4*w.drift.failed > w.drift.checks)
 
+	// Rows do not go missing in every amount, for much of the time, on a link that works.
+	if lost := float64(w.first) / hz; !r.Exact && len(gaps) >= 10 && lost > seconds/4 && l.scatter > float64(w.burst)/hz/2 {
+		r.Senseless = true
+	}
+
 	// This is the length of a description of the stamps, per stamp.
 	const costOfBreak, costOfOutlier, costOfNonsense = 8, 3, 100
-	r.cost = float64(exact.Log(float32(max(l.scatter, w.jitter/4, f.rough/20, 0.35*min(f.quantum, max(f.rough, 1e-3)))))) + costOfBreak*float64(r.breaks)/f.packets
+	packets := f.packets
+	if w.countedBack {
+		packets = max(20, packets/float64(w.packet))
+	}
+	r.cost = float64(exact.Log(float32(max(l.scatter, w.jitter/4, f.rough/20, 0.35*min(f.quantum, max(f.rough, 1e-3)))))) + costOfBreak*float64(r.breaks)/packets
 	r.cost += float64(costOfOutlier * (1 - float64(l.points)/float64(len(points))))
 	if r.Senseless {
 		r.cost += costOfNonsense

@@ -13,8 +13,10 @@ type Follower struct {
 	first int64 // the sample that row 0 would be, given the gaps so far
 	// Rows before caughtUp are known to be late, with nothing lost.
 	caughtUp int
-	level    level
-	drift    drift
+	// owed is the part of a gap that is given before row caughtUp.
+	owed  int64
+	level level
+	drift drift
 	// breaks counts the places across which stamps say nothing of the rate.
 	breaks int
 	// resumed is the first sample after the latest gap.
@@ -64,7 +66,13 @@ func (f *Follower) advance() (missing int64, from int, err error) {
 			f.resumed = f.first + int64(from)
 		}
 	}
-	rows := f.Rows[from:min(f.ready, from+max(f.window-f.level.rows, shortestWindow))]
+	end := min(f.ready, from+max(f.window-f.level.rows, shortestWindow))
+	if from >= f.caughtUp {
+		missing, f.owed = missing+f.owed, 0
+	} else if f.owed > 0 {
+		end = min(end, f.caughtUp)
+	}
+	rows := f.Rows[from:end]
 	n, period, offset, low := 1, 1/f.Hz, 0.0, rows[0].Time
 	for ; n < len(rows); n++ {
 		if step := rows[n].Time - rows[n-1].Time; step < 0 || step > longest {
@@ -129,7 +137,7 @@ func (f *Follower) rise(i int) float64 {
 		return 0
 	}
 	// A packet that is late just before a gap is not after it.
-	if rise <= 2*f.jitter {
+	if rise <= 2*f.jitter || !f.apart && rise*f.Hz < 0.95*float64(f.burst) {
 		for k := i + 1; k < i+f.window/4 && f.has(k); k++ {
 			if f.step(k) > f.step(i) {
 				f.caughtUp = k
@@ -145,7 +153,7 @@ func (f *Follower) rise(i int) float64 {
 // or as a backlog.
 func (f *Follower) endsLate(i, end int, rise float64) bool {
 	rows, taken := end-i, (f.Rows[end-1].Time-f.Rows[i].Time)*f.Hz
-	return rows < f.window && rise <= 2*f.jitter ||
+	return rows < f.window && rise <= 3*f.jitter || rows < shortestWindow && rise*f.Hz < 4 ||
 		!f.apart && 2*rows < 3*f.burst && rise*f.Hz <= 1.5*float64(f.burst) ||
 		rows > 1+2*f.burst && taken < 0.75*float64(rows-1-f.burst)
 }

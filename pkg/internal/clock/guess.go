@@ -1,6 +1,7 @@
 package clock
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,16 +11,22 @@ import (
 // RoughStep returns the usual time from row to row, whatever the rounding,
 // jitter and a few jumps: the median over parts of the rows. It is 0 if there is none.
 func RoughStep(times []float64) float64 {
-	for parts := 16; parts >= 1; parts /= 2 {
+	over := func(parts int) float64 {
 		var steps []float64
 		for width, i := max(1, (len(times)-1)/parts), 0; i+width < len(times); i += width {
 			steps = append(steps, (times[i+width]-times[i])/float64(width))
 		}
-		if median := numeric.Median(steps); median != 0 {
-			return median
-		}
+		return numeric.Median(steps)
 	}
-	return 0
+	// Long parts see through coarse stamps, and short ones through a clock that restarts often.
+	step := 0.0
+	for parts := 16; parts >= 1 && step == 0; parts /= 2 {
+		step = over(parts)
+	}
+	if step <= 0 {
+		return cmp.Or(over(512), step)
+	}
+	return step
 }
 
 // usualSteps returns the sample periods that a sample clock with these steps may

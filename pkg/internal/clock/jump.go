@@ -49,8 +49,27 @@ func (f *Follower) cross(i int, step float64) int64 {
 	if moved := shift - float64(missing)/f.Hz; lost != shift {
 		f.level.start(f.level.recent(f.least) + moved)
 		f.drift.restart()
+	} else {
+		missing -= f.shareWithBacklog(i, missing)
 	}
 	return missing
+}
+
+// shareWithBacklog sets a part of a gap aside if a backlog arrives at row i, and
+// returns it. A full buffer loses either its oldest samples or its newest, and no
+// stamp tells which, so no beat interval may span either end of the backlog.
+func (f *Follower) shareWithBacklog(i int, missing int64) int64 {
+	const shareSeconds, shortestSeconds = 0.06, 0.5
+	end, level := i, f.level.recent(f.least)+f.least+f.jitter
+	for end < i+f.reach && f.has(end+1) && (f.delay(end) > level || end > i && f.step(end)*f.Hz < 0.75) {
+		end++
+	}
+	share := int64(f.rows(shareSeconds))
+	if end-i < 2*f.burst+f.rows(shortestSeconds) || end == i+f.reach || !f.has(end+1) || missing < 2*share {
+		return 0
+	}
+	f.caughtUp, f.owed = end, share
+	return share
 }
 
 // samplesIn returns the length of a gap, and whether it is a few whole packets

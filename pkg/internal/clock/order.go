@@ -91,9 +91,9 @@ func (q *queue) mendHeld() {
 			continue
 		}
 		switch {
-		case step < 0 && q.dropRepeat(i), step == standing && q.dropDuplicates(i), q.startsPacket(i, step) && q.dropResent(i):
+		case step < 0 && q.dropRepeat(i), step == standing && !q.countedBack && q.dropDuplicates(i), q.startsPacket(i, step) && q.dropResent(i):
 			q.mended--
-		case step < back && !q.reorder(i):
+		case step < back && !q.countedBack && !q.reorder(i), step < -1 && q.countedBack:
 			q.replaceWrong(i)
 		}
 	}

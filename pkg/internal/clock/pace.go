@@ -17,7 +17,7 @@ type Pace struct {
 	// Other describes the second clock, if rows have one.
 	Other Witness
 
-	quantum float64 // the power of ten to which stamps are rounded, or 0
+	quantum float64 // what stamps are rounded to, or 0
 	// wobble is how far three steps in four are from a sample period or, within a packet, from 0.
 	wobble float64
 	// apart says that most rows are stamped a sample period after the one before.
@@ -59,10 +59,11 @@ func (p *Pace) longestStep() float64 {
 	return max(1.5/p.Hz, (math.Ceil(float64(1/p.Hz/p.quantum)-1e-3)+0.5)*p.quantum)
 }
 
-// quantum returns the power of ten to which nearly all steps are rounded, or 0.
+// quantum returns the power of ten to which all steps are rounded, or that of
+// two if they were kept as 32-bit floats, or else 0.
 func quantum(steps []float64) float64 {
-	for _, q := range []float64{1, 0.1, 0.01, 1e-3, 1e-4} {
-		if !slices.ContainsFunc(steps, func(d float64) bool { return math.Abs(d) < 1e5 && math.Abs(math.Remainder(d, q)) > 2e-6 }) {
+	for _, q := range []float64{1, 0.1, 1.0 / 16, 1.0 / 32, 1.0 / 64, 0.01, 1.0 / 128, 1.0 / 256, 1.0 / 512, 1e-3, 1.0 / 1024, 1.0 / 2048, 1e-4} {
+		if !slices.ContainsFunc(steps, func(d float64) bool { return math.Abs(d) < 1e5 && math.Abs(d-float64(q*math.Round(d/q))) > 2e-6 }) {
 			return q
 		}
 	}

@@ -107,7 +107,7 @@ func (q *queue) drop(i, n int) bool {
 
 // startsPacket reports whether row i is the first of a packet of a fixed size.
 func (q *queue) startsPacket(i int, step float64) bool {
-	if q.packet == 0 || i-q.packetStart != q.packet && !q.endsPacket(step) {
+	if q.packet < 4 || i-q.packetStart != q.packet && !q.endsPacket(step) {
 		return false
 	}
 	q.packetStart = i
