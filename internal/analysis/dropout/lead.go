@@ -28,10 +28,11 @@ type lead struct {
 	raw, x, mended []float32
 	// slack is how far the differences within a straight run may spread.
 	quantum, slack, low, high float32
-	runs, rails               []run
+	runs, rails, stays        []run
 
-	// railed is a rail that the block before ended on.
-	railed band
+	// railed is a rail that the block before ended on, at sample railedUntil.
+	railed      run
+	railedUntil int64
 	// probes has the run through each probe, once it has been asked for.
 	probes          []probe
 	scratch, levels []float32
@@ -79,22 +80,31 @@ func (l *lead) judge(origin int64) {
 
 // steps returns the number of edges of r at which the signal jumps, by well over the noise
 // within the run, and then goes on calmly. The flank of a wave or a spike does not.
-func (l *lead) steps(r run, noise float32) (n int) {
-	reach := max(3, l.samples(stepSeconds))
-	for _, edge := range [2][2]int{{r.start, -1}, {r.end - 1, 1}} {
-		at, side := edge[0], edge[1]
-		if last := at + side*(reach+1); last < 0 || last >= len(l.x) {
-			continue
-		}
-		most := max(noise, leastNoiseShare*(l.high-l.low), abs(l.x[at]-l.x[at-side]))
-		for k := 1; k <= reach; k++ {
-			most = max(most, abs(l.x[at+side*(k+1)]-l.x[at+side*k]))
-		}
-		if jump := abs(l.x[at+side] - l.x[at]); finite(jump) && jump > stepRatio*most {
+func (l *lead) steps(r run, noise float32) int {
+	return l.stepsOver(r, max(noise, leastNoiseShare*(l.high-l.low)))
+}
+
+// stepsOver is steps without regard to the lead's range.
+func (l *lead) stepsOver(r run, noise float32) (n int) {
+	for _, edge := range r.edges() {
+		if l.stepsAt(edge[0], edge[1], noise) {
 			n++
 		}
 	}
 	return n
+}
+
+func (l *lead) stepsAt(at, side int, noise float32) bool {
+	reach := max(3, l.samples(stepSeconds))
+	if last := at + side*(reach+1); last < 0 || last >= len(l.x) {
+		return false
+	}
+	most := max(noise, abs(l.x[at]-l.x[at-side]))
+	for k := 1; k <= reach; k++ {
+		most = max(most, abs(l.x[at+side*(k+1)]-l.x[at+side*k]))
+	}
+	jump := abs(l.x[at+side] - l.x[at])
+	return finite(jump) && jump > stepRatio*most
 }
 
 // recur reports whether the chosen runs are a part of each heartbeat, as the baseline of a

@@ -18,11 +18,9 @@ const (
 )
 
 // A band is the values of a rail with its noise.
-type band struct {
-	low, high float32
-	// until is the sample up to which the lead was seen to stay in it.
-	until int64
-}
+type band struct{ low, high float32 }
+
+func (b band) level() float32 { return (b.low + b.high) / 2 }
 
 func (b band) holds(v float32) bool { return v >= b.low && v <= b.high }
 
@@ -48,7 +46,8 @@ func (l *lead) restoreRail() {
 }
 
 // findRails lists the runs in which the lead stays at an extreme, with a little noise, and gives
-// a cause to those that are fills. It returns the lead's usual level outside the long ones.
+// a cause to those that are fills. It adds the fills at other levels, and returns the lead's usual
+// level outside the long stays at an extreme.
 func (l *lead) findRails(origin int64) (usual float32) {
 	width := max(railQuanta*l.quantum, railNoiseShare*(l.high-l.low))
 	bands := [2]band{{low: l.low, high: l.low + width}, {low: l.high - width, high: l.high}}
@@ -59,28 +58,29 @@ func (l *lead) findRails(origin int64) (usual float32) {
 	usual = l.usualLevel()
 	for i := range l.rails {
 		if r := &l.rails[i]; l.railFilled(*r, usual, width) {
-			r.cause = clipped
+			v := l.x[r.end-1]
+			r.cause, r.band = clipped, band{v - width, v + width}
 		}
 	}
-	// A block may hold nothing but the rail, and so not show it to be one.
-	if at := int(l.railed.until - origin - 1); at >= 0 {
-		r := l.stay(at, l.railed)
-		r.cause = clipped
+	l.findStuck(usual)
+	l.carryRail(origin)
+	return usual
+}
+
+// carryRail goes on with the rail that the block before ended on, and notes the one that this
+// block ends on. A block may hold nothing but the rail, and so not show it to be one.
+func (l *lead) carryRail(origin int64) {
+	if at := int(l.railedUntil - origin - 1); at >= 0 {
+		r := l.bridged(l.stay(at, l.railed.band))
+		r.cause = l.railed.cause
 		l.rails = append(l.rails, r)
 	}
-	before := l.railed
-	l.railed = band{}
+	l.railedUntil = 0
 	for _, r := range l.rails {
 		if r.cause != "" && r.end == len(l.x) {
-			if v := l.x[r.end-1]; before.until > 0 && before.holds(v) {
-				l.railed = before
-			} else {
-				l.railed = band{low: v - width, high: v + width}
-			}
-			l.railed.until = origin + int64(r.end)
+			l.railed, l.railedUntil = r, origin+int64(r.end)
 		}
 	}
-	return usual
 }
 
 // appendStays appends the runs of at least leastSeconds within a band.
@@ -100,7 +100,7 @@ func (l *lead) appendStays(runs []run, b band) []run {
 
 // stay returns the run within a band around a sample that is in it.
 func (l *lead) stay(at int, b band) run {
-	r := run{start: at, end: at + 1}
+	r := run{start: at, end: at + 1, band: b}
 	for r.start > 0 && b.holds(l.x[r.start-1]) {
 		r.start--
 	}
@@ -134,10 +134,15 @@ func (l *lead) waveless(r run) bool {
 	const mostSteps = 12
 	x := l.middle(r)
 	var travel float64
-	for i := 1; i < len(x); i++ {
-		travel += float64(abs(x[i] - x[i-1]))
+	low, high := r.band.high, r.band.low
+	for i, v := range x {
+		if r.band.holds(v) { // and so is no wild sample
+			if low, high = min(low, v), max(high, v); i > 0 && r.band.holds(x[i-1]) {
+				travel += float64(abs(v - x[i-1]))
+			}
+		}
 	}
-	span := slices.Max(x) - slices.Min(x)
+	span := high - low
 	return span <= 2*l.slack || float64(span)*float64(len(x)) <= mostSteps*travel
 }
 

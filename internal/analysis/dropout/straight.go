@@ -13,7 +13,12 @@ type run struct {
 	steps int
 	// cause is empty unless the run is a fill.
 	cause string
+	// band holds the values of a run that is not straight but keeps to a level.
+	band band
 }
+
+// edges returns the first and the last sample, each with the direction that leads out of the run.
+func (r run) edges() [2][2]int { return [2][2]int{{r.start, -1}, {r.end - 1, 1}} }
 
 func (r run) samples() int { return r.end - r.start }
 
