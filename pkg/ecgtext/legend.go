@@ -20,9 +20,11 @@ type legend struct {
 	// vouched is true if the file says that names are those of channels. A mere
 	// label may be the patient's.
 	vouched bool
+	// entries are channels that are yet to be put in the order of the columns.
+	entries []entry
 
 	date, clock stamp
-	hz          float64
+	hz, outerHz float64 // the second is outside the object of any sensor
 	position    float64 // among several devices
 }
 
@@ -123,9 +125,16 @@ func startIn(values []string, dayNumbers bool) (s stamp) {
 func (l *layout) readLegends(above []delimited.Row) (legends []*legend, rest []delimited.Row) {
 	g := &legend{}
 	legends, rest = g.readJSON(above)
+	if l.meta.hz == 0 {
+		l.meta.hz = g.outerHz
+	}
 	rest = l.readList(g, rest)
 	rest = slices.DeleteFunc(rest, func(row delimited.Row) bool { return l.readKeyed(g, row) })
-	return append(legends, g), rest
+	legends = append(legends, g)
+	for _, g := range legends {
+		g.placeEntries(rest, l.lastValue()+1)
+	}
+	return legends, rest
 }
 
 func uncommented(line []byte) []byte { return bytes.TrimLeft(line, "#%/ \t") }

@@ -24,10 +24,16 @@ func (g *legend) readJSON(rows []delimited.Row) (devices []*legend, rest []delim
 		for _, row := range rows[i:] {
 			text = append(append(text, delimited.Text(uncommented(row.Raw))...), '\n')
 		}
-		var object map[string]any
+		var whole json.RawMessage
 		decoder := json.NewDecoder(bytes.NewReader(text))
-		if tries++; decoder.Decode(&object) == nil {
-			devices = append(devices, g.readObject(object, text)...)
+		if tries++; decoder.Decode(&whole) == nil {
+			o, _ := decodeInOrder(json.NewDecoder(bytes.NewReader(whole))).(object)
+			devices = append(devices, g.readObject(o)...)
+			for _, m := range o {
+				if hz, _ := m.value.(float64); hz > 0 && rateColumn.MatchString(words(m.key)) {
+					g.outerHz = hz
+				}
+			}
 			i += bytes.Count(text[:decoder.InputOffset()], []byte("\n"))
 		}
 	}
@@ -35,34 +41,66 @@ func (g *legend) readJSON(rows []delimited.Row) (devices []*legend, rest []delim
 	return devices, rest
 }
 
-// readObject reads an object of the JSON in text, and those within it.
-func (g *legend) readObject(object map[string]any, text []byte) (devices []*legend) {
+// An object is a JSON object with its members in the order in which they were written.
+type object []member
+
+type member struct {
+	key   string
+	value any
+}
+
+// decodeInOrder returns the next value of valid JSON. A number that is out of range is nil.
+func decodeInOrder(d *json.Decoder) any {
+	token, _ := d.Token()
+	if token != json.Delim('{') && token != json.Delim('[') {
+		return token
+	}
+	var items []any
+	for d.More() {
+		items = append(items, decodeInOrder(d))
+	}
+	if _, _ = d.Token(); token == json.Delim('[') {
+		return items
+	}
+	var o object
+	for i := 0; i+1 < len(items); i += 2 {
+		key, _ := items[i].(string)
+		o = append(o, member{key, items[i+1]})
+	}
+	return o
+}
+
+// readObject reads an object, and those within it.
+func (g *legend) readObject(o object) (devices []*legend) {
 	const mostKeys = 256
-	if len(object) > mostKeys {
+	if len(o) > mostKeys {
 		return nil
 	}
-	written := map[string]int{}
-	for key := range object {
-		written[key] = bytes.Index(text, []byte(`"`+key+`"`))
-	}
-	keys := slices.Sorted(maps.Keys(object))
-	slices.SortStableFunc(keys, func(a, b string) int { return written[a] - written[b] })
-	if slices.ContainsFunc(keys, func(key string) bool { return columnsKey.MatchString(words(key)) && len(textsOf(object[key])) > 0 }) {
+	if slices.ContainsFunc(o, func(m member) bool {
+		return columnsKey.MatchString(words(m.key)) && len(textsOf(m.value)) > 0 && entriesOf(m.key, m.value) == nil
+	}) {
 		g = &legend{}
 		devices = append(devices, g)
 	}
-	for _, key := range keys {
-		switch value := object[key].(type) {
-		case map[string]any:
-			if !personal.MatchString(words(key)) {
-				devices = append(devices, g.readObject(value, text)...)
+	among := entriesAmong(o)
+	g.addEntries(among, true)
+	for _, m := range o {
+		w := words(m.key)
+		if entries := entriesOf(m.key, m.value); entries != nil {
+			g.addEntries(entries, unitsKey.MatchString(w))
+			continue
+		}
+		switch value := m.value.(type) {
+		case object:
+			if !personal.MatchString(w) && !slices.ContainsFunc(among, func(e entry) bool { return e.key == m.key }) {
+				devices = append(devices, g.readObject(value)...)
 			}
 		case []any:
-			if w := words(key); !g.take(key, textsOf(value)) && (labelsKey.MatchString(w) || columnsKey.MatchString(w) || sensorsKey.MatchString(w)) {
+			if !g.take(m.key, textsOf(value)) && listsChannels(w) {
 				g.readChannels(value)
 			}
 		default:
-			g.take(key, textsOf(value))
+			g.take(m.key, textsOf(value))
 		}
 	}
 	return devices
@@ -72,10 +110,10 @@ func (g *legend) readObject(object map[string]any, text []byte) (devices []*lege
 func (g *legend) readChannels(channels []any) {
 	lists := map[string][]string{}
 	for i, channel := range channels[:min(len(channels), mostAbove)] {
-		object, _ := channel.(map[string]any)
-		for key, value := range object {
-			if text, ok := value.(string); ok && len(lists) < mostAbove {
-				lists[key] = append(append(lists[key], make([]string, i-len(lists[key]))...), text)
+		o, _ := channel.(object)
+		for _, m := range o {
+			if text, ok := m.value.(string); ok && len(lists) < mostAbove && len(lists[m.key]) <= i {
+				lists[m.key] = append(append(lists[m.key], make([]string, i-len(lists[m.key]))...), text)
 			}
 		}
 	}

@@ -126,7 +126,8 @@ func TestAnUntidyClockIsNoChannel(t *testing.T) {
 
 func FuzzHead(f *testing.F) {
 	for _, head := range []string{labChart, "2 channels\nECG\nmV\nBP\nmmHg\nsec\tCH1\tCH2\n\t9\t9\n", "Channel 1: ECG\nEnhet,µV\n",
-		`# {"a": {"column": ["t", "DI", "A1"], "sensor": ["ECG"], "label": ["A1"], "channels": [{"name": "x"}], "date": "2024-5-31"}}` + "\n"} {
+		`# {"a": {"column": ["t", "DI", "A1"], "sensor": ["ECG"], "label": ["A1"], "channels": [{"name": "x"}], "date": "2024-5-31"}}` + "\n",
+		`{"channels": {"1": {"name": "ECG"}, "ACC": "g"}, "units": [["ECG", "uV"]], "leads": [{"II": 1e999}]}` + "\nt\tECG\tACC\n"} {
 		f.Add(head, head)
 	}
 	rows := rt.Table("", 8, func(i int) string { return row("{s}\t{a}\t{b}", i) })
