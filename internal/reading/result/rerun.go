@@ -31,6 +31,9 @@ func carryOver(log labellog.Log, dir, staging string, next artifact.Meta) error 
 	if len(old.Inputs) > 0 && !sameFile && !sameBeats(was, is) && !allOnBeats(log, was, old.Recording.OtherHz, is) {
 		return fmt.Errorf("%s holds expert labels for a different recording of the same name, and was left as it is: move it away or choose another --out", dir)
 	}
+	if sameFile && retimed(was, is) {
+		return fmt.Errorf("%s holds expert labels, and was left as it is: its file is now read with other gaps or repeats, so the labels would fall on other beats; move it away or choose another --out", dir)
+	}
 
 	// The old analysis is all that tells the rate of version 1 entries, so that
 	// goes into the log before the analysis is replaced. Where there are other rates,
@@ -102,4 +105,23 @@ func sameBeats(a, b ecg.Timeline) bool {
 		}
 	}
 	return 100*shared >= leastPercentShared*max(len(a.Beats), len(b.Beats))
+}
+
+// retimed reports whether one file has been read with samples put in or left out, so
+// that no factor takes its last beats from one timeline to the other.
+func retimed(was, is ecg.Timeline) bool {
+	const leastPercentInPlace = 70
+	if was.Samples == is.Samples || len(was.Beats) == 0 || len(is.Beats) == 0 || reading.SameDuration(labellog.BaseOf(was), labellog.BaseOf(is)) {
+		return false
+	}
+	last := was.Beats[max(0, len(was.Beats)-leastBeatsToCompare):]
+	return !slices.ContainsFunc([]float64{is.Hz / was.Hz, 1, float64(is.Samples) / float64(was.Samples)}, func(factor float64) bool {
+		inPlace := 0
+		for _, sample := range last {
+			if _, seconds := reading.NearestBeat(is, int64(float64(sample)*factor)); seconds <= sameBeatSeconds {
+				inPlace++
+			}
+		}
+		return 100*inPlace >= leastPercentInPlace*len(last)
+	})
 }

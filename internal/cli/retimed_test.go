@@ -1,6 +1,8 @@
 package cli_test
 
 import (
+	"fmt"
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -26,4 +28,21 @@ func TestLabelsOfAJoinedRecordAreNeverMoved(t *testing.T) {
 	add(3, 10, "p1")
 	_, errs := keybeat(t, 1, run...)
 	rt.Says(t, "holds expert labels for a different recording", errs)
+}
+
+func TestLabelsAreNotMovedByAnotherReadingOfTheTimes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	lead := rt.Microvolts(60, 250)[0]
+	rt.Must(0, os.WriteFile("a.csv", []byte(rt.Table("time,ecg (uV)\n", len(lead), func(i int) string {
+		return fmt.Sprint(float64(i+min(1, i/1000)*600)/250, ",", lead[i])
+	})), 0o600))
+	run := []string{"run", "a.csv", "--out", "out", "--runs", "3", "--method", "kiranyaz", "--suggest", "none"}
+	keybeat(t, 0, run...)
+	keybeat(t, 0, "label", filepath.Join("out", "a"), tempFile(t, "sample,label\n"+rowsOf(readFile("out", "a", "beats.csv"))[30]["sample"]+",F\n"))
+	before := readFile("out", "a", "beats.csv")
+	_, errs := keybeat(t, 1, append(run, "--fs", "250", "--ignore-times")...)
+	rt.Says(t, "the labels would fall on other beats", errs)
+	if readFile("out", "a", "beats.csv") != before {
+		t.Error("the labelled folder has changed")
+	}
 }
