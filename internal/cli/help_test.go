@@ -12,10 +12,10 @@ func TestHelpSetsResearchFlagsApart(t *testing.T) {
 	const analysis = "alpha energy frame gamma kmax kmin method model runs seed suggest"
 	flag := regexp.MustCompile(`(?m)^ +(?:-\w, )?--([\w-]+)`)
 	for command, want := range map[string]struct{ everyday, research string }{
-		"run":      {"beats budget fs help join lead out workers", analysis},
+		"run":      {"beats budget fs help ignore-times join lead out workers", analysis},
 		"submit":   {"coordinator", analysis},
 		"evaluate": {"json", "alpha ec57 energy frame gamma kmax kmin method model plot plot-methods round runs seed subset suggest"},
-		"features": {"beats fs help lead", "energy gamma method"},
+		"features": {"beats fs help ignore-times lead", "energy gamma method"},
 		"sweep":    {"help workers", "alpha frame kmax kmin runs seed"},
 		"train":    {"out", "configuration library-beats realign suggest"},
 		"demo":     {"help out", ""},

@@ -49,7 +49,7 @@ file and its flaws. It never shows a patient's name or date of birth.`,
 			return err
 		}
 		defer reportSkipped(cmd, args, skipped)
-		return runInfo(cmd.Context(), cmd.OutOrStdout(), records, recording.Options{Leads: options.Leads, Hz: options.Hz}, options.Beats, *asJSON)
+		return runInfo(cmd.Context(), cmd.OutOrStdout(), records, options.Reading(), options.Beats, *asJSON)
 	}
 	return cmd
 }

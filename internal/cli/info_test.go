@@ -2,6 +2,7 @@ package cli_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -25,4 +26,14 @@ func TestInfoShowsGoodAndBadRecords(t *testing.T) {
 		t.Errorf("%+v", records)
 	}
 	rt.Says(t, "1 of 2 records cannot be read", errs)
+}
+
+func TestTimesCanBeIgnored(t *testing.T) {
+	lead := rt.Microvolts(10, 250)[0]
+	file := tempFile(t, rt.Table("time,ecg\n", len(lead), func(i int) string { return fmt.Sprint(float64(i+i/1000*50)/500, ",", lead[i]) }))
+	out, _ := keybeat(t, 0, "info", file, "--fs", "250")
+	rt.Says(t, "gives 500 Hz; if that is wrong, add --ignore-times", out)
+	out, _ = keybeat(t, 0, "info", file, "--fs", "250", "--ignore-times")
+	rt.Says(t, "10s (2500 samples)", out)
+	keybeat(t, 2, "info", file, "--ignore-times")
 }

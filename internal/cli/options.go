@@ -49,6 +49,7 @@ func newReadFlags(cmd *cobra.Command) *optionFlags {
 	f.StringVar(&v.Beats, "beats", v.Beats, "beat positions: auto (an annotation file if there is one), detect, or an annotation file's extension")
 	f.StringSliceVar(&v.Leads, "lead", nil, "leads to use, by name or number from 0 (default: every ECG lead)")
 	f.Float64Var(&v.Hz, "fs", 0, "sampling rate in `Hz`, for text and array files that do not state one")
+	f.BoolVar(&v.IgnoreTimes, "ignore-times", false, "read the rows of text files at --fs, whatever their times and metadata say")
 	return o
 }
 

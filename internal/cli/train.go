@@ -58,7 +58,7 @@ public databases, so those flatter it here.`,
 	f.StringVar(&t.source.Reference, "reference", pipeline.Auto, "extension of the annotation files with the labels")
 	f.BoolVar(&t.source.ExpertOnly, "expert-only", false, "from result folders, take the expert's labels but not the propagated ones")
 	f.StringSliceVar(&t.source.Reading.Leads, "lead", nil, "leads of an archive to use, by name or number from 0 (default: every ECG lead)")
-	f.Float64Var(&t.source.Reading.Hz, "fs", 0, "sampling rate in `Hz`, for text files that do not state one")
+	f.Float64Var(&t.source.Reading.Hz, "fs", 0, "sampling rate in `Hz`, for text and array files that do not state one")
 	f.StringVar(&t.configuration, "configuration", classify.DefaultConfiguration.String(), "chazal: I to XII")
 	f.StringVar((*string)(&t.options.Library.Method), "realign", string(realign.Linear), "knn: linear, spline, trace or dtw")
 	f.IntVar(&t.options.Library.Beats, "library-beats", classify.DefaultLibraryBeats, "knn: most beats in the library")

@@ -291,3 +291,42 @@ func TestASignalThatRepeatsItselfIsKeptWhole(t *testing.T) {
 		}
 	}
 }
+
+func TestStampsAsTheyAreStoredAndSent(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	late := 0.0
+	countedBack := func(jitter func() float64) func(int, float64) string {
+		return func(i int, s float64) string {
+			if i%25 == 0 {
+				late = jitter()
+			}
+			return millis(s + late)
+		}
+	}
+	t.Run("packets overlap", clockCase{times: countedBack(func() float64 { return 0.008 * random.Float64() })}.check)
+	t.Run("packets cross", clockCase{times: countedBack(func() float64 { return 0.05 * random.ExpFloat64() })}.check)
+	checkAll(t, map[string]clockCase{
+		"32-bit floats":          {times: func(_ int, s float64) string { return fmt.Sprint(float64(float32(80000 + s))) }},
+		"a loss within a second": {gap: 5 * clockHz, warning: "line 5002: the time jumps ahead", times: func(_ int, s float64) string { return wall("15:04:05", s+0.4+from(s, 20, 5)) }},
+		"a loss near the end":    {seconds: 20.2, gap: 25, warning: "jumps ahead", times: func(i int, s float64) string { return millis(packed(s+from(s, 20, 0.1)) + float64(i/25%3)*0.004) }},
+	})
+}
+
+// A buffer that overflows loses samples either before its backlog or after it.
+func TestALossInAStallBreaksBothEndsOfTheBacklog(t *testing.T) {
+	const rows = 40 * clockHz
+	r := rt.Must(open(rt.Table("time,ecg (uV)\n", rows, func(i int) string {
+		s := float64(i) / clockHz
+		return fmt.Sprint(millis(max(s+from(s, 22, 1), from(s, 20, 23))), ",", long[i])
+	}), 0))
+	var runs []int
+	lead := rt.Must(ecg.ReadAll(r))[0]
+	for i := 1; i < len(lead); i++ {
+		if lead[i] != lead[i] && lead[i-1] == lead[i-1] {
+			runs = append(runs, i)
+		}
+	}
+	if len(lead) != rows+clockHz || len(runs) != 2 || runs[0] != 20*clockHz || math.Abs(float64(runs[1])/clockHz-23) > 0.1 {
+		t.Errorf("%d samples, with gaps at %v", len(lead), runs)
+	}
+}

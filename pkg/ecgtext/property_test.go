@@ -3,6 +3,7 @@ package ecgtext_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -74,6 +75,20 @@ func BenchmarkRead(b *testing.B) {
 		}))
 		b.Run(name, func(b *testing.B) {
 			rt.Benchmark(b, func() (ecg.Reader, error) { return ecgtext.Open(fsys, "a.csv", 360) })
+		})
+	}
+}
+
+// The time per day must not grow with the length.
+func BenchmarkLossyLink(b *testing.B) {
+	link := rt.Link{Hz: 360, Packet: 73, Stamping: rt.OnArrival, Jitter: 0.01, Rounding: 1e-3, Lost: 0.02, Repeated: 0.02, Stalled: 0.002}
+	for _, hours := range []int{1, 10} {
+		rows := link.Deliver(rand.New(rand.NewPCG(1, 2)), hours*3600*360)
+		fsys := rt.FS("a.csv", rt.Table("time,ecg\n", len(rows), func(i int) string {
+			return fmt.Sprint(millis(rows[i].Seconds), ",", long[rows[i].Sample%len(long)])
+		}))
+		b.Run(fmt.Sprint(hours, " h"), func(b *testing.B) {
+			rt.Benchmark(b, func() (ecg.Reader, error) { return ecgtext.Open(fsys, "a.csv", 0) })
 		})
 	}
 }

@@ -56,12 +56,12 @@ func (r *Reader) findRate(given float64) error {
 		r.warnings.Addf("the time column gives a rate of %.6g Hz and is ignored", odd.Hz)
 	}
 	if given > 0 && !near(given, r.hz, 0.01) {
-		r.warnings.Addf("--fs %g is not used, because the file gives %g Hz", given, r.hz)
+		r.warnings.Addf("--fs %g is not used, because the file gives %g Hz; if that is wrong, add --ignore-times", given, r.hz)
 	}
 	r.findStart(timings)
 	if best != nil {
 		if best.Strained {
-			r.warnings.Addf("the times are so uneven that the rate of %g Hz and the gaps are uncertain; if the rate is wrong, give --fs", r.hz)
+			r.warnings.Addf("the times are so uneven that the rate of %g Hz and the gaps are uncertain; if the rate is wrong, give --fs and --ignore-times", r.hz)
 		}
 		r.follow(best, usable)
 		r.timer.pace.Stated = near(stated, r.hz, 0.05)

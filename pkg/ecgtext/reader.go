@@ -51,14 +51,28 @@ type pass struct {
 // Open opens the text file with this name. hz is the rate to use if the file
 // gives none, or 0.
 func Open(fsys fs.FS, name string, hz float64) (*Reader, error) {
+	return openWith(fsys, name, func(r *Reader) error { return r.findRate(hz) })
+}
+
+// OpenAt is Open for a file whose times and stated rate are wrong. It takes each
+// row for one sample at hz, and so sees no gap.
+func OpenAt(fsys fs.FS, name string, hz float64) (*Reader, error) {
+	return openWith(fsys, name, func(r *Reader) error {
+		r.hz = hz
+		r.findStart(nil)
+		return source.CheckHz(hz)
+	})
+}
+
+func openWith(fsys fs.FS, name string, findRate func(*Reader) error) (*Reader, error) {
 	r := &Reader{fsys: fsys, name: name}
-	if err := r.open(hz); err != nil {
+	if err := r.open(findRate); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return r, r.Select(source.All(len(r.layout.channels)))
 }
 
-func (r *Reader) open(hz float64) (err error) {
+func (r *Reader) open(findRate func(*Reader) error) (err error) {
 	if r.rows, err = openRows(r.fsys, r.name); err != nil {
 		return err
 	}
@@ -70,7 +84,7 @@ func (r *Reader) open(hz float64) (err error) {
 		return err
 	}
 	r.rows.layout, r.layout.head = r.layout, nil
-	return r.findRate(hz)
+	return findRate(r)
 }
 
 // ChannelHz returns the rate of a channel, which is that of all.

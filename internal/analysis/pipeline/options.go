@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/keybeat/keybeat/internal/analysis/episode"
+	"github.com/keybeat/keybeat/internal/analysis/recording"
 	"github.com/keybeat/keybeat/internal/analysis/suggest"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/frames"
@@ -38,6 +40,8 @@ type Options struct {
 	KMax    int      `json:"kmax"`
 	Runs    int      `json:"runs"`
 	Alpha   float64  `json:"alpha"`
+	// IgnoreTimes has text files read at Hz, whatever they state.
+	IgnoreTimes bool `json:"ignore_times,omitempty"`
 	// Gamma and Energy belong to the delgado method; 0 takes its default.
 	Gamma  float64 `json:"gamma,omitempty"`
 	Energy float64 `json:"energy,omitempty"`
@@ -53,6 +57,11 @@ func Defaults() Options {
 		Method: Adaptive, Budget: 50, Beats: Auto, Suggest: suggest.Auto,
 		Seed: 1, Frame: frames.DefaultSize, KMin: 2, KMax: 25, Runs: 100,
 	}
+}
+
+// Reading returns those that decide how a recording is read.
+func (o Options) Reading() recording.Options {
+	return recording.Options{Leads: o.Leads, Hz: o.Hz, IgnoreTimes: o.IgnoreTimes}
 }
 
 // Upper limits that keep one task's memory and time bounded.
@@ -83,6 +92,9 @@ func (o Options) Validate() error {
 		if err != nil {
 			return err
 		}
+	}
+	if o.IgnoreTimes && o.Hz == 0 {
+		return errors.New("--ignore-times needs the sampling rate: give --fs too")
 	}
 	if !extension.MatchString(o.Beats) {
 		return fmt.Errorf("--beats is %q: use auto, detect, or the extension of an annotation file, such as atr", o.Beats)

@@ -38,7 +38,7 @@ type source struct {
 }
 
 func newSource(ctx context.Context, fsys fs.FS, file string, pieces []string, o Options) (source, error) {
-	record, err := recording.NewRecord(ctx, fsys, file, pieces, recording.Options{Leads: o.Leads, Hz: o.Hz})
+	record, err := recording.NewRecord(ctx, fsys, file, pieces, o.Reading())
 	return source{fsys, file, o, record}, err
 }
 

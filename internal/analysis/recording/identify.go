@@ -13,6 +13,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/analysis/filename"
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/ecgtext"
 )
 
 // headBytes is enough of the start of a file to tell its format.
@@ -38,7 +39,7 @@ func readHead(fsys fs.FS, name string) ([]byte, error) {
 
 // openFormat opens a file as what its content says that it is. Unless it is a
 // header, the extension only decides whose error is told when the content is of no format.
-func openFormat(fsys fs.FS, name string, hz float64) (channelReader, *format, error) {
+func openFormat(fsys fs.FS, name string, o Options) (channelReader, *format, error) {
 	head, err := readHead(fsys, name)
 	if err != nil {
 		return nil, nil, filename.About(name, err)
@@ -48,17 +49,17 @@ func openFormat(fsys fs.FS, name string, hz float64) (channelReader, *format, er
 		f = meant
 	}
 	if f != nil {
-		r, err := f.open(fsys, name, hz)
+		r, err := f.open(fsys, name, o.Hz)
 		return r, f, err
 	}
 	if bytes.HasPrefix(head, []byte("\x1f\x8b")) && (meant != nil && meant.parts != nil || packsBinary(fsys, name)) {
 		return nil, nil, fmt.Errorf("%s: only tables of text are read compressed; unpack it with gunzip", name)
 	}
-	r, err := text.open(fsys, name, hz)
+	r, err := openText(fsys, name, o)
 	switch {
 	case !errors.Is(err, text.noRecording):
 	case meant != nil && meant.hasMark != nil:
-		r, err = meant.open(fsys, name, hz)
+		r, err = meant.open(fsys, name, o.Hz)
 		return r, meant, err
 	case foreignReason(name) != "":
 		err = foreignError{name}
@@ -66,6 +67,13 @@ func openFormat(fsys fs.FS, name string, hz float64) (channelReader, *format, er
 		err = fmt.Errorf("%w; Keybeat reads %s files, and of a WFDB record you name the .hea file", err, FormatNames())
 	}
 	return r, text, err
+}
+
+func openText(fsys fs.FS, name string, o Options) (channelReader, error) {
+	if o.IgnoreTimes {
+		return ecgtext.OpenAt(fsys, name, o.Hz)
+	}
+	return text.open(fsys, name, o.Hz)
 }
 
 // packsBinary reports whether a gzip file holds a recording of a format with a mark.
@@ -104,7 +112,7 @@ func Is(fsys fs.FS, name string) (bool, error) {
 		return !errors.Is(f.check(fsys, name), f.noRecording), nil
 	}
 	// Any rate will do to see the columns.
-	r, _, err := openFormat(fsys, name, ecg.MaxHz)
+	r, _, err := openFormat(fsys, name, Options{Hz: ecg.MaxHz})
 	if err != nil {
 		return !slices.ContainsFunc(formats, func(f *format) bool { return errors.Is(err, f.noRecording) }), nil
 	}

@@ -30,7 +30,7 @@ type piece struct {
 
 // look reads what the start of the file tells.
 func (p *piece) look() error {
-	r, format, err := openFormat(p.fsys, p.path, p.options.Hz)
+	r, format, err := openFormat(p.fsys, p.path, p.options)
 	if err != nil {
 		return err
 	}
@@ -129,7 +129,7 @@ func (p *piece) open(channels []int) (channelReader, error) {
 			return nil, fmt.Errorf("%s lacks channel %d of the first piece; choose the leads that the pieces share with --lead", p.Name, c)
 		}
 	}
-	r, _, err := openFormat(p.fsys, p.path, p.options.Hz)
+	r, _, err := openFormat(p.fsys, p.path, p.options)
 	if err != nil {
 		return nil, err
 	}

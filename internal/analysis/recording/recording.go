@@ -17,6 +17,8 @@ type Options struct {
 	Leads []string
 	// Hz is the rate of a text file that does not state one.
 	Hz float64
+	// IgnoreTimes has every text file read at Hz, whatever its times and metadata say.
+	IgnoreTimes bool
 }
 
 // A channelReader is what the reader of each format offers.
@@ -45,7 +47,7 @@ func Open(fsys fs.FS, path string, o Options) (ecg.Reader, error) {
 // Inspect is Open that also lists all channels. It does so even when the
 // error is that no lead could be picked among them.
 func Inspect(fsys fs.FS, path string, o Options) (ecg.Reader, []Channel, error) {
-	r, format, err := openFormat(fsys, path, o.Hz)
+	r, format, err := openFormat(fsys, path, o)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -82,7 +82,7 @@ func Doubt(fsys fs.FS, name string) string {
 	if ext == "dat" {
 		return "no WFDB header names this signal file; put its .hea file beside it"
 	}
-	r, _, err := openFormat(fsys, name, ecg.MaxHz)
+	r, _, err := openFormat(fsys, name, Options{Hz: ecg.MaxHz})
 	if err == nil {
 		defer r.Close()
 		err = whyNoLead(r, channelsOf(r))

@@ -16,7 +16,7 @@ import (
 
 // Protocol rises whenever a task's outputs change in value, or so that another
 // release would misread them. Only programs with the same number may work on one record.
-const Protocol = 3
+const Protocol = 4
 
 // A Stage is one step of a record. A stage starts when every shard of the one
 // before it is done; a stage with no shards is passed over.

@@ -59,7 +59,7 @@ func (l Link) Deliver(random *rand.Rand, samples int) []Delivery {
 	for i, p := range order {
 		arrival := float64((p+1)*l.Packet-1)/l.Hz + l.Jitter*random.ExpFloat64()
 		// Where packets are lost or repeated during a stall, no stamp tells which.
-		ahead := order[i:min(len(order), i+5*edge)]
+		ahead := order[max(0, i-1):min(len(order), i-1+5*edge)]
 		if random.Float64() < l.Stalled && i > edge && len(ahead) == 5*edge && consecutive(ahead) {
 			arrival += 1 + 3*random.Float64()
 		}

@@ -128,7 +128,7 @@ func (f *Follower) rise(i int) float64 {
 			low = d
 		}
 	}
-	rise := low - f.level.recent(f.least)
+	rise := low - f.recentLevel()
 	if f.jitter == 0 && lowAt > i+shortestWindow && rise < 2/f.Hz {
 		return 0 // coarse stamps hide the place of a sample
 	}

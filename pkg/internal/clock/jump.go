@@ -22,7 +22,7 @@ func (f *Follower) cross(i int, step float64) int64 {
 	var shift float64
 	switch {
 	case f.setBack(step):
-		shift = f.lowest(i, f.window) - f.level.recent(f.least)
+		shift = f.lowest(i, f.window) - f.recentLevel()
 		if shift > -1 {
 			return 0 // stamps that were ahead for a while
 		}
@@ -47,7 +47,7 @@ func (f *Follower) cross(i int, step float64) int64 {
 		f.breaks++
 	}
 	if moved := shift - float64(missing)/f.Hz; lost != shift {
-		f.level.start(f.level.recent(f.least) + moved)
+		f.level.start(f.recentLevel() + moved)
 		f.drift.restart()
 	} else {
 		missing -= f.shareWithBacklog(i, missing)
@@ -60,7 +60,7 @@ func (f *Follower) cross(i int, step float64) int64 {
 // stamp tells which, so no beat interval may span either end of the backlog.
 func (f *Follower) shareWithBacklog(i int, missing int64) int64 {
 	const shareSeconds, shortestSeconds = 0.06, 0.5
-	end, level := i, f.level.recent(f.least)+f.least+f.jitter
+	end, level := i, f.recentLevel()+f.least+f.jitter
 	for end < i+f.reach && f.has(end+1) && (f.delay(end) > level || end > i && f.step(end)*f.Hz < 0.75) {
 		end++
 	}

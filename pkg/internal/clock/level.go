@@ -28,13 +28,14 @@ func (l *level) start(low float64) {
 // highest is the level with any brief dip left out, as stamps that stick make.
 func (l *level) highest() float64 { return slices.Max(l.lows[:]) }
 
-// recent is the best estimate of the level, which is sure to within least.
-func (l *level) recent(least float64) float64 {
+// recentLevel is the best estimate of the level.
+func (f *Follower) recentLevel() float64 {
+	l := &f.level
 	low := l.lows[0]
-	if low < l.highest()-least {
+	if low < l.highest()-f.least {
 		low = l.highest()
 	}
-	if math.Abs(low-l.kept) > least/2 {
+	if math.Abs(low-l.kept) > min(f.least/2, max(f.jitter/2, 0.25/f.Hz)) {
 		l.kept = low
 	}
 	return l.kept
