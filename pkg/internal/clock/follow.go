@@ -137,7 +137,7 @@ func (f *Follower) rise(i int) float64 {
 		return 0
 	}
 	// A packet that is late just before a gap is not after it.
-	if rise <= 2*f.jitter || !f.apart && rise*f.Hz < 0.95*float64(f.burst) {
+	if rise <= 2*f.jitter || !f.apart && f.jitter == 0 && rise*f.Hz < 0.95*float64(cmp.Or(f.packet, f.burst)) {
 		for k := i + 1; k < i+f.window/4 && f.has(k); k++ {
 			if f.step(k) > f.step(i) {
 				f.caughtUp = k
