@@ -87,6 +87,9 @@ func (r *Reader) open(findRate func(*Reader) error) (err error) {
 	return findRate(r)
 }
 
+// Column returns the number, from 1, of the table's column that a channel is.
+func (r *Reader) Column(channel int) int { return r.layout.channels[channel].at + 1 }
+
 // ChannelHz returns the rate of a channel, which is that of all.
 func (r *Reader) ChannelHz(int) float64 { return r.hz }
 

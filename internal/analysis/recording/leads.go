@@ -36,6 +36,9 @@ func namedLeads(channels []Channel, wanted []string) ([]int, error) {
 			c = n
 		}
 		if c < 0 {
+			c = slices.IndexFunc(channels, func(c Channel) bool { return c.column > 0 && bareName(want) == fmt.Sprint("column", c.column) })
+		}
+		if c < 0 {
 			c = onlyMention(channels, want)
 		}
 		if c < 0 {

@@ -38,7 +38,7 @@ func TestOtherSensorsAreNeverLeads(t *testing.T) {
 
 func TestALeadByAnyOfItsNames(t *testing.T) {
 	const head = "2 channels\nStimulus\nVolts\nECG (.5 - 35 Hz)\nmV\nCH1\tCH2\n"
-	for _, asked := range []string{"ecg", "CH2", "1", "ECG (.5 - 35 Hz)", "ECG (.5 - 35 Hz) [CH2]"} {
+	for _, asked := range []string{"ecg", "CH2", "1", "column 2", "ECG (.5 - 35 Hz)", "ECG (.5 - 35 Hz) [CH2]"} {
 		if got, err := leadsOf(head, asked); got != "ECG (.5 - 35 Hz) [CH2]" {
 			t.Errorf("%s: %q, %v", asked, got, err)
 		}

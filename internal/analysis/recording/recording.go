@@ -35,6 +35,8 @@ type Channel struct {
 	Hz float64 `json:"hz"`
 	// Used is true for the leads that the reader gives.
 	Used bool `json:"used"`
+
+	column int // of a text file, from 1
 }
 
 // Open returns a reader of a recording's ECG leads. The same file and options
@@ -78,6 +80,9 @@ func channelsOf(r channelReader) []Channel {
 	var channels []Channel
 	for i, lead := range r.Recording().Leads {
 		channels = append(channels, Channel{Lead: lead, Hz: r.ChannelHz(i)})
+		if table, ok := r.(interface{ Column(int) int }); ok {
+			channels[i].column = table.Column(i)
+		}
 	}
 	return channels
 }
