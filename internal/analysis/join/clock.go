@@ -13,7 +13,7 @@ func (p Piece) clock() float64 { return p.Start.Sub(p.Start.Truncate(24 * time.H
 // stamped reports whether the start is that of a time column, and so no dummy and not cut to whole seconds.
 func (p Piece) stamped() bool {
 	const zoneSeconds = 15 * 60
-	return p.HasClock && p.HasOrigin && p.Origin >= elapsedBelow && math.Abs(math.Remainder(p.Origin-p.clock(), zoneSeconds)) < 1
+	return p.HasClock && p.HasOrigin && (p.Origin >= elapsedBelow || len(p.Clock) > 0) && math.Abs(math.Remainder(p.Origin-p.clock(), zoneSeconds)) < 1
 }
 
 // elapsedBelow is the time after midnight until which a text file's clock without a date reads as elapsed time.
@@ -24,16 +24,26 @@ func withClocks(slots []slot) (clocked []*slot) {
 	dateless := slices.ContainsFunc(slots, func(s slot) bool { return s.stamped() && !s.HasDate })
 	for i := range slots {
 		s := &slots[i]
-		if dateless && !s.HasClock && s.HasOrigin && s.Origin >= 0 && s.Origin < elapsedBelow {
-			s.Start, s.HasClock = s.Start.Add(time.Duration(s.Origin*float64(time.Second))), true
+		if dateless && !s.HasClock && s.HasOrigin && math.Abs(s.Origin) < elapsedBelow {
+			s.Start, s.HasClock, s.Clock = s.Start.Add(time.Duration(s.Origin*float64(time.Second))), true, s.First
 		} else {
-			s.wholeSeconds = s.HasClock && s.Start.Nanosecond() == 0 && !s.stamped()
+			s.wholeSeconds = s.HasClock && s.Start.Nanosecond() == 0 && !s.stamped() && len(s.Clock) == 0
 		}
 		if s.HasClock {
 			clocked = append(clocked, s)
 		}
 	}
 	return clocked
+}
+
+// inOneZone gives the starts that state an offset from UTC as the clock of the first such slot would show them.
+func inOneZone(slots []*slot) {
+	first := slices.IndexFunc(slots, func(s *slot) bool { return s.HasZone })
+	for _, s := range slots {
+		if s.HasZone {
+			s.Start = s.Start.Add(time.Duration(slots[first].ZoneSeconds-s.ZoneSeconds) * time.Second)
+		}
+	}
 }
 
 // shareAStart reports whether several slots state one start, which is then a dummy or that of

@@ -3,8 +3,6 @@
 package join
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -51,13 +49,13 @@ type Layout struct {
 // Arrange lays out at least one piece, none of them empty. Its error names the pieces
 // that differ in rate or overlap, or the one that makes the record too long.
 func Arrange(pieces []Piece) (Layout, error) {
-	hz, err := commonRate(pieces)
-	if err != nil {
+	rates := newRates(pieces)
+	if err := rates.check(); err != nil {
 		return Layout{}, err
 	}
 	pieces = slices.Clone(pieces)
 	for i, p := range pieces {
-		if p.isScrap(hz) {
+		if hz := pieces[rates.usual].Hz; p.isScrap(hz) {
 			pieces[i].Hz = hz
 		}
 	}
@@ -65,43 +63,11 @@ func Arrange(pieces []Piece) (Layout, error) {
 	if err != nil {
 		return Layout{}, err
 	}
-	p := placer{Layout: Layout{Hz: hz, Warnings: warnings}, zero: math.NaN()}
+	p := placer{Layout: Layout{Hz: rates.common(slots), Warnings: warnings}, zero: math.NaN()}
 	for _, s := range slots {
 		if err := p.add(s); err != nil {
 			return Layout{}, err
 		}
 	}
 	return p.Layout, nil
-}
-
-// isScrap reports whether the piece is too short for its stamps to tell any rate.
-func (p Piece) isScrap(hz float64) bool { return p.Fitted && float64(p.Samples) < EdgeSeconds*hz }
-
-// commonRate returns the rate of most samples, and a stated one before a fitted one.
-func commonRate(pieces []Piece) (float64, error) {
-	voters := slices.DeleteFunc(slices.Clone(pieces), func(p Piece) bool { return p.Fitted })
-	if len(voters) == 0 {
-		voters = slices.Clone(pieces)
-	}
-	usual := medianByRate(voters)
-	for _, p := range pieces {
-		// The fewer the stamps, the rougher the rate that is fitted to them.
-		off := math.Abs(p.Hz/usual.Hz - 1)
-		if off > 1e-6 && !p.isScrap(usual.Hz) && (!p.Fitted || off > 0.003 && off*p.seconds() > 0.02) {
-			return 0, fmt.Errorf("%s has a rate of %.6g Hz and %s of %.6g Hz; the pieces of a record need one rate, so put them into different folders or leave out --join", p.Name, p.Hz, usual.Name, usual.Hz)
-		}
-	}
-	return usual.Hz, nil
-}
-
-func medianByRate(pieces []Piece) Piece {
-	slices.SortStableFunc(pieces, func(a, b Piece) int { return cmp.Compare(a.Hz, b.Hz) })
-	var all, below int64
-	for _, p := range pieces {
-		all += p.Samples
-	}
-	return pieces[slices.IndexFunc(pieces, func(p Piece) bool {
-		below += p.Samples
-		return 2*below >= all
-	})]
 }

@@ -18,9 +18,13 @@ const secondsPerDay = 24 * 60 * 60
 type slot struct {
 	Piece
 	index int
-	// at is its start in seconds from any moment that all timed pieces share.
+	// at is its first stamp or stated start, in seconds from any moment that all timed pieces share.
 	at                  float64
 	timed, wholeSeconds bool
+	// byOrigin says that at is from its Origin, and shares that it takes the record's rate.
+	byOrigin, shares bool
+	// start and end count as at does. They are what all its stamps show, each with how far it may be off.
+	start, startDoubt, end, endDoubt float64
 }
 
 // order gives the pieces their times, and returns them in order.
@@ -38,6 +42,7 @@ func order(pieces []Piece) (slots []slot, warnings []string, err error) {
 	slices.SortFunc(slots, func(a, b slot) int { return strings.Compare(keys[a.index], keys[b.index]) })
 
 	clocked := withClocks(slots)
+	inOneZone(clocked)
 	oneStart := shareAStart(clocked)
 	if len(clocked) > 1 && !oneStart {
 		warnings = timeByClock(clocked)
@@ -93,7 +98,7 @@ func timeByOrigin(slots []slot, oneStart bool) {
 	}
 	for i, s := range slots {
 		if elapsed(s) && most-least >= 1 {
-			slots[i].at, slots[i].timed = s.Origin-least, true
+			slots[i].at, slots[i].timed, slots[i].byOrigin = s.Origin-least, true, true
 		}
 	}
 }
@@ -111,7 +116,7 @@ func refined(slots []slot) []slot {
 		}
 	}
 	for i, s := range slots {
-		slots[i].at, slots[i].wholeSeconds = s.Origin-slots[0].Origin, false
+		slots[i].at, slots[i].wholeSeconds, slots[i].byOrigin = s.Origin-slots[0].Origin, false, true
 	}
 	return slots
 }

@@ -25,7 +25,7 @@ type placer struct {
 	last slot
 	end  int64
 	// zero is the time of sample 0 by the pieces' clock, once a piece has told it.
-	zero float64
+	zero, zeroDoubt float64
 	// drift is the samples that the pieces since the last gap would have had more at the record's rate.
 	drift float64
 	// rough is set once the stamps have proved to be off by more than jitterSeconds.
@@ -35,7 +35,7 @@ type placer struct {
 func (p *placer) add(s slot) error {
 	start, seam := float64(p.end), p.Places != nil && (!s.timed || !p.last.timed)
 	if s.timed && math.IsNaN(p.zero) {
-		p.zero = s.at - start/p.Hz
+		p.zero, p.zeroDoubt = s.start-start/p.Hz, s.startDoubt
 	} else if s.timed {
 		gap, unsure, err := p.gapBefore(s)
 		if err != nil {
@@ -62,13 +62,13 @@ func (p *placer) add(s slot) error {
 // are none, unsure says that its time does not show it to abut the piece before either.
 func (p *placer) gapBefore(s slot) (samples float64, unsure bool, _ error) {
 	// late counts from the record's start, and apart from the piece before.
-	late := s.at - p.zero - float64(p.end)/p.Hz
-	apart, resolution := late, 0.0
+	late := s.start - p.zero - float64(p.end)/p.Hz
+	apart, resolution := late, p.zeroDoubt+s.startDoubt
 	if p.last.timed {
-		apart = s.at - p.last.at - p.last.seconds()
+		apart, resolution = s.start-p.last.end, p.last.endDoubt+s.startDoubt
 	}
 	if s.wholeSeconds || p.last.wholeSeconds {
-		resolution = 1 - 0.5/p.Hz
+		resolution = max(resolution, 1-0.5/p.Hz)
 	}
 	overlaps := -apart > max(resolution, jitterSeconds)+clockDrift(p.last.seconds())
 	switch parted := apart >= max(resolution, leastGapSeconds); {
@@ -83,7 +83,8 @@ func (p *placer) gapBefore(s slot) (samples float64, unsure bool, _ error) {
 	case parted || late >= max(resolution, jitterSeconds) && !p.slips(s):
 		return math.Ceil(max(math.Round(late*p.Hz), leastGapSeconds*p.Hz)), false, nil
 	}
-	return 0, false, nil
+	// Stamps that are this rough may hide a loss.
+	return 0, apart > 2*jitterSeconds && !s.wholeSeconds && !p.last.wholeSeconds, nil
 }
 
 // goesOn reports whether a piece surely starts with other samples than the one before ends with.
@@ -105,7 +106,7 @@ func (p *placer) slips(s slot) bool { return s.timed && s.Fitted && !s.wholeSeco
 
 // isSummerTime reports whether a gap is one hour, early on a Sunday.
 func isSummerTime(after slot, seconds float64) bool {
-	return math.Abs(seconds-3600) < 2 && after.HasDate && after.Start.Weekday() == time.Sunday && after.Start.Hour() < 6
+	return math.Abs(seconds-3600) < 2 && !after.HasZone && after.HasDate && after.Start.Weekday() == time.Sunday && after.Start.Hour() < 6
 }
 
 // clockDrift is how far a recorder's clock and its count of samples may part during a long piece.
@@ -131,7 +132,7 @@ func (p *placer) slip(s slot, start float64) int64 {
 	if math.Abs(p.drift) > mostDriftSeconds*p.Hz {
 		owed = p.drift
 	}
-	if behind := float64((s.at-p.zero)*p.Hz) - start + gain; p.slips(s) && math.Abs(behind) > jitterSeconds*p.Hz {
+	if behind := float64((s.start-p.zero)*p.Hz) - start + gain; p.slips(s) && math.Abs(behind) > max(jitterSeconds, p.zeroDoubt+s.startDoubt)*p.Hz {
 		owed, p.drift = behind, behind
 	}
 	most := s.Samples / 100

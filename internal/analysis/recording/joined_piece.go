@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/keybeat/keybeat/internal/analysis/filename"
 	"github.com/keybeat/keybeat/internal/analysis/join"
@@ -26,6 +27,21 @@ type piece struct {
 	// own has, for each channel of the record, its number in this piece or -1.
 	own   []int
 	place join.Place
+	// idle is the reader of a text file while nobody reads it, so that its layout and clock are worked out once.
+	idle atomic.Pointer[ecgtext.Reader]
+}
+
+// A lent is a piece's text reader, which goes back to the piece when it is closed.
+type lent struct {
+	*ecgtext.Reader
+	to *piece
+}
+
+// Close is called once.
+func (l lent) Close() error {
+	err := l.Select([]int{0}) // closes the file, and lets go of the rows
+	l.to.idle.Store(l.Reader)
+	return err
 }
 
 // look reads what the start of the file tells.
@@ -37,7 +53,7 @@ func (p *piece) look() error {
 	p.format, p.channels, p.Recording, p.Fitted = format, channelsOf(r), r.Recording(), format == text
 	switch timed := r.(type) {
 	case *ecgtext.Reader:
-		p.Placing = timed.Placing()
+		r = lent{timed, p}
 	case interface{ Origin() (float64, bool) }:
 		p.Origin, p.HasOrigin = timed.Origin()
 	}
@@ -129,7 +145,7 @@ func (p *piece) open(channels []int) (channelReader, error) {
 			return nil, fmt.Errorf("%s lacks channel %d of the first piece; choose the leads that the pieces share with --lead", p.Name, c)
 		}
 	}
-	r, _, err := openFormat(p.fsys, p.path, p.options)
+	r, err := p.reader()
 	if err != nil {
 		return nil, err
 	}
@@ -140,7 +156,18 @@ func (p *piece) open(channels []int) (channelReader, error) {
 	return r, nil
 }
 
-// measure finds the rate, the length and the opening of the leads.
+func (p *piece) reader() (channelReader, error) {
+	if idle := p.idle.Swap(nil); idle != nil {
+		return lent{idle, p}, nil
+	}
+	r, _, err := openFormat(p.fsys, p.path, p.options)
+	if table, ok := r.(*ecgtext.Reader); ok && err == nil {
+		return lent{table, p}, nil
+	}
+	return r, err
+}
+
+// measure finds the rate, the length and the opening of the leads, and the stamps of a text file.
 func (p *piece) measure(ctx context.Context, leads []int) error {
 	r, err := p.open(leads)
 	if err != nil {
@@ -171,6 +198,9 @@ func (p *piece) measure(ctx context.Context, leads []int) error {
 		if p.Samples += int64(n); n < blockSamples {
 			break
 		}
+	}
+	if table, ok := r.(lent); ok {
+		p.Placing = table.Placing()
 	}
 	return ctx.Err()
 }
