@@ -55,6 +55,9 @@ func (r *Reader) detectSeparator(text []byte) byte {
 	best, bestScore := byte(none), 0.0
 	for _, separator := range append(separators[:len(separators):len(separators)], none) {
 		rows := splitAll(text, separator)
+		if float64(len(rows)) <= bestScore*clearly(best, separator) {
+			continue // a row scores 1 at most, and cells that are no values are slow to judge
+		}
 		score, split := 0.0, 0
 		for _, row := range rows {
 			values, filled := 0, 0

@@ -35,7 +35,9 @@ func newRates(pieces []Piece) *rates {
 	var voters []int
 	var samples int64
 	for i, p := range pieces {
-		r.own[i] = trendOf(p.stamps())
+		for _, stretch := range p.stretches() {
+			r.own[i] = r.own[i].plus(trendOf(stretch))
+		}
 		if r.all = r.all.plus(r.own[i]); p.Fitted != stated {
 			voters, samples = append(voters, i), samples+p.Samples
 		}
@@ -158,11 +160,16 @@ func (r *rates) overRuns(slots []slot, doubt float64) (t trend) {
 			t, run, samples = t.plus(trendOf(run)), run[:0], 0
 		}
 		first, _ := leastDelay(s.First, s.Hz, 0)
-		for _, stamp := range r.pieces[s.index].stamps() {
-			if stamp.Sample += samples; s.timed {
-				stamp.Seconds += s.start - first
+		for n, stretch := range r.pieces[s.index].stretches() {
+			if n > 0 {
+				t, run = t.plus(trendOf(run)), run[:0]
 			}
-			run = append(run, stamp)
+			for _, stamp := range stretch {
+				if stamp.Sample += samples; s.timed {
+					stamp.Seconds += s.start - first
+				}
+				run = append(run, stamp)
+			}
 		}
 		samples += s.Samples
 	}

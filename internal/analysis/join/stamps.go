@@ -40,15 +40,20 @@ func (p Piece) lastStamps() []ecgtext.Stamp {
 	return p.Last
 }
 
-// stamps returns those of both ends, each once.
-func (p Piece) stamps() []ecgtext.Stamp {
-	all := slices.Clone(p.First)
-	for _, s := range p.lastStamps() {
+// stretches returns the stamps of both ends, each once. They are two stretches where a gap parts
+// them in a short piece, because the piece's own rough rate has given that gap its length.
+func (p Piece) stretches() [][]ecgtext.Stamp {
+	const shortSeconds = 60
+	all, last := slices.Clone(p.First), p.lastStamps()
+	if last != nil && last[0].Sample > all[len(all)-1].Sample && p.seconds() < shortSeconds {
+		return [][]ecgtext.Stamp{all, last}
+	}
+	for _, s := range last {
 		if s.Sample > all[len(all)-1].Sample {
 			all = append(all, s)
 		}
 	}
-	return all
+	return [][]ecgtext.Stamp{all}
 }
 
 // settle finds where the slot starts and ends by all its stamps, in place of the first alone.

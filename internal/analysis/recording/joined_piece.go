@@ -71,6 +71,21 @@ func (p *piece) isScrapAt(ctx context.Context, hz float64) bool {
 	return p.measure(ctx, p.own) == nil && float64(p.Samples) < hz
 }
 
+// tryRate has a text piece read at hz, if its time column agrees.
+func (p *piece) tryRate(hz float64) {
+	if !p.Fitted {
+		return
+	}
+	trial := &piece{fsys: p.fsys, path: p.path, options: p.options}
+	if trial.options.Hz = hz; trial.look() != nil || trial.Hz != hz {
+		return
+	}
+	if table := trial.idle.Load(); table.Placing().HasOrigin {
+		p.options, p.Recording, p.channels = trial.options, trial.Recording, trial.channels
+		p.idle.Store(table)
+	}
+}
+
 // channelKeys names channels so that "ECG II" and "ii" are the same, and two of one name are not.
 func channelKeys(channels []Channel) []string {
 	keys, seen := make([]string, len(channels)), map[string]int{}

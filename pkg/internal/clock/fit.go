@@ -68,7 +68,7 @@ func Fit(t *Table, stated float64) Result {
 			f.try(rough)
 		}
 	}
-	best := f.best
+	best := f.orStated(f.best, stated)
 	if stated > 0 && best.gaps >= 5 && math.Abs(best.Hz/stated-1) > 0.005 {
 		// Gaps that come like clockwork, and vanish at the stated rate, are pauses between bursts.
 		if r := f.refine(1 / stated); math.Abs(r.Hz/stated-1) < 0.01 && 5*r.breaks <= best.gaps && r.Scatter < best.gapSeconds/2 {
