@@ -55,10 +55,16 @@ func (r *Reader) detectSeparator(text []byte) byte {
 	best, bestScore := byte(none), 0.0
 	for _, separator := range append(separators[:len(separators):len(separators)], none) {
 		rows := splitAll(text, separator)
-		if float64(len(rows)) <= bestScore*clearly(best, separator) {
-			continue // a row scores 1 at most, and cells that are no values are slow to judge
-		}
 		score, split := 0.0, 0
+		for _, row := range rows {
+			if len(row.Cells) > 1 {
+				split++
+			}
+		}
+		// Cells that are no values are slow to judge, and a row scores 1 at most.
+		if separator != none && 2*split <= len(rows) || float64(len(rows)) <= bestScore*clearly(best, separator) {
+			continue
+		}
 		for _, row := range rows {
 			values, filled := 0, 0
 			for _, cell := range row.Cells {
@@ -72,13 +78,10 @@ func (r *Reader) detectSeparator(text []byte) byte {
 			if score += float64(values) / float64(max(1, filled)); filled == 0 {
 				score++
 			}
-			if len(row.Cells) > 1 {
-				split++
-			}
 		}
 		// A later separator must be clearly better: cutting a text or a decimal
 		// comma in two also raises the share of values.
-		if (separator == none || 2*split > len(rows)) && score > bestScore*clearly(best, separator) {
+		if score > bestScore*clearly(best, separator) {
 			best, bestScore = separator, score
 		}
 	}

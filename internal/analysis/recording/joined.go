@@ -5,14 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"path"
 	"slices"
 	"strings"
 
 	"github.com/keybeat/keybeat/internal/analysis/join"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // A Piece is one of the recordings that a joined record is made of.
@@ -95,20 +93,6 @@ func lookAtPieces(ctx context.Context, fsys fs.FS, folder string, names []string
 		p.match(pieces[0].channels)
 	}
 	return pieces, nil
-}
-
-// suggestRate gives the rate of most pieces to those whose stamps are too few to tell it, and may show false gaps at their own.
-func suggestRate(ctx context.Context, pieces []*piece) {
-	rates := make([]float64, len(pieces))
-	for i, p := range pieces {
-		rates[i] = p.Hz
-	}
-	usual := numeric.Median(rates)
-	for _, p := range pieces {
-		if math.Abs(p.Hz/usual-1) > 0.005 && ctx.Err() == nil {
-			p.tryRate(usual)
-		}
-	}
 }
 
 // chooseLeads picks them once, from the signal of all pieces.

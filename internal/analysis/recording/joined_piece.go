@@ -31,19 +31,6 @@ type piece struct {
 	idle atomic.Pointer[ecgtext.Reader]
 }
 
-// A lent is a piece's text reader, which goes back to the piece when it is closed.
-type lent struct {
-	*ecgtext.Reader
-	to *piece
-}
-
-// Close is called once.
-func (l lent) Close() error {
-	err := l.Select([]int{0}) // closes the file, and lets go of the rows
-	l.to.idle.Store(l.Reader)
-	return err
-}
-
 // look reads what the start of the file tells.
 func (p *piece) look() error {
 	r, format, err := openFormat(p.fsys, p.path, p.options)
@@ -69,21 +56,6 @@ func (p *piece) isScrapAt(ctx context.Context, hz float64) bool {
 	}
 	p.own = []int{0}
 	return p.measure(ctx, p.own) == nil && float64(p.Samples) < hz
-}
-
-// tryRate has a text piece read at hz, if its time column agrees.
-func (p *piece) tryRate(hz float64) {
-	if !p.Fitted {
-		return
-	}
-	trial := &piece{fsys: p.fsys, path: p.path, options: p.options}
-	if trial.options.Hz = hz; trial.look() != nil || trial.Hz != hz {
-		return
-	}
-	if table := trial.idle.Load(); table.Placing().HasOrigin {
-		p.options, p.Recording, p.channels = trial.options, trial.Recording, trial.channels
-		p.idle.Store(table)
-	}
 }
 
 // channelKeys names channels so that "ECG II" and "ii" are the same, and two of one name are not.
@@ -169,17 +141,6 @@ func (p *piece) open(channels []int) (channelReader, error) {
 		return nil, filename.About(p.path, err)
 	}
 	return r, nil
-}
-
-func (p *piece) reader() (channelReader, error) {
-	if idle := p.idle.Swap(nil); idle != nil {
-		return lent{idle, p}, nil
-	}
-	r, _, err := openFormat(p.fsys, p.path, p.options)
-	if table, ok := r.(*ecgtext.Reader); ok && err == nil {
-		return lent{table, p}, nil
-	}
-	return r, err
 }
 
 // measure finds the rate, the length and the opening of the leads, and the stamps of a text file.

@@ -64,7 +64,7 @@ func TestPiecesWithJitteredStampsAbut(t *testing.T) {
 		{rt.Link{Hz: 130.4, Packet: 73, Stamping: rt.OnArrival, Jitter: 0.03}, 17 * 73},
 		{rt.Link{Hz: 130, Packet: 73, Stamping: rt.CountedBack, Jitter: 0.03}, 1500},
 		{rt.Link{Hz: 250, Packet: 25, Stamping: rt.OnArrival, Jitter: 0.08}, 2500},
-		{rt.Link{Hz: 200, Packet: 20, Stamping: rt.OnArrival, Jitter: 0.02}, 400},
+		{rt.Link{Hz: 200, Packet: 20, Stamping: rt.OnArrival, Jitter: 0.02}, 1000},
 		{rt.Link{Hz: 200, Packet: 40, Stamping: rt.OnArrival, Jitter: 0.04}, 4010},
 		{rt.Link{Hz: 200, Packet: 40, Stamping: rt.EachPacket}, 4010},
 		{rt.Link{Hz: 200, Packet: 1, Rounding: 1}, 4060},

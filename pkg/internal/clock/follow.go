@@ -155,5 +155,6 @@ func (f *Follower) endsLate(i, end int, rise float64) bool {
 	rows, taken := end-i, (f.Rows[end-1].Time-f.Rows[i].Time)*f.Hz
 	return rows < f.window && rise <= 3*f.jitter || rows < shortestWindow && rise*f.Hz < 4 ||
 		!f.apart && 2*rows < 3*f.burst && rise*f.Hz <= 1.5*float64(f.burst) ||
+		!f.apart && rows < f.burst && rise <= float64(3*f.jitter)+float64(f.burst-rows)/f.Hz ||
 		rows > 1+2*f.burst && taken < 0.75*float64(rows-1-f.burst)
 }
