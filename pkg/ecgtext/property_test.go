@@ -92,3 +92,15 @@ func BenchmarkLossyLink(b *testing.B) {
 		})
 	}
 }
+
+// Short cells are remembered, until too many are new.
+func TestRepeatedAndNewCellsGiveTheirOwnValues(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	want := make([]int, 60000)
+	for i := range want {
+		spread := map[bool]int{true: 2000, false: 999999}[i < 30000]
+		want[i] = max(rt.Missing+1, random.IntN(spread)-spread/100)
+	}
+	r := rt.Must(open(rt.Table("ecg (uV)\n", len(want), func(i int) string { return fmt.Sprint(want[i]) }), 360))
+	rt.Equal(t, rt.Must(ecg.ReadAll(r)), [][]int{want})
+}

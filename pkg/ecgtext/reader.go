@@ -32,7 +32,8 @@ type Reader struct {
 // A tap is a selected channel.
 type tap struct {
 	*column
-	factor float64 // to its lead's unit
+	factor float64     // to its lead's unit
+	known  *knownCells // or nil
 }
 
 // A pass is one reading of the table.
@@ -102,7 +103,7 @@ func (r *Reader) Select(channels []int) error {
 	r.selected = nil
 	for _, c := range channels {
 		_, factor := source.Unit(r.layout.channels[c].unit)
-		r.selected = append(r.selected, tap{r.layout.channels[c], factor})
+		r.selected = append(r.selected, tap{column: r.layout.channels[c], factor: factor})
 	}
 	err := r.Close()
 	if r.pass = (pass{}); r.timer != nil {
@@ -191,6 +192,9 @@ func (r *Reader) nextRow() (cells [][]byte, err error) {
 			return nil, err
 		}
 		r.rows.layout = r.layout
+		for i := range r.selected[:min(len(r.selected), mostKnownLeads)] {
+			r.selected[i].known = newKnownCells()
+		}
 	}
 	if cells, err = r.rows.next(); err != nil && r.rows.cut {
 		r.warnings.Addf("the compressed file is cut short or damaged after line %d; copy it again", r.rows.Line())
@@ -204,13 +208,23 @@ func (r *Reader) convert(values []float32, cells [][]byte, taps []tap) []float32
 		r.slippedRows.Add(r.rows.Line())
 		cells = nil
 	}
-	for _, c := range taps {
+	for i := range taps {
+		c := &taps[i]
 		cell := cellAt(cells, c.at)
+		key := c.known.keyOf(cell)
+		if key != 0 {
+			if sample, ok := c.known.get(key); ok {
+				values = append(values, sample)
+				continue
+			}
+		}
 		v, ok := c.notation.Parse(cell)
 		if v *= c.factor; !ok || math.Abs(v) > math.MaxFloat32 {
 			if v = math.NaN(); !delimited.Missing(cell) {
 				r.textCells.Add(r.rows.Line())
 			}
+		} else if key != 0 {
+			c.known.put(key, float32(v))
 		}
 		values = append(values, float32(v))
 	}

@@ -35,7 +35,7 @@ func (r *Reader) probe() ([]*timing, error) {
 	const mostChannels, mostStamps = 4, 1024
 	var taps []tap
 	for _, c := range r.layout.channels[:min(mostChannels, len(r.layout.channels))] {
-		taps = append(taps, tap{c, 1})
+		taps = append(taps, tap{column: c, factor: 1})
 	}
 	var timings []*timing
 	room := probeRows
