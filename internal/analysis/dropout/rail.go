@@ -20,7 +20,7 @@ const (
 // A band is the values of a rail with its noise.
 type band struct{ low, high float32 }
 
-func (b band) level() float32 { return (b.low + b.high) / 2 }
+func (b band) level() float32 { return float32((b.low + b.high) / 2) }
 
 func (b band) holds(v float32) bool { return v >= b.low && v <= b.high }
 

@@ -87,7 +87,7 @@ func (l *lead) findStays(least int, width float32, skip band) {
 			sum += v - x[i]
 		}
 		level := x[i] + sum/float32(stride+1)
-		b := band{level - width/2, level + width/2}
+		b := band{level - float32(width/2), level + float32(width/2)}
 		if !b.holds(x[i]) {
 			continue
 		}

@@ -191,7 +191,7 @@ func (f *fitter) explain(hz float64) Result {
 	if w.countedBack {
 		packets = max(20, packets/float64(w.packet))
 	}
-	r.cost = float64(exact.Log(float32(max(l.scatter, w.jitter/4, f.rough/20, 0.35*min(f.quantum, max(f.rough, 1e-3)))))) + costOfBreak*float64(r.breaks)/packets
+	r.cost = float64(exact.Log(float32(max(l.scatter, w.jitter/4, f.rough/20, 0.35*min(f.quantum, max(f.rough, 1e-3)))))) + costOfBreak*float64(r.breaks+w.partPackets)/packets
 	r.cost += float64(costOfOutlier * (1 - float64(l.points)/float64(len(points))))
 	if r.Senseless {
 		r.cost += costOfNonsense

@@ -19,6 +19,8 @@ type Follower struct {
 	drift drift
 	// breaks counts the places across which stamps say nothing of the rate.
 	breaks int
+	// partPackets counts the gaps that are no whole number of packets, which a link seldom loses.
+	partPackets int
 	// resumed is the first sample after the latest gap.
 	resumed int64
 }
@@ -108,6 +110,10 @@ const longestStall = 1 << 22
 func (f *Follower) rise(i int) float64 {
 	const longestWaitSeconds, steepestDrift = 30, 0.002
 	back := f.level.highest() + f.least
+	if last := i + f.packet - 1; !f.apart && last > i && f.has(last) && f.Rows[last].Time >= f.Rows[i].Time && f.delay(last) <= back {
+		f.caughtUp = last // an ordinary packet
+		return 0
+	}
 	low := f.delay(i)
 	// Look for ten times as long as the rows are late, and on while they catch up.
 	wait := f.window + f.rows(min(10*max(0, low-back), longestWaitSeconds))

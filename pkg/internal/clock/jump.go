@@ -42,6 +42,9 @@ func (f *Follower) cross(i int, step float64) int64 {
 	if measured && missing > 0 {
 		f.gaps.Add(line)
 	}
+	if size := int64(f.packet); size > 0 && !f.apart && min(missing%size, size-missing%size) > 1 {
+		f.partPackets++
+	}
 	f.first += missing
 	if !whole || lost != shift {
 		f.breaks++

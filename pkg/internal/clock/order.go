@@ -84,10 +84,14 @@ func (q *queue) mendHeld() {
 	if q.apart && q.quantum*q.Hz < 1.001 {
 		back, standing = 0, 0 // each row has a stamp of its own
 	}
+	within := 0.0 // a step that is surely within a packet
+	if !q.apart {
+		within = 0.5 / q.Hz
+	}
 	for end := len(q.Rows); q.mended < min(end, len(q.Rows)); q.mended++ {
 		i := q.mended
 		step := q.step(i)
-		if step > 0 && q.packet == 0 {
+		if step > 0 && q.packet == 0 || step >= 0 && step < within && i-q.packetStart != q.packet {
 			continue
 		}
 		switch {

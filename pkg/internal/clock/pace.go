@@ -73,8 +73,9 @@ func quantum(steps []float64) float64 {
 // endsPacket reports whether the row before a step is the last of those that
 // arrived together, and so has the least delay among them.
 func (p *Pace) endsPacket(step float64) bool {
+	// The rate may still be some per cent off.
 	period := 1 / p.Hz
-	return step < 0 || (p.apart || step >= 0.75*period) && math.Abs(step-period) > min(p.rounding(), max(period, 1.01e-3))
+	return step < 0 || (p.apart || step >= 0.75*period) && math.Abs(step-period) > min(p.rounding()+period/12, max(period, 1.01e-3))
 }
 
 func (p *Pace) packetEnds(t *Table) (ends []int) {
