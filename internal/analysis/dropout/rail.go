@@ -3,7 +3,7 @@ package dropout
 import (
 	"slices"
 
-	"github.com/keybeat/keybeat/pkg/numeric"
+	"github.com/keybeat/keybeat/internal/analysis/rank"
 )
 
 const (
@@ -122,7 +122,7 @@ func (l *lead) usualLevel() float32 {
 	if len(l.levels) == 0 {
 		return nan
 	}
-	return numeric.Median(l.levels)
+	return rank.Median(l.levels)
 }
 
 // middle returns the half of a run that is clear of its flanks.

@@ -3,7 +3,7 @@ package dropout
 import (
 	"math"
 
-	"github.com/keybeat/keybeat/pkg/numeric"
+	"github.com/keybeat/keybeat/internal/analysis/rank"
 )
 
 // A run is a stretch of a block in which a lead keeps to a straight line or to a rail.
@@ -49,10 +49,10 @@ func (l *lead) measure() (whole bool) {
 		}
 	}
 	if l.scratch, l.levels = steps, levels; len(steps) > 0 {
-		l.quantum = numeric.Quantile(steps, quantumShare)
+		l.quantum = rank.Quantile(steps, quantumShare)
 	}
 	if l.slack = slackQuanta * l.quantum; len(levels) > 0 {
-		l.slack = max(l.slack, l.quantum+float32(roundingShare*numeric.Quantile(levels, 0.9)))
+		l.slack = max(l.slack, l.quantum+float32(roundingShare*rank.Quantile(levels, 0.9)))
 	}
 	low, high := float32(math.MaxFloat32), float32(-math.MaxFloat32)
 	whole = true

@@ -3,7 +3,7 @@ package dropout
 import (
 	"slices"
 
-	"github.com/keybeat/keybeat/pkg/numeric"
+	"github.com/keybeat/keybeat/internal/analysis/rank"
 )
 
 const (
@@ -71,7 +71,7 @@ func (l *lead) usualHeight() float32 {
 			l.levels = append(l.levels, b.high-b.low)
 		}
 	}
-	return numeric.Median(l.levels)
+	return rank.Median(l.levels)
 }
 
 // findStays adds the stays of so many samples or more, but for those at the levels to skip.
@@ -153,7 +153,7 @@ func (l *lead) baseline(edge, side int) float32 {
 	if len(l.levels) < probes/4 {
 		return nan
 	}
-	return numeric.Median(l.levels)
+	return rank.Median(l.levels)
 }
 
 // offBaseline reports whether a stay is a rail by its distance from the baseline on both sides.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/rank"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
@@ -93,7 +94,7 @@ func (g *Gauge) complexes(x []float32, s scale) (at []int, contrast float32) {
 	if g.scratch = slopes; len(slopes) == 0 {
 		return nil, 0
 	}
-	top := numeric.Quantile(slopes, topShare)
+	top := rank.Quantile(slopes, topShare)
 	if top == 0 {
 		return nil, 0
 	}
@@ -107,7 +108,7 @@ func (g *Gauge) complexes(x []float32, s scale) (at []int, contrast float32) {
 			last = i
 		}
 	}
-	return at, top / numeric.Median(slopes)
+	return at, top / rank.Median(slopes)
 }
 
 // evenInterval returns the usual interval between some complexes, in samples, or 0 unless

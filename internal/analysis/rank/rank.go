@@ -1,0 +1,53 @@
+// Package rank gives the quantiles of package numeric without sorting, for code that takes
+// them of every window of a signal.
+package rank
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// Quantile returns what numeric.Quantile does, and leaves x in some other order. x holds no NaN.
+func Quantile(x []float32, q float64) float32 {
+	if len(x) == 0 {
+		return 0
+	}
+	const sortedBelow = 12
+	k := min(int(q*float64(len(x))), len(x)-1)
+	// The limit on the rounds bounds the time where the pivots keep falling badly.
+	for rounds := 2 * bits.Len(uint(len(x))); rounds > 0 && len(x) >= sortedBelow; rounds-- {
+		a, b, c := x[len(x)/4], x[len(x)/2], x[len(x)*3/4]
+		pivot := max(min(a, b), min(max(a, b), c))
+		below := partition(x, pivot)
+		if k < below {
+			x = x[:below]
+			continue
+		}
+		// A quantised signal has many equal values, which the pivot alone would never divide.
+		upTo := below + partition(x[below:], math.Nextafter32(pivot, float32(math.Inf(1))))
+		if k < upTo {
+			return pivot
+		}
+		x, k = x[upTo:], k-upTo
+	}
+	slices.Sort(x)
+	return x[k]
+}
+
+// Median is Quantile(x, 0.5).
+func Median(x []float32) float32 { return Quantile(x, 0.5) }
+
+// partition moves the values below a limit to the front, and counts them.
+func partition(x []float32, limit float32) (below int) {
+	for i, v := range x {
+		x[i], x[below] = x[below], v
+		// In this form it is compiled without a branch, which could not be predicted.
+		step := 0
+		if v < limit {
+			step = 1
+		}
+		below += step
+	}
+	return below
+}
