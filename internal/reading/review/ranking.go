@@ -38,9 +38,11 @@ func (r ranking) quickselect(start, end int, ranks []int) {
 	for i := start; i < last; i++ {
 		entry := r[i]
 		r[i], r[split] = r[split], entry
+		step := 0
 		if entry < pivot { // compiled without a branch, which could not be predicted
-			split++
+			step = 1
 		}
+		split += step
 	}
 	r[split], r[last] = pivot, r[split]
 	below, _ := slices.BinarySearch(ranks, split)
