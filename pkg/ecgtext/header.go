@@ -19,7 +19,10 @@ var (
 	trailer  = regexp.MustCompile(`^([(\[].*|#|\d+)$`)
 	interval = regexp.MustCompile(`^(\d*[.,]?\d+(?:[eE]-\d+)?) ?(\pL+)$`)
 	keyed    = regexp.MustCompile(`=|:( |$)`)
-	ruled    = regexp.MustCompile(`^[-=_*#+|:;, \t]*$`)
+	// quantity matches what stands before the unit in a line such as "Rate: 250 Hz".
+	quantity     = regexp.MustCompile(`[\s:=][-+±]?\d[\d.,]*$`)
+	timeUnitLine = regexp.MustCompile(`^time ?units? ?[:=]`)
+	ruled        = regexp.MustCompile(`^[-=_*#+|:;, \t]*$`)
 	// stages matches the row in which Shimmer says which columns are calibrated.
 	stages = regexp.MustCompile(`^((RAW|CAL|UNCAL)[\t,; ]+)+(RAW|CAL|UNCAL)[\t,; ]*$`)
 )
@@ -31,7 +34,7 @@ func (l *layout) readHeader(above []delimited.Row, separator byte, warnings *sou
 	var units []string
 	passed := 0 // the line of a row of numbers below the header
 	for _, row := range slices.Backward(above[max(0, len(above)-reach):]) {
-		if ruled.Match(row.Raw) || stages.Match(row.Raw) {
+		if ruled.Match(row.Raw) || stages.Match(row.Raw) || l.isStatement(row) {
 			continue
 		}
 		cells := l.headerCells(row)
@@ -81,6 +84,14 @@ func (l *layout) readHeader(above []delimited.Row, separator byte, warnings *sou
 		}
 	}
 	return nil
+}
+
+// isStatement reports whether a row is a line such as "Sampling rate 250 Hz" or
+// "Time unit: s", whose words could pass for the names of columns.
+func (l *layout) isStatement(row delimited.Row) bool {
+	line := strings.ToLower(lineOf(row))
+	rate := rateLine.FindStringIndex(line)
+	return (l.spaced || filled(row.Cells) == 1) && (rate != nil && rate[0] == 0 || timeUnitLine.MatchString(line))
 }
 
 // lastValue returns the last column of numbers.
@@ -144,7 +155,7 @@ func (l *layout) areUnits(cells []string) bool {
 		units[i] = strings.Trim(cell, "()[] ")
 		if isUnit(units[i]) {
 			known++
-		} else if name, _ := splitUnit(cell); recognised(name) && !interval.MatchString(units[i]) || kindOf([]byte(cell)) == numbers {
+		} else if name, _ := splitUnit(cell); recognised(name) && !interval.MatchString(units[i]) || kindOf([]byte(cell)) == numbers || quantity.MatchString(cell) {
 			return false
 		}
 	}

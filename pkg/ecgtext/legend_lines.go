@@ -34,13 +34,14 @@ func (l *layout) readList(g *legend, rows []delimited.Row) []delimited.Row {
 	}
 	from := slices.IndexFunc(rows[:end], func(row delimited.Row) bool { return channelCount.MatchString(lineOf(row)) })
 	if from < 0 {
+		var names, units []string
 		for from = end; from >= 2 && isUnit(lineOf(rows[from-1])) && !isUnit(lineOf(rows[from-2])); from -= 2 {
-			g.names, g.units = slices.Insert(g.names, 0, lineOf(rows[from-2])), slices.Insert(g.units, 0, lineOf(rows[from-1]))
+			names, units = slices.Insert(names, 0, lineOf(rows[from-2])), slices.Insert(units, 0, lineOf(rows[from-1]))
 		}
-		if len(g.names) < 2 { // a header and its unit
-			g.names, g.units = nil, nil
+		if len(names) < 2 { // a header and its unit
 			return rows
 		}
+		g.names, g.units = names, units
 		return slices.Concat(rows[:from], rows[end:withoutLengths])
 	}
 	// Lines are counted, since a blank one stands for a channel without a unit.

@@ -106,14 +106,15 @@ func (m *metadata) readPair(line string) {
 }
 
 // metadataLines returns each row as a line, and a line more for each key that
-// has its number below it.
+// has its number below it and none beside it.
 func metadataLines(above []delimited.Row) []string {
 	var lines []string
 	for i, row := range above {
 		var cells []string
+		bare := i+1 < len(above) && !rateLine.Match(bytes.ToLower(row.Raw))
 		for at, cell := range row.Cells {
 			cells = append(cells, delimited.Text(cell))
-			if i+1 < len(above) && kindOf(cellAt(above[i+1].Cells, at)) == numbers && rateColumn.MatchString(words(cells[at])) {
+			if bare && kindOf(cellAt(above[i+1].Cells, at)) == numbers && rateColumn.MatchString(words(cells[at])) {
 				lines = append(lines, cells[at]+"\t"+delimited.Text(above[i+1].Cells[at]))
 			}
 		}
