@@ -128,7 +128,7 @@ func (l *layout) readLegends(above []delimited.Row) (legends []*legend, rest []d
 	if l.meta.hz == 0 {
 		l.meta.hz = g.outerHz
 	}
-	rest = l.readList(g, rest)
+	rest = l.readList(g, g.readItems(rest))
 	rest = slices.DeleteFunc(rest, func(row delimited.Row) bool { return l.readKeyed(g, row) })
 	legends = append(legends, g)
 	for _, g := range legends {

@@ -70,6 +70,9 @@ func TestNamesAndUnitsAboveTheTable(t *testing.T) {
 		"a rate is no header":      {head: "Sampling rate 360 Hz\nChannels: BP, ECG\nUnits: mmHg, uV\n", pattern: "{s} {B} {A}", want: "BP/mmHg|ECG/mV", ecg: 1},
 		"a unit is no header":      {head: fs + "Time unit: s\n", pattern: "{a}", want: "column 1"},
 		"a rate above a count":     {head: "# Sampling rate (Hz): 360\n# 2 channels\n# BP\n# mmHg\n# ECG\n# uV\n", pattern: "{B} {A}", want: "BP/mmHg|ECG/mV", ecg: 1},
+		"bullets":                  {head: fs + "# Channels:\n#  - BP (mmHg)\n#  - ECG: uV\n", pattern: "{B},{A}", want: "BP/mmHg|ECG/mV", ecg: 1},
+		"numbered items":           {head: "Signals:\n1. ECG [uV]\n2. " + rt.Patient + "\n", pattern: "{s}\t{A}\t{B}", want: "ECG/mV|column 3"},
+		"YAML":                     {head: "channels:\n  - name: EDA\n    unit: uS\n  - unit: uV\n    name: ECG\nname: " + rt.Patient + "\nfs: 360\n", pattern: "{b},{A}", want: "EDA/uS|ECG/mV", ecg: 1},
 		"keys in a column":         {head: fs + "Channel,ECG,BP\nUnits,uV,mmHg\n", pattern: "{A},{B}", want: "ECG/mV|BP/mmHg"},
 		"keys over the time":       {head: "Channel name;ECG;Belt\nUnit;uV;%\nGain;1000;10\n", pattern: "{s};{A};{B}", want: "ECG/mV|Belt/%"},
 		"a line each":              {head: "Channel 1: GSR (uS)\nChannel 2: ECG (uV)\ntime,ch1,ch2\n", pattern: "{s},{b},{A}", want: "GSR [ch1]/uS|ECG [ch2]/mV", ecg: 1},
@@ -133,7 +136,7 @@ func TestAnUntidyClockIsNoChannel(t *testing.T) {
 }
 
 func FuzzHead(f *testing.F) {
-	for _, head := range []string{labChart, "2 channels\nECG\nmV\nBP\nmmHg\nsec\tCH1\tCH2\n\t9\t9\n", "Channel 1: ECG\nEnhet,µV\n",
+	for _, head := range []string{labChart, "2 channels\nECG\nmV\nBP\nmmHg\nsec\tCH1\tCH2\n\t9\t9\n", "Channel 1: ECG\nEnhet,µV\n", "channels:\n- name: ECG\n  unit: uV\n2. BP (mmHg)\n",
 		`# {"a": {"column": ["t", "DI", "A1"], "sensor": ["ECG"], "label": ["A1"], "channels": [{"name": "x"}], "date": "2024-5-31"}}` + "\n",
 		`{"channels": {"1": {"name": "ECG"}, "ACC": "g"}, "units": [["ECG", "uV"]], "leads": [{"II": 1e999}]}` + "\nt\tECG\tACC\n"} {
 		f.Add(head, head)
