@@ -122,6 +122,7 @@ func TestWrongStampsAreIgnored(t *testing.T) {
 	}
 	iso := func(s float64) string { return wall("2006-01-02T15:04:05.000", s) }
 	clock := func(s float64) string { return wall("15:04:05.000", s) }
+	burst := func(s float64) string { return millis(packed(s) + (s+0.1-packed(s))/10) }
 	checkAll(t, map[string]clockCase{
 		"zero":             {times: one(3000, 3000, "0", millis), start: start, warning: "line 3002: a time does not fit"},
 		"far ahead":        {times: one(3000, 3000, millis(12000), millis), warning: "line 3002: a time does not fit"},
@@ -137,6 +138,9 @@ func TestWrongStampsAreIgnored(t *testing.T) {
 		"a date":           {times: one(3000, 3000, "1970-01-01T00:00:00.000", iso), start: start, warning: "line 3002: a time does not fit"},
 		"a date cut short": {times: one(3000, 3000, "2024-05-31T14:3", iso), warning: "line 3002: a time does not fit"},
 		"a garbled date":   {times: one(3000, 3000, "2024-05-", iso)},
+		"a date alone":     {times: one(3000, 3000, "2024-05-31", iso), warning: "line 3002: a time does not fit"},
+		"past the end":     {times: one(9810, 9810, millis(44.3), burst), warning: "line 9812: a time does not fit"},
+		"into a gap":       {gap: 10 * clockHz, times: one(4810, 4810, millis(24.3), func(s float64) string { return burst(s + from(s, 20, 10)) }), warning: "line 4812: a time does not fit"},
 		"midnight":         {times: one(3000, 3000, "00:00:00.000", clock), start: "14:30:00", warning: "line 3002: a time does not fit"},
 		"last is ahead":    {times: one(9999, 9999, millis(1e8), millis), warning: "line 10001: a time does not fit"},
 		"last is zero":     {times: one(9999, 9999, "0", millis), warning: "line 10001: a time does not fit"},
@@ -268,6 +272,24 @@ func TestPacketsRepeatedOrSwapped(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestARepeatIsKnownThoughTheNextRowHasItsLastStamp(t *testing.T) {
+	const rows, first, size = 10000, 5000, 20
+	// A computer gives rows that it reads together one stamp.
+	random, times := rand.New(rand.NewPCG(1, 2)), make([]float64, rows)
+	for i := 1; i < rows; i++ {
+		times[i] = max(times[i-1], float64(i)/clockHz+0.004*random.ExpFloat64())
+	}
+	times[first+size-1] = times[first+size]
+	r := rt.Must(open(rt.Table("time,ecg (uV)\n", rows+size, func(i int) string {
+		if i >= first+size {
+			i -= size
+		}
+		return fmt.Sprint(millis(times[i]), ",", long[i])
+	}), 0))
+	rt.Equal(t, rt.Must(ecg.ReadAll(r)), [][]int{long[:rows]})
+	rt.Says(t, "line 5022: rows repeat", r.Warnings()...)
 }
 
 // Coarse samples, mains hum and a simulator's identical beats all repeat themselves.

@@ -31,12 +31,12 @@ func (r *timeReader) rewound() timeReader {
 
 // read returns the time of a row, and whether it has one.
 func (r *timeReader) read(cells [][]byte) (float64, bool) {
-	offset := r.offset
+	offset, date := r.offset, r.last.date
 	v, ok := r.parse(cells)
 	switch {
 	case !ok:
 		return 0, false
-	case r.offset > offset && r.period == 0 && r.last.date.year == 0:
+	case r.offset > offset && r.period == 0 && (r.last.date.year == 0 || r.last.date == date):
 		r.turn, r.beforeTurn = r.offset-offset, r.latest
 	case r.turn > 0 && v-r.latest > r.turn/4 && math.Abs(v-r.turn-r.beforeTurn) < r.turn/200:
 		// What looked like a turn was a wrong time, or a packet out of order.

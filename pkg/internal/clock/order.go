@@ -129,6 +129,10 @@ func (q *queue) reorder(i int) bool {
 	if i-hole == 1 && q.holds(end) && q.Rows[end].Time-q.Rows[hole].Time < 0.5/q.Hz || end-i < 4 && !q.apart && end-i != q.packet {
 		return false
 	}
+	// Nor did a few rows come early if they would lie alone, in a gap or past the end.
+	if i-hole < 4 && i-hole != q.packet && room > taken+slack+1/q.Hz {
+		return false
+	}
 	if q.holds(end) && q.step(end) >= 0 && q.step(end) <= q.longestStep() {
 		return false // the rows go on from here, so this is their place
 	}

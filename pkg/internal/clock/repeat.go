@@ -19,8 +19,8 @@ func (q *queue) dropRepeat(i int) bool {
 		for j+n < i && q.holds(i+n) && q.Rows[j+n].Time == q.Rows[i+n].Time && q.sameValues(j+n, i+n) {
 			n++
 		}
-		// A match by chance ends anywhere. After a repeat, the time has moved on.
-		if n > longest && (!q.holds(i+n) || q.Rows[i+n].Time != q.Rows[i+n-1].Time) && (n >= 4 || n == q.packet || q.apart && q.rising(j+n-1)) {
+		// A match by chance ends anywhere. After a repeat the time has moved on, or else its values leave no doubt.
+		if n > longest && (!q.holds(i+n) || q.step(i+n) != 0 || n >= 8 && q.levels(i, i+n) >= 4) && (n >= 4 || n == q.packet || q.apart && q.rising(j+n-1)) {
 			longest = n
 		}
 	}
