@@ -1,8 +1,9 @@
-// Package rank gives the quantiles of package numeric without sorting, for code that takes
-// them of every window of a signal.
+// Package rank finds the values of some rank without sorting them all, for code that does so
+// in every window of a signal or among all beats of a record.
 package rank
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -19,13 +20,13 @@ func Quantile(x []float32, q float64) float32 {
 	for rounds := 2 * bits.Len(uint(len(x))); rounds > 0 && len(x) >= sortedBelow; rounds-- {
 		a, b, c := x[len(x)/4], x[len(x)/2], x[len(x)*3/4]
 		pivot := max(min(a, b), min(max(a, b), c))
-		below := partition(x, pivot)
+		below := Partition(x, pivot)
 		if k < below {
 			x = x[:below]
 			continue
 		}
 		// A quantised signal has many equal values, which the pivot alone would never divide.
-		upTo := below + partition(x[below:], math.Nextafter32(pivot, float32(math.Inf(1))))
+		upTo := below + Partition(x[below:], math.Nextafter32(pivot, float32(math.Inf(1))))
 		if k < upTo {
 			return pivot
 		}
@@ -38,8 +39,8 @@ func Quantile(x []float32, q float64) float32 {
 // Median is Quantile(x, 0.5).
 func Median(x []float32) float32 { return Quantile(x, 0.5) }
 
-// partition moves the values below a limit to the front, and counts them.
-func partition(x []float32, limit float32) (below int) {
+// Partition moves the values below a limit to the front, and counts them.
+func Partition[T cmp.Ordered](x []T, limit T) (below int) {
 	for i, v := range x {
 		x[i], x[below] = x[below], v
 		// In this form it is compiled without a branch, which could not be predicted.

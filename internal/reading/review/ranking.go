@@ -3,6 +3,8 @@ package review
 import (
 	"math"
 	"slices"
+
+	"github.com/keybeat/keybeat/internal/analysis/rank"
 )
 
 // A ranking orders beats by a distance, and equal ones by number. A cluster may
@@ -19,8 +21,8 @@ func (r ranking) add(beat int, distance float32) ranking {
 // at returns the beats at some ranks, which must have been settled.
 func (r ranking) at(ranks []int) []int {
 	beats := make([]int, len(ranks))
-	for i, rank := range ranks {
-		beats[i] = int(uint32(r[rank]))
+	for i, k := range ranks {
+		beats[i] = int(uint32(r[k]))
 	}
 	return beats
 }
@@ -34,17 +36,8 @@ func (r ranking) quickselect(start, end int, ranks []int) {
 	}
 	middle, last := (start+end)/2, end-1
 	r[middle], r[last] = r[last], r[middle]
-	pivot, split := r[last], start
-	for i := start; i < last; i++ {
-		entry := r[i]
-		r[i], r[split] = r[split], entry
-		step := 0
-		if entry < pivot { // compiled without a branch, which could not be predicted
-			step = 1
-		}
-		split += step
-	}
-	r[split], r[last] = pivot, r[split]
+	split := start + rank.Partition(r[start:last], r[last])
+	r[split], r[last] = r[last], r[split]
 	below, _ := slices.BinarySearch(ranks, split)
 	above, _ := slices.BinarySearch(ranks, split+1)
 	r.quickselect(start, split, ranks[:below])
