@@ -89,9 +89,12 @@ func (l *layout) readHeader(above []delimited.Row, separator byte, warnings *sou
 // isStatement reports whether a row is a line such as "Sampling rate 250 Hz" or
 // "Time unit: s", whose words could pass for the names of columns.
 func (l *layout) isStatement(row delimited.Row) bool {
+	if !l.spaced && filled(row.Cells) != 1 {
+		return false
+	}
 	line := strings.ToLower(lineOf(row))
 	rate := rateLine.FindStringIndex(line)
-	return (l.spaced || filled(row.Cells) == 1) && (rate != nil && rate[0] == 0 || timeUnitLine.MatchString(line))
+	return rate != nil && rate[0] == 0 || timeUnitLine.MatchString(line)
 }
 
 // lastValue returns the last column of numbers.

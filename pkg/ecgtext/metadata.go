@@ -111,10 +111,10 @@ func metadataLines(above []delimited.Row) []string {
 	var lines []string
 	for i, row := range above {
 		var cells []string
-		bare := i+1 < len(above) && !rateLine.Match(bytes.ToLower(row.Raw))
 		for at, cell := range row.Cells {
 			cells = append(cells, delimited.Text(cell))
-			if bare && kindOf(cellAt(above[i+1].Cells, at)) == numbers && rateColumn.MatchString(words(cells[at])) {
+			if i+1 < len(above) && kindOf(cellAt(above[i+1].Cells, at)) == numbers && rateColumn.MatchString(words(cells[at])) &&
+				!rateLine.Match(bytes.ToLower(row.Raw)) {
 				lines = append(lines, cells[at]+"\t"+delimited.Text(above[i+1].Cells[at]))
 			}
 		}
