@@ -89,6 +89,7 @@ func (l *layout) describe(legends []*legend, above []delimited.Row, warnings *so
 		} else if len(g.columns) > 0 && len(legends) <= 2 && len(g.names) == 0 {
 			g.names = g.columns
 		}
+		l.findEmptyChannels(g.names)
 		named := false
 		for _, names := range []struct {
 			list    []string
@@ -100,7 +101,7 @@ func (l *layout) describe(legends []*legend, above []delimited.Row, warnings *so
 				columns[i].describe(name)
 			}
 		}
-		if !named && (g.vouched || len(g.columns) > 0 && !matched) {
+		if !named && (g.vouched || len(g.columns) > 0 && !matched || l.unnamed() && count(g.names, sensorKind.MatchString) > 1) {
 			warnings.Addf("the names above the table do not match its columns in number, and are ignored")
 		}
 		g.giveUnits(fit)
@@ -111,6 +112,27 @@ func (l *layout) describe(legends []*legend, above []delimited.Row, warnings *so
 			l.meta.start.merge(g.start())
 		}
 	}
+}
+
+// findEmptyChannels tells channels without samples from a separator that ends each row.
+// Otherwise their names would pass to the channels before them.
+func (l *layout) findEmptyChannels(names []string) {
+	if len(names) == 0 || !l.unnamed() || !sensorKind.MatchString(names[0]) && !leadName.MatchString(names[0]) {
+		return
+	}
+	first := 0
+	for first < l.lastValue() && l.tellsTime(&l.columns[first]) && slices.IsSorted(l.numbers(&l.columns[first])) {
+		first++
+	}
+	if end := first + len(names); end <= len(l.columns) {
+		for i := l.lastValue() + 1; i < end; i++ {
+			l.columns[i].listed = true
+		}
+	}
+}
+
+func (l *layout) unnamed() bool {
+	return !slices.ContainsFunc(l.columns, func(c column) bool { return c.name != "" })
 }
 
 // A fitter returns the column that each of some values is meant for, or none.
@@ -146,7 +168,7 @@ func (l *layout) fit(values []string) ([]*column, []string) {
 	var all, signals []*column
 	for i := range l.columns {
 		c := &l.columns[i]
-		if c.kind == numbers || c.kind == stamps || c.kind == empty && (i < l.lastValue() || len(cellAt(l.head[0], i)) > 0 || port.MatchString(c.name)) {
+		if c.kind == numbers || c.kind == stamps || c.kind == empty && (c.listed || i < l.lastValue() || len(cellAt(l.head[0], i)) > 0 || port.MatchString(c.name)) {
 			if all = append(all, c); !l.tellsTime(c) {
 				signals = append(signals, c)
 			}

@@ -51,6 +51,7 @@ type column struct {
 	notation   delimited.Notation
 	name, unit string
 	port       string // what the header calls a column that a legend names
+	listed     bool   // it is empty, but a legend counts it as a channel
 }
 
 // A layout is the shape of a table, as its first rows show it.
