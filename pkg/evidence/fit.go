@@ -24,9 +24,10 @@ type Example struct {
 // An Atrial example with a nil r teaches what the intervals alone tell.
 func (k Kind) NewExample(r ecg.Reader, t ecg.Timeline, signs func(step int) []Sign) (*Example, error) {
 	e := &Example{Weight: 1, kind: k}
-	w := new(Watcher).start(k, r, t, func(b *sequence.Block, from, to int) {
+	w := new(Watcher).start(k, r, t, func(*job) {}, func(j *job) {
+		b := j.inputs
 		targets := make([]sequence.Target, b.Steps)
-		for i := from; i < to; i++ {
+		for i := j.from; i < j.to; i++ {
 			for _, sign := range signs(b.First + i) {
 				if class := slices.Index(kinds[k].signs, sign); class >= 0 {
 					targets[i] |= 1 << class

@@ -39,7 +39,7 @@ const (
 
 // Seconds describes the seconds of a raw signal.
 type Seconds struct {
-	// Activity has the steepest slope around each second so far, summed over the leads.
+	// Activity has the steepest slope around each second of the latest block, summed over the leads.
 	Activity []float32
 
 	block    sequence.Block
@@ -59,15 +59,14 @@ func (d *Seconds) Describe(s Signal) (b *sequence.Block, from, to int) {
 	if from >= to {
 		return b, 0, 0
 	}
-	activity := make([]float32, b.Steps)
+	d.Activity = zeros(d.Activity, b.Steps)
 	for lead, x := range s.Leads {
 		d.measure(x)
-		d.describeLead(lead, activity)
+		d.describeLead(lead)
 	}
 	for weights := range slices.Chunk(b.Weights, b.Leads) {
 		exact.Scale(weights, 1/max(exact.Energy(weights), 1)) // each is 0 or 1
 	}
-	d.Activity = append(d.Activity, activity[from:to]...)
 	b.Clamp()
 	return b, from, to
 }
@@ -104,7 +103,7 @@ func (d *Seconds) measure(x []float32) {
 	d.spectra.measure(d.planes[level])
 }
 
-func (d *Seconds) describeLead(lead int, activity []float32) {
+func (d *Seconds) describeLead(lead int) {
 	b := &d.block
 	var sizes [planes][]float32
 	for second := range b.Steps {
@@ -113,7 +112,7 @@ func (d *Seconds) describeLead(lead int, activity []float32) {
 		for p, cells := range d.cells {
 			size, highest := describePlane(row, p, cells[first:min(first+windowCells, len(cells))])
 			if sizes[p] = append(sizes[p], size); p == slope {
-				activity[second] += highest
+				d.Activity[second] += highest
 			}
 			if p > level {
 				row[speedAt+p-1] = logRatio(size, sizes[p-1][second], 0.02)

@@ -41,11 +41,22 @@ func (s Signal) points() int {
 	return len(s.Leads[0])
 }
 
+// Set makes s a copy of another block, in its own memory.
+func (s *Signal) Set(other Signal) {
+	s.Origin, s.From, s.To = other.Origin, other.From, other.To
+	if s.Leads == nil {
+		s.Leads = make([][]float32, len(other.Leads))
+	}
+	for l, x := range other.Leads {
+		s.Leads[l] = append(s.Leads[l][:0], x...)
+	}
+}
+
 // NoSignal stands for the whole of a recording that has no leads.
 var NoSignal = Signal{To: math.MaxInt}
 
 // A Describer returns the inputs of a block, and which of its steps lie in the core.
-// They are valid until the next call.
+// They are valid until the next call, and depend on no earlier one.
 type Describer interface {
 	Describe(Signal) (b *sequence.Block, from, to int)
 }
@@ -64,7 +75,6 @@ type Stream struct {
 	block    Signal
 	latest   [mostLeads]float32
 	started  [mostLeads]bool
-	ended    bool
 }
 
 // NewStream returns a stream that passes each block to visit.
@@ -97,12 +107,11 @@ func (s *Stream) Add(leads [][]float32, n int) {
 	s.rawFirst += int64(used)
 }
 
-// End passes on the last block. Only its first call does anything.
+// End passes on the last block.
 func (s *Stream) End() {
-	if s.ended || s.samples == 0 {
+	if s.samples == 0 {
 		return
 	}
-	s.ended = true
 	if left := int(float64(s.samples)/s.step) - s.points(); left > 0 {
 		for l, x := range s.raw {
 			s.raw[l] = append(x, slices.Repeat(x[len(x)-1:], max(s.needs(left)-len(x), 0))...)
