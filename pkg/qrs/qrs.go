@@ -36,7 +36,7 @@ func Survey(r ecg.Reader) (ecg.Timeline, error) {
 	if err := check(r.Recording(), 1); err != nil {
 		return ecg.Timeline{}, err
 	}
-	return survey.Run(r, func(*survey.Block) {})
+	return survey.Run(r)
 }
 
 func check(rec ecg.Recording, leastHz float64) error {

@@ -43,13 +43,19 @@ func NewScanner(r ecg.Reader, size, margin int) *Scanner {
 
 // Next moves to the next block. It returns io.EOF after the last one, when
 // Start is the length of the recording.
-func (s *Scanner) Next() error {
+func (s *Scanner) Next() error { return s.NextInto(s.Leads) }
+
+// NextInto is Next with other memory for Leads, of the same size. The block before stays as
+// it is, and may be read meanwhile.
+func (s *Scanner) NextInto(leads [][]float32) error {
+	done := 0
 	if s.Len > 0 {
-		for _, x := range s.Leads {
-			copy(x, x[s.size:])
-		}
-		s.Start, s.held, s.Len = s.Start+int64(s.Len), s.held-s.size, 0
+		done, s.Start, s.Len = s.size, s.Start+int64(s.Len), 0
 	}
+	for l, x := range s.Leads {
+		copy(leads[l], x[done:])
+	}
+	s.Leads, s.held = leads, s.held-done
 	for s.err == nil && s.held < s.size+2*s.margin {
 		for l, x := range s.Leads {
 			s.tail[l] = x[s.held:]

@@ -26,18 +26,23 @@ func (d *detector) scoreContexts(all []candidate) {
 			likely = append(likely, c)
 		}
 	}
-	in := make([]float32, 0, ContextInputs)
-	for i := range all {
-		c := &all[i]
-		in = append(in[:0], confidence(c.shape), min(c.shape, 12)/6, c.size, c.usualSize, c.clarity, c.sharpness)
-		in = append(in, 2*likeness[i][0]-1, 2*likeness[i][1]-1)
-		in = appendRhythm(in, c, likely)
-		in = appendSide(in, all, likeness, i, -1)
-		in = appendSide(in, all, likeness, i, 1)
-		in = append(in, 1)
-		c.score = d.model.Context.Forward(d.scratch.context, in)[0]
-		if d.observer != nil {
-			d.observer.Context(d.sample(float64(c.at)), in, c.score)
+	for first := 0; first < len(all); first += batch {
+		some, in := all[first:min(first+batch, len(all))], d.inputs[:0]
+		for k := range some {
+			i, c := first+k, &some[k]
+			in = append(in, confidence(c.shape), min(c.shape, 12)/6, c.size, c.usualSize, c.clarity, c.sharpness)
+			in = append(in, 2*likeness[i][0]-1, 2*likeness[i][1]-1)
+			in = appendRhythm(in, c, likely)
+			in = appendSide(in, all, likeness, i, -1)
+			in = appendSide(in, all, likeness, i, 1)
+			in = append(in, 1)
+		}
+		scores := d.nets.context.forward(in)
+		for k := range some {
+			c := &some[k]
+			if c.score = scores[k*Hidden]; d.observer != nil {
+				d.observer.Context(d.sample(float64(c.at)), in[k*ContextInputs:][:ContextInputs], c.score)
+			}
 		}
 	}
 }

@@ -57,8 +57,9 @@ func newLead() lead {
 
 func (l *lead) plane(p int) []float32 { return l.transform[p*points : (p+1)*points] }
 
-// load analyses lead number n of a block.
-func (d *detector) load(b *survey.Block, n int) {
+// load analyses lead number n of the block.
+func (d *detector) load(n int) {
+	b := &d.block
 	l, x := &d.leads[n], b.Leads[n]
 	clear(l.dead)
 	if len(b.Dead[n]) > 0 {

@@ -36,45 +36,55 @@ func (v level) height() float32 { return min(v.before, v.after) }
 type levels struct {
 	level [cells]level
 	// usual is the height of the complexes over this block and the one before.
-	usual   float32
-	earlier []float32
+	usual float32
+	// floors has that of each live cell, and rank each cell's number among those. heights has
+	// the peak of each two, or is nil. The next block reads it, so its memory is not reused.
+	floors, heights []float32
+	rank            [cells]int
 }
 
-// measure sets the lead's levels. Dead cells are passed over, so the signal on
-// one side of a gap sets the level on the other.
+// measure finds the lead's floors and heights. Dead cells are passed over, so the
+// signal on one side of a gap sets the level on the other.
 func (l *lead) measure() {
-	var rank [cells]int // of each cell among the live ones
-	peaks, floors := make([]float32, 0, cells), make([]float32, 0, cells)
+	peaks := make([]float32, 0, cells)
+	l.floors, l.heights = l.floors[:0], nil
 	for c := range cells {
 		dead := [cell]bool(l.dead[c*cell:])
-		l.level[c], rank[c] = level{before: tiny, after: tiny, floor: tiny, whole: dead == [cell]bool{}}, len(peaks)
+		l.level[c], l.rank[c] = level{before: tiny, after: tiny, floor: tiny, whole: dead == [cell]bool{}}, len(peaks)
 		if low, high, finite := vec.Range(l.plane(envelope)[c*cell : (c+1)*cell]); !finite {
 			l.discard(c)
 		} else if slices.Contains(dead[:], false) {
 			if !l.level[c].whole {
 				low = l.liveFloor(c, high)
 			}
-			peaks, floors = append(peaks, high), append(floors, low)
+			peaks, l.floors = append(peaks, high), append(l.floors, low)
 		}
 	}
 	if len(peaks) == 0 {
 		return
 	}
 	// Two cells hold a beat at any rate from 30 a minute.
-	pairs := make([]float32, max(1, len(peaks)-1))
-	for i := range pairs {
-		pairs[i] = max(peaks[i], peaks[min(i+1, len(peaks)-1)])
+	l.heights = peaks[:max(1, len(peaks)-1)]
+	for i := range l.heights {
+		l.heights[i] = max(peaks[i], peaks[min(i+1, len(peaks)-1)])
 	}
-	l.usual = max(numeric.Median(slices.Concat(l.earlier, pairs)), tiny)
-	l.earlier = pairs
+}
 
-	width := min(levelCells, len(pairs))
-	medians := make([]float32, len(pairs)-width+1)
-	for i := range medians {
-		var window [levelCells]float32
-		medians[i] = numeric.Median(append(window[:0], pairs[i:i+width]...))
+// setLevels completes what measure began, given the heights of the latest block that had any.
+func (l *lead) setLevels(earlier []float32) {
+	if l.usual = tiny; l.heights == nil {
+		return
 	}
-	for c, r := range rank {
+	l.usual = max(numeric.Median(slices.Concat(earlier, l.heights)), tiny)
+
+	width, floors := min(levelCells, len(l.heights)), l.floors
+	medians := make([]float32, len(l.heights)-width+1)
+	if width == levelCells {
+		vec.Median(medians, l.heights, width)
+	} else {
+		medians[0] = numeric.Median(slices.Clone(l.heights))
+	}
+	for c, r := range l.rank {
 		v := &l.level[c]
 		least := max(leastLevel*l.usual, roundingShare*vec.Abs(l.signal[c*cell+padding]), tiny)
 		v.before, v.after = max(clamped(medians, r-width+1), least), max(clamped(medians, r-1), least)

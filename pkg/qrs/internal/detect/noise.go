@@ -7,7 +7,6 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
-	"github.com/keybeat/keybeat/pkg/qrs/internal/survey"
 )
 
 const (
@@ -39,9 +38,9 @@ type stretch struct {
 
 // learnNorms measures the leads at a few of a block's sure beats. A block with
 // hardly any may hold only artefacts, and keeps the norms of the one before.
-func (d *detector) learnNorms(b *survey.Block, all []candidate) {
+func (d *detector) learnNorms(all []candidate) {
 	beats := slices.DeleteFunc(slices.Clone(all), candidate.doubted)
-	short := d.norms == nil && float64(len(beats)*slowestSeconds)*d.hz >= float64(b.Core.End-b.Core.Start)
+	short := d.norms == nil && float64(len(beats)*slowestSeconds)*d.hz >= float64(d.block.Core.End-d.block.Core.Start)
 	if len(beats) < few && !short {
 		return
 	}
@@ -52,7 +51,7 @@ func (d *detector) learnNorms(b *survey.Block, all []candidate) {
 		var heights, hums []float32
 		for i := 0; i < len(beats); i += len(beats)/(2*few) + 1 {
 			if at := beats[i].at; !d.leads[n].dead[at] {
-				heights, hums = append(heights, d.leads[n].plane(envelope)[at]), append(hums, d.hum(b, n, at+window/2))
+				heights, hums = append(heights, d.leads[n].plane(envelope)[at]), append(hums, d.hum(n, at+window/2))
 			}
 		}
 		if len(heights) > 0 {
@@ -62,9 +61,9 @@ func (d *detector) learnNorms(b *survey.Block, all []candidate) {
 }
 
 // hum returns the mean size of what is fast in a window of a raw lead.
-func (d *detector) hum(b *survey.Block, n, at int) float32 {
+func (d *detector) hum(n, at int) float32 {
 	lag := max(1, int(math.Round(humLagSeconds*d.hz)))
-	x := b.Leads[n][d.sample(float64(at))-b.Origin : d.sample(float64(at+window))-b.Origin]
+	x := d.block.Leads[n][d.sample(float64(at))-d.block.Origin : d.sample(float64(at+window))-d.block.Origin]
 	var sum float32
 	for i := lag; i < len(x); i++ {
 		if step := vec.Abs(x[i] - x[i-lag]); vec.Finite(step) {
@@ -75,8 +74,8 @@ func (d *detector) hum(b *survey.Block, n, at int) float32 {
 }
 
 // markSilences marks as noisy or quiet the parts of a block's core that are far from any beat.
-func (d *detector) markSilences(b *survey.Block, beats []candidate) {
-	first, last := d.point(b.Core.Start), d.point(b.Core.End)
+func (d *detector) markSilences(beats []candidate) {
+	first, last := d.point(d.block.Core.Start), d.point(d.block.Core.End)
 	from := -far
 	for i := 0; i <= len(beats); i++ {
 		to := points + far
@@ -86,7 +85,7 @@ func (d *detector) markSilences(b *survey.Block, beats []candidate) {
 		if to-from >= silenceSeconds*workHz {
 			end := min(last, to-waveBeforeSeconds*workHz-window/2)
 			for at := max(first, from+waveAfterSeconds*workHz); at < end; at += window {
-				d.note(stretch{ecg.Span{Start: d.sample(float64(at)), End: d.sample(float64(min(at+window, last)))}, d.noisy(b, at)})
+				d.note(stretch{ecg.Span{Start: d.sample(float64(at)), End: d.sample(float64(min(at+window, last)))}, d.noisy(at)})
 			}
 		}
 		from = to
@@ -103,7 +102,7 @@ func (d *detector) note(l stretch) {
 }
 
 // noisy reports whether no lead would show a beat in the window from a point.
-func (d *detector) noisy(b *survey.Block, at int) bool {
+func (d *detector) noisy(at int) bool {
 	for n, usual := range d.norms {
 		l := &d.leads[n]
 		var heights [window]float32
@@ -111,7 +110,7 @@ func (d *detector) noisy(b *survey.Block, at int) bool {
 		if l.dead[at+window/2] || numeric.Median(heights[:]) >= noisyShare*usual.height {
 			continue
 		}
-		if d.hum(b, n, at) < max(humGrowth*usual.hum, humShare*usual.height) {
+		if d.hum(n, at) < max(humGrowth*usual.hum, humShare*usual.height) {
 			return false
 		}
 	}

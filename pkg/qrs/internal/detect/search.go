@@ -6,7 +6,6 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
-	"github.com/keybeat/keybeat/pkg/qrs/internal/survey"
 )
 
 const (
@@ -28,16 +27,16 @@ const (
 // Search is Run for a signal that is known to be readable. It lists no noise, and
 // adds the most likely of the beats that the nets reject.
 func Search(r ecg.Reader, model Model) (ecg.Timeline, error) {
-	d := newDetector(r.Recording(), model, nil)
-	t, err := survey.Run(r, func(b *survey.Block) {
-		candidates := slices.Clone(d.score(b)) // addFaint reuses their memory
+	found := new(findings)
+	t, err := scan(r, model, nil, found, func(d *detector) {
+		candidates := slices.Clone(d.scored) // addFaint reuses their memory
 		beats := slices.DeleteFunc(slices.Clone(candidates), candidate.rejected)
-		d.keep(b.Core, searchBack(d.addFaint(beats), candidates))
+		d.keep(searchBack(d.addFaint(beats), candidates))
 	})
 	if err != nil {
 		return ecg.Timeline{}, err
 	}
-	t.Beats = d.beats
+	t.Beats = found.beats
 	dropBeatsInGaps(&t)
 	return t, nil
 }
@@ -79,9 +78,12 @@ func (d *detector) addFaint(beats []candidate) []candidate {
 		if _, high, _ := vec.Range(d.joint[c.at-reach : c.at+reach]); 2*d.joint[c.at] < high || min(c.at-from, to-c.at) < refractory {
 			continue
 		}
-		if c.trust = make([]float32, len(d.leads)); !d.scoreShape(&c) {
+		c.trust = make([]float32, len(d.leads))
+		scored := d.scoreBatch([]candidate{c})
+		if len(scored) == 0 {
 			continue
 		}
+		c = scored[0]
 		if d.summarise(&c); c.clarity < featureless {
 			continue
 		}

@@ -62,52 +62,76 @@ func (l *lead) sharpness(at int) float32 {
 func (d *detector) scoreShapes(all []candidate) []candidate {
 	kept, leads := all[:0], len(d.leads)
 	d.trust = slices.Grow(d.trust[:0], leads*len(all))[:leads*len(all)]
-	for i, c := range all {
-		c.trust = d.trust[i*leads : (i+1)*leads]
-		if !d.scoreShape(&c) || c.shape < leastShapeScore {
-			continue
-		}
-		if d.summarise(&c); c.clarity < featureless {
-			continue
-		}
-		if n := len(kept); n == 0 || c.at-kept[n-1].at >= refractory {
-			kept = append(kept, c)
-		} else if c.shape > kept[n-1].shape {
-			kept[n-1] = c
+	for i := range all {
+		all[i].trust = d.trust[i*leads : (i+1)*leads]
+	}
+	for some := range slices.Chunk(all, batch) {
+		for _, c := range d.scoreBatch(some) {
+			if c.shape < leastShapeScore {
+				continue
+			}
+			if d.summarise(&c); c.clarity < featureless {
+				continue
+			}
+			if n := len(kept); n == 0 || c.at-kept[n-1].at >= refractory {
+				kept = append(kept, c)
+			} else if c.shape > kept[n-1].shape {
+				kept[n-1] = c
+			}
 		}
 	}
 	return kept
 }
 
-// scoreShape sets a candidate's shape and trust. It fails if every lead is dead.
-func (d *detector) scoreShape(c *candidate) bool {
-	live, sum := 0, float32(0)
-	for n := range d.leads {
-		if c.trust[n] = 0; d.leads[n].dead[c.at] {
-			continue
+// scoreBatch sets the shape and the trust of up to batch candidates. It returns, in the
+// same memory, those at which a lead is live.
+func (d *detector) scoreBatch(all []candidate) []candidate {
+	// The rows of candidate i, one for each live lead, are those from first[i] up to first[i+1].
+	var first [batch + 1]int
+	live, rows := all[:0], 0
+	for _, c := range all {
+		for n := range d.leads {
+			if l := &d.leads[n]; !l.dead[c.at] {
+				l.describe((*[ShapeInputs]float32)(d.inputs[rows*ShapeInputs:]), c.at)
+				rows++
+			}
 		}
-		in := (*[ShapeInputs]float32)(d.inputs[live*ShapeInputs:])
-		d.leads[n].describe(in, c.at)
-		description := d.model.Lead.Forward(d.scratch.lead, in[:])
-		copy(d.descriptions[live*Hidden:], description)
-		c.trust[n] = Trust(description)
-		d.weights[live] = c.trust[n]
-		live, sum = live+1, sum+c.trust[n]
+		if rows > first[len(live)] {
+			live = append(live, c)
+			first[len(live)] = rows
+		}
 	}
-	if live == 0 {
-		return false
+	descriptions := d.nets.lead.forward(d.inputs[:rows*ShapeInputs])
+	for i, c := range live {
+		d.weigh(d.means[i*Hidden:][:Hidden], c, descriptions[first[i]*Hidden:])
+	}
+	scores := d.nets.shape.forward(d.means[:len(live)*Hidden])
+	for i := range live {
+		c := &live[i]
+		if c.shape = scores[i*Hidden]; d.observer != nil {
+			d.observer.Shape(d.sample(float64(c.at)), d.inputs[first[i]*ShapeInputs:first[i+1]*ShapeInputs], c.shape)
+		}
+	}
+	return live
+}
+
+// weigh sets a candidate's trust from the descriptions of its live leads, and their mean by that trust.
+func (d *detector) weigh(mean []float32, c candidate, descriptions []float32) {
+	weights, sum := d.weights[:0], float32(0)
+	for n := range d.leads {
+		if c.trust[n] = 0; !d.leads[n].dead[c.at] {
+			c.trust[n] = Trust(descriptions[len(weights)*Hidden:])
+			weights, sum = append(weights, c.trust[n]), sum+c.trust[n]
+		}
 	}
 	for n := range c.trust {
 		c.trust[n] /= sum
-		d.weights[n] /= sum
 	}
-	var mean [Hidden]float32
-	vec.Combine(mean[:], d.descriptions, d.weights[:live], Hidden)
-	c.shape = d.model.Shape.Forward(d.scratch.shape, mean[:])[0]
-	if d.observer != nil {
-		d.observer.Shape(d.sample(float64(c.at)), d.inputs[:live*ShapeInputs], c.shape)
+	for n := range weights {
+		weights[n] /= sum
 	}
-	return true
+	vec.Combine(mean, descriptions, weights, Hidden)
+	d.weights = weights
 }
 
 // summarise sets a candidate's measurements.

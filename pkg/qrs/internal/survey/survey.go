@@ -39,36 +39,68 @@ type Block struct {
 	Dead [][]ecg.Gap
 }
 
-// Run reads r to its end and visits each block, whose memory it then reuses. It
-// returns the length and the gaps in which all leads are dead.
-func Run(r ecg.Reader, visit func(*Block)) (ecg.Timeline, error) {
+// A Walk steps through the blocks of a recording, and gathers the gaps in which all leads are dead.
+type Walk struct {
+	hz     float64
+	margin int
+	blocks *block.Scanner
+	found  gapList
+}
+
+// NewWalk returns a Walk through r.
+func NewWalk(r ecg.Reader) *Walk {
 	hz := r.Recording().Hz
-	margin := int(math.Ceil(MarginSeconds * hz))
-	blocks := block.NewScanner(r, int(math.Ceil(BlockSeconds*hz)), margin)
-	b := Block{Leads: blocks.Leads, Dead: make([][]ecg.Gap, len(blocks.Leads))}
-	found := gapList{brief: int64(math.Ceil(BriefSeconds * hz))}
-	for {
-		if err := blocks.Next(); errors.Is(err, io.EOF) {
-			found.dropBrief()
-			return ecg.Timeline{Hz: hz, Samples: blocks.Start, Gaps: found.gaps}, nil
-		} else if err != nil {
-			return ecg.Timeline{}, err
+	w := &Walk{hz: hz, margin: int(math.Ceil(MarginSeconds * hz)), found: gapList{brief: int64(math.Ceil(BriefSeconds * hz))}}
+	w.blocks = block.NewScanner(r, int(math.Ceil(BlockSeconds*hz)), w.margin)
+	return w
+}
+
+// Next makes b, which is zero or an earlier block, the next block. It leaves the others as
+// they are. It returns io.EOF after the last.
+func (w *Walk) Next(b *Block) error {
+	if leads := w.blocks.Leads; b.Leads == nil {
+		b.Leads, b.Dead = leads, make([][]ecg.Gap, len(leads))
+		if w.blocks.Len > 0 { // another block has that memory
+			b.Leads = ecg.NewBuffer(len(leads), len(leads[0]))
 		}
-		b.Origin, b.Core = blocks.Start-int64(margin), ecg.Span{Start: blocks.Start, End: blocks.Start + int64(blocks.Len)}
-		for l, x := range b.Leads {
-			b.Dead[l] = deadSpans(b.Dead[l][:0], x, hz)
+	}
+	if err := w.blocks.NextInto(b.Leads); err != nil {
+		return err
+	}
+	start := w.blocks.Start
+	b.Origin, b.Core = start-int64(w.margin), ecg.Span{Start: start, End: start + int64(w.blocks.Len)}
+	for l, x := range b.Leads {
+		b.Dead[l] = deadSpans(b.Dead[l][:0], x, w.hz)
+	}
+	common := b.Dead[0]
+	for _, dead := range b.Dead[1:] {
+		common = intersect(common, dead)
+	}
+	for _, g := range common {
+		g.Start, g.End = max(g.Start+b.Origin, b.Core.Start), min(g.End+b.Origin, b.Core.End)
+		if g.Start < g.End {
+			w.found.add(g, g.Start == b.Core.Start)
 		}
-		common := b.Dead[0]
-		for _, dead := range b.Dead[1:] {
-			common = intersect(common, dead)
+	}
+	return nil
+}
+
+// End takes the error with which Next has failed. After io.EOF it returns the length and the gaps.
+func (w *Walk) End(err error) (ecg.Timeline, error) {
+	if !errors.Is(err, io.EOF) {
+		return ecg.Timeline{}, err
+	}
+	w.found.dropBrief()
+	return ecg.Timeline{Hz: w.hz, Samples: w.blocks.Start, Gaps: w.found.gaps}, nil
+}
+
+// Run walks through r to its end.
+func Run(r ecg.Reader) (ecg.Timeline, error) {
+	var b Block
+	for w := NewWalk(r); ; {
+		if err := w.Next(&b); err != nil {
+			return w.End(err)
 		}
-		for _, g := range common {
-			g.Start, g.End = max(g.Start+b.Origin, b.Core.Start), min(g.End+b.Origin, b.Core.End)
-			if g.Start < g.End {
-				found.add(g, g.Start == b.Core.Start)
-			}
-		}
-		visit(&b)
 	}
 }
 
