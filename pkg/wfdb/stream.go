@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"path"
 
 	"github.com/keybeat/keybeat/pkg/internal/source"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // A stream is one pass over a signal file, for those of its signals that have
@@ -33,6 +33,8 @@ type tap struct {
 	column int // of its first sample in a frame
 	lead   int
 	sum    int32
+	// gathered holds its samples side by side, if a frame has several.
+	gathered []int32
 }
 
 // blockFrames returns how many frames of this width to handle at a time. It is
@@ -151,21 +153,13 @@ func (t *tap) accumulate(frames []int32, width int) {
 
 // convert fills dst with the signal's physical values.
 func (t *tap) convert(dst []float32, frames []int32, width int, invalid int64) {
-	for phase := range t.perFrame {
-		t.sum += scaleColumn(dst[phase:], t.perFrame, frames[t.column+phase:], width, t.baseline, t.scale, invalid)
-	}
-}
-
-// scaleColumn is the inner loop of reading. It returns the sum of the samples.
-func scaleColumn(dst []float32, step int, src []int32, stride int, baseline, scale float64, invalid int64) (sum int32) {
-	nan := float32(math.NaN())
-	for i, j := uint(0), uint(0); i < uint(len(dst)) && j < uint(len(src)); i, j = i+uint(step), j+uint(stride) {
-		v := src[j]
-		sum += v
-		dst[i] = float32((float64(v) - baseline) * scale)
-		if int64(v) == invalid {
-			dst[i] = nan
+	counts := frames[t.column:]
+	if t.perFrame > 1 {
+		t.gathered = t.gathered[:0]
+		for frame := range len(dst) / t.perFrame {
+			t.gathered = append(t.gathered, counts[frame*width:][:t.perFrame]...)
 		}
+		counts, width = t.gathered, 1
 	}
-	return sum
+	t.sum += vec.Calibrate(dst, counts, width, t.baseline, t.scale, invalid)
 }

@@ -6,6 +6,8 @@ var useAVX2, useAVX512 = false, false
 
 const noAssembly = "vec: this build has no assembly"
 
+func calibrateAVX2(_ []float32, _ []int32, _ int, _, _ float64, _ int32) int32 { panic(noAssembly) }
+
 func combineAVX2(_, _, _ []float32, _ int)               { panic(noAssembly) }
 func resampleAVX2(_, _, _ []float32, _ int, _, _ uint64) { panic(noAssembly) }
 func rangeAVX2([]float32) (_, _, _ float32)              { panic(noAssembly) }
@@ -14,6 +16,7 @@ func squashAVX2([]float32, float32)                      { panic(noAssembly) }
 func rectifyAVX2([]float32)                              { panic(noAssembly) }
 func detrendAVX2(_, _, _ []float32, _ int)               { panic(noAssembly) }
 func medianAVX2(_, _, _ []float32, _ *[4][32]float32)    { panic(noAssembly) }
+func orderAVX2(_, _ []float32)                           { panic(noAssembly) }
 func productAVX2(_, _, _ []float32, _, _, _, _ int)      { panic(noAssembly) }
 func productAVX512(_, _, _ []float32, _, _, _, _ int)    { panic(noAssembly) }
 func accumulateAVX2(_, _ []float32, _ float32)           { panic(noAssembly) }

@@ -79,14 +79,12 @@ func Resample(dst, x, table []float32, at, step uint64) {
 // Range returns the least and the greatest value of x. They mean nothing unless
 // finite is true, which says that every value is.
 func Range(x []float32) (low, high float32, finite bool) {
-	low, high, finite = x[0], x[0], true
-	n := vectorPart(len(x), 2*lanes)
-	if n > 0 {
-		var poison float32
-		low, high, poison = rangeAVX2(x[:n])
-		finite = Finite(poison)
+	if vectorPart(len(x), 2*lanes) > 0 {
+		low, high, poison := rangeAVX2(x)
+		return low, high, Finite(poison)
 	}
-	for _, v := range x[n:] {
+	low, high, finite = x[0], x[0], true
+	for _, v := range x {
 		low, high, finite = min(low, v), max(high, v), finite && Finite(v)
 	}
 	return low, high, finite

@@ -29,6 +29,12 @@ func detrendAVX2(dst []float32, x []float32, knots []float32, spacing int)
 func medianAVX2(dst []float32, leaving []float32, entering []float32, ranks *[4][32]float32)
 
 //go:noescape
+func orderAVX2(low []float32, high []float32)
+
+//go:noescape
+func calibrateAVX2(dst []float32, counts []int32, stride int, baseline float64, scale float64, invalid int32) (sum int32)
+
+//go:noescape
 func productAVX2(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
 
 //go:noescape

@@ -153,51 +153,61 @@ tap3:
 // func rangeAVX2(x []float32) (low float32, high float32, poison float32)
 // Requires: AVX, SSE
 TEXT ·rangeAVX2(SB), NOSPLIT, $0-36
-	MOVQ    x_base+0(FP), AX
-	VMOVUPS (AX), Y0
-	VMOVUPS (AX), Y1
-	VXORPS  Y2, Y2, Y2
+	MOVQ x_base+0(FP), AX
+
+	// The last 16 values come first, so the loop may leave out a group that is not whole.
 	MOVQ    x_len+8(FP), CX
+	SUBQ    $0x10, CX
+	VMOVUPS (AX)(CX*4), Y0
+	VMOVUPS 32(AX)(CX*4), Y1
+	VMINPS  Y0, Y1, Y2
+	VMAXPS  Y0, Y1, Y3
+	VSUBPS  Y0, Y0, Y0
+	VSUBPS  Y1, Y1, Y1
+	VADDPS  Y0, Y1, Y0
+	JZ      fold
 	XORQ    DX, DX
 
 group:
-	VMOVUPS (AX)(DX*4), Y3
+	VMOVUPS (AX)(DX*4), Y1
 	VMOVUPS 32(AX)(DX*4), Y4
-	VMINPS  Y3, Y4, Y5
-	VMINPS  Y5, Y0, Y0
-	VMAXPS  Y3, Y4, Y5
-	VMAXPS  Y5, Y1, Y1
+	VMINPS  Y1, Y4, Y5
+	VMINPS  Y5, Y2, Y2
+	VMAXPS  Y1, Y4, Y5
+	VMAXPS  Y5, Y3, Y3
 
 	// v-v is 0 for a finite v, and otherwise NaN.
-	VSUBPS       Y3, Y3, Y3
-	VSUBPS       Y4, Y4, Y4
-	VADDPS       Y3, Y4, Y3
-	VADDPS       Y3, Y2, Y2
-	ADDQ         $0x10, DX
-	CMPQ         DX, CX
-	JL           group
-	VEXTRACTF128 $0x01, Y0, X3
-	VMINPS       X3, X0, X0
-	VMOVHLPS     X0, X0, X3
-	VMINPS       X3, X0, X0
-	VMOVSHDUP    X0, X3
-	VMINPS       X3, X0, X0
-	VEXTRACTF128 $0x01, Y1, X3
-	VMAXPS       X3, X1, X1
-	VMOVHLPS     X1, X1, X3
-	VMAXPS       X3, X1, X1
-	VMOVSHDUP    X1, X3
-	VMAXPS       X3, X1, X1
-	VEXTRACTF128 $0x01, Y2, X3
-	VADDPS       X3, X2, X2
-	VMOVHLPS     X2, X2, X3
-	VADDPS       X3, X2, X2
-	VMOVSHDUP    X2, X3
-	VADDPS       X3, X2, X2
+	VSUBPS Y1, Y1, Y1
+	VSUBPS Y4, Y4, Y4
+	VADDPS Y1, Y4, Y1
+	VADDPS Y1, Y0, Y0
+	ADDQ   $0x10, DX
+	CMPQ   DX, CX
+	JL     group
+
+fold:
+	VEXTRACTF128 $0x01, Y2, X1
+	VMINPS       X1, X2, X2
+	VMOVHLPS     X2, X2, X1
+	VMINPS       X1, X2, X2
+	VMOVSHDUP    X2, X1
+	VMINPS       X1, X2, X2
+	VEXTRACTF128 $0x01, Y3, X1
+	VMAXPS       X1, X3, X3
+	VMOVHLPS     X3, X3, X1
+	VMAXPS       X1, X3, X3
+	VMOVSHDUP    X3, X1
+	VMAXPS       X1, X3, X3
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X0
+	VMOVHLPS     X0, X0, X1
+	VADDPS       X1, X0, X0
+	VMOVSHDUP    X0, X1
+	VADDPS       X1, X0, X0
 	VZEROUPPER
-	MOVSS        X0, low+24(FP)
-	MOVSS        X1, high+28(FP)
-	MOVSS        X2, poison+32(FP)
+	MOVSS        X2, low+24(FP)
+	MOVSS        X3, high+28(FP)
+	MOVSS        X0, poison+32(FP)
 	RET
 
 // func modulusAVX2(dst []float32, a []float32, b []float32)
@@ -500,6 +510,76 @@ GLOBL lastLane<>(SB), RODATA|NOPTR, $32
 
 DATA infinity<>+0(SB)/4, $0x7f800000
 GLOBL infinity<>(SB), RODATA|NOPTR, $4
+
+// func orderAVX2(low []float32, high []float32)
+// Requires: AVX
+TEXT ·orderAVX2(SB), NOSPLIT, $0-48
+	MOVQ low_base+0(FP), AX
+	MOVQ high_base+24(FP), CX
+	MOVQ low_len+8(FP), DX
+	XORQ BX, BX
+
+group:
+	VMOVUPS (AX)(BX*4), Y0
+	VMOVUPS (CX)(BX*4), Y1
+	VMINPS  Y0, Y1, Y2
+	VMOVUPS Y2, (AX)(BX*4)
+	VMAXPS  Y0, Y1, Y0
+	VMOVUPS Y0, (CX)(BX*4)
+	ADDQ    $0x08, BX
+	CMPQ    BX, DX
+	JL      group
+	VZEROUPPER
+	RET
+
+// func calibrateAVX2(dst []float32, counts []int32, stride int, baseline float64, scale float64, invalid int32) (sum int32)
+// Requires: AVX, AVX2, SSE2
+TEXT ·calibrateAVX2(SB), NOSPLIT, $0-84
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         counts_base+24(FP), CX
+	MOVQ         stride+48(FP), DX
+	VXORPS       Y3, Y3, Y3
+	MOVSD        baseline+56(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        scale+64(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVL         invalid+72(FP), BX
+	VMOVD        BX, X2
+	VPBROADCASTD X2, X2
+	VBROADCASTSS missingBits<>+0(SB), Y4
+	MOVQ         dst_len+8(FP), BX
+	XORQ         SI, SI
+
+group:
+	LEAQ         (CX)(DX*8), DI
+	VMOVD        (CX), X5
+	VBROADCASTSS (CX)(DX*4), X6
+	VPBLENDD     $0x02, X6, X5, X5
+	VBROADCASTSS (DI), X6
+	VPBLENDD     $0x04, X6, X5, X5
+	VBROADCASTSS (DI)(DX*4), X6
+	VPBLENDD     $0x08, X6, X5, X5
+	LEAQ         (DI)(DX*8), CX
+	VPADDD       X5, X3, X3
+	VCVTDQ2PD    X5, Y6
+	VSUBPD       Y0, Y6, Y6
+	VMULPD       Y1, Y6, Y6
+	VCVTPD2PSY   Y6, X6
+	VPCMPEQD     X2, X5, X5
+	VBLENDVPS    X5, X4, X6, X6
+	VMOVUPS      X6, (AX)(SI*4)
+	ADDQ         $0x04, SI
+	CMPQ         SI, BX
+	JL           group
+	VPHADDD      X3, X3, X3
+	VPHADDD      X3, X3, X3
+	VMOVD        X3, AX
+	MOVL         AX, sum+80(FP)
+	VZEROUPPER
+	RET
+
+DATA missingBits<>+0(SB)/4, $0x7fc00000
+GLOBL missingBits<>(SB), RODATA|NOPTR, $4
 
 // func productAVX2(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
 // Requires: AVX

@@ -20,6 +20,8 @@ func main() {
 	rectify()
 	detrend()
 	median()
+	order()
+	calibrate()
 	product("AVX2", YMM, 32)
 	product("AVX512", ZMM, 64)
 	accumulate()
@@ -158,14 +160,20 @@ func resample() {
 func valueRange() {
 	function("range", "func(x []float32) (low, high, poison float32)")
 	x := base("x")
-	low, high, poison := load(Mem{Base: x}), load(Mem{Base: x}), zero()
-	loop("group", length("x"), 16, func(i Register) {
+	Comment("The last 16 values come first, so the loop may leave out a group that is not whole.")
+	last := length("x")
+	SUBQ(U8(16), last)
+	y, z := load(at(x, last)), load(at(x, last).Offset(32))
+	low, high, poison := apply(VMINPS, y, z), apply(VMAXPS, y, z), apply(VADDPS, apply(VSUBPS, y, y), apply(VSUBPS, z, z))
+	JZ(LabelRef("fold"))
+	loop("group", last, 16, func(i Register) {
 		a, b := load(at(x, i)), load(at(x, i).Offset(32))
 		VMINPS(apply(VMINPS, a, b), low, low)
 		VMAXPS(apply(VMAXPS, a, b), high, high)
 		Comment("v-v is 0 for a finite v, and otherwise NaN.")
 		VADDPS(apply(VADDPS, apply(VSUBPS, a, a), apply(VSUBPS, b, b)), poison, poison)
 	})
+	Label("fold")
 	results := []Register{reduce(VMINPS, low), reduce(VMAXPS, high), reduce(VADDPS, poison)}
 	VZEROUPPER()
 	for i, r := range results {
