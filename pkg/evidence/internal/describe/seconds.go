@@ -1,6 +1,7 @@
 package describe
 
 import (
+	"math"
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
@@ -45,11 +46,13 @@ type Seconds struct {
 	block    sequence.Block
 	baseline []float32
 	planes   [planes][]float32
-	cells    [planes][]cell
+	cells    []cell
 	spectra  spectra
+	// peaks has a row for each cell of a window, and a column for each second.
+	peaks []float32
+	// sizes has the root mean square of each plane around each second.
+	sizes [planes][]float32
 }
-
-type cell struct{ peak, squares, cubes float32 }
 
 // Describe implements Describer.
 func (d *Seconds) Describe(s Signal) (b *sequence.Block, from, to int) {
@@ -71,58 +74,74 @@ func (d *Seconds) Describe(s Signal) (b *sequence.Block, from, to int) {
 	return b, from, to
 }
 
-// measure fills the planes, their cells and the spectra.
+// measure fills the planes and the spectra.
 func (d *Seconds) measure(x []float32) {
+	d.baseline = movingMean(d.baseline, x)
+	d.planes[level] = append(d.planes[level][:0], x...)
+	vec.Accumulate(d.planes[level], -1, d.baseline)
+	d.planes[slope] = difference(d.planes[slope], d.planes[level], 1)
+	d.planes[bend] = difference(d.planes[bend], d.planes[slope], 1)
+	d.spectra.measure(d.planes[level])
+}
+
+// movingMean returns that of half a second, in the memory of dst. Beyond its ends, x stays as it is there.
+func movingMean(dst, x []float32) []float32 {
 	const reach = hz / 4
-	d.baseline, d.planes[level] = zeros(d.baseline, len(x)), zeros(d.planes[level], len(x))
+	const share = 1.0 / (2*reach + 1)
+	dst = slices.Grow(dst[:0], len(x))[:len(x)]
 	sum := float64(float64(x[0]) * (reach + 1))
 	for i := range reach {
 		sum += float64(x[min(i, len(x)-1)])
 	}
-	for i, v := range x {
-		sum += float64(x[min(i+reach, len(x)-1)]) - float64(x[max(i-reach-1, 0)])
-		d.baseline[i] = float32(sum * (1.0 / (2*reach + 1)))
-		d.planes[level][i] = v - d.baseline[i]
-	}
-	d.planes[slope] = difference(d.planes[slope], d.planes[level], 1)
-	d.planes[bend] = difference(d.planes[bend], d.planes[slope], 1)
-	for p, plane := range d.planes {
-		d.cells[p] = zeros(d.cells[p], len(x)/cellPoints)
-		for k := range d.cells[p] {
-			var c cell
-			for _, v := range (*[cellPoints]float32)(plane[k*cellPoints:]) {
-				square := float32(v * v)
-				if c.squares, c.cubes = c.squares+square, c.cubes+float32(square*v); square > c.peak {
-					c.peak = square
-				}
-			}
-			c.peak = vec.Sqrt(c.peak)
-			d.cells[p][k] = c
+	nearEnd := func(from, to int) {
+		for i := from; i < to; i++ {
+			sum += float64(x[min(i+reach, len(x)-1)]) - float64(x[max(i-reach-1, 0)])
+			dst[i] = float32(sum * share)
 		}
 	}
-	d.spectra.measure(d.planes[level])
+	first := min(reach+1, len(x))
+	nearEnd(0, first)
+	inner := part(dst, first, len(x)-reach)
+	sum = slide(inner, x, part(x, 2*reach+1, len(x)), sum, share)
+	nearEnd(first+len(inner), len(x))
+	return dst
+}
+
+// slide adds to a sum what enters and takes what leaves, sets dst to a share of it at each step, and returns it.
+func slide(dst, leaving, entering []float32, sum, share float64) float64 {
+	leaving, entering = leaving[:len(dst)], entering[:len(dst)]
+	for i := range dst {
+		sum += float64(entering[i]) - float64(leaving[i])
+		dst[i] = float32(sum * share)
+	}
+	return sum
+}
+
+// row returns the columns of a second in a lead.
+func (d *Seconds) row(second, lead int) *[SecondDim]float32 {
+	return (*[SecondDim]float32)(d.block.Waves[(second*d.block.Leads+lead)*SecondDim:])
+}
+
+// firstCell returns the first of those that describe a second.
+func (d *Seconds) firstCell(second int) int {
+	return max(0, min(second*hz/cellPoints-windowCells/4, len(d.cells)-windowCells))
 }
 
 func (d *Seconds) describeLead(lead int) {
-	b := &d.block
-	var sizes [planes][]float32
+	b, sizes := &d.block, &d.sizes
+	for p := range planes {
+		d.describePlane(lead, p)
+	}
 	for second := range b.Steps {
-		row := b.Waves[(second*b.Leads+lead)*SecondDim:][:SecondDim]
-		first := max(0, min(second*hz/cellPoints-windowCells/4, len(d.cells[level])-windowCells))
-		for p, cells := range d.cells {
-			size, highest := describePlane(row, p, cells[first:min(first+windowCells, len(cells))])
-			if sizes[p] = append(sizes[p], size); p == slope {
-				d.Activity[second] += highest
-			}
-			if p > level {
-				row[speedAt+p-1] = logRatio(size, sizes[p-1][second], 0.02)
-			}
-		}
+		row, first := d.row(second, lead)[:], d.firstCell(second)
 		low, high, _ := vec.Range(part(d.baseline, first*cellPoints, (first+windowCells)*cellPoints))
 		// A held or clipped signal leaves only the rounding of its baseline.
 		if sizes[slope][second] <= float32(1e-5*max(high, -low)) {
 			clear(row)
 			continue
+		}
+		for p := slope; p < planes; p++ {
+			row[speedAt+p-1] = logRatio(sizes[p][second], sizes[p-1][second], 0.02)
 		}
 		row[driftAt], b.Weights[second*b.Leads+lead] = logRatio(high-low, sizes[level][second], 0.1), 1
 		d.spectra.shares(row[spectrumAt:], second, 0)
@@ -130,31 +149,56 @@ func (d *Seconds) describeLead(lead int) {
 	for p := range sizes {
 		usual := numeric.Quantile(slices.Clone(sizes[p]), 0.6)
 		for second, size := range sizes[p] {
-			if at := second*b.Leads + lead; b.Weights[at] > 0 {
-				b.Waves[at*SecondDim+sizeAt+p] = min(logRatio(size, usual, 0.03), 3)
+			if b.Weights[second*b.Leads+lead] > 0 {
+				d.row(second, lead)[sizeAt+p] = min(logRatio(size, usual, 0.03), 3)
 			}
 		}
 	}
 }
 
-// describePlane returns the root mean square of the cells, and their highest peak.
-func describePlane(row []float32, plane int, cells []cell) (size, highest float32) {
-	var sorted [windowCells]float32
-	var squares, cubes float32
-	for k, c := range cells {
-		squares, cubes = squares+c.squares, cubes+c.cubes
-		for ; k > 0 && sorted[k-1] > c.peak; k-- {
-			sorted[k] = sorted[k-1]
+// describePlane fills the columns that need no other plane, and the plane's sizes.
+func (d *Seconds) describePlane(lead, plane int) {
+	d.cells = measureCells(d.cells, d.planes[plane])
+	steps, count := d.block.Steps, min(windowCells, len(d.cells))
+	width := (steps + vec.Columns - 1) / vec.Columns * vec.Columns
+	peaks, sizes := zeros(d.peaks, count*width), zeros(d.sizes[plane], steps)
+	d.peaks, d.sizes[plane] = peaks, sizes
+	for second := range sizes {
+		var squares, cubes float32
+		for k, c := range d.cells[d.firstCell(second):][:count] {
+			squares, cubes, peaks[k*width+second] = squares+c.squares, cubes+c.cubes, c.peak
 		}
-		sorted[k] = c.peak
+		if sizes[second] = exact.Root(squares / float32(count*cellPoints)); plane < bend {
+			d.row(second, lead)[skewAt+plane] = exact.Squash(vec.Abs(cubes/(squares+tiny)/(sizes[second]+tiny)), 1)
+		}
 	}
-	points, highest := float32(len(cells)*cellPoints), sorted[len(cells)-1]
-	size = exact.Root(squares / points)
-	for k, rank := range ranks {
-		row[ranksAt+plane*len(ranks)+k] = vec.Sqrt(sorted[rank*len(cells)/windowCells] / (highest + tiny))
+	vec.SortColumns(peaks, width)
+	highest := peaks[(count-1)*width:][:steps]
+	for second, high := range highest {
+		row := d.row(second, lead)
+		for k, rank := range ranks {
+			row[ranksAt+plane*len(ranks)+k] = vec.Sqrt(peaks[rank*count/windowCells*width+second] / (high + tiny))
+		}
+		row[crestAt+plane] = logRatio(high, sizes[second], 0.01)
 	}
-	if row[crestAt+plane] = logRatio(highest, size, 0.01); plane < bend {
-		row[skewAt+plane] = exact.Squash(vec.Abs(cubes/(squares+tiny)/(size+tiny)), 1)
+	if plane == slope {
+		vec.Accumulate(d.Activity, 1, highest)
 	}
-	return size, highest
+}
+
+type cell struct{ peak, squares, cubes float32 }
+
+// measureCells returns the whole cells of x, in the memory of dst.
+func measureCells(dst []cell, x []float32) []cell {
+	dst = slices.Grow(dst[:0], len(x)/cellPoints)[:len(x)/cellPoints]
+	for k := range dst {
+		var squares, cubes float32
+		var peak uint32 // the bits of squares compare as they do, and without a branch
+		for _, v := range (*[cellPoints]float32)(x[k*cellPoints:]) {
+			square := float32(v * v)
+			squares, cubes, peak = squares+square, cubes+float32(square*v), max(peak, math.Float32bits(square))
+		}
+		dst[k] = cell{vec.Sqrt(math.Float32frombits(peak)), squares, cubes}
+	}
+	return dst
 }
