@@ -105,58 +105,67 @@ func (r *Reader) Read(dst [][]float32) (int, error) {
 	if r.block.Leads == nil {
 		r.block.Leads = ecg.NewBuffer(len(r.selected), blockFrames(r.perFrame*len(r.selected))*r.perFrame)
 	}
+	// Where a whole block fits, it is decoded in place.
+	size := len(r.block.Leads[0])
 	for r.block.Empty() {
 		if r.part == len(r.parts) {
 			return 0, io.EOF
 		}
-		if err := r.fill(); err != nil {
+		leads, inPlace := r.block.Leads, len(dst[0]) >= size
+		if inPlace {
+			leads = dst
+		}
+		n, err := r.fill(leads, size/r.perFrame)
+		if err != nil {
 			return 0, err
 		}
+		if inPlace && n > 0 {
+			return n, nil
+		}
+		r.block.Filled(n)
 	}
 	return r.block.Drain(dst), nil
 }
 
-// fill decodes the next block of the current part.
-func (r *Reader) fill() error {
+// fill decodes up to so many frames of the current part, and returns the number of samples.
+func (r *Reader) fill(leads [][]float32, frames int) (int, error) {
 	p := r.parts[r.part]
 	if r.at == 0 {
 		if err := r.openPart(p); err != nil {
-			return err
+			return 0, err
 		}
 	}
-	frames := len(r.block.Leads[0]) / r.perFrame
 	if p.frames > 0 {
 		frames = int(min(int64(frames), p.frames-r.at))
 	}
 	longest := 0
 	for _, s := range r.streams {
-		n, err := s.read(r.block.Leads, frames)
+		n, err := s.read(leads, frames)
 		if err != nil {
-			return err
+			return 0, err
 		}
 		longest = max(longest, n)
 	}
 	if p.frames == 0 {
 		frames = longest
 		if err := source.CheckLength(float64(r.at), r.header.Hz); err != nil {
-			return fmt.Errorf("%s: %w", r.header.path, err)
+			return 0, fmt.Errorf("%s: %w", r.header.path, err)
 		}
 	}
 	for _, lead := range r.silent {
-		source.Missing(r.block.Leads[lead])
+		source.Missing(leads[lead][:frames*r.perFrame])
 	}
 	for lead, c := range r.selected {
-		source.Stretch(r.block.Leads[lead][:frames*r.perFrame], frames*r.channels[c].perFrame)
+		source.Stretch(leads[lead][:frames*r.perFrame], frames*r.channels[c].perFrame)
 	}
-	r.block.Filled(frames * r.perFrame)
 	if r.at += int64(frames); r.at < p.frames || p.frames == 0 && frames > 0 {
-		return nil
+		return frames * r.perFrame, nil
 	}
 	for _, s := range r.streams {
 		s.verify()
 	}
 	r.part, r.at = r.part+1, 0
-	return r.closeStreams()
+	return frames * r.perFrame, r.closeStreams()
 }
 
 func (r *Reader) openPart(p part) error {

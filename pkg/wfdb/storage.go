@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 	"math"
+
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // A storage is a format of signal files: groups of bytes that each hold a few
@@ -29,7 +31,7 @@ var storages = map[int]storage{
 	61:  {bytes: 2, samples: 1, invalid: -1 << 15, unpack: unpack61},
 	80:  {bytes: 1, samples: 1, invalid: -1 << 7, unpack: unpack80},
 	160: {bytes: 2, samples: 1, invalid: -1 << 15, unpack: unpack160},
-	212: {bytes: 3, samples: 2, short: [4]int{2: 1}, invalid: -1 << 11, unpack: unpack212},
+	212: {bytes: 3, samples: 2, short: [4]int{2: 1}, invalid: -1 << 11, unpack: vec.Unpack12},
 	310: {bytes: 4, samples: 3, short: [4]int{2: 1, 3: 1}, invalid: -1 << 9, unpack: unpack310},
 	311: {bytes: 4, samples: 3, short: [4]int{2: 1, 3: 2}, invalid: -1 << 9, unpack: unpack311},
 	508: {flac: true, invalid: -1 << 7},
@@ -124,20 +126,6 @@ func unpack24(dst []int32, src []byte) {
 func unpack32(dst []int32, src []byte) {
 	for i := range dst {
 		dst[i] = int32(le.Uint32(src[4*i:]))
-	}
-}
-
-func unpack212(dst []int32, src []byte) {
-	for ; len(dst) >= 4 && len(src) >= 8; dst, src = dst[4:], src[6:] {
-		w := le.Uint64(src)
-		dst[0] = int32(w) << 20 >> 20
-		dst[1] = int32(int16(w))>>4&^0xff | int32(uint8(w>>16))
-		dst[2] = int32(w>>4) >> 20
-		dst[3] = int32(int16(w>>24))>>4&^0xff | int32(uint8(w>>40))
-	}
-	for ; len(dst) >= 2; dst, src = dst[2:], src[3:] {
-		dst[0] = int32(le.Uint16(src)) << 20 >> 20
-		dst[1] = int32(int8(src[1]))>>4<<8 | int32(src[2])
 	}
 }
 

@@ -31,9 +31,13 @@ func vectorPart(n, group int) int {
 // There is at least one weight.
 func Combine(dst, rows, weights []float32, stride int) {
 	rows = rows[:(len(weights)-1)*stride+len(dst)]
-	i := vectorPart(len(dst), 4*lanes)
-	if i > 0 {
-		combineAVX2(dst[:i], rows, weights, stride)
+	wide, i := 0, vectorPart(len(dst), 4*lanes)
+	if useAVX512 && i >= 8*lanes {
+		wide = vectorPart(i, 8*lanes)
+		combineAVX512(dst[:wide], rows, weights, stride)
+	}
+	if i > wide {
+		combineAVX2(dst[wide:i], rows[wide:], weights, stride)
 	}
 	for ; i+4 <= len(dst); i += 4 {
 		var a, b, c, d float32

@@ -8,6 +8,9 @@ package vec
 func combineAVX2(dst []float32, rows []float32, weights []float32, stride int)
 
 //go:noescape
+func combineAVX512(dst []float32, rows []float32, weights []float32, stride int)
+
+//go:noescape
 func resampleAVX2(dst []float32, x []float32, table []float32, width int, at uint64, step uint64)
 
 //go:noescape
@@ -33,6 +36,9 @@ func orderAVX2(low []float32, high []float32)
 
 //go:noescape
 func calibrateAVX2(dst []float32, counts []int32, stride int, baseline float64, scale float64, invalid int32) (sum int32)
+
+//go:noescape
+func unpack12AVX2(dst []int32, src []byte)
 
 //go:noescape
 func productAVX2(dst []float32, a []float32, b []float32, count int, width int, row int, column int)

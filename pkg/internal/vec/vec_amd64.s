@@ -16,10 +16,10 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0-80
 	XORQ R8, R8
 
 group:
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
 	LEAQ   (CX)(R8*4), R9
 	XORQ   R10, R10
 
@@ -47,6 +47,49 @@ weight:
 	VZEROUPPER
 	RET
 
+// func combineAVX512(dst []float32, rows []float32, weights []float32, stride int)
+// Requires: AVX, AVX512F
+TEXT ·combineAVX512(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ rows_base+24(FP), CX
+	MOVQ weights_base+48(FP), DX
+	MOVQ weights_len+56(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ dst_len+8(FP), DI
+	XORQ R8, R8
+
+group:
+	VXORPS X0, X0, X0
+	VXORPS X1, X1, X1
+	VXORPS X2, X2, X2
+	VXORPS X3, X3, X3
+	LEAQ   (CX)(R8*4), R9
+	XORQ   R10, R10
+
+weight:
+	VBROADCASTSS (DX)(R10*4), Z4
+	VMULPS       (R9), Z4, Z5
+	VADDPS       Z5, Z0, Z0
+	VMULPS       64(R9), Z4, Z5
+	VADDPS       Z5, Z1, Z1
+	VMULPS       128(R9), Z4, Z5
+	VADDPS       Z5, Z2, Z2
+	VMULPS       192(R9), Z4, Z4
+	VADDPS       Z4, Z3, Z3
+	LEAQ         (R9)(SI*4), R9
+	ADDQ         $0x01, R10
+	CMPQ         R10, BX
+	JL           weight
+	VMOVUPS      Z0, (AX)(R8*4)
+	VMOVUPS      Z1, 64(AX)(R8*4)
+	VMOVUPS      Z2, 128(AX)(R8*4)
+	VMOVUPS      Z3, 192(AX)(R8*4)
+	ADDQ         $0x40, R8
+	CMPQ         R8, DI
+	JL           group
+	VZEROUPPER
+	RET
+
 // func resampleAVX2(dst []float32, x []float32, table []float32, width int, at uint64, step uint64)
 // Requires: AVX
 TEXT ·resampleAVX2(SB), NOSPLIT, $0-96
@@ -60,7 +103,6 @@ TEXT ·resampleAVX2(SB), NOSPLIT, $0-96
 	XORQ R9, R9
 
 output:
-	VXORPS Y0, Y0, Y0
 	MOVQ   SI, R10
 	SHRQ   $0x20, R10
 	LEAQ   (CX)(R10*4), R10
@@ -68,82 +110,71 @@ output:
 	SHRQ   $0x1a, R11
 	IMULQ  BX, R11
 	LEAQ   (DX)(R11*4), R11
-	XORQ   R12, R12
-
-tap0:
-	VMOVUPS      (R10)(R12*4), Y1
-	VMULPS       (R11)(R12*4), Y1, Y1
-	VADDPS       Y1, Y0, Y0
-	ADDQ         $0x08, R12
-	CMPQ         R12, BX
-	JL           tap0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPS       X0, X1, X1
-	ADDQ         DI, SI
-	VXORPS       Y0, Y0, Y0
-	MOVQ         SI, R10
-	SHRQ         $0x20, R10
-	LEAQ         (CX)(R10*4), R10
-	MOVL         SI, R11
-	SHRQ         $0x1a, R11
-	IMULQ        BX, R11
-	LEAQ         (DX)(R11*4), R11
-	XORQ         R12, R12
+	ADDQ   DI, SI
+	VXORPS Y0, Y0, Y0
+	MOVQ   SI, R12
+	SHRQ   $0x20, R12
+	LEAQ   (CX)(R12*4), R12
+	MOVL   SI, R13
+	SHRQ   $0x1a, R13
+	IMULQ  BX, R13
+	LEAQ   (DX)(R13*4), R13
+	ADDQ   DI, SI
+	VXORPS Y1, Y1, Y1
+	XORQ   R14, R14
 
 tap1:
-	VMOVUPS      (R10)(R12*4), Y2
-	VMULPS       (R11)(R12*4), Y2, Y2
-	VADDPS       Y2, Y0, Y0
-	ADDQ         $0x08, R12
-	CMPQ         R12, BX
-	JL           tap1
-	VEXTRACTF128 $0x01, Y0, X2
-	VADDPS       X0, X2, X2
-	ADDQ         DI, SI
-	VXORPS       Y0, Y0, Y0
-	MOVQ         SI, R10
-	SHRQ         $0x20, R10
-	LEAQ         (CX)(R10*4), R10
-	MOVL         SI, R11
-	SHRQ         $0x1a, R11
-	IMULQ        BX, R11
-	LEAQ         (DX)(R11*4), R11
-	XORQ         R12, R12
-
-tap2:
-	VMOVUPS      (R10)(R12*4), Y3
-	VMULPS       (R11)(R12*4), Y3, Y3
-	VADDPS       Y3, Y0, Y0
-	ADDQ         $0x08, R12
-	CMPQ         R12, BX
-	JL           tap2
-	VEXTRACTF128 $0x01, Y0, X3
-	VADDPS       X0, X3, X3
-	ADDQ         DI, SI
-	VXORPS       Y0, Y0, Y0
-	MOVQ         SI, R10
-	SHRQ         $0x20, R10
-	LEAQ         (CX)(R10*4), R10
-	MOVL         SI, R11
-	SHRQ         $0x1a, R11
-	IMULQ        BX, R11
-	LEAQ         (DX)(R11*4), R11
-	XORQ         R12, R12
+	VMOVUPS (R10)(R14*4), Y2
+	VMULPS  (R11)(R14*4), Y2, Y2
+	VADDPS  Y2, Y0, Y0
+	VMOVUPS (R12)(R14*4), Y2
+	VMULPS  (R13)(R14*4), Y2, Y2
+	VADDPS  Y2, Y1, Y1
+	ADDQ    $0x08, R14
+	CMPQ    R14, BX
+	JL      tap1
+	MOVQ    SI, R10
+	SHRQ    $0x20, R10
+	LEAQ    (CX)(R10*4), R10
+	MOVL    SI, R11
+	SHRQ    $0x1a, R11
+	IMULQ   BX, R11
+	LEAQ    (DX)(R11*4), R11
+	ADDQ    DI, SI
+	VXORPS  Y2, Y2, Y2
+	MOVQ    SI, R12
+	SHRQ    $0x20, R12
+	LEAQ    (CX)(R12*4), R12
+	MOVL    SI, R13
+	SHRQ    $0x1a, R13
+	IMULQ   BX, R13
+	LEAQ    (DX)(R13*4), R13
+	ADDQ    DI, SI
+	VXORPS  Y3, Y3, Y3
+	XORQ    R14, R14
 
 tap3:
-	VMOVUPS      (R10)(R12*4), Y4
-	VMULPS       (R11)(R12*4), Y4, Y4
-	VADDPS       Y4, Y0, Y0
-	ADDQ         $0x08, R12
-	CMPQ         R12, BX
+	VMOVUPS      (R10)(R14*4), Y4
+	VMULPS       (R11)(R14*4), Y4, Y4
+	VADDPS       Y4, Y2, Y2
+	VMOVUPS      (R12)(R14*4), Y4
+	VMULPS       (R13)(R14*4), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	ADDQ         $0x08, R14
+	CMPQ         R14, BX
 	JL           tap3
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPS       X0, X4, X4
-	ADDQ         DI, SI
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPS       X1, X0, X0
+	VEXTRACTF128 $0x01, Y2, X1
+	VADDPS       X2, X1, X1
+	VEXTRACTF128 $0x01, Y3, X2
+	VADDPS       X3, X2, X2
+	VHADDPS      X0, X4, X4
 	VHADDPS      X2, X1, X1
-	VHADDPS      X4, X3, X3
-	VHADDPS      X3, X1, X1
-	VMOVUPS      X1, (AX)(R9*4)
+	VHADDPS      X1, X4, X4
+	VMOVUPS      X4, (AX)(R9*4)
 	ADDQ         $0x04, R9
 	CMPQ         R9, R8
 	JL           output
@@ -580,6 +611,49 @@ group:
 
 DATA missingBits<>+0(SB)/4, $0x7fc00000
 GLOBL missingBits<>(SB), RODATA|NOPTR, $4
+
+// func unpack12AVX2(dst []int32, src []byte)
+// Requires: AVX, AVX2
+TEXT ·unpack12AVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	VMOVUPS      bytePlaces<>+0(SB), Y0
+	VPBROADCASTQ nibbleShifts<>+0(SB), Y1
+	VBROADCASTSS lowByte<>+0(SB), Y2
+	MOVQ         dst_len+8(FP), DX
+	XORQ         BX, BX
+
+group:
+	VBROADCASTI128 (CX), Y3
+	VPSHUFB        Y0, Y3, Y3
+	VPSLLVD        Y1, Y3, Y4
+	VPSRAD         $0x14, Y4, Y4
+	VANDNPS        Y4, Y2, Y4
+	VANDPS         Y2, Y3, Y3
+	VORPS          Y4, Y3, Y3
+	VMOVUPS        Y3, (AX)(BX*4)
+	ADDQ           $0x0c, CX
+	ADDQ           $0x08, BX
+	CMPQ           BX, DX
+	JL             group
+	VZEROUPPER
+	RET
+
+DATA bytePlaces<>+0(SB)/4, $0x01808000
+DATA bytePlaces<>+4(SB)/4, $0x01808002
+DATA bytePlaces<>+8(SB)/4, $0x04808003
+DATA bytePlaces<>+12(SB)/4, $0x04808005
+DATA bytePlaces<>+16(SB)/4, $0x07808006
+DATA bytePlaces<>+20(SB)/4, $0x07808008
+DATA bytePlaces<>+24(SB)/4, $0x0a808009
+DATA bytePlaces<>+28(SB)/4, $0x0a80800b
+GLOBL bytePlaces<>(SB), RODATA|NOPTR, $32
+
+DATA nibbleShifts<>+0(SB)/8, $0x0000000000000004
+GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $8
+
+DATA lowByte<>+0(SB)/4, $0x000000ff
+GLOBL lowByte<>(SB), RODATA|NOPTR, $4
 
 // func productAVX2(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
 // Requires: AVX

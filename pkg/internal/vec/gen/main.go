@@ -3,6 +3,7 @@
 package main
 
 import (
+	"flag"
 	"fmt"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -11,8 +12,17 @@ import (
 )
 
 func main() {
+	analysis := flag.Bool("analysis", false, "write the loops of internal/analysis/kernel instead")
+	flag.Parse()
 	ConstraintExpr("!noasm")
-	combine()
+	if *analysis {
+		valueRange()
+		smallSteps()
+		Generate()
+		return
+	}
+	combine("AVX2", YMM, 8)
+	combine("AVX512", ZMM, 16)
 	resample()
 	valueRange()
 	modulus()
@@ -22,6 +32,7 @@ func main() {
 	median()
 	order()
 	calibrate()
+	unpack12()
 	product("AVX2", YMM, 32)
 	product("AVX512", ZMM, 64)
 	accumulate()
@@ -103,22 +114,30 @@ func reduce(op func(...Op), v VecVirtual) Register {
 	return sum
 }
 
-func combine() {
-	function("combine", "func(dst, rows, weights []float32, stride int)")
-	dst, rows, weights := base("dst"), base("rows"), base("weights")
+// combine sums in four registers of so many lanes.
+func combine(name string, register func() VecVirtual, lanes uint8) {
+	TEXT("combine"+name, NOSPLIT, "func(dst, rows, weights []float32, stride int)")
+	Pragma("noescape")
+	dst, rows, weights, bytes := base("dst"), base("rows"), base("weights"), 4*int(lanes)
 	count, stride := length("weights"), Load(Param("stride"), GP64())
-	loop("group", length("dst"), 32, func(i Register) {
-		sums, row := []VecVirtual{zero(), zero(), zero(), zero()}, GP64()
+	loop("group", length("dst"), 4*lanes, func(i Register) {
+		sums, row := []VecVirtual{register(), register(), register(), register()}, GP64()
+		for _, sum := range sums {
+			VXORPS(sum.AsX(), sum.AsX(), sum.AsX())
+		}
 		LEAQ(at(rows, i), row)
 		loop("weight", count, 1, func(k Register) {
-			w := broadcast(at(weights, k))
+			w := register()
+			VBROADCASTSS(at(weights, k), w)
 			for j, sum := range sums {
-				VADDPS(apply(VMULPS, Mem{Base: row, Disp: 32 * j}, w), sum, sum)
+				term := register()
+				VMULPS(Mem{Base: row, Disp: bytes * j}, w, term)
+				VADDPS(term, sum, sum)
 			}
 			LEAQ(at(row, stride), row)
 		})
 		for j, sum := range sums {
-			VMOVUPS(sum, at(dst, i).Offset(32*j))
+			VMOVUPS(sum, at(dst, i).Offset(bytes*j))
 		}
 	})
 	end()
@@ -131,23 +150,31 @@ func resample() {
 	width, position, step := Load(Param("width"), GP64()), GP64(), Load(Param("step"), GP64())
 	Load(Param("at"), position)
 	loop("output", length("dst"), 4, func(i Register) {
-		var halves [4]VecVirtual
-		for j := range halves {
-			from, taps, sum := GP64(), GP64(), zero()
-			MOVQ(position, from)
-			SHRQ(U8(32), from)
-			LEAQ(at(x, from), from)
-			MOVL(position.As32(), taps.As32())
-			SHRQ(U8(26), taps)
-			IMULQ(width, taps)
-			LEAQ(at(filters, taps), taps)
-			loop(fmt.Sprint("tap", j), width, 8, func(k Register) {
-				VADDPS(apply(VMULPS, at(taps, k), load(at(from, k))), sum, sum)
-			})
+		var from, taps [4]Register
+		var sums, halves [4]VecVirtual
+		for j := range sums {
+			whole, phase := GP64(), GP64()
+			MOVQ(position, whole)
+			SHRQ(U8(32), whole)
+			LEAQ(at(x, whole), whole)
+			MOVL(position.As32(), phase.As32())
+			SHRQ(U8(26), phase)
+			IMULQ(width, phase)
+			LEAQ(at(filters, phase), phase)
+			ADDQ(step, position)
+			from[j], taps[j], sums[j] = whole, phase, zero()
+			if j%2 == 1 { // there are registers for two outputs at a time
+				loop(fmt.Sprint("tap", j), width, 8, func(k Register) {
+					for _, j := range []int{j - 1, j} {
+						VADDPS(apply(VMULPS, at(taps[j], k), load(at(from[j], k))), sums[j], sums[j])
+					}
+				})
+			}
+		}
+		for j, sum := range sums {
 			halves[j] = XMM()
 			VEXTRACTF128(U8(1), sum, halves[j])
 			VADDPS(sum.AsX(), halves[j], halves[j])
-			ADDQ(step, position)
 		}
 		VHADDPS(halves[1], halves[0], halves[0])
 		VHADDPS(halves[3], halves[2], halves[2])
