@@ -2,8 +2,8 @@ package pipeline
 
 import (
 	"context"
-	"fmt"
 
+	"github.com/keybeat/keybeat/internal/analysis/background"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -64,14 +64,10 @@ func readAhead(ctx context.Context, r ecg.Reader) *ahead {
 func (a *ahead) Recording() ecg.Recording { return a.recording }
 
 func (c *chunk) fill(r ecg.Reader) {
-	// A panic on this goroutine would end the whole worker, not just the task.
-	defer func() {
-		if p := recover(); p != nil {
-			c.n, c.err = 0, fmt.Errorf("reading the signal failed on a bug in Keybeat: %v", p)
-		}
-	}()
 	c.from = 0
-	c.n, c.err = r.Read(c.leads)
+	if err := background.Guard(func() { c.n, c.err = r.Read(c.leads) }); err != nil {
+		c.n, c.err = 0, err
+	}
 }
 
 func (a *ahead) Read(dst [][]float32) (int, error) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/kernel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -29,6 +30,11 @@ type quantiser struct {
 	lead ecg.Lead
 	// step is the converter's step as found in an earlier block, or 0.
 	step float64
+}
+
+// equal compares two states of one lead's quantiser, whose step may be NaN.
+func (q quantiser) equal(other quantiser) bool {
+	return math.Float64bits(q.step) == math.Float64bits(other.step)
 }
 
 // appendBlock appends the stored form of one block of the lead.
@@ -64,14 +70,9 @@ func present(v float32) bool { return math.Float32bits(v)&0x7f800000 != 0x7f8000
 
 // bounds returns the extremes of the finite samples, or zeros if there is none.
 func bounds(x []float32) (low, high float64) {
-	lo, hi := float32(math.Inf(1)), float32(math.Inf(-1))
-	for _, v := range x {
-		if v < lo && present(v) {
-			lo = v
-		}
-		if v > hi && present(v) {
-			hi = v
-		}
+	lo, hi, _ := kernel.Extremes(x)
+	if lo == 0 { // the file has the sign of the first
+		lo = x[slices.Index(x, 0)]
 	}
 	if lo > hi {
 		return 0, 0
@@ -109,34 +110,33 @@ func appendLevels(dst []byte, x []float32, base, step, tolerance float64) ([]byt
 	dst = le.AppendUint64(le.AppendUint64(dst, math.Float64bits(base)), math.Float64bits(step))
 	// Adding 2^52 rounds to a whole number, and leaves that in the low bits.
 	const rounder = 1 << 52
-	scale, last := 1/step, math.Float64bits(rounder)
-	at := len(dst)
+	scale, last := 1/step, int64(0)
 	dst = slices.Grow(dst, len(x)*binary.MaxVarintLen64)
-	dst = dst[:cap(dst)]
-	for _, v := range x {
-		// The conversion forbids a fused multiply-add, which only some processors make.
-		exact := float64((float64(v) - base) * scale)
-		rounded := exact + rounder
-		if off := exact - (rounded - rounder); !(off <= tolerance && off >= -tolerance) {
-			if present(v) {
-				return nil, false
+	for len(x) > 0 {
+		var n int
+		n, last = kernel.SmallSteps(dst[len(dst):cap(dst)], x, base, scale, last)
+		// This is the general case. It takes one sample of a signal on a grid, and all of any other.
+		for dst, x = dst[:len(dst)+n], x[n:]; len(x) > 0; {
+			v := x[0]
+			x = x[1:]
+			// The conversion forbids a fused multiply-add, which only some processors make.
+			exact := float64((float64(v) - base) * scale)
+			rounded := exact + rounder
+			if off := exact - (rounded - rounder); !(off <= tolerance && off >= -tolerance) {
+				if present(v) {
+					return nil, false
+				}
+				dst = append(dst, 0)
+				continue
 			}
-			dst[at] = 0
-			at++
-			continue
+			level := int64(math.Float64bits(rounded) - math.Float64bits(rounder))
+			d := level - last
+			if dst, last = binary.AppendUvarint(dst, uint64(d<<1^d>>63)+1), level; tolerance == gridTolerance {
+				break
+			}
 		}
-		level := math.Float64bits(rounded)
-		d := int64(level - last)
-		last = level
-		code := uint64(d<<1^d>>63) + 1
-		for ; code >= 0x80; code >>= 7 {
-			dst[at] = byte(code) | 0x80
-			at++
-		}
-		dst[at] = byte(code)
-		at++
 	}
-	return dst[:at], true
+	return dst, true
 }
 
 // decodeLevels fills x from the start of src and returns the rest of src.

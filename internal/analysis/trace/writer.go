@@ -2,28 +2,28 @@ package trace
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/flate"
-
+	"github.com/keybeat/keybeat/internal/analysis/background"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
 // A Writer stores a recording. Samples that lie on the grid of a converter
 // come back to within rounding error. Other voltages come back to within
 // 0.5 µV, and samples of unknown scale to 16 bits of their local range.
+// It codes on every core, and writes to w only within its methods.
 type Writer struct {
-	w          io.Writer
-	rec        ecg.Recording
+	w   io.Writer
+	rec ecg.Recording
+	// quantisers are as the last block that was written left them.
 	quantisers []quantiser
-	pending    [][]float32
-	held       int
-	levels     []byte
+	filling    *batch
+	coding     background.Queue[*batch]
 	out        bytes.Buffer
-	deflate    *flate.Writer
 	lengths    []byte
 	err        error
 }
@@ -33,13 +33,11 @@ var errClosed = errors.New("trace: the writer is closed")
 // NewWriter returns a Writer to w. It ignores rec.Samples and counts for itself.
 func NewWriter(w io.Writer, rec ecg.Recording) *Writer {
 	rec.Samples = 0
-	t := &Writer{w: w, rec: rec, pending: ecg.NewBuffer(len(rec.Leads), blockSamples)}
+	t := &Writer{w: w, rec: rec}
 	for _, lead := range rec.Leads {
 		t.quantisers = append(t.quantisers, quantiser{lead: lead})
 	}
 	t.out.Write(appendStamp(nil))
-	// Differences of an ECG hardly repeat, so a search for matches gains nothing.
-	t.deflate, t.err = flate.NewWriter(&t.out, flate.HuffmanOnly)
 	if len(rec.Leads) == 0 {
 		t.err = errors.New("trace: the recording has no lead")
 	}
@@ -53,8 +51,8 @@ func (t *Writer) Write(leads [][]float32) error {
 	if t.err != nil {
 		return t.err
 	}
-	if len(leads) != len(t.pending) {
-		return fmt.Errorf("trace: got %d leads for a recording of %d", len(leads), len(t.pending))
+	if len(leads) != len(t.quantisers) {
+		return fmt.Errorf("trace: got %d leads for a recording of %d", len(leads), len(t.quantisers))
 	}
 	for _, x := range leads {
 		if len(x) != len(leads[0]) {
@@ -62,39 +60,52 @@ func (t *Writer) Write(leads [][]float32) error {
 		}
 	}
 	for at := 0; at < len(leads[0]) && t.err == nil; {
-		n := 0
+		if t.filling == nil {
+			t.filling = newBatch(len(leads))
+		}
+		b, n := t.filling, 0
 		for l, x := range leads {
-			n = copy(t.pending[l][t.held:], x[at:])
+			n = copy(b.samples[l][b.held:], x[at:])
 		}
 		at += n
-		if t.held += n; t.held == blockSamples {
-			t.err = t.writeBlock()
+		if b.held += n; b.held < len(b.samples[0]) {
+			break
+		}
+		// Until a batch is written, nothing is known of the quantisers that the next will meet.
+		if t.startBatch(); t.rec.Samples == 0 || t.coding.Full(4*len(leads)*b.held) {
+			t.err = t.writeBatch()
 		}
 	}
 	return t.err
 }
 
-func (t *Writer) writeBlock() error {
-	start := t.out.Len()
-	t.deflate.Reset(&t.out)
-	t.levels = t.levels[:0]
-	for l, x := range t.pending {
-		t.levels = t.quantisers[l].appendBlock(t.levels, x[:t.held])
+// startBatch has the batch coded. The steps of the converters seldom change, so it takes
+// those that were last seen, and does not wait for the batches before it.
+func (t *Writer) startBatch() {
+	t.filling.quantisers = append(t.filling.quantisers[:0], t.quantisers...)
+	t.coding.Start(t.filling, (*batch).code)
+	t.filling = nil
+}
+
+// writeBatch writes the oldest batch, which is then the one to fill.
+func (t *Writer) writeBatch() error {
+	b, err := t.coding.Take()
+	if err == nil {
+		b.correct(t.quantisers)
 	}
-	if _, err := t.deflate.Write(t.levels); err != nil {
+	if err = cmp.Or(err, b.err); err != nil {
 		return err
 	}
-	if err := t.deflate.Close(); err != nil {
-		return err
+	for _, k := range b.used() {
+		t.out.Write(k.stored.Bytes())
+		t.lengths = le.AppendUint32(t.lengths, uint32(k.stored.Len()))
+		copy(t.quantisers, k.quantisers)
 	}
-	t.out.Write(le.AppendUint32(t.out.AvailableBuffer(), checksum(t.out.Bytes()[start:])))
-	t.lengths = le.AppendUint32(t.lengths, uint32(t.out.Len()-start))
-	t.rec.Samples += int64(t.held)
-	t.held = 0
-	if t.out.Len() < 256<<10 {
+	t.rec.Samples += int64(b.held)
+	if b.held, t.filling = 0, b; t.out.Len() < 256<<10 {
 		return nil
 	}
-	_, err := t.out.WriteTo(t.w)
+	_, err = t.out.WriteTo(t.w)
 	return err
 }
 
@@ -103,8 +114,11 @@ func (t *Writer) SetLeads(leads []ecg.Lead) { t.rec.Leads = leads }
 
 // Close writes the last block and the index. It leaves the underlying writer open.
 func (t *Writer) Close() error {
-	if t.err == nil && t.held > 0 {
-		t.err = t.writeBlock()
+	if t.err == nil && t.filling != nil {
+		t.startBatch()
+	}
+	for t.err == nil && t.coding.Len() > 0 {
+		t.err = t.writeBatch()
 	}
 	if t.err != nil {
 		return t.err
