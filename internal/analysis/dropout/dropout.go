@@ -13,99 +13,174 @@ import (
 	"math"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/background"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
 // A lead is judged in blocks, each with a margin that is longer than sureSeconds and contextSeconds.
 const blockSeconds, marginSeconds = 120, 8
 
-// A Finder is a reader whose fills are missing. What it finds depends neither on the processor
-// nor on how reads are chunked.
+// A Finder is a reader whose fills are missing. It judges several blocks at once. What it finds
+// depends neither on the processor and its cores nor on how reads are chunked.
 type Finder struct {
 	ecg.Reader
 	// Fills is complete once Read has returned io.EOF.
 	Fills Fills
 
-	leads        []lead
-	holes        holes
+	hz           float64
 	size, margin int
-	// Sample origin is the first that the leads hold. Those from next up to judged are ready to be read.
-	origin, next, judged int64
-	err                  error
+	holes        holes
+	judging      background.Queue[*block]
+	// current is being read, from sample next on. loaded is the last that was loaded.
+	current, loaded *block
+	next            int64
+	// legacies are those of the current block's leads.
+	legacies []legacy
+	err      error // of the reader
+}
+
+// A block is a stretch of every lead.
+type block struct {
+	leads []lead
+	// The leads hold the core and its margins, from sample origin on.
+	origin int64
+	core   ecg.Span
+	judged bool
 }
 
 // Find returns a Finder that reads r. Closing it closes r.
 func Find(r ecg.Reader) *Finder {
 	rec := r.Recording()
-	f := &Finder{Reader: r, Fills: make(Fills, len(rec.Leads))}
+	f := &Finder{Reader: r, Fills: make(Fills, len(rec.Leads)), hz: rec.Hz, legacies: make([]legacy, len(rec.Leads))}
 	f.size, f.margin = max(1, int(blockSeconds*rec.Hz)), int(marginSeconds*rec.Hz)
-	for range rec.Leads {
-		f.leads = append(f.leads, newLead(rec.Hz))
-	}
+	f.current = f.newBlock()
+	f.loaded = f.current
 	return f
+}
+
+func (f *Finder) newBlock() *block {
+	return &block{leads: slices.Repeat([]lead{newLead(f.hz)}, len(f.Fills))}
 }
 
 // Read implements ecg.Reader.
 func (f *Finder) Read(dst [][]float32) (n int, err error) {
-	if len(f.leads) == 0 {
+	if len(f.Fills) == 0 {
 		return f.Reader.Read(dst)
 	}
-	if f.next == f.judged {
-		if err := f.load(); err != nil {
+	if f.current == nil || f.next == f.current.core.End {
+		if err := f.advance(); err != nil {
 			return 0, err
 		}
-		f.judge()
 	}
-	for i, l := range f.leads {
-		n = copy(dst[i], l.raw[f.next-f.origin:f.judged-f.origin])
+	b, holey := f.current, true
+	for i := range b.leads {
+		l := &b.leads[i]
+		n = copy(dst[i], l.raw[f.next-b.origin:b.core.End-b.origin])
+		holey = holey && (!l.whole || len(f.Fills.within(i, b.core)) > 0)
 	}
-	f.Fills.blank(dst, f.next, n)
-	f.holes.watch(dst, f.next, n, f.leads[0].hz)
+	if f.Fills.blank(dst, f.next, n); holey {
+		f.holes.watch(dst, f.next, n, f.hz)
+	}
 	f.next += int64(n)
 	return n, nil
 }
 
-// load moves on to the next block and its margins.
-func (f *Finder) load() error {
-	done := int(max(0, f.judged-int64(f.margin)) - f.origin)
-	f.origin += int64(done)
-	for i := range f.leads {
-		l := &f.leads[i]
-		l.raw = l.raw[:copy(l.raw, l.raw[done:])]
+// advance starts on as many blocks as there is room for, and makes the oldest the current one.
+func (f *Finder) advance() error {
+	free := f.current
+	for f.current = nil; f.more() && !f.judging.Full(4*len(f.Fills)*f.size); free = nil {
+		if free == nil {
+			free = f.newBlock()
+		}
+		if f.load(free) {
+			f.start(free)
+		}
 	}
-	want, tails := int(f.judged-f.origin)+f.size+f.margin, make([][]float32, len(f.leads))
-	for held := len(f.leads[0].raw); f.err == nil && held < want; {
-		for i := range f.leads {
-			f.leads[i].raw = slices.Grow(f.leads[i].raw, f.size+2*f.margin-held)
-			tails[i] = f.leads[i].raw[held:want]
+	if f.judging.Len() == 0 {
+		return f.err
+	}
+	b, err := f.judging.Take()
+	if err != nil {
+		f.err, f.judging = err, background.Queue[*block]{}
+		return err
+	}
+	f.settle(b)
+	f.current = b
+	return nil
+}
+
+// more reports whether a block may be left to load.
+func (f *Finder) more() bool {
+	return f.err == nil || errors.Is(f.err, io.EOF) && f.loaded.end() > f.loaded.core.End
+}
+
+// end returns the sample after the last that the block holds.
+func (b *block) end() int64 { return b.origin + int64(len(b.leads[0].raw)) }
+
+// load makes b the block after the last one, which it may be, and reports whether there is one.
+func (f *Finder) load(b *block) bool {
+	last := f.loaded
+	start := last.core.End
+	origin, tails := max(0, start-int64(f.margin)), make([][]float32, len(b.leads))
+	for i := range b.leads {
+		shared := last.leads[i].raw[origin-last.origin:]
+		b.leads[i].raw = append(slices.Grow(b.leads[i].raw[:0], f.size+2*f.margin), shared...)
+	}
+	for held, want := len(b.leads[0].raw), int(start-origin)+f.size+f.margin; f.err == nil && held < want; {
+		for i := range b.leads {
+			tails[i] = b.leads[i].raw[held:want]
 		}
 		var n int
 		n, f.err = f.Reader.Read(tails)
 		held += n
-		for i := range f.leads {
-			f.leads[i].raw = f.leads[i].raw[:held]
+		for i := range b.leads {
+			b.leads[i].raw = b.leads[i].raw[:held]
 		}
 	}
-	end := f.origin + int64(len(f.leads[0].raw))
-	if f.err != nil && (!errors.Is(f.err, io.EOF) || end == f.judged) {
-		return f.err
-	}
-	f.judged = min(end, f.judged+int64(f.size))
-	return nil
+	f.loaded, b.origin = b, origin
+	b.core = ecg.Span{Start: start, End: min(b.end(), start+int64(f.size))}
+	return b.core.End > start && (f.err == nil || errors.Is(f.err, io.EOF))
 }
 
-// judge notes the fills that touch the block. One that goes on into the next is noted whole.
-func (f *Finder) judge() {
-	for i := range f.leads {
-		f.leads[i].judge(f.origin)
+// start has a block judged before its legacies are known, as they seldom matter. While a lead
+// stays on a rail they do, and the block is left to settle.
+func (f *Finder) start(b *block) {
+	for i, left := range f.legacies {
+		b.leads[i].before = legacy{quantum: left.quantum}
 	}
-	shareVerdicts(f.leads)
-	for i, l := range f.leads {
+	work := (*block).judge
+	if b.judged = false; slices.ContainsFunc(f.legacies, func(left legacy) bool { return left.railedUntil > 0 }) {
+		work = func(*block) {}
+	}
+	f.judging.Start(b, work)
+}
+
+func (b *block) judge() {
+	for i := range b.leads {
+		b.leads[i].judge(b.origin)
+	}
+	shareVerdicts(b.leads)
+	b.judged = true
+}
+
+// settle judges a block with its true legacies if need be, and notes the fills that touch its
+// core. One that goes on into the next is noted whole.
+func (f *Finder) settle(b *block) {
+	for i, left := range f.legacies {
+		b.judged = b.judged && !b.leads[i].misled(left)
+		b.leads[i].before = left
+	}
+	if !b.judged {
+		b.judge()
+	}
+	for i := range b.leads {
+		l := &b.leads[i]
+		f.legacies[i] = l.after
 		found := slices.Concat(l.rails, l.runs)
 		slices.SortStableFunc(found, func(a, b run) int { return cmp.Compare(a.start, b.start) })
 		for _, r := range found {
-			s := ecg.Span{Start: max(f.next, f.origin+int64(r.start)), End: f.origin + int64(r.end)}
-			if r.cause != "" && s.Start < min(s.End, f.judged) {
+			s := ecg.Span{Start: max(b.core.Start, b.origin+int64(r.start)), End: b.origin + int64(r.end)}
+			if r.cause != "" && s.Start < min(s.End, b.core.End) {
 				f.Fills.add(i, ecg.Gap{Span: s, Cause: r.cause})
 			}
 		}

@@ -30,12 +30,28 @@ type lead struct {
 	quantum, slack, low, high float32
 	runs, rails, stays        []run
 
-	// railed is a rail that the block before ended on, at sample railedUntil.
-	railed      run
-	railedUntil int64
+	// whole says that every sample is finite, and still that no step was seen to give a quantum.
+	whole, still bool
+
+	before, after legacy
 	// probes has the run through each probe, once it has been asked for.
 	probes          []probe
 	scratch, levels []float32
+	starts          []int
+}
+
+// A legacy is what a lead's block leaves to the next.
+type legacy struct {
+	quantum float32
+	// railed is a rail that the block ended on, at sample railedUntil.
+	railed      run
+	railedUntil int64
+}
+
+// misled reports whether the lead would have been judged otherwise with this legacy. It was
+// judged with no rail to go on with.
+func (l *lead) misled(actual legacy) bool {
+	return actual.railedUntil > 0 || l.still && actual.quantum != l.before.quantum
 }
 
 func newLead(hz float64) lead {
@@ -48,7 +64,7 @@ func (l *lead) samples(seconds float64) int { return int(math.Ceil(seconds * l.h
 // judge finds the runs of a block that starts at a sample, and gives a cause to those that are fills.
 func (l *lead) judge(origin int64) {
 	l.x = l.raw
-	if whole := l.measure(); !whole {
+	if l.measure(); !l.whole {
 		l.restoreRail()
 	}
 	l.findRuns()

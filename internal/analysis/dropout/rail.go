@@ -70,15 +70,15 @@ func (l *lead) findRails(origin int64) (usual float32) {
 // carryRail goes on with the rail that the block before ended on, and notes the one that this
 // block ends on. A block may hold nothing but the rail, and so not show it to be one.
 func (l *lead) carryRail(origin int64) {
-	if at := int(l.railedUntil - origin - 1); at >= 0 {
-		r := l.bridged(l.stay(at, l.railed.band))
-		r.cause = l.railed.cause
+	if at := int(l.before.railedUntil - origin - 1); at >= 0 {
+		r := l.bridged(l.stay(at, l.before.railed.band))
+		r.cause = l.before.railed.cause
 		l.rails = append(l.rails, r)
 	}
-	l.railedUntil = 0
+	l.after = legacy{quantum: l.quantum}
 	for _, r := range l.rails {
 		if r.cause != "" && r.end == len(l.x) {
-			l.railed, l.railedUntil = r, origin+int64(r.end)
+			l.after.railed, l.after.railedUntil = r, origin+int64(r.end)
 		}
 	}
 }

@@ -2,7 +2,9 @@ package dropout
 
 import (
 	"math"
+	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/kernel"
 	"github.com/keybeat/keybeat/internal/analysis/rank"
 )
 
@@ -32,9 +34,8 @@ const (
 )
 
 // measure sets the quantum, the slack and the extremes. Where the file's own quantum is far
-// below the noise, as with floats, a small share of the usual step stands in for it. It reports
-// whether every sample is finite.
-func (l *lead) measure() (whole bool) {
+// below the noise, as with floats, a small share of the usual step stands in for it.
+func (l *lead) measure() {
 	x, steps, levels := l.x, l.scratch[:0], l.levels[:0]
 	cell := len(x)/quantumProbes + 1
 	for from := 1; from < len(x); from += cell {
@@ -48,43 +49,60 @@ func (l *lead) measure() (whole bool) {
 			}
 		}
 	}
-	if l.scratch, l.levels = steps, levels; len(steps) > 0 {
+	l.scratch, l.levels = steps, levels
+	if l.quantum, l.still = l.before.quantum, len(steps) == 0; !l.still {
 		l.quantum = rank.Quantile(steps, quantumShare)
 	}
 	if l.slack = slackQuanta * l.quantum; len(levels) > 0 {
 		l.slack = max(l.slack, l.quantum+float32(roundingShare*rank.Quantile(levels, 0.9)))
 	}
-	low, high := float32(math.MaxFloat32), float32(-math.MaxFloat32)
-	whole = true
-	for _, v := range x {
-		switch {
-		case v >= low && v <= high:
-		case finite(v):
-			low, high = min(low, v), max(high, v)
-		default:
-			whole = false
-		}
-	}
-	l.low, l.high = low, high
-	return whole
+	l.low, l.high, l.whole = kernel.Extremes(x)
 }
 
 // findRuns lists the straight runs of at least leastSeconds. Each holds two probes in a row,
 // so a live signal is looked at in only a few samples of each stride.
 func (l *lead) findRuns() {
-	x, stride, slack := l.x, l.stride, l.slack
-	l.runs = l.runs[:0]
-	for i := 0; i+stride < len(x); i += stride {
-		w := x[i : i+stride+1]
-		if first, last := w[1]-w[0], w[stride]-w[stride-1]; !(abs(first-last)+abs(w[2]-w[0]-(w[stride]-w[stride-2])) <= 2*slack) {
+	l.runs, l.starts = l.runs[:0], calmProbes(l.starts, l.x, l.stride, 2*l.slack)
+	next := 0
+	for _, i := range l.starts {
+		// A run that is long enough reaches the probe before or the one after.
+		if i < next || min(spread(l.x[max(i-l.stride, 0):i+1]), spread(l.x[i:i+l.stride+1])) > math.Float32bits(l.slack) {
 			continue
 		}
 		if r := l.grow(i); r.samples() >= l.least {
-			r.steps = l.steps(r, 2*slack)
+			r.steps = l.steps(r, 2*l.slack)
 			l.runs = append(l.runs, r)
-			i = max(i, (r.end-1)/stride*stride)
+			next = (r.end-1)/l.stride*l.stride + 1
 		}
 	}
+}
+
+// calmProbes returns, in the memory of dst, the probes from which x leaves much as it arrives
+// at the next. Noise decides that for many, so it is written to need no branch.
+func calmProbes(dst []int, x []float32, stride int, limit float32) []int {
+	dst = slices.Grow(dst[:0], len(x)/stride)[:len(x)/stride]
+	n := 0
+	for i := 0; i+stride < len(x); i += stride {
+		first, last := (*[3]float32)(x[i:]), (*[3]float32)(x[i+stride-2:])
+		calm := 0
+		if abs(first[1]-first[0]-(last[2]-last[1]))+abs(first[2]-first[0]-(last[2]-last[0])) <= limit {
+			calm = 1
+		}
+		dst[n] = i
+		n += calm
+	}
+	return dst[:n]
+}
+
+// spread returns the bits of how far the first few differences of x lie from the very first, at
+// most. Those of a straight run lie within the slack. The bits compare as the values do.
+func spread(x []float32) (most uint32) {
+	const mostSamples = 7
+	x = x[:min(len(x), mostSamples)]
+	for i := 2; i < len(x); i++ {
+		most = max(most, math.Float32bits(x[i]-x[i-1]-(x[1]-x[0]))&^(1<<31))
+	}
+	return most
 }
 
 // lags are odd, since two samples that a line puts halfway between two levels, and that may
@@ -101,12 +119,19 @@ type ruler struct {
 // admits takes in sample i of x, which lies beside so many samples that were admitted. Those
 // are toward the start of x if side is -1, and toward its end if it is 1.
 func (r *ruler) admits(x []float32, i, side, admitted int, slack float32) bool {
-	before := *r
-	for k := 0; k < len(lags) && lags[k] <= admitted; k++ {
-		d := x[i+side*lags[k]] - x[i]
+	var differences [len(lags)]float32
+	n := 0
+	for ; n < len(lags) && lags[n] <= admitted; n++ {
+		d := x[i+side*lags[n]] - x[i]
 		if side < 0 {
 			d = -d
 		}
+		if !finite(d) || n < r.used && (d-r.low[n] > slack || r.high[n]-d > slack) {
+			return false
+		}
+		differences[n] = d
+	}
+	for k, d := range differences[:n] {
 		switch {
 		case k == r.used:
 			r.low[k], r.high[k], r.used = d, d, k+1
@@ -114,10 +139,6 @@ func (r *ruler) admits(x []float32, i, side, admitted int, slack float32) bool {
 			r.low[k] = d
 		case d > r.high[k]:
 			r.high[k] = d
-		}
-		if !finite(d) || r.high[k]-r.low[k] > slack {
-			*r = before
-			return false
 		}
 	}
 	return true

@@ -3,6 +3,7 @@ package dropout
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/kernel"
 	"github.com/keybeat/keybeat/internal/analysis/rank"
 )
 
@@ -56,19 +57,8 @@ func (l *lead) usualHeight() float32 {
 	l.levels = l.levels[:0]
 	for k := range windows {
 		from := k * len(l.x) / windows
-		var b band
-		seen := false
-		for _, v := range l.x[from:min(len(l.x), from+l.samples(windowSeconds))] {
-			switch {
-			case seen && b.holds(v), !finite(v):
-			case seen:
-				b.low, b.high = min(b.low, v), max(b.high, v)
-			default:
-				b, seen = band{v, v}, true
-			}
-		}
-		if seen {
-			l.levels = append(l.levels, b.high-b.low)
+		if low, high, _ := kernel.Extremes(l.x[from:min(len(l.x), from+l.samples(windowSeconds))]); low <= high {
+			l.levels = append(l.levels, high-low)
 		}
 	}
 	return rank.Median(l.levels)
@@ -78,9 +68,9 @@ func (l *lead) usualHeight() float32 {
 // Each holds two probes in a row.
 func (l *lead) findStays(least int, width float32, skip band) {
 	x, stride := l.x, max(l.stride, least/2)
-	for i := 0; i+stride < len(x); i += stride {
-		if skip.holds(x[i]) || !(abs(x[i]-x[i+stride]) <= width && abs(x[i]-x[i+stride/2]) <= width) {
-			continue
+	for i := 0; ; i += stride {
+		if i = nextLevelProbe(x, i, stride, width, skip); i+stride >= len(x) {
+			return
 		}
 		var sum float32
 		for _, v := range x[i : i+stride+1] {
@@ -101,6 +91,23 @@ func (l *lead) findStays(least int, width float32, skip band) {
 		}
 		i = max(i, (r.end-1)/stride*stride)
 	}
+}
+
+// nextLevelProbe returns the first from i on at which x is much as it is on the way to the next,
+// and is not at a level to skip. Without one, it returns the last probe or one beyond.
+//
+//go:noinline
+func nextLevelProbe(x []float32, i, stride int, width float32, skip band) int {
+	for ; i+stride < len(x); i += stride {
+		v := x[i]
+		if v >= skip.low && v <= skip.high {
+			continue
+		}
+		if abs(v-x[i+stride]) <= width && abs(v-x[i+stride/2]) <= width {
+			break
+		}
+	}
+	return i
 }
 
 // bridged extends a stay over wild samples after which it goes on.
