@@ -56,20 +56,25 @@ type train struct {
 	bpm       float64
 }
 
-func (g *Gauge) measurePace(p *pace) {
-	window, samples := g.samples(p.window), len(g.piece[0])
+func (p *pace) add(more pace) {
+	p.trains, p.measured = append(p.trains, more.trains...), p.measured+more.measured
+}
+
+// measurePace adds the windows of a piece that starts at sample first.
+func (b *batch) measurePace(p *pace, piece [][]float32, first int64) {
+	window, samples := b.samples(p.window), len(piece[0])
 	for from := 0; from+window/3 < samples; from += max(window, samples/p.windows+1) {
 		live := false
-		for _, x := range g.piece[:min(mostLeads, len(g.piece))] {
+		for _, x := range piece[:min(mostLeads, len(piece))] {
 			part := x[from:min(from+window, samples)]
-			at, contrast := g.complexes(part, p.scale)
-			live = live || contrast > 0
+			at, steep := b.complexes(part, p.scale)
+			live = live || steep.moves()
 			interval := evenInterval(at, len(part), p.spread)
-			seconds := float64(interval) / g.rec.Hz
-			if interval == 0 || contrast < leastContrast || seconds > 60.0/flutterBPM && contrast < p.contrast {
+			seconds := float64(interval) / b.hz
+			if interval == 0 || steep.below(leastContrast) || seconds > 60.0/flutterBPM && steep.below(p.contrast) {
 				continue
 			}
-			if start := g.first + int64(from); seconds >= p.shortest && seconds <= p.longest {
+			if start := first + int64(from); seconds >= p.shortest && seconds <= p.longest {
 				p.trains = append(p.trains, train{ecg.Span{Start: start + int64(at[0]-interval/2), End: start + int64(at[len(at)-1]+interval/2)}, len(at), 60 / seconds})
 			}
 			break // the first lead with a rhythm decides
@@ -80,27 +85,43 @@ func (g *Gauge) measurePace(p *pace) {
 	}
 }
 
-// complexes returns where x is steep, and how many times steeper it is there than usually.
-// That is 0 if it does not move.
-func (g *Gauge) complexes(x []float32, s scale) (at []int, contrast float32) {
-	const topShare, steepShare = 0.995, 0.4
-	lag := g.samples(s.lag)
-	slopes, lean := g.scratch[:0], 0.0
-	for i := lag; i < len(x); i += lag {
-		if v := float64(x[i] - x[i-lag]); !math.IsNaN(v) {
-			slopes, lean = append(slopes, float32(math.Abs(v))), lean+float64(v*v*v)
+// A contrast says how many times steeper the complexes are than the median of the slopes.
+type contrast struct {
+	top    float32
+	slopes []float32
+}
+
+// moves reports whether the contrast is a number above 0.
+func (c contrast) moves() bool {
+	return c.top > 0 && (c.top <= math.MaxFloat32 || rank.Median(c.slopes) < c.top)
+}
+
+// below compares the contrast with a limit. Counting is faster than finding the median.
+func (c contrast) below(limit float32) bool {
+	gentle := 0
+	for _, slope := range c.slopes {
+		step := 1
+		if c.top/slope < limit {
+			step = 0
 		}
+		gentle += step
 	}
-	if g.scratch = slopes; len(slopes) == 0 {
-		return nil, 0
-	}
+	return gentle <= len(c.slopes)/2
+}
+
+// complexes returns where x is steep, and its contrast, which is valid until the next call.
+func (b *batch) complexes(x []float32, s scale) (at []int, c contrast) {
+	const topShare, steepShare = 0.995, 0.4
+	lag := b.samples(s.lag)
+	b.scratch = slices.Grow(b.scratch[:0], len(x)/lag)
+	slopes, lean := measureSlopes(b.scratch[:len(x)/lag], x, lag)
 	top := rank.Quantile(slopes, topShare)
 	if top == 0 {
-		return nil, 0
+		return nil, contrast{}
 	}
 	// Only the steeper direction counts, or the two flanks of a wide complex would pass for two.
 	sign := float32(math.Copysign(1, lean))
-	for i, last, apart := lag, math.MinInt32, g.samples(s.apart); i < len(x); i += lag {
+	for i, last, apart := lag, math.MinInt32, b.samples(s.apart); i < len(x); i += lag {
 		if sign*(x[i]-x[i-lag]) > steepShare*top {
 			if i-last > apart {
 				at = append(at, i)
@@ -108,7 +129,22 @@ func (g *Gauge) complexes(x []float32, s scale) (at []int, contrast float32) {
 			last = i
 		}
 	}
-	return at, top / rank.Median(slopes)
+	return at, contrast{top, slopes}
+}
+
+// measureSlopes returns the start of dst with the sizes of the known changes of x from one
+// lag to the next, and the sum of their cubes.
+func measureSlopes(dst, x []float32, lag int) (slopes []float32, lean float64) {
+	n, before := 0, x[0]
+	for i := uint(lag); i < uint(len(x)); i += uint(lag) {
+		slope := x[i] - before
+		if before = x[i]; slope == slope {
+			v := float64(slope)
+			dst[n], lean = math.Float32frombits(math.Float32bits(slope)&^(1<<31)), lean+float64(v*v*v)
+			n++
+		}
+	}
+	return dst[:n], lean
 }
 
 // evenInterval returns the usual interval between some complexes, in samples, or 0 unless

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/analysis/kernel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
@@ -28,16 +29,24 @@ type size struct {
 	smallPeaks int
 }
 
-func (g *Gauge) measureSize(s *size, x []float32) {
-	window := g.samples(windowSeconds)
+func (s *size) add(more size) {
+	*s = size{s.all + more.all, s.large + more.large, s.small + more.small, s.smallPeaks + more.smallPeaks}
+}
+
+func (b *batch) measureSize(s *size, x []float32) {
+	window := b.samples(windowSeconds)
 	for from := 0; from < len(x); from += max(window, len(x)/windowsPerPiece+1) {
-		heights := g.scratch[:0]
-		for cell := range slices.Chunk(x[from:min(from+window, len(x))], g.samples(cellSeconds)) {
-			if height := slices.Max(cell) - slices.Min(cell); height >= 0 { // not NaN
+		heights := b.scratch[:0]
+		for cell := range slices.Chunk(x[from:min(from+window, len(x))], b.samples(cellSeconds)) {
+			low, high, whole := kernel.Extremes(cell)
+			if !whole {
+				low, high = slices.Min(cell), slices.Max(cell)
+			}
+			if height := high - low; height >= 0 { // not NaN
 				heights = append(heights, height)
 			}
 		}
-		if g.scratch = heights; len(heights) == 0 || slices.Max(heights) == 0 {
+		if b.scratch = heights; len(heights) == 0 || slices.Max(heights) == 0 {
 			continue
 		}
 		s.all++

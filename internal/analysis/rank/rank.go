@@ -14,8 +14,11 @@ func Quantile(x []float32, q float64) float32 {
 	if len(x) == 0 {
 		return 0
 	}
-	const sortedBelow = 12
+	const sortedBelow, fewAbove = 12, 12
 	k := min(int(q*float64(len(x))), len(x)-1)
+	if above := len(x) - k; above <= fewAbove && len(x) > fewAbove*above {
+		return leastOfGreatest(x, above)
+	}
 	// The limit on the rounds bounds the time where the pivots keep falling badly.
 	for rounds := 2 * bits.Len(uint(len(x))); rounds > 0 && len(x) >= sortedBelow; rounds-- {
 		a, b, c := x[len(x)/4], x[len(x)/2], x[len(x)*3/4]
@@ -34,6 +37,24 @@ func Quantile(x []float32, q float64) float32 {
 	}
 	slices.Sort(x)
 	return x[k]
+}
+
+// leastOfGreatest keeps the n greatest values so far in order at the front, where few others get.
+func leastOfGreatest(x []float32, n int) float32 {
+	greatest := x[:n]
+	slices.Sort(greatest)
+	least := greatest[0]
+	for i := n; i < len(x); i++ {
+		if v := x[i]; v > least {
+			at := 0
+			for ; at+1 < n && greatest[at+1] < v; at++ {
+				greatest[at] = greatest[at+1]
+			}
+			x[i], greatest[at] = least, v
+			least = greatest[0]
+		}
+	}
+	return least
 }
 
 // Median is Quantile(x, 0.5).
