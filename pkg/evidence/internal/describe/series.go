@@ -51,10 +51,11 @@ func part(x []float32, from, to int) []float32 {
 
 // difference sets dst[i] to x[i+reach] − x[i−reach], and to 0 at the ends.
 func difference(dst, x []float32, reach int) []float32 {
-	dst = zeros(dst, len(x))
+	dst = slices.Grow(dst[:0], len(x))[:len(x)]
 	if inner := part(dst, reach, len(x)-reach); len(inner) > 0 {
-		copy(inner, x[2*reach:])
-		vec.Accumulate(inner, -1, x)
+		vec.Combine(inner, x, []float32{-1, 1}, 2*reach)
 	}
+	clear(part(dst, 0, reach))
+	clear(part(dst, len(x)-reach, len(x)))
 	return dst
 }

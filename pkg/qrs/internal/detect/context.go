@@ -84,14 +84,18 @@ func usualInterval(before, after []candidate) (rr, spread float32) {
 	intervals := make([]int, 0, 12)
 	for _, run := range [2][]candidate{before, after} {
 		for i := 1; i < len(run); i++ {
-			intervals = append(intervals, run[i].at-run[i-1].at)
+			// It is put in its place without a branch, which could not be predicted.
+			interval := run[i].at - run[i-1].at
+			for k, other := range intervals {
+				intervals[k], interval = min(other, interval), max(other, interval)
+			}
+			intervals = append(intervals, interval)
 		}
 	}
 	n := len(intervals)
 	if n == 0 {
 		return workHz, workHz
 	}
-	slices.Sort(intervals)
 	return float32(intervals[n/2]), float32(intervals[3*n/4] - intervals[n/4])
 }
 

@@ -1,8 +1,7 @@
 package detect
 
 import (
-	"slices"
-
+	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -187,10 +186,4 @@ func vertex(left, centre, right float32) float32 {
 	return min(max((right-left)/bend/2, -1), 1)
 }
 
-func norm(x []float32) float32 {
-	var even, odd float32
-	for pair := range slices.Chunk(x, 2) {
-		even, odd = even+float32(pair[0]*pair[0]), odd+float32(pair[1]*pair[1])
-	}
-	return vec.Sqrt(even + odd)
-}
+func norm(x []float32) float32 { return vec.Sqrt(exact.Energy(x)) }
