@@ -11,7 +11,9 @@ import (
 // Several batches may share a layer, as long as none of them trains it.
 type Batch struct {
 	Layer
-	input, output []float32
+	// Input is the rows that Backward takes the outputs to have come from.
+	Input  []float32
+	output []float32
 	// These serve training alone.
 	weightGradient, transposed, inputGradient []float32
 }
@@ -23,13 +25,34 @@ func (l Layer) Width() int { return l.stride() }
 // call, and x must stay as it is until Backward.
 func (b *Batch) Forward(x []float32) []float32 {
 	width, firstBias := b.stride(), b.Inputs*b.stride()
-	b.input, b.output = x, extend(b.output[:0], len(x)/b.Inputs*width)
-	for at := 0; at < len(b.output); at += width {
-		copy(b.output[at:], b.Weights[firstBias:])
+	b.Input, b.output = x, extend(b.output[:0], len(x)/b.Inputs*width)
+	vec.Dense(b.output, b.Weights[firstBias:], vec.Strided{Data: x, Row: b.Inputs, Column: 1}, b.Weights[:firstBias], width, b.Activation == Rectified)
+	return b.output
+}
+
+// Convolve is Forward of a rectified layer for windows that it does not lay out. A row's
+// window is its own values in x between those of the rows so far before and after it, or zeros
+// where its stretch has none. Ends has the end of each stretch. Backward needs the windows in Input.
+func (b *Batch) Convolve(x []float32, ends []int, dilation int) []float32 {
+	width, n := b.stride(), b.Inputs/3
+	biases := b.Weights[b.Inputs*width:]
+	b.Input, b.output = nil, extend(b.output[:0], len(x)/n*width)
+	add := func(side, from, to int, biases []float32, rectify bool) {
+		if from < to {
+			rows := vec.Strided{Data: x[(from+(side-1)*dilation)*n:], Row: n, Column: 1}
+			vec.Dense(b.output[from*width:to*width], biases, rows, b.Weights[side*n*width:][:n*width], width, rectify)
+		}
 	}
-	vec.Product(b.output, vec.Strided{Data: x, Row: b.Inputs, Column: 1}, b.Weights[:firstBias], width)
-	if b.Activation == Rectified {
-		vec.Rectify(b.output)
+	// Leaving out the zeros could change only the sign of a sum of 0, which rectifying drops.
+	start := 0
+	for _, end := range ends {
+		withBefore, withoutAfter := min(start+dilation, end), max(end-dilation, start)
+		add(1, start, withBefore, biases, false)
+		add(0, withBefore, end, biases, false)
+		add(1, withBefore, end, nil, false)
+		add(2, start, withoutAfter, nil, true)
+		vec.Rectify(b.output[withoutAfter*width : end*width])
+		start = end
 	}
 	return b.output
 }
@@ -43,7 +66,7 @@ func (b *Batch) Backward(gradient []float32) []float32 {
 	width, firstBias := b.stride(), b.Inputs*b.stride()
 	b.weightGradient = extend(b.weightGradient[:0], len(b.Weights))
 	clear(b.weightGradient)
-	vec.Product(b.weightGradient[:firstBias], vec.Strided{Data: b.input, Row: 1, Column: b.Inputs}, gradient, width)
+	vec.Product(b.weightGradient[:firstBias], vec.Strided{Data: b.Input, Row: 1, Column: b.Inputs}, gradient, width)
 	for row := range slices.Chunk(gradient, width) {
 		vec.Accumulate(b.weightGradient[firstBias:], 1, row)
 	}
@@ -60,7 +83,7 @@ func (b *Batch) InputGradient(gradient []float32) []float32 {
 			b.transposed[unit*b.Inputs+input] = w
 		}
 	}
-	b.inputGradient = extend(b.inputGradient[:0], len(b.input))
+	b.inputGradient = extend(b.inputGradient[:0], len(b.Input))
 	clear(b.inputGradient)
 	vec.Product(b.inputGradient, vec.Strided{Data: gradient, Row: width, Column: 1}, b.transposed, b.Inputs)
 	return b.inputGradient

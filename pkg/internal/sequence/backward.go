@@ -10,8 +10,8 @@ import (
 // A learner changes the weights of a pass's net.
 type learner struct {
 	*pass
-	optimisers []neural.Optimiser
-	atLeads    []float32
+	optimisers       []neural.Optimiser
+	atLeads, windows []float32
 }
 
 func newLearner(s Shape, net neural.Net, optimiser func(neural.Layer) neural.Optimiser) *learner {
@@ -35,6 +35,9 @@ func (l *learner) backward(b *batch, gradient []float32, rate float32) {
 	}
 	atState := through(l.hiddenLayer(), through(l.hiddenLayer()+1, gradient))
 	for k := len(l.Dilations) - 1; k >= 0; k-- {
+		l.windows = zeros(l.windows, 3*len(atState))
+		b.eachNeighbour(l.Dilations[k], l.StateWidth, func(window, state, n int) { copy(l.windows[window:][:n], l.states[k][state:]) })
+		l.layers[firstConvolution+2*k].Input = l.windows
 		atWindows := through(firstConvolution+2*k, through(firstConvolution+2*k+1, atState))
 		b.eachNeighbour(l.Dilations[k], l.StateWidth, func(window, state, n int) { vec.Accumulate(atState[state:][:n], 1, atWindows[window:]) })
 	}
@@ -60,4 +63,21 @@ func (l *learner) unpool(b *batch, atPooled []float32) []float32 {
 		}
 	}
 	return l.atLeads
+}
+
+// eachNeighbour pairs the n values at an offset in the windows with those at one in
+// the states. A step's window holds its own state between those of the steps so far
+// before and after it, where the stretch has them.
+func (b *batch) eachNeighbour(dilation, stateWidth int, visit func(window, state, n int)) {
+	start := 0
+	for _, end := range b.ends {
+		for i := start; i < end; i++ {
+			for side := range 3 {
+				if j := i + (side-1)*dilation; j >= start && j < end {
+					visit((3*i+side)*stateWidth, j*stateWidth, stateWidth)
+				}
+			}
+		}
+		start = end
+	}
 }

@@ -163,7 +163,7 @@ func (s *sampler) train(ctx context.Context, net neural.Net, m Model, batches in
 	l, b := newLearner(s.Shape, net, neural.Adam(weightDecay)), &s.batch
 	for n := 0; n < batches && ctx.Err() == nil; n++ {
 		s.draw(s.Stretches)
-		b.scale(m)
+		b.scale(m, b.timing, b.waves)
 		for row := range slices.Chunk(b.timing, max(s.StepDim, 1)) {
 			vec.Accumulate(row, s.TimingNoise, noise[s.IntN(noiseValues):])
 		}

@@ -29,17 +29,15 @@ func NewPredictor(m Model) *Predictor { return &Predictor{model: m, pass: newPas
 // valid until the next call.
 func (p *Predictor) Predict(block *Block) []float32 {
 	// So many steps at a time stay in the cache, with the steps that the outermost see.
-	const chunkSteps = 480
+	const chunkSteps = 512
 	m, reach := p.model, p.model.reach()+1
 	p.scores = zeros(p.scores, block.Steps*m.Classes)
 	for first := 0; first < block.Steps; first += chunkSteps {
 		start, end, b := max(first-reach, 0), min(first+chunkSteps+reach, block.Steps), &p.batch
 		b.reset()
-		b.timing = append(b.timing, block.Timing[start*m.StepDim:end*m.StepDim]...)
-		b.waves = append(b.waves, block.Waves[start*block.Leads*m.LeadDim:end*block.Leads*m.LeadDim]...)
 		b.weights = append(b.weights, block.Weights[start*block.Leads:end*block.Leads]...)
 		b.leads, b.ends = append(b.leads, slices.Repeat([]int{block.Leads}, end-start)...), append(b.ends, end-start)
-		b.scale(m)
+		b.scale(m, block.Timing[start*m.StepDim:end*m.StepDim], block.Waves[start*block.Leads*m.LeadDim:end*block.Leads*m.LeadDim])
 		for _, net := range m.Nets {
 			p.pass.use(net)
 			scores, width := p.pass.forward(b), net[len(net)-1].Width()

@@ -15,13 +15,14 @@ func TestProduct(t *testing.T) {
 			a.Row, a.Column = 1, rows
 		}
 		start, b := values(t, rows*width), values(t, depth*width)
-		check(t, len(start), func(dst []float32) { Product(dst[:copy(dst, start)], a, b, width) }, func(i int) float32 {
-			sum := start[i]
+		entry := func(i int, sum float32) float32 {
 			for k := range depth {
 				sum += float32(a.Data[i/width*a.Row+k*a.Column] * b[k*width+i%width])
 			}
 			return sum
-		})
+		}
+		check(t, len(start), func(dst []float32) { Product(dst[:copy(dst, start)], a, b, width) }, func(i int) float32 { return entry(i, start[i]) })
+		check(t, len(start), func(dst []float32) { Dense(dst, start, a, b, width, true) }, func(i int) float32 { return max(entry(i, start[i%width]), 0) })
 	})
 }
 

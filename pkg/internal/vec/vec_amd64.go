@@ -41,10 +41,10 @@ func calibrateAVX2(dst []float32, counts []int32, stride int, baseline float64, 
 func unpack12AVX2(dst []int32, src []byte)
 
 //go:noescape
-func productAVX2(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
+func productAVX2(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
 
 //go:noescape
-func productAVX512(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
+func productAVX512(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
 
 //go:noescape
 func accumulateAVX2(dst []float32, x []float32, scale float32)
@@ -54,3 +54,9 @@ func affineAVX2(dst []float32, x []float32, scales []float32, offsets []float32)
 
 //go:noescape
 func gateAVX2(dst []float32, x []float32)
+
+//go:noescape
+func blendAVX2(dst []float32, rows [][]float32, weights []float32)
+
+//go:noescape
+func greaterAVX2(dst []float32, a []float32, b []float32)

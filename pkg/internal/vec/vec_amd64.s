@@ -655,141 +655,173 @@ GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $8
 DATA lowByte<>+0(SB)/4, $0x000000ff
 GLOBL lowByte<>(SB), RODATA|NOPTR, $4
 
-// func productAVX2(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
+// func productAVX2(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
 // Requires: AVX
-TEXT ·productAVX2(SB), NOSPLIT, $0-104
-	MOVQ    dst_base+0(FP), AX
-	MOVQ    a_base+24(FP), CX
-	MOVQ    b_base+48(FP), DX
-	MOVQ    count+72(FP), BX
-	MOVQ    width+80(FP), SI
-	MOVQ    row+88(FP), DI
-	MOVQ    column+96(FP), R8
-	MOVQ    AX, R9
-	VMOVUPS (R9), Y0
-	VMOVUPS 32(R9), Y1
-	LEAQ    (R9)(SI*4), R9
-	VMOVUPS (R9), Y2
-	VMOVUPS 32(R9), Y3
-	LEAQ    (R9)(SI*4), R9
-	VMOVUPS (R9), Y4
-	VMOVUPS 32(R9), Y5
-	LEAQ    (R9)(SI*4), R9
-	VMOVUPS (R9), Y6
-	VMOVUPS 32(R9), Y7
-	LEAQ    (R9)(SI*4), R9
-	LEAQ    (DI)(DI*2), R9
-	XORQ    R10, R10
+TEXT ·productAVX2(SB), NOSPLIT, $0-145
+	MOVQ    a_base+48(FP), AX
+	MOVQ    b_base+72(FP), CX
+	MOVQ    count+96(FP), DX
+	MOVQ    aRow+120(FP), BX
+	MOVQ    aColumn+128(FP), SI
+	MOVQ    bRow+136(FP), DI
+	MOVQ    start_base+24(FP), R8
+	MOVQ    startRow+112(FP), R9
+	VMOVUPS (R8), Y0
+	VMOVUPS 32(R8), Y1
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Y2
+	VMOVUPS 32(R8), Y3
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Y4
+	VMOVUPS 32(R8), Y5
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Y6
+	VMOVUPS 32(R8), Y7
+	LEAQ    (R8)(R9*4), R8
+	LEAQ    (BX)(BX*2), R8
+	XORQ    R9, R9
 
 term:
-	VMOVUPS      (DX), Y8
-	VMOVUPS      32(DX), Y9
-	VBROADCASTSS (CX), Y10
+	VMOVUPS      (CX), Y8
+	VMOVUPS      32(CX), Y9
+	VBROADCASTSS (AX), Y10
 	VMULPS       Y8, Y10, Y11
 	VADDPS       Y11, Y0, Y0
 	VMULPS       Y9, Y10, Y10
 	VADDPS       Y10, Y1, Y1
-	VBROADCASTSS (CX)(DI*4), Y10
+	VBROADCASTSS (AX)(BX*4), Y10
 	VMULPS       Y8, Y10, Y11
 	VADDPS       Y11, Y2, Y2
 	VMULPS       Y9, Y10, Y10
 	VADDPS       Y10, Y3, Y3
-	VBROADCASTSS (CX)(DI*8), Y10
+	VBROADCASTSS (AX)(BX*8), Y10
 	VMULPS       Y8, Y10, Y11
 	VADDPS       Y11, Y4, Y4
 	VMULPS       Y9, Y10, Y10
 	VADDPS       Y10, Y5, Y5
-	VBROADCASTSS (CX)(R9*4), Y10
+	VBROADCASTSS (AX)(R8*4), Y10
 	VMULPS       Y8, Y10, Y8
 	VADDPS       Y8, Y6, Y6
 	VMULPS       Y9, Y10, Y8
 	VADDPS       Y8, Y7, Y7
-	LEAQ         (CX)(R8*4), CX
-	LEAQ         (DX)(SI*4), DX
-	ADDQ         $0x01, R10
-	CMPQ         R10, BX
+	LEAQ         (AX)(SI*4), AX
+	LEAQ         (CX)(DI*4), CX
+	ADDQ         $0x01, R9
+	CMPQ         R9, DX
 	JL           term
-	VMOVUPS      Y0, (AX)
-	VMOVUPS      Y1, 32(AX)
-	LEAQ         (AX)(SI*4), AX
-	VMOVUPS      Y2, (AX)
-	VMOVUPS      Y3, 32(AX)
-	LEAQ         (AX)(SI*4), AX
-	VMOVUPS      Y4, (AX)
-	VMOVUPS      Y5, 32(AX)
-	LEAQ         (AX)(SI*4), AX
-	VMOVUPS      Y6, (AX)
-	VMOVUPS      Y7, 32(AX)
-	LEAQ         (AX)(SI*4), AX
+	MOVB         rectify+144(FP), AL
+	CMPB         AL, $0x00
+	JE           store
+	VXORPS       Y8, Y8, Y8
+	VMAXPS       Y8, Y0, Y0
+	VMAXPS       Y8, Y1, Y1
+	VMAXPS       Y8, Y2, Y2
+	VMAXPS       Y8, Y3, Y3
+	VMAXPS       Y8, Y4, Y4
+	VMAXPS       Y8, Y5, Y5
+	VMAXPS       Y8, Y6, Y6
+	VMAXPS       Y8, Y7, Y7
+
+store:
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    dstRow+104(FP), CX
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Y2, (AX)
+	VMOVUPS Y3, 32(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Y4, (AX)
+	VMOVUPS Y5, 32(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Y6, (AX)
+	VMOVUPS Y7, 32(AX)
+	LEAQ    (AX)(CX*4), AX
 	VZEROUPPER
 	RET
 
-// func productAVX512(dst []float32, a []float32, b []float32, count int, width int, row int, column int)
+// func productAVX512(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
 // Requires: AVX, AVX512F
-TEXT ·productAVX512(SB), NOSPLIT, $0-104
-	MOVQ    dst_base+0(FP), AX
-	MOVQ    a_base+24(FP), CX
-	MOVQ    b_base+48(FP), DX
-	MOVQ    count+72(FP), BX
-	MOVQ    width+80(FP), SI
-	MOVQ    row+88(FP), DI
-	MOVQ    column+96(FP), R8
-	MOVQ    AX, R9
-	VMOVUPS (R9), Z0
-	VMOVUPS 64(R9), Z1
-	LEAQ    (R9)(SI*4), R9
-	VMOVUPS (R9), Z2
-	VMOVUPS 64(R9), Z3
-	LEAQ    (R9)(SI*4), R9
-	VMOVUPS (R9), Z4
-	VMOVUPS 64(R9), Z5
-	LEAQ    (R9)(SI*4), R9
-	VMOVUPS (R9), Z6
-	VMOVUPS 64(R9), Z7
-	LEAQ    (R9)(SI*4), R9
-	LEAQ    (DI)(DI*2), R9
-	XORQ    R10, R10
+TEXT ·productAVX512(SB), NOSPLIT, $0-145
+	MOVQ    a_base+48(FP), AX
+	MOVQ    b_base+72(FP), CX
+	MOVQ    count+96(FP), DX
+	MOVQ    aRow+120(FP), BX
+	MOVQ    aColumn+128(FP), SI
+	MOVQ    bRow+136(FP), DI
+	MOVQ    start_base+24(FP), R8
+	MOVQ    startRow+112(FP), R9
+	VMOVUPS (R8), Z0
+	VMOVUPS 64(R8), Z1
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z2
+	VMOVUPS 64(R8), Z3
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z4
+	VMOVUPS 64(R8), Z5
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z6
+	VMOVUPS 64(R8), Z7
+	LEAQ    (R8)(R9*4), R8
+	LEAQ    (BX)(BX*2), R8
+	XORQ    R9, R9
 
 term:
-	VMOVUPS      (DX), Z8
-	VMOVUPS      64(DX), Z9
-	VBROADCASTSS (CX), Z10
+	VMOVUPS      (CX), Z8
+	VMOVUPS      64(CX), Z9
+	VBROADCASTSS (AX), Z10
 	VMULPS       Z8, Z10, Z11
 	VADDPS       Z11, Z0, Z0
 	VMULPS       Z9, Z10, Z10
 	VADDPS       Z10, Z1, Z1
-	VBROADCASTSS (CX)(DI*4), Z10
+	VBROADCASTSS (AX)(BX*4), Z10
 	VMULPS       Z8, Z10, Z11
 	VADDPS       Z11, Z2, Z2
 	VMULPS       Z9, Z10, Z10
 	VADDPS       Z10, Z3, Z3
-	VBROADCASTSS (CX)(DI*8), Z10
+	VBROADCASTSS (AX)(BX*8), Z10
 	VMULPS       Z8, Z10, Z11
 	VADDPS       Z11, Z4, Z4
 	VMULPS       Z9, Z10, Z10
 	VADDPS       Z10, Z5, Z5
-	VBROADCASTSS (CX)(R9*4), Z10
+	VBROADCASTSS (AX)(R8*4), Z10
 	VMULPS       Z8, Z10, Z8
 	VADDPS       Z8, Z6, Z6
 	VMULPS       Z9, Z10, Z8
 	VADDPS       Z8, Z7, Z7
-	LEAQ         (CX)(R8*4), CX
-	LEAQ         (DX)(SI*4), DX
-	ADDQ         $0x01, R10
-	CMPQ         R10, BX
+	LEAQ         (AX)(SI*4), AX
+	LEAQ         (CX)(DI*4), CX
+	ADDQ         $0x01, R9
+	CMPQ         R9, DX
 	JL           term
-	VMOVUPS      Z0, (AX)
-	VMOVUPS      Z1, 64(AX)
-	LEAQ         (AX)(SI*4), AX
-	VMOVUPS      Z2, (AX)
-	VMOVUPS      Z3, 64(AX)
-	LEAQ         (AX)(SI*4), AX
-	VMOVUPS      Z4, (AX)
-	VMOVUPS      Z5, 64(AX)
-	LEAQ         (AX)(SI*4), AX
-	VMOVUPS      Z6, (AX)
-	VMOVUPS      Z7, 64(AX)
-	LEAQ         (AX)(SI*4), AX
+	MOVB         rectify+144(FP), AL
+	CMPB         AL, $0x00
+	JE           store
+	VXORPS       Y12, Y12, Y12
+	VMAXPS       Z12, Z0, Z0
+	VMAXPS       Z12, Z1, Z1
+	VMAXPS       Z12, Z2, Z2
+	VMAXPS       Z12, Z3, Z3
+	VMAXPS       Z12, Z4, Z4
+	VMAXPS       Z12, Z5, Z5
+	VMAXPS       Z12, Z6, Z6
+	VMAXPS       Z12, Z7, Z7
+
+store:
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    dstRow+104(FP), CX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z2, (AX)
+	VMOVUPS Z3, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z4, (AX)
+	VMOVUPS Z5, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z6, (AX)
+	VMOVUPS Z7, 64(AX)
+	LEAQ    (AX)(CX*4), AX
 	VZEROUPPER
 	RET
 
@@ -849,6 +881,81 @@ group:
 	VMOVUPS Y1, (AX)(BX*4)
 	ADDQ    $0x08, BX
 	CMPQ    BX, DX
+	JL      group
+	VZEROUPPER
+	RET
+
+// func blendAVX2(dst []float32, rows [][]float32, weights []float32)
+// Requires: AVX, CMOV
+TEXT ·blendAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ weights_base+48(FP), CX
+	MOVQ weights_len+56(FP), DX
+	MOVQ dst_len+8(FP), BX
+	SUBQ $0x08, BX
+	MOVQ dst_len+8(FP), SI
+	XORQ DI, DI
+
+group:
+	VXORPS  Y0, Y0, Y0
+	VXORPS  Y1, Y1, Y1
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	LEAQ    (DI), R8
+	CMPQ    R8, BX
+	CMOVQGT BX, R8
+	LEAQ    8(DI), R9
+	CMPQ    R9, BX
+	CMOVQGT BX, R9
+	LEAQ    16(DI), R10
+	CMPQ    R10, BX
+	CMOVQGT BX, R10
+	LEAQ    24(DI), R11
+	CMPQ    R11, BX
+	CMOVQGT BX, R11
+	MOVQ    rows_base+24(FP), R12
+	XORQ    R13, R13
+
+weight:
+	VBROADCASTSS (CX)(R13*4), Y4
+	MOVQ         (R12), R14
+	VMULPS       (R14)(R8*4), Y4, Y5
+	VADDPS       Y5, Y0, Y0
+	VMULPS       (R14)(R9*4), Y4, Y5
+	VADDPS       Y5, Y1, Y1
+	VMULPS       (R14)(R10*4), Y4, Y5
+	VADDPS       Y5, Y2, Y2
+	VMULPS       (R14)(R11*4), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	ADDQ         $0x18, R12
+	ADDQ         $0x01, R13
+	CMPQ         R13, DX
+	JL           weight
+	VMOVUPS      Y0, (AX)(R8*4)
+	VMOVUPS      Y1, (AX)(R9*4)
+	VMOVUPS      Y2, (AX)(R10*4)
+	VMOVUPS      Y3, (AX)(R11*4)
+	ADDQ         $0x20, DI
+	CMPQ         DI, SI
+	JL           group
+	VZEROUPPER
+	RET
+
+// func greaterAVX2(dst []float32, a []float32, b []float32)
+// Requires: AVX
+TEXT ·greaterAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ b_base+48(FP), DX
+	MOVQ dst_len+8(FP), BX
+	XORQ SI, SI
+
+group:
+	VMOVUPS (CX)(SI*4), Y0
+	VMAXPS  (DX)(SI*4), Y0, Y0
+	VMOVUPS Y0, (AX)(SI*4)
+	ADDQ    $0x08, SI
+	CMPQ    SI, BX
 	JL      group
 	VZEROUPPER
 	RET

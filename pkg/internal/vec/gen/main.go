@@ -38,6 +38,8 @@ func main() {
 	accumulate()
 	affine()
 	gate()
+	blend()
+	greater()
 	Generate()
 }
 

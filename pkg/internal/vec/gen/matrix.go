@@ -6,28 +6,30 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// product adds to a tile of dst, four rows by two registers of so many bytes.
+// product makes a tile of dst, four rows by two registers of so many bytes:
+//
+//	dst[r·dstRow+i] = start[r·startRow+i] + Σ a[r·aRow+k·aColumn]·b[k·bRow+i], for k below count
+//
+// It reads all of start before it writes, as the rows may be one and the same.
 func product(name string, register func() VecVirtual, bytes int) {
-	TEXT("product"+name, NOSPLIT, "func(dst, a, b []float32, count, width, row, column int)")
+	TEXT("product"+name, NOSPLIT, "func(dst, start, a, b []float32, count, dstRow, startRow, aRow, aColumn, bRow int, rectify bool)")
 	Pragma("noescape")
-	dst, a, b := base("dst"), base("a"), base("b")
-	count, width := Load(Param("count"), GP64()), Load(Param("width"), GP64())
-	row, column := Load(Param("row"), GP64()), Load(Param("column"), GP64())
+	number := func(name string) Register { return Load(Param(name), GP64()) }
+	a, b, count := base("a"), base("b"), number("count")
+	row, column, width := number("aRow"), number("aColumn"), number("bRow")
 	var sums [4][2]VecVirtual
-	tile := func(move func(m Mem, sum VecVirtual)) {
-		from := GP64()
-		MOVQ(dst, from)
+	each := func(from, stride Register, move func(m Mem, sum VecVirtual)) {
 		for r := range sums {
 			for half, sum := range sums[r] {
 				move(Mem{Base: from, Disp: half * bytes}, sum)
 			}
-			LEAQ(at(from, width), from)
+			LEAQ(at(from, stride), from)
 		}
 	}
 	for r := range sums {
 		sums[r] = [2]VecVirtual{register(), register()}
 	}
-	tile(func(m Mem, sum VecVirtual) { VMOVUPS(m, sum) })
+	each(base("start"), number("startRow"), func(m Mem, sum VecVirtual) { VMOVUPS(m, sum) })
 	third := GP64()
 	LEAQ(Mem{Base: row, Index: row, Scale: 2}, third)
 	loop("term", count, 1, func(Register) {
@@ -46,7 +48,17 @@ func product(name string, register func() VecVirtual, bytes int) {
 		LEAQ(at(a, column), a)
 		LEAQ(at(b, width), b)
 	})
-	tile(func(m Mem, sum VecVirtual) { VMOVUPS(sum, m) })
+	CMPB(Load(Param("rectify"), GP8()), U8(0))
+	JE(LabelRef("store"))
+	floor := register()
+	VXORPS(floor.AsY(), floor.AsY(), floor.AsY())
+	for r := range sums {
+		for _, sum := range sums[r] {
+			VMAXPS(floor, sum, sum)
+		}
+	}
+	Label("store")
+	each(base("dst"), number("dstRow"), func(m Mem, sum VecVirtual) { VMOVUPS(sum, m) })
 	end()
 }
 
