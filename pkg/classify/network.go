@@ -35,23 +35,30 @@ type Network struct {
 // paced one, and artefacts the chance that it is none.
 func (m *Network) Classify(t ecg.Timeline, leads int) (visit func(beat int, w dsp.Window), suggestions []ecg.Suggestion, artefacts []float32) {
 	suggestions, artefacts = make([]ecg.Suggestion, len(t.Beats)), make([]float32, len(t.Beats))
-	predictor := sequence.NewPredictor(m.model)
-	return inputs.New(t, leads, func(b *sequence.Block) {
-		rows := predictor.Predict(b)
-		for i := range b.Steps {
-			chances := rows[i*networkShape.Classes:]
-			const least = 1e-12 // it leaves a sure artefact with classes that sum to 1
-			s, total := &suggestions[b.First+i], float32(0)
-			for class := range s {
-				s[class] = chances[class] + least
-				total += s[class]
-			}
-			for class := range s {
-				s[class] /= total
-			}
-			artefacts[b.First+i] = chances[len(s)]
+	return inputs.New(t, leads, func() inputs.User {
+		predictor := sequence.NewPredictor(m.model)
+		var rows []float32
+		return inputs.User{
+			Work:   func(b *sequence.Block) { rows = predictor.Predict(b) },
+			Finish: func(b *sequence.Block) { splitChances(suggestions[b.First:][:b.Steps], artefacts[b.First:], rows) },
 		}
 	}).Add, suggestions, artefacts
+}
+
+// splitChances parts the chance of an artefact in each row from those of the classes.
+func splitChances(suggestions []ecg.Suggestion, artefacts, rows []float32) {
+	const least = 1e-12 // it leaves a sure artefact with classes that sum to 1
+	for i := range suggestions {
+		s, chances, total := &suggestions[i], rows[i*networkShape.Classes:], float32(0)
+		for class := range s {
+			s[class] = chances[class] + least
+			total += s[class]
+		}
+		for class := range s {
+			s[class] /= total
+		}
+		artefacts[i] = chances[len(s)]
+	}
 }
 
 // A NetworkExample is a recording to learn from. It takes about a kilobyte a beat.
@@ -74,8 +81,12 @@ func NewNetworkExample(t ecg.Timeline, leads int, classes func(beat int) []ecg.C
 		}
 	}
 	e := &NetworkExample{Weight: 1}
-	return e, inputs.New(t, leads, func(b *sequence.Block) {
-		e.blocks = append(e.blocks, sequence.NewExample(b, targets[b.First:][:b.Steps]))
+	return e, inputs.New(t, leads, func() inputs.User {
+		var block sequence.Example
+		return inputs.User{
+			Work:   func(b *sequence.Block) { block = sequence.NewExample(b, targets[b.First:][:b.Steps]) },
+			Finish: func(*sequence.Block) { e.blocks = append(e.blocks, block) },
+		}
 	}).Add
 }
 

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // ReachSeconds is how far a Window extends on each side of its beat.
@@ -39,6 +40,9 @@ func (w Window) At(lead int, seconds float64) float32 {
 
 // Sample fills dst with a lead at startSeconds, startSeconds+stepSeconds, and so on.
 func (w Window) Sample(dst []float32, lead int, startSeconds, stepSeconds float64) {
+	if vec.Interpolate(dst, w.Leads[lead], 0, &vec.Grid{Start: startSeconds, Step: stepSeconds, Origin: float64(w.Centre), Hz: w.Hz}) {
+		return
+	}
 	for i := range dst {
 		dst[i] = w.At(lead, startSeconds+float64(float64(i)*stepSeconds))
 	}
@@ -99,6 +103,12 @@ func Cut(r ecg.Reader, beats []int64, visit func(beat int, w Window)) error {
 }
 
 func zeroMissing(x []float32) {
+	if len(x) == 0 {
+		return
+	}
+	if _, _, finite := vec.Range(x); finite {
+		return
+	}
 	for i, v := range x {
 		if math.IsNaN(float64(v)) {
 			x[i] = 0

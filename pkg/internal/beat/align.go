@@ -34,9 +34,15 @@ func locate(w dsp.Window, lead int) (centreSeconds float64, widthSeconds float32
 	var shift, variance float32
 	for range alignRounds {
 		var mass, first, second float32
-		for k := max(int(shift)+reach-taperSteps, 0); k <= min(int(shift)+reach+taperSteps, 2*reach); k++ {
-			offset := float32(k-reach) - shift
-			e := float32(slopes[k] * max(taperSteps*taperSteps-exact.Square(offset), 0))
+		from, to := max(int(shift)+reach-taperSteps, 0), min(int(shift)+reach+taperSteps, 2*reach)
+		at := float32(from - reach)
+		for _, slope := range slopes[from : to+1] {
+			offset := at - shift
+			taper := taperSteps*taperSteps - exact.Square(offset)
+			if at++; taper < 0 { // only at the ends, so a branch is faster than max
+				taper = 0
+			}
+			e := float32(slope * taper)
 			mass, first, second = mass+e, first+float32(e*offset), second+float32(e*exact.Square(offset))
 		}
 		if !(mass > 0 && vec.Finite(mass+second)) {

@@ -5,7 +5,7 @@ package beat
 
 import (
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/numeric"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // The steps here are the samples of a strip.
@@ -30,21 +30,23 @@ func (b *BlockV1) align() {
 	for i := range b.Beats {
 		var energy [2*reach + 1]float32
 		for _, l := range b.Leads {
-			x := strip(l.strips, i)[stripCentre-reach-1:][:len(energy)+2]
+			x, scale, weight := (*[len(energy) + 2]float32)(strip(l.strips, i)[stripCentre-reach-1:]), l.scale, l.Weight[i]
 			for k := range energy {
-				slope := (x[k+2] - x[k]) * l.scale
-				energy[k] += float32(l.Weight[i] * slope * slope)
+				slope := (x[k+2] - x[k]) * scale
+				energy[k] += float32(weight * slope * slope)
 			}
 		}
 		var shift float32
 		for range alignRoundsV1 {
 			var mass, moment float32
-			for k, e := range &energy {
-				at := float32(k - reach)
+			from, to := max(int(shift)+reach-taperStepsV1, 0), min(int(shift)+reach+taperStepsV1, 2*reach)
+			at := float32(from - reach)
+			for _, e := range energy[from : to+1] {
 				if taper := taperStepsV1*taperStepsV1 - float32((at-shift)*(at-shift)); taper > 0 {
 					mass += float32(e * taper)
 					moment += float32(e * taper * at)
 				}
+				at++
 			}
 			shift = exact.Clamp(moment/(mass+Tiny), mostShiftStepsV1)
 		}
@@ -63,7 +65,7 @@ func (b *BlockV1) cutQRS(i int) {
 	c1, c2 := g-c0-c0+c3, f-c3-c3+c0
 	for _, l := range b.Leads {
 		x := strip(l.strips, i)[at-QRSBeforeV1-1:][:QRSLenV1+3]
-		qrs := &l.Waves[i].QRS
+		qrs := l.Waves.At(i).QRS()
 		for k := range qrs {
 			qrs[k] = l.scale * (float32(c0*x[k]) + float32(c1*x[k+1]) + float32(c2*x[k+2]) + float32(c3*x[k+3]))
 		}
@@ -83,21 +85,24 @@ func (b *BlockV1) cutWaves() {
 		steepness[n] = energyV1(slopes[n][:])
 	}
 	b.pEnd = int(exact.Clamp(float32(pEndWidthsV1*dominant.width)+pEndStepsV1, mostPEndStepsV1))
+	for n, l := range b.Leads {
+		vec.Dots(l.sums, l.Waves.Rows(0, QRSAtV1), vec.Rows{Data: slopes[n][:]}, QRSLenV1)
+	}
 	for i := range b.Beats {
 		var along, total float32
 		for n, l := range b.Leads {
-			along += float32(l.Weight[i] * numeric.DotInOrder(l.Waves[i].QRS[:], slopes[n][:]))
+			along += float32(l.Weight[i] * l.sums[i])
 			total += float32(l.Weight[i] * steepness[n])
 		}
 		b.centre[i] -= exact.Clamp(along/(total+Tiny), 1)
 		b.cutQRS(i)
 		at := int(b.centre[i] + 0.5)
 		for _, l := range b.Leads {
-			x, w := strip(l.strips, i), &l.Waves[i]
-			b.CutP(&w.P, l, i, 0)
-			for k := range w.T {
+			x, w := strip(l.strips, i), l.Waves.At(i)
+			b.CutP(w.P(), l, i, 0)
+			for k := range TLenV1 {
 				j := at + tStartStepsV1 + k*tStepsV1
-				w.T[k] = (x[j] + x[j+2]) * l.scale
+				w.T()[k] = (x[j] + x[j+2]) * l.scale
 			}
 		}
 	}
@@ -125,18 +130,4 @@ func detrendV1(p *[PLenV1]float32) {
 	for k := range p {
 		p[k] -= mean + float32(slope*(float32(k)-middle))
 	}
-}
-
-// Width measures the QRS complex, in steps of 8 ms, as the deviation in time of
-// its slopes' energy. It needs no onset or offset.
-func (w *WavesV1) Width() float32 {
-	var mass, first, second float32
-	for k := range QRSLenV1 - 1 {
-		e, at := exact.Square(w.QRS[k+1]-w.QRS[k]), float32(k-QRSBeforeV1)
-		mass += e
-		first += float32(e * at)
-		second += float32(e * at * at)
-	}
-	mean := first / (mass + Tiny)
-	return exact.Root(second/(mass+Tiny) - float32(mean*mean))
 }

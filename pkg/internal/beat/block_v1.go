@@ -5,6 +5,7 @@ package beat
 
 import (
 	"github.com/keybeat/keybeat/pkg/ecg"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
@@ -16,7 +17,7 @@ const (
 	QRSBeforeV1 = 12
 	QRSLenV1    = 26
 	PLenV1      = 14
-	tLenV1      = 9
+	TLenV1      = 9
 )
 
 // A BlockV1 holds the measurements of a few thousand successive beats, which it
@@ -46,11 +47,36 @@ type BlockV1 struct {
 	pEnd   int       // how many samples before the centre the P wave is cut
 }
 
+// Where the waves start in a WavesV1.
+const (
+	PAtV1   = 0
+	QRSAtV1 = PAtV1 + PLenV1
+	TAtV1   = QRSAtV1 + QRSLenV1
+
+	wavesLenV1 = TAtV1 + TLenV1
+)
+
 // WavesV1 is one beat in one lead, aligned and scaled.
-type WavesV1 struct {
-	P   [PLenV1]float32
-	QRS [QRSLenV1]float32
-	T   [tLenV1]float32
+type WavesV1 [wavesLenV1]float32
+
+// P returns the P wave.
+func (w *WavesV1) P() *[PLenV1]float32 { return (*[PLenV1]float32)(w[PAtV1:]) }
+
+// QRS returns the QRS complex.
+func (w *WavesV1) QRS() *[QRSLenV1]float32 { return (*[QRSLenV1]float32)(w[QRSAtV1:]) }
+
+// T returns the T wave.
+func (w *WavesV1) T() *[TLenV1]float32 { return (*[TLenV1]float32)(w[TAtV1:]) }
+
+// A SeriesV1 is the WavesV1 of successive beats.
+type SeriesV1 []float32
+
+// At returns those of one beat.
+func (s SeriesV1) At(i int) *WavesV1 { return (*WavesV1)(s[i*wavesLenV1:]) }
+
+// Rows returns them from beat i on, each from an offset such as QRSAtV1.
+func (s SeriesV1) Rows(i, offset int) vec.Rows {
+	return vec.Rows{Data: s[i*wavesLenV1+offset:], Stride: wavesLenV1}
 }
 
 // measure fills in the block, in the memory that it has, from each lead's strips.
@@ -76,10 +102,10 @@ func QuantileV1(n int, q float64, value func(i int) float32) float32 {
 func energyV1(x []float32) float32 { return numeric.DotInOrder(x, x) }
 
 // resize returns n zeros, in the memory of s if that is large enough. It leaves
-// room for one more, as blocks differ by a beat.
+// room for one more beat, as blocks differ by one.
 func resize[T any](s []T, n int) []T {
 	if cap(s) < n {
-		return make([]T, n, n+1)
+		return make([]T, n, n+wavesLenV1)
 	}
 	clear(s[:n])
 	return s[:n]

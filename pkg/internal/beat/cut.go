@@ -43,9 +43,7 @@ func (c *Cut) LogWidth() float32 { return c[widthAt] }
 func (c *Cut) sample(w dsp.Window, lead int) {
 	centre, width := locate(w, lead)
 	c[widthAt] = exact.Log(width)
-	for k := range qrsLen {
-		c[k] = catmullRom(w, lead, centre+QRS.startSeconds+float64(float64(k)*QRS.stepSeconds))
-	}
+	c.sampleQRS(w, lead, centre)
 	c.sampleSmooth(P, w, lead, centre)
 	c.sampleSmooth(T, w, lead, centre)
 	detrend(P.Of(c))
@@ -54,18 +52,23 @@ func (c *Cut) sample(w dsp.Window, lead int) {
 	}
 }
 
-// catmullRom interpolates with a cubic spline. Straight lines would blunt a
+// sampleQRS interpolates with a Catmull-Rom spline. Straight lines would blunt a
 // QRS complex more or less by where the samples happen to fall.
-func catmullRom(w dsp.Window, lead int, seconds float64) float32 {
-	at := float64(w.Centre) + float64(seconds*w.Hz)
-	i := int(at)
-	if i < 1 || i+2 >= len(w.Leads[lead]) {
-		return w.At(lead, seconds)
+func (c *Cut) sampleQRS(w dsp.Window, lead int, centreSeconds float64) {
+	samples, start, step := w.Leads[lead], centreSeconds+QRS.startSeconds, QRS.stepSeconds
+	for k := range qrsLen {
+		seconds := start + float64(float64(k)*step)
+		at := float64(w.Centre) + float64(seconds*w.Hz)
+		i := int(at)
+		if i < 1 || i+2 >= len(samples) {
+			c[k] = w.At(lead, seconds)
+			continue
+		}
+		x, f := (*[4]float32)(samples[i-1:i+3]), float32(at-float64(i))
+		chord := x[2] - x[1]
+		bend := float32((1-f)*(x[1]-x[0]-chord)) + float32(f*(chord-x[3]+x[2]))
+		c[k] = x[1] + float32(f*(chord+float32((1-f)*bend/2)))
 	}
-	x, f := w.Leads[lead][i-1:][:4], float32(at-float64(i))
-	chord := x[2] - x[1]
-	bend := float32((1-f)*(x[1]-x[0]-chord)) + float32(f*(chord-x[3]+x[2]))
-	return x[1] + float32(f*(chord+float32((1-f)*bend/2)))
 }
 
 // sampleSmooth takes each sample of a slow wave as the mean of two.
@@ -85,7 +88,8 @@ func detrend(p []float32) {
 	for k, v := range p {
 		sum, tilt = sum+v, tilt+float32(v*(float32(k)-middle))
 	}
+	mean, slope := sum/pLen, tilt/moment
 	for k := range p {
-		p[k] -= sum/pLen + float32(tilt/moment*(float32(k)-middle))
+		p[k] -= mean + float32(slope*(float32(k)-middle))
 	}
 }

@@ -94,9 +94,7 @@ func (r *Record) markUsual(distance func(i int) float32) {
 	usual := Series(r.Beats, distance)
 	typical := Quantile(r.Beats, usualQuantile, func(i int) float32 { return usual[i] })
 	limit := min(leastUsualEnergy+float32(usualRatio*typical), mostUsualEnergy)
-	for i, d := range usual {
-		usual[i] = within(d, limit)
-	}
+	Each(r.Beats, func(i int) { usual[i] = within(usual[i], limit) })
 	r.Usual = usual
 	r.Sinus = Series(r.Beats, func(i int) float32 { return usual[i] * r.RR.notEarly(i, sinusEarlyLog) })
 }
@@ -137,7 +135,9 @@ func (r *Record) followDominant(overall []Cut) {
 		mean(&overall[lead], &overall[lead], 1, lead, cells)
 	}
 	r.dominant = make([]Cut, cells)
-	for cell := range r.dominant {
-		mean(&r.dominant[cell], &overall[cell%r.Leads], priorBeats, cell-r.Leads, cell+r.Leads)
-	}
+	parallel.Ranges(cells, grainBeats/stretchBeats, func(start, end int) {
+		for cell := start; cell < end; cell++ {
+			mean(&r.dominant[cell], &overall[cell%r.Leads], priorBeats, cell-r.Leads, cell+r.Leads)
+		}
+	})
 }

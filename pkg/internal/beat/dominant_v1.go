@@ -7,7 +7,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
@@ -45,7 +45,7 @@ func (f *FamilyV1) add(b *BlockV1, i int) {
 		return
 	}
 	for n, l := range b.Leads {
-		exact.Lerp(f.QRS[n][:], 1/float32(min(f.Beats, settledBeatsV1)), l.Waves[i].QRS[:])
+		vec.Lerp(f.QRS[n][:], 1/float32(min(f.Beats, settledBeatsV1)), l.Waves.At(i).QRS()[:])
 		f.energy[n] = energyV1(f.QRS[n][:])
 	}
 }
@@ -57,14 +57,14 @@ func (f *FamilyV1) add(b *BlockV1, i int) {
 func (b *BlockV1) nearestFamily(i int) (best int, least float32) {
 	var own float32
 	for _, l := range b.Leads {
-		own += float32(l.Weight[i] * energyV1(l.Waves[i].QRS[:]))
+		own += float32(l.Weight[i] * l.energy[i])
 	}
 	least = 3 // opposite shapes are 2 apart
 	for k := range b.Families {
 		f := &b.Families[k]
 		dot, total := float32(0), own+Tiny
 		for n, l := range b.Leads {
-			dot += float32(l.Weight[i] * numeric.DotInOrder(l.Waves[i].QRS[:], f.QRS[n][:]))
+			dot += float32(l.Weight[i] * numeric.DotInOrder(l.Waves.At(i).QRS()[:], f.QRS[n][:]))
 			total += float32(l.Weight[i] * f.energy[n])
 		}
 		if d := 1 - (dot+dot)/total; d < least {
@@ -79,6 +79,9 @@ func (b *BlockV1) nearestFamily(i int) (best int, least float32) {
 // findFamilies groups the beats by shape and chooses the dominant family.
 func (b *BlockV1) findFamilies() {
 	b.Families = b.Families[:0]
+	for _, l := range b.Leads {
+		l.measureEnergy()
+	}
 	bySize := func(x, y FamilyV1) int { return cmp.Compare(y.Beats, x.Beats) }
 	for i := range b.Beats {
 		k, d := b.nearestFamily(i)
@@ -95,6 +98,9 @@ func (b *BlockV1) findFamilies() {
 
 	b.Family, b.FamilyDistance = resize(b.Family, b.Beats), resize(b.FamilyDistance, b.Beats)
 	means := make([]FamilyV1, len(b.Families))
+	for _, l := range b.Leads {
+		l.Waves.Widths(l.sums, 0)
+	}
 	for i := range b.Beats {
 		b.Family[i], b.FamilyDistance[i] = b.nearestFamily(i)
 		f := &means[b.Family[i]]
@@ -102,8 +108,8 @@ func (b *BlockV1) findFamilies() {
 		share := 1 / float32(f.Beats)
 		var width float32
 		for n, l := range b.Leads {
-			exact.Lerp(f.QRS[n][:], share, l.Waves[i].QRS[:])
-			width += float32(l.Weight[i] * l.Waves[i].Width())
+			vec.Lerp(f.QRS[n][:], share, l.Waves.At(i).QRS()[:])
+			width += float32(l.Weight[i] * l.sums[i])
 		}
 		f.width += float32(share * (width - f.width))
 		f.lateness += float32(share * (Contrast(b.Pre[i], b.Cycle[i]) - f.lateness))
@@ -139,7 +145,7 @@ func (b *BlockV1) markUsual() {
 		if b.Family[i] != b.Dominant {
 			var d, total float32
 			for n, l := range b.Leads {
-				d += float32(l.Weight[i] * numeric.SquaredDistance(l.Waves[i].QRS[:], dominant.QRS[n][:]))
+				d += float32(l.Weight[i] * numeric.SquaredDistance(l.Waves.At(i).QRS()[:], dominant.QRS[n][:]))
 				total += float32(l.Weight[i] * energy[n])
 			}
 			if d > 2*usualDistanceV1*total {
@@ -150,28 +156,32 @@ func (b *BlockV1) markUsual() {
 	}
 }
 
-// FollowDominant calls visit for each beat in order, with a template for each
-// lead that follows the usual beats, and so follows posture and electrode drift.
-// The templates start as the mean of the first usual beats.
-func (b *BlockV1) FollowDominant(visit func(i int, templates *[LeadsV1]WavesV1)) {
-	var templates [LeadsV1]WavesV1
-	follow := func(i int, share float32) {
-		for n, l := range b.Leads {
-			template, x := &templates[n], &l.Waves[i]
-			exact.Lerp(template.P[:], share, x.P[:])
-			exact.Lerp(template.QRS[:], share, x.QRS[:])
-			exact.Lerp(template.T[:], share, x.T[:])
-		}
-	}
+// FollowDominant calls visit for the beats in order, at most TileBeats at a time. Each beat
+// from start up to end has a template for each lead that follows the usual beats, and so follows
+// posture and electrode drift. The templates start as the mean of the first usual beats.
+func (b *BlockV1) FollowDominant(visit func(start, end int, templates []SeriesV1)) {
+	var latest [LeadsV1]WavesV1
 	for i, count := 0, 0; i < b.Beats && count < settledBeatsV1; i++ {
 		if b.Usual[i] {
 			count++
-			follow(i, 1/float32(count))
+			for n, l := range b.Leads {
+				vec.Lerp(latest[n][:], 1/float32(count), l.Waves.At(i)[:])
+			}
 		}
 	}
-	for i, usual := range b.Usual {
-		if visit(i, &templates); usual {
-			follow(i, FollowShareV1)
+	templates := make([]SeriesV1, len(b.Leads))
+	for n := range templates {
+		templates[n] = make(SeriesV1, TileBeats*wavesLenV1)
+	}
+	for start := 0; start < b.Beats; start += TileBeats {
+		end := min(start+TileBeats, b.Beats)
+		for i := start; i < end; i++ {
+			for n, l := range b.Leads {
+				if *templates[n].At(i - start) = latest[n]; b.Usual[i] {
+					vec.Lerp(latest[n][:], FollowShareV1, l.Waves.At(i)[:])
+				}
+			}
 		}
+		visit(start, end, templates)
 	}
 }

@@ -41,9 +41,7 @@ func (r *Record) weighLeads() {
 		size := MovingMedian(r.normalise(lead), leadReachBeats)
 		qrs := func(i int) []float32 { return r.cuts[i*r.Leads+lead][:qrsLen] }
 		changes[lead] = MovingMedian(Series(r.Beats, func(i int) float32 { return change(qrs, i, r.Beats, changeBackBeats) }), leadReachBeats)
-		for i := range r.Beats {
-			r.Weights(i)[lead] = 1 - within(size[i], offEnergy)
-		}
+		Each(r.Beats, func(i int) { r.Weights(i)[lead] = 1 - within(size[i], offEnergy) })
 		quality[lead] = 1 / vec.Sqrt(leastChange+Quantile(r.Beats, 0.5, func(i int) float32 {
 			if size[i] < offEnergy {
 				return Absent
@@ -51,7 +49,7 @@ func (r *Record) weighLeads() {
 			return changes[lead][i]
 		}))
 	}
-	for i := range r.Beats {
+	Each(r.Beats, func(i int) {
 		weights, quietest := r.Weights(i), float32(mostEnergy)
 		for lead, on := range weights {
 			if on > 0.5 {
@@ -64,7 +62,7 @@ func (r *Record) weighLeads() {
 			total += weights[lead]
 		}
 		exact.Scale(weights, 1/total)
-	}
+	})
 }
 
 // normalise scales a lead, and returns the energy of each of its complexes.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // The energies here are in units of the lead's median QRS complex.
@@ -27,10 +28,12 @@ const (
 type LeadV1 struct {
 	// Waves holds each beat. Noise is the local energy of what differs between
 	// like beats, and Weight the lead's share in describing each beat.
-	Waves         []WavesV1
+	Waves         SeriesV1
 	Noise, Weight []float32
 
 	strips []float32
+	// energy is that of each QRS complex, as of measureEnergy. sums is room for a value a beat.
+	energy, sums []float32
 	// scale brings the median QRS energy to 1.
 	scale   float32
 	quality float32
@@ -38,6 +41,28 @@ type LeadV1 struct {
 
 func (l *LeadV1) rawQRS(i int) []float32 {
 	return strip(l.strips, i)[stripCentre-QRSBeforeV1:][:QRSLenV1]
+}
+
+func (l *LeadV1) measureEnergy() {
+	complexes := l.Waves.Rows(0, QRSAtV1)
+	vec.Dots(l.energy, complexes, complexes, QRSLenV1)
+}
+
+// measureChanges sets dst to the change of each QRS complex.
+func (l *LeadV1) measureChanges(dst []float32) {
+	const first = changeBackBeatsV1 // that does not wrap around
+	for i := range min(first, len(dst)) {
+		dst[i] = change(func(i int) []float32 { return l.Waves.At(i).QRS()[:] }, i, len(dst), changeBackBeatsV1)
+	}
+	for back := 1; back <= changeBackBeatsV1 && first < len(dst); back++ {
+		vec.Distances(l.sums[first:], l.Waves.Rows(first, QRSAtV1), l.Waves.Rows(first-back, QRSAtV1), QRSLenV1)
+		for i := first; i < len(dst); i++ {
+			if back == 1 {
+				dst[i] = l.sums[i]
+			}
+			dst[i] = min(dst[i], l.sums[i])
+		}
+	}
 }
 
 // chooseLeads keeps the cleanest leads, and gives them equal weights.
@@ -64,7 +89,8 @@ func (b *BlockV1) chooseLeads(strips [][]float32) {
 		b.Leads = b.Leads[:len(b.Leads)-1]
 	}
 	for _, l := range b.Leads {
-		l.Waves, l.Weight = resize(l.Waves, n), resize(l.Weight, n)
+		l.Waves, l.Weight = resize(l.Waves, n*wavesLenV1), resize(l.Weight, n)
+		l.energy, l.sums = resize(l.energy, n), resize(l.sums, n)
 		for i := range n {
 			l.Weight[i] = 1
 		}
@@ -78,14 +104,12 @@ func (b *BlockV1) weighLeads() {
 	n := b.Beats
 	total := make([]float32, n)
 	for _, l := range b.Leads {
-		qrs := func(i int) []float32 { return l.Waves[i].QRS[:] }
-		for i := range n {
-			l.Weight[i] = change(qrs, i, n, changeBackBeatsV1)
-		}
+		l.measureChanges(l.Weight)
+		l.measureEnergy()
 		l.Noise = MovingQuantile(l.Weight, noiseReachBeatsV1, 0.5)
 		for i := range n {
 			l.Noise[i] = Or(l.Noise[i], 0)
-			on := min(1, onRatioV1*energyV1(qrs(i)))
+			on := min(1, onRatioV1*l.energy[i])
 			l.Weight[i] = (on + Tiny) / (leastNoiseV1 + l.Noise[i])
 			total[i] += l.Weight[i]
 		}

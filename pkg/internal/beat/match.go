@@ -33,6 +33,22 @@ func Compare(x, template []float32) (m Match) {
 	return m
 }
 
+// TileBeats is how many beats are worked on together where their sums share the lanes of
+// registers. So many stay in the first-level cache.
+const TileBeats = 64
+
+// CompareRows sets dst[i] to the Compare of the first n values of row i in x and in
+// templates, for at most TileBeats rows.
+func CompareRows(dst []Match, x, templates vec.Rows, n int) {
+	var own, template, dot [TileBeats]float32
+	vec.Dots(own[:len(dst)], x, x, n)
+	vec.Dots(template[:len(dst)], templates, templates, n)
+	vec.Dots(dot[:len(dst)], x, templates, n)
+	for i := range dst {
+		dst[i] = Match{own[i], template[i], dot[i]}
+	}
+}
+
 // Add adds another lead's match, or another part of the wave.
 func (m *Match) Add(x Match, weight float32) {
 	m.Own += float32(weight * x.Own)

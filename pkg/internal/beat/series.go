@@ -2,7 +2,6 @@ package beat
 
 import (
 	"math"
-	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
@@ -101,32 +100,24 @@ func MovingMedian(x []float32, reach int) []float32 {
 func MovingQuantile(x []float32, reach int, q float64) []float32 {
 	const leastValues = 3
 	out := make([]float32, len(x))
-	sorted := make([]float32, 0, 2*reach+2)
+	sorted, count := vec.NewSorted(2*reach+1), 0
+	// What is absent sorts last, and does not count.
+	value := func(i int) (v float32, present int) {
+		if uint(i) < uint(len(x)) && x[i] >= 0 {
+			return x[i], 1
+		}
+		return float32(math.Inf(1)), 0
+	}
 	for i := -reach; i < len(x); i++ {
-		if j := i + reach; j < len(x) && x[j] >= 0 {
-			sorted = slices.Insert(sorted, rank(sorted, x[j]), x[j])
-		}
-		if j := i - reach - 1; j >= 0 && x[j] >= 0 {
-			at := rank(sorted, x[j])
-			sorted = append(sorted[:at], sorted[at+1:]...)
-		}
-		if i < 0 {
+		oldest, gone := value(i - reach - 1)
+		newest, come := value(i + reach)
+		sorted.Replace(oldest, newest)
+		if count += come - gone; i < 0 {
 			continue
 		}
-		if out[i] = Absent; len(sorted) >= leastValues {
-			out[i] = sorted[int(q*float64(len(sorted)))]
+		if out[i] = Absent; count >= leastValues {
+			out[i] = sorted.At(int(q * float64(count)))
 		}
 	}
 	return out
-}
-
-// rank counts the sorted values below v, none of them negative. It compares
-// their bits, without a branch for the processor to mispredict.
-func rank(sorted []float32, v float32) int {
-	at, bits := 0, int(math.Float32bits(v))
-	for n := len(sorted); n > 0; n /= 2 {
-		below := (int(math.Float32bits(sorted[at+(n-1)/2])) - bits) >> 31
-		at += (n + 1) / 2 & below
-	}
-	return at
 }

@@ -5,10 +5,12 @@ package beat
 
 import (
 	"math"
+	"runtime"
 
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/parallel"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 const (
@@ -23,60 +25,69 @@ const (
 	stripLen         = 128
 )
 
-// A StreamV1 cuts a record into blocks and measures each. It is frozen, for
+// A StreamV1 cuts a record into blocks and measures several at once. It is frozen, for
 // the auto models.
 type StreamV1 struct {
-	timeline          ecg.Timeline
-	describe, deliver func(*BlockV1)
-	// strips has, for each lead, a strip a beat of the block being cut. Meanwhile
-	// another goroutine measures the block before it, from spare.
-	strips, spare [][]float32
-	described     func()
-	sampler       stripSampler
-	blocks        int
-	done          int // blocks cut
-	block         BlockV1
+	timeline ecg.Timeline
+	leads    int
+	line     *parallel.Line[blockJob]
+	cutting  *blockJob // nil between blocks
+	blocks   int
+	done     int // blocks cut
 }
 
-// NewStreamV1 returns a stream that passes each block to describe, on another
-// goroutine, and then to deliver, on that of Add. No two of these calls
-// overlap. The block's memory is reused after deliver returns.
-func NewStreamV1(t ecg.Timeline, leads int, describe, deliver func(*BlockV1)) *StreamV1 {
-	s := &StreamV1{timeline: t, describe: describe, deliver: deliver, blocks: len(t.Beats)/mostBlockBeats + 1}
-	newStrips := func() [][]float32 { return ecg.NewBuffer(min(leads, mostLeads), (len(t.Beats)/s.blocks+1)*stripLen) }
-	if s.strips = newStrips(); s.blocks > 1 {
-		s.spare = newStrips()
-	}
+// A UserV1 takes blocks one after another, and so may keep memory for them. Describe is
+// called on a goroutine of its own, while other users describe other blocks. Deliver follows
+// on the goroutine of Add, in the order of the blocks. The block's memory is then reused.
+type UserV1 struct{ Describe, Deliver func(*BlockV1) }
+
+type blockJob struct {
+	// strips has, for each lead, a strip for each beat from start up to end.
+	strips     [][]float32
+	start, end int
+	block      BlockV1
+	user       UserV1
+}
+
+// NewStreamV1 returns a stream that passes each block to one of a few users.
+func NewStreamV1(t ecg.Timeline, leads int, newUser func() UserV1) *StreamV1 {
+	s := &StreamV1{timeline: t, leads: min(leads, mostLeads), blocks: len(t.Beats)/mostBlockBeats + 1}
+	s.line = parallel.NewLine(blocksAtOnce(s.leads), func(j *blockJob) {
+		if j.user.Describe == nil {
+			j.user = newUser()
+		}
+		j.block.measure(t, j.strips, j.start, j.end)
+		j.user.Describe(&j.block)
+	}, func(j *blockJob) { j.user.Deliver(&j.block) })
 	return s
+}
+
+// blocksAtOnce gives each core a block, as far as a modest amount of memory allows. A block
+// is too large for parallel.Depth, and a few keep up with the goroutine that cuts them.
+func blocksAtOnce(leads int) int {
+	const mostBytes, userBytes, stripsBytes = 64 << 20, 12 << 20, mostBlockBeats * stripLen * 4
+	return min(runtime.GOMAXPROCS(0), max(2, mostBytes/(userBytes+leads*stripsBytes)))
 }
 
 // Add takes the beats in order. Once it has the last, all blocks are delivered.
 func (s *StreamV1) Add(i int, w dsp.Window) {
-	start, end := s.edge(s.done), s.edge(s.done+1)
-	s.sampler.setRate(w.Hz)
-	for l, strips := range s.strips {
-		s.sampler.cut(strip(strips, i-start), w.Leads[l], w.Centre)
+	j := s.cutting
+	if j == nil {
+		if j = s.line.Next(); j.strips == nil {
+			j.strips = ecg.NewBuffer(s.leads, (len(s.timeline.Beats)/s.blocks+1)*stripLen)
+		}
+		s.cutting, j.start, j.end = j, s.edge(s.done), s.edge(s.done+1)
 	}
-	if i+1 < end {
+	for l, strips := range j.strips {
+		cutStrip(strip(strips, i-j.start), w.Leads[l], w.Centre, w.Hz)
+	}
+	if i+1 < j.end {
 		return
 	}
-	s.flush()
-	full := s.strips
-	s.strips, s.spare = s.spare, full
-	s.described = parallel.Go(func() {
-		s.block.measure(s.timeline, full, start, end)
-		s.describe(&s.block)
-	})
-	if s.done++; s.done == s.blocks {
-		s.flush()
-	}
-}
-
-// flush delivers the block before the one being cut, if there is one.
-func (s *StreamV1) flush() {
-	if s.done > 0 {
-		s.described()
-		s.deliver(&s.block)
+	s.line.Start()
+	if s.cutting, s.done = nil, s.done+1; s.done == s.blocks {
+		s.line.Drain()
+		s.line = nil // the rest of a long record's work needs the memory
 	}
 }
 
@@ -85,28 +96,15 @@ func (s *StreamV1) edge(block int) int { return block * len(s.timeline.Beats) / 
 
 func strip(strips []float32, i int) []float32 { return strips[i*stripLen : (i+1)*stripLen] }
 
-// A stripSampler cuts strips as dsp.Window.Sample would, but works out once for
-// all beats between which samples each point lies.
-type stripSampler struct {
-	hz        float64
-	offsets   [stripLen]int
-	fractions [stripLen]float32
-}
-
-func (s *stripSampler) setRate(hz float64) {
-	if s.hz == hz {
+// cutStrip is dsp.Window.Sample, but for how it rounds the positions.
+func cutStrip(dst, x []float32, centre int, hz float64) {
+	grid := vec.Grid{First: -stripCentre, Step: stripStepSeconds, Hz: hz}
+	if vec.Interpolate(dst, x, centre, &grid) {
 		return
 	}
-	s.hz = hz
-	for k := range s.offsets {
-		at := float64(float64(k-stripCentre) * stripStepSeconds * hz)
-		s.offsets[k], s.fractions[k] = int(math.Floor(at)), float32(at-math.Floor(at))
-	}
-}
-
-func (s *stripSampler) cut(dst, x []float32, centre int) {
-	for k, offset := range &s.offsets {
-		i := max(0, min(centre+offset, len(x)-2))
-		dst[k] = x[i] + float32(s.fractions[k]*(x[i+1]-x[i]))
+	for k := range dst {
+		below := math.Floor(grid.At(k))
+		i := max(0, min(centre+int(below), len(x)-2))
+		dst[k] = x[i] + float32(float32(grid.At(k)-below)*(x[i+1]-x[i]))
 	}
 }

@@ -16,7 +16,8 @@ func (b *BlockV1) Align(dst *Aligned, l *LeadV1, i int) {
 	// The weights of a Catmull-Rom cubic.
 	c0, c3 := float32(-f*g*g/2), float32(-f*f*g/2)
 	weights := [4]float32{c0 * l.scale, (g - c0 - c0 + c3) * l.scale, (f - c3 - c3 + c0) * l.scale, c3 * l.scale}
-	vec.Combine(dst[:], strip(l.strips, i)[at-StripReachSteps-1:], weights[:], 1)
+	x := strip(l.strips, i)[at-StripReachSteps-1:]
+	vec.Blend(dst[:], [][]float32{x, x[1:], x[2:], x[3:]}, weights[:]...)
 }
 
 // ShiftSeconds returns how long after its mark the centre of beat i's QRS complex lies.

@@ -25,7 +25,10 @@ func Log(x float32) float32 {
 	power := (bits - rootHalf) >> 23
 	m := float64(math.Float32frombits(uint32(bits - power<<23))) // from √½ to √2
 	s := (m - 1) / (m + 1)
-	return float32(float64(float64(power)*math.Ln2) + float64(s*polynomial(s*s, 2.0/7, 2.0/5, 2.0/3, 2)))
+	// The loop of polynomial would take longer than all the rest.
+	square := s * s
+	series := float64((float64((float64(2.0/7*square)+2.0/5)*square)+2.0/3)*square) + 2
+	return float32(float64(float64(power)*math.Ln2) + float64(s*series))
 }
 
 // Exp returns e to the power of x, to ten digits. It takes x as ±700 beyond those.

@@ -25,15 +25,6 @@ func Scale(dst []float32, factor float32) {
 	}
 }
 
-// Lerp moves each dst[i] a share of the way to x[i]. That is a step of a running
-// mean if the share is 1/count, and of an exponential one if it is fixed.
-func Lerp(dst []float32, share float32, x []float32) {
-	x = x[:len(dst)]
-	for i, v := range dst {
-		dst[i] = v + float32(share*(x[i]-v))
-	}
-}
-
 // MeanKnown returns the mean of the values that are not NaN, or else fallback.
 func MeanKnown(values []float64, fallback float64) float64 {
 	sum, n := 0.0, 0

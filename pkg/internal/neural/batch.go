@@ -26,7 +26,13 @@ func (l Layer) Width() int { return l.stride() }
 func (b *Batch) Forward(x []float32) []float32 {
 	width, firstBias := b.stride(), b.Inputs*b.stride()
 	b.Input, b.output = x, extend(b.output[:0], len(x)/b.Inputs*width)
-	vec.Dense(b.output, b.Weights[firstBias:], vec.Strided{Data: x, Row: b.Inputs, Column: 1}, b.Weights[:firstBias], width, b.Activation == Rectified)
+	// A net may be blind to its first inputs. Leaving out terms of 0 could change only the
+	// sign of a sum of 0, which rectifying drops.
+	blind, rectify := 0, b.Activation == Rectified
+	if rectify && len(x) > 0 {
+		blind = max(slices.IndexFunc(b.Weights[:firstBias], func(w float32) bool { return w != 0 }), 0) / width
+	}
+	vec.Dense(b.output, b.Weights[firstBias:], vec.Strided{Data: x[blind:], Row: b.Inputs, Column: 1}, b.Weights[blind*width:firstBias], width, rectify)
 	return b.output
 }
 
@@ -43,7 +49,7 @@ func (b *Batch) Convolve(x []float32, ends []int, dilation int) []float32 {
 			vec.Dense(b.output[from*width:to*width], biases, rows, b.Weights[side*n*width:][:n*width], width, rectify)
 		}
 	}
-	// Leaving out the zeros could change only the sign of a sum of 0, which rectifying drops.
+	// The zeros are left out, as in Forward.
 	start := 0
 	for _, end := range ends {
 		withBefore, withoutAfter := min(start+dilation, end), max(end-dilation, start)

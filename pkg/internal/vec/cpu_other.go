@@ -26,3 +26,9 @@ func affineAVX2(_, _, _, _ []float32)                                  { panic(n
 func gateAVX2(_, _ []float32)                                          { panic(noAssembly) }
 func blendAVX2(_ []float32, _ [][]float32, _ []float32)                { panic(noAssembly) }
 func greaterAVX2(_, _, _ []float32)                                    { panic(noAssembly) }
+func interpolateAVX2(_, _ []float32, _ int, _, _, _, _, _ float64)     { panic(noAssembly) }
+func lerpAVX2(_, _ []float32, _ float32)                               { panic(noAssembly) }
+func replaceAVX2(_, _ []float32, _, _ float32)                         { panic(noAssembly) }
+func dotsAVX2(_, _, _ []float32, _, _, _ int)                          { panic(noAssembly) }
+func pairedDotsAVX2(_, _, _ []float32, _, _, _ int)                    { panic(noAssembly) }
+func distancesAVX2(_, _, _ []float32, _, _, _ int)                     { panic(noAssembly) }

@@ -17,7 +17,7 @@ func Blend(dst []float32, rows [][]float32, weights ...float32) {
 	}
 }
 
-// Greater sets dst[i] to the greater of a[i] and b[i], which are neither NaN nor -0.
+// Greater sets dst[i] to a[i] if that is greater than b[i], and otherwise to b[i].
 func Greater(dst, a, b []float32) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	n := vectorPart(len(dst), lanes)
@@ -25,6 +25,23 @@ func Greater(dst, a, b []float32) {
 		greaterAVX2(dst[:n], a, b)
 	}
 	for i := n; i < len(dst); i++ {
-		dst[i] = max(a[i], b[i])
+		v := b[i]
+		if a[i] > v {
+			v = a[i]
+		}
+		dst[i] = v
+	}
+}
+
+// Lerp moves each dst[i] a share of the way to x[i]. That is a step of a running
+// mean if the share is 1/count, and of an exponential one if it is fixed.
+func Lerp(dst []float32, share float32, x []float32) {
+	x = x[:len(dst)]
+	n := vectorPart(len(dst), 4)
+	if n > 0 {
+		lerpAVX2(dst[:n], x, share)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] += float32(share * (x[i] - dst[i]))
 	}
 }

@@ -22,10 +22,11 @@ func TestBlend(t *testing.T) {
 	})
 }
 
-func TestGreater(t *testing.T) {
+func TestGreaterAndLerp(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(0, 40).Draw(t, "n")
 		a, b := values(t, n), values(t, n)
 		check(t, n, func(dst []float32) { Greater(dst, a, b) }, func(i int) float32 { return max(a[i], b[i]) })
+		check(t, n, func(dst []float32) { Lerp(dst[:copy(dst, a)], 0.3, b) }, func(i int) float32 { return 0.7*a[i] + 0.3*b[i] })
 	})
 }

@@ -60,3 +60,21 @@ func blendAVX2(dst []float32, rows [][]float32, weights []float32)
 
 //go:noescape
 func greaterAVX2(dst []float32, a []float32, b []float32)
+
+//go:noescape
+func lerpAVX2(dst []float32, x []float32, share float32)
+
+//go:noescape
+func interpolateAVX2(dst []float32, x []float32, zero int, first float64, start float64, step float64, origin float64, hz float64)
+
+//go:noescape
+func replaceAVX2(dst []float32, x []float32, out float32, in float32)
+
+//go:noescape
+func dotsAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+
+//go:noescape
+func pairedDotsAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+
+//go:noescape
+func distancesAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)

@@ -959,3 +959,522 @@ group:
 	JL      group
 	VZEROUPPER
 	RET
+
+// func lerpAVX2(dst []float32, x []float32, share float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·lerpAVX2(SB), NOSPLIT, $0-52
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVSS        share+48(FP), X0
+	VBROADCASTSS X0, X0
+	MOVQ         dst_len+8(FP), DX
+	XORQ         BX, BX
+
+group:
+	VMOVUPS (AX)(BX*4), X1
+	VMOVUPS (CX)(BX*4), X2
+	VSUBPS  X1, X2, X2
+	VMULPS  X0, X2, X2
+	VADDPS  X2, X1, X1
+	VMOVUPS X1, (AX)(BX*4)
+	ADDQ    $0x04, BX
+	CMPQ    BX, DX
+	JL      group
+	RET
+
+// func interpolateAVX2(dst []float32, x []float32, zero int, first float64, start float64, step float64, origin float64, hz float64)
+// Requires: AVX, AVX2, CMOV, SSE2
+TEXT ·interpolateAVX2(SB), NOSPLIT, $0-96
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         dst_len+8(FP), DX
+	MOVQ         zero+48(FP), BX
+	LEAQ         (CX)(BX*4), CX
+	SUBQ         $0x04, DX
+	MOVSD        first+56(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        start+64(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        step+72(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVSD        origin+80(FP), X3
+	VBROADCASTSD X3, Y3
+	MOVSD        hz+88(FP), X4
+	VBROADCASTSD X4, Y4
+	VADDPD       fourLanes<>+0(SB), Y0, Y0
+	VXORPS       X5, X5, X5
+	MOVQ         dst_len+8(FP), BX
+	XORQ         SI, SI
+
+group:
+	CMPQ         SI, DX
+	CMOVQGT      DX, SI
+	VCVTSI2SDQ   SI, X5, X6
+	VBROADCASTSD X6, Y6
+	VADDPD       Y0, Y6, Y6
+	VMULPD       Y2, Y6, Y6
+	VADDPD       Y1, Y6, Y6
+	VMULPD       Y4, Y6, Y6
+	VADDPD       Y3, Y6, Y8
+	VROUNDPD     $0x09, Y8, Y7
+	VCVTTPD2DQY  Y7, X6
+	VSUBPD       Y7, Y8, Y7
+	VCVTPD2PSY   Y7, X7
+	VPEXTRQ      $0x00, X6, R8
+	MOVLQSX      R8, DI
+	SARQ         $0x20, R8
+	VMOVSD       (CX)(DI*4), X8
+	VMOVHPS      (CX)(R8*4), X8, X8
+	VPEXTRQ      $0x01, X6, R8
+	MOVLQSX      R8, DI
+	SARQ         $0x20, R8
+	VMOVSD       (CX)(DI*4), X6
+	VMOVHPS      (CX)(R8*4), X6, X6
+	VSHUFPS      $0x88, X6, X8, X9
+	VSHUFPS      $0xdd, X6, X8, X6
+	VSUBPS       X9, X6, X6
+	VMULPS       X7, X6, X6
+	VADDPS       X6, X9, X6
+	VMOVUPS      X6, (AX)(SI*4)
+	ADDQ         $0x04, SI
+	CMPQ         SI, BX
+	JL           group
+	VZEROUPPER
+	RET
+
+DATA fourLanes<>+0(SB)/8, $(0.0)
+DATA fourLanes<>+8(SB)/8, $(1.0)
+DATA fourLanes<>+16(SB)/8, $(2.0)
+DATA fourLanes<>+24(SB)/8, $(3.0)
+GLOBL fourLanes<>(SB), RODATA|NOPTR, $32
+
+// func replaceAVX2(dst []float32, x []float32, out float32, in float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·replaceAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVSS        out+48(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVSS        in+52(FP), X1
+	VBROADCASTSS X1, Y1
+	MOVQ         dst_len+8(FP), DX
+	XORQ         BX, BX
+
+group:
+	VMOVUPS   (CX)(BX*4), Y2
+	VMOVUPS   4(CX)(BX*4), Y3
+	VMOVUPS   8(CX)(BX*4), Y4
+	VCMPPS    $0x01, Y0, Y3, Y5
+	VBLENDVPS Y5, Y3, Y4, Y5
+	VCMPPS    $0x01, Y0, Y2, Y4
+	VBLENDVPS Y4, Y2, Y3, Y4
+	VMAXPS    Y1, Y4, Y2
+	VMINPS    Y5, Y2, Y2
+	VMOVUPS   Y2, (AX)(BX*4)
+	ADDQ      $0x08, BX
+	CMPQ      BX, DX
+	JL        group
+	VZEROUPPER
+	RET
+
+// func dotsAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+// Requires: AVX
+TEXT ·dotsAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ n+88(FP), CX
+	MOVQ a_base+24(FP), DX
+	MOVQ aStride+72(FP), SI
+	SHLQ $0x02, SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ bStride+80(FP), R10
+	SHLQ $0x02, R10
+	LEAQ (R10)(R10*2), R11
+	MOVQ dst_len+8(FP), R12
+	XORQ R13, R13
+
+group:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	LEAQ   (DX)(SI*4), BX
+	LEAQ   (R8)(R10*4), R9
+	MOVQ   CX, R14
+
+four:
+	VBROADCASTF128 (DX), Y1
+	VINSERTF128    $0x01, (BX), Y1, Y1
+	VBROADCASTF128 (R8), Y2
+	VINSERTF128    $0x01, (R9), Y2, Y2
+	VMULPS         Y2, Y1, Y1
+	VBROADCASTF128 (DX)(SI*1), Y2
+	VINSERTF128    $0x01, (BX)(SI*1), Y2, Y2
+	VBROADCASTF128 (R8)(R10*1), Y3
+	VINSERTF128    $0x01, (R9)(R10*1), Y3, Y3
+	VMULPS         Y3, Y2, Y2
+	VBROADCASTF128 (DX)(SI*2), Y3
+	VINSERTF128    $0x01, (BX)(SI*2), Y3, Y3
+	VBROADCASTF128 (R8)(R10*2), Y4
+	VINSERTF128    $0x01, (R9)(R10*2), Y4, Y4
+	VMULPS         Y4, Y3, Y3
+	VBROADCASTF128 (DX)(DI*1), Y4
+	VINSERTF128    $0x01, (BX)(DI*1), Y4, Y4
+	VBROADCASTF128 (R8)(R11*1), Y5
+	VINSERTF128    $0x01, (R9)(R11*1), Y5, Y5
+	VMULPS         Y5, Y4, Y4
+	VUNPCKLPS      Y2, Y1, Y5
+	VUNPCKHPS      Y2, Y1, Y1
+	VUNPCKLPS      Y4, Y3, Y2
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKLPD      Y2, Y5, Y4
+	VUNPCKHPD      Y2, Y5, Y2
+	VUNPCKLPD      Y3, Y1, Y5
+	VUNPCKHPD      Y3, Y1, Y1
+	VADDPS         Y4, Y0, Y0
+	VADDPS         Y2, Y0, Y0
+	VADDPS         Y5, Y0, Y0
+	VADDPS         Y1, Y0, Y0
+	ADDQ           $0x10, DX
+	ADDQ           $0x10, BX
+	ADDQ           $0x10, R8
+	ADDQ           $0x10, R9
+	SUBQ           $0x04, R14
+	CMPQ           R14, $0x04
+	JGE            four
+
+	// Of the last four terms of the rows, some may be left.
+	LEAQ           -16(DX)(R14*4), DX
+	LEAQ           -16(BX)(R14*4), BX
+	LEAQ           -16(R8)(R14*4), R8
+	LEAQ           -16(R9)(R14*4), R9
+	TESTQ          R14, R14
+	JZ             done
+	VBROADCASTF128 (DX), Y1
+	VINSERTF128    $0x01, (BX), Y1, Y1
+	VBROADCASTF128 (R8), Y2
+	VINSERTF128    $0x01, (R9), Y2, Y2
+	VMULPS         Y2, Y1, Y1
+	VBROADCASTF128 (DX)(SI*1), Y2
+	VINSERTF128    $0x01, (BX)(SI*1), Y2, Y2
+	VBROADCASTF128 (R8)(R10*1), Y3
+	VINSERTF128    $0x01, (R9)(R10*1), Y3, Y3
+	VMULPS         Y3, Y2, Y2
+	VBROADCASTF128 (DX)(SI*2), Y3
+	VINSERTF128    $0x01, (BX)(SI*2), Y3, Y3
+	VBROADCASTF128 (R8)(R10*2), Y4
+	VINSERTF128    $0x01, (R9)(R10*2), Y4, Y4
+	VMULPS         Y4, Y3, Y3
+	VBROADCASTF128 (DX)(DI*1), Y4
+	VINSERTF128    $0x01, (BX)(DI*1), Y4, Y4
+	VBROADCASTF128 (R8)(R11*1), Y5
+	VINSERTF128    $0x01, (R9)(R11*1), Y5, Y5
+	VMULPS         Y5, Y4, Y4
+	VUNPCKLPS      Y2, Y1, Y5
+	VUNPCKHPS      Y2, Y1, Y1
+	VUNPCKLPS      Y4, Y3, Y2
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKLPD      Y2, Y5, Y4
+	VUNPCKHPD      Y2, Y5, Y2
+	VUNPCKLPD      Y3, Y1, Y4
+	VUNPCKHPD      Y3, Y1, Y1
+	CMPQ           R14, $0x01
+	JNE            over1
+	VADDPS         Y1, Y0, Y0
+
+over1:
+	CMPQ   R14, $0x02
+	JNE    over2
+	VADDPS Y4, Y0, Y0
+	VADDPS Y1, Y0, Y0
+
+over2:
+	CMPQ   R14, $0x03
+	JNE    over3
+	VADDPS Y2, Y0, Y0
+	VADDPS Y4, Y0, Y0
+	VADDPS Y1, Y0, Y0
+
+over3:
+done:
+	VMOVUPS Y0, (AX)(R13*4)
+	MOVQ    CX, R14
+	NEGQ    R14
+	LEAQ    16(DX)(R14*4), DX
+	LEAQ    (DX)(SI*8), DX
+	LEAQ    16(R8)(R14*4), R8
+	LEAQ    (R8)(R10*8), R8
+	ADDQ    $0x08, R13
+	CMPQ    R13, R12
+	JL      group
+	VZEROUPPER
+	RET
+
+// func pairedDotsAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+// Requires: AVX
+TEXT ·pairedDotsAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ n+88(FP), CX
+	MOVQ a_base+24(FP), DX
+	MOVQ aStride+72(FP), SI
+	SHLQ $0x02, SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ bStride+80(FP), R10
+	SHLQ $0x02, R10
+	LEAQ (R10)(R10*2), R11
+	MOVQ dst_len+8(FP), R12
+	XORQ R13, R13
+
+group:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	LEAQ   (DX)(SI*4), BX
+	LEAQ   (R8)(R10*4), R9
+	MOVQ   CX, R14
+
+four:
+	VBROADCASTF128 (DX), Y2
+	VINSERTF128    $0x01, (BX), Y2, Y2
+	VBROADCASTF128 (R8), Y3
+	VINSERTF128    $0x01, (R9), Y3, Y3
+	VMULPS         Y3, Y2, Y2
+	VBROADCASTF128 (DX)(SI*1), Y3
+	VINSERTF128    $0x01, (BX)(SI*1), Y3, Y3
+	VBROADCASTF128 (R8)(R10*1), Y4
+	VINSERTF128    $0x01, (R9)(R10*1), Y4, Y4
+	VMULPS         Y4, Y3, Y3
+	VBROADCASTF128 (DX)(SI*2), Y4
+	VINSERTF128    $0x01, (BX)(SI*2), Y4, Y4
+	VBROADCASTF128 (R8)(R10*2), Y5
+	VINSERTF128    $0x01, (R9)(R10*2), Y5, Y5
+	VMULPS         Y5, Y4, Y4
+	VBROADCASTF128 (DX)(DI*1), Y5
+	VINSERTF128    $0x01, (BX)(DI*1), Y5, Y5
+	VBROADCASTF128 (R8)(R11*1), Y6
+	VINSERTF128    $0x01, (R9)(R11*1), Y6, Y6
+	VMULPS         Y6, Y5, Y5
+	VUNPCKLPS      Y3, Y2, Y6
+	VUNPCKHPS      Y3, Y2, Y2
+	VUNPCKLPS      Y5, Y4, Y3
+	VUNPCKHPS      Y5, Y4, Y4
+	VUNPCKLPD      Y3, Y6, Y5
+	VUNPCKHPD      Y3, Y6, Y3
+	VUNPCKLPD      Y4, Y2, Y6
+	VUNPCKHPD      Y4, Y2, Y2
+	VADDPS         Y5, Y0, Y0
+	VADDPS         Y3, Y1, Y1
+	VADDPS         Y6, Y0, Y0
+	VADDPS         Y2, Y1, Y1
+	ADDQ           $0x10, DX
+	ADDQ           $0x10, BX
+	ADDQ           $0x10, R8
+	ADDQ           $0x10, R9
+	SUBQ           $0x04, R14
+	CMPQ           R14, $0x04
+	JGE            four
+
+	// Of the last four terms of the rows, some may be left.
+	LEAQ           -16(DX)(R14*4), DX
+	LEAQ           -16(BX)(R14*4), BX
+	LEAQ           -16(R8)(R14*4), R8
+	LEAQ           -16(R9)(R14*4), R9
+	TESTQ          R14, R14
+	JZ             done
+	VBROADCASTF128 (DX), Y2
+	VINSERTF128    $0x01, (BX), Y2, Y2
+	VBROADCASTF128 (R8), Y3
+	VINSERTF128    $0x01, (R9), Y3, Y3
+	VMULPS         Y3, Y2, Y2
+	VBROADCASTF128 (DX)(SI*1), Y3
+	VINSERTF128    $0x01, (BX)(SI*1), Y3, Y3
+	VBROADCASTF128 (R8)(R10*1), Y4
+	VINSERTF128    $0x01, (R9)(R10*1), Y4, Y4
+	VMULPS         Y4, Y3, Y3
+	VBROADCASTF128 (DX)(SI*2), Y4
+	VINSERTF128    $0x01, (BX)(SI*2), Y4, Y4
+	VBROADCASTF128 (R8)(R10*2), Y5
+	VINSERTF128    $0x01, (R9)(R10*2), Y5, Y5
+	VMULPS         Y5, Y4, Y4
+	VBROADCASTF128 (DX)(DI*1), Y5
+	VINSERTF128    $0x01, (BX)(DI*1), Y5, Y5
+	VBROADCASTF128 (R8)(R11*1), Y6
+	VINSERTF128    $0x01, (R9)(R11*1), Y6, Y6
+	VMULPS         Y6, Y5, Y5
+	VUNPCKLPS      Y3, Y2, Y6
+	VUNPCKHPS      Y3, Y2, Y2
+	VUNPCKLPS      Y5, Y4, Y3
+	VUNPCKHPS      Y5, Y4, Y4
+	VUNPCKLPD      Y3, Y6, Y5
+	VUNPCKHPD      Y3, Y6, Y3
+	VUNPCKLPD      Y4, Y2, Y5
+	VUNPCKHPD      Y4, Y2, Y2
+	CMPQ           R14, $0x01
+	JNE            over1
+	VADDPS         Y2, Y0, Y0
+
+over1:
+	CMPQ   R14, $0x02
+	JNE    over2
+	VADDPS Y5, Y0, Y0
+	VADDPS Y2, Y1, Y1
+
+over2:
+	CMPQ   R14, $0x03
+	JNE    over3
+	VADDPS Y3, Y0, Y0
+	VADDPS Y5, Y1, Y1
+	VADDPS Y2, Y0, Y0
+
+over3:
+done:
+	VADDPS  Y1, Y0, Y0
+	VMOVUPS Y0, (AX)(R13*4)
+	MOVQ    CX, R14
+	NEGQ    R14
+	LEAQ    16(DX)(R14*4), DX
+	LEAQ    (DX)(SI*8), DX
+	LEAQ    16(R8)(R14*4), R8
+	LEAQ    (R8)(R10*8), R8
+	ADDQ    $0x08, R13
+	CMPQ    R13, R12
+	JL      group
+	VZEROUPPER
+	RET
+
+// func distancesAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+// Requires: AVX
+TEXT ·distancesAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), AX
+	MOVQ n+88(FP), CX
+	MOVQ a_base+24(FP), DX
+	MOVQ aStride+72(FP), SI
+	SHLQ $0x02, SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ b_base+48(FP), R8
+	MOVQ bStride+80(FP), R10
+	SHLQ $0x02, R10
+	LEAQ (R10)(R10*2), R11
+	MOVQ dst_len+8(FP), R12
+	XORQ R13, R13
+
+group:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	LEAQ   (DX)(SI*4), BX
+	LEAQ   (R8)(R10*4), R9
+	MOVQ   CX, R14
+
+four:
+	VBROADCASTF128 (DX), Y1
+	VINSERTF128    $0x01, (BX), Y1, Y1
+	VBROADCASTF128 (R8), Y2
+	VINSERTF128    $0x01, (R9), Y2, Y2
+	VSUBPS         Y2, Y1, Y1
+	VMULPS         Y1, Y1, Y1
+	VBROADCASTF128 (DX)(SI*1), Y2
+	VINSERTF128    $0x01, (BX)(SI*1), Y2, Y2
+	VBROADCASTF128 (R8)(R10*1), Y3
+	VINSERTF128    $0x01, (R9)(R10*1), Y3, Y3
+	VSUBPS         Y3, Y2, Y2
+	VMULPS         Y2, Y2, Y2
+	VBROADCASTF128 (DX)(SI*2), Y3
+	VINSERTF128    $0x01, (BX)(SI*2), Y3, Y3
+	VBROADCASTF128 (R8)(R10*2), Y4
+	VINSERTF128    $0x01, (R9)(R10*2), Y4, Y4
+	VSUBPS         Y4, Y3, Y3
+	VMULPS         Y3, Y3, Y3
+	VBROADCASTF128 (DX)(DI*1), Y4
+	VINSERTF128    $0x01, (BX)(DI*1), Y4, Y4
+	VBROADCASTF128 (R8)(R11*1), Y5
+	VINSERTF128    $0x01, (R9)(R11*1), Y5, Y5
+	VSUBPS         Y5, Y4, Y4
+	VMULPS         Y4, Y4, Y4
+	VUNPCKLPS      Y2, Y1, Y5
+	VUNPCKHPS      Y2, Y1, Y1
+	VUNPCKLPS      Y4, Y3, Y2
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKLPD      Y2, Y5, Y4
+	VUNPCKHPD      Y2, Y5, Y2
+	VUNPCKLPD      Y3, Y1, Y5
+	VUNPCKHPD      Y3, Y1, Y1
+	VADDPS         Y4, Y0, Y0
+	VADDPS         Y2, Y0, Y0
+	VADDPS         Y5, Y0, Y0
+	VADDPS         Y1, Y0, Y0
+	ADDQ           $0x10, DX
+	ADDQ           $0x10, BX
+	ADDQ           $0x10, R8
+	ADDQ           $0x10, R9
+	SUBQ           $0x04, R14
+	CMPQ           R14, $0x04
+	JGE            four
+
+	// Of the last four terms of the rows, some may be left.
+	LEAQ           -16(DX)(R14*4), DX
+	LEAQ           -16(BX)(R14*4), BX
+	LEAQ           -16(R8)(R14*4), R8
+	LEAQ           -16(R9)(R14*4), R9
+	TESTQ          R14, R14
+	JZ             done
+	VBROADCASTF128 (DX), Y1
+	VINSERTF128    $0x01, (BX), Y1, Y1
+	VBROADCASTF128 (R8), Y2
+	VINSERTF128    $0x01, (R9), Y2, Y2
+	VSUBPS         Y2, Y1, Y1
+	VMULPS         Y1, Y1, Y1
+	VBROADCASTF128 (DX)(SI*1), Y2
+	VINSERTF128    $0x01, (BX)(SI*1), Y2, Y2
+	VBROADCASTF128 (R8)(R10*1), Y3
+	VINSERTF128    $0x01, (R9)(R10*1), Y3, Y3
+	VSUBPS         Y3, Y2, Y2
+	VMULPS         Y2, Y2, Y2
+	VBROADCASTF128 (DX)(SI*2), Y3
+	VINSERTF128    $0x01, (BX)(SI*2), Y3, Y3
+	VBROADCASTF128 (R8)(R10*2), Y4
+	VINSERTF128    $0x01, (R9)(R10*2), Y4, Y4
+	VSUBPS         Y4, Y3, Y3
+	VMULPS         Y3, Y3, Y3
+	VBROADCASTF128 (DX)(DI*1), Y4
+	VINSERTF128    $0x01, (BX)(DI*1), Y4, Y4
+	VBROADCASTF128 (R8)(R11*1), Y5
+	VINSERTF128    $0x01, (R9)(R11*1), Y5, Y5
+	VSUBPS         Y5, Y4, Y4
+	VMULPS         Y4, Y4, Y4
+	VUNPCKLPS      Y2, Y1, Y5
+	VUNPCKHPS      Y2, Y1, Y1
+	VUNPCKLPS      Y4, Y3, Y2
+	VUNPCKHPS      Y4, Y3, Y3
+	VUNPCKLPD      Y2, Y5, Y4
+	VUNPCKHPD      Y2, Y5, Y2
+	VUNPCKLPD      Y3, Y1, Y4
+	VUNPCKHPD      Y3, Y1, Y1
+	CMPQ           R14, $0x01
+	JNE            over1
+	VADDPS         Y1, Y0, Y0
+
+over1:
+	CMPQ   R14, $0x02
+	JNE    over2
+	VADDPS Y4, Y0, Y0
+	VADDPS Y1, Y0, Y0
+
+over2:
+	CMPQ   R14, $0x03
+	JNE    over3
+	VADDPS Y2, Y0, Y0
+	VADDPS Y4, Y0, Y0
+	VADDPS Y1, Y0, Y0
+
+over3:
+done:
+	VMOVUPS Y0, (AX)(R13*4)
+	MOVQ    CX, R14
+	NEGQ    R14
+	LEAQ    16(DX)(R14*4), DX
+	LEAQ    (DX)(SI*8), DX
+	LEAQ    16(R8)(R14*4), R8
+	LEAQ    (R8)(R10*8), R8
+	ADDQ    $0x08, R13
+	CMPQ    R13, R12
+	JL      group
+	VZEROUPPER
+	RET

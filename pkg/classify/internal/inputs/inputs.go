@@ -20,18 +20,27 @@ type describer struct {
 	Block    sequence.Block
 	relative *relative.Describer
 	// Memory that each block reuses.
-	outlines, templates []outline
+	outlines, templates outlines
 	families            []familyMean
 }
 
-// New returns a stream that passes each block to use, in order and on another
-// goroutine. The block's memory is reused. The Add of the last beat waits for the last call.
-func New(t ecg.Timeline, leads int, use func(*sequence.Block)) *beat.StreamV1 {
-	d := &describer{relative: relative.NewDescriber(t)}
-	return beat.NewStreamV1(t, leads, func(measured *beat.BlockV1) {
-		d.describe(measured)
-		use(&d.Block)
-	}, func(*beat.BlockV1) {})
+// A User takes the inputs of blocks as a beat.UserV1 takes their measurements: Work for
+// several at once, and then Finish in order.
+type User struct{ Work, Finish func(*sequence.Block) }
+
+// New returns a stream that passes each block to one of a few users. The Add of the
+// last beat waits for the last call.
+func New(t ecg.Timeline, leads int, newUser func() User) *beat.StreamV1 {
+	return beat.NewStreamV1(t, leads, func() beat.UserV1 {
+		d, user := &describer{relative: relative.NewDescriber(t)}, newUser()
+		return beat.UserV1{
+			Describe: func(measured *beat.BlockV1) {
+				d.describe(measured)
+				user.Work(&d.Block)
+			},
+			Deliver: func(*beat.BlockV1) { user.Finish(&d.Block) },
+		}
+	})
 }
 
 func (d *describer) describe(measured *beat.BlockV1) {

@@ -46,10 +46,10 @@ func (p *peers) of(seconds float32, otherwise *outline) *outline {
 
 func (d *describer) peerMeans(l *beat.LeadV1) *peers {
 	p := new(peers)
-	for i := range d.outlines {
+	for i := range d.Beats {
 		if d.Usual[i] {
 			bin, weight := &p[p.bin(d.Pre[i])], 1/(quietNoise+l.Noise[i])
-			vec.Accumulate(bin.mean[:], weight, d.outlines[i][:])
+			vec.Accumulate(bin.mean[:], weight, d.outlines.at(i)[:])
 			bin.weight += weight
 		}
 	}
@@ -70,13 +70,13 @@ func (d *describer) meanOutlines() (overall, late outline) {
 		return d.Pre[i]
 	})
 	var usual, lateBeats float32
-	for i := range d.outlines {
+	for i := range d.Beats {
 		if d.Usual[i] {
 			usual++
-			vec.Accumulate(overall[:], 1, d.outlines[i][:])
+			vec.Accumulate(overall[:], 1, d.outlines.at(i)[:])
 			if d.Pre[i] >= long {
 				lateBeats++
-				vec.Accumulate(late[:], 1, d.outlines[i][:])
+				vec.Accumulate(late[:], 1, d.outlines.at(i)[:])
 			}
 		}
 	}
@@ -91,14 +91,14 @@ func (d *describer) followTemplate(overall *outline) {
 	clear(d.templates)
 	for _, direction := range [...]int{1, -1} {
 		mean := *overall
-		for k := range d.outlines {
+		for k := range d.Beats {
 			i := k
 			if direction < 0 {
-				i = len(d.outlines) - 1 - k
+				i = d.Beats - 1 - k
 			}
-			if vec.Accumulate(d.templates[i][:], 0.5, mean[:]); d.Usual[i] {
+			if vec.Accumulate(d.templates.at(i)[:], 0.5, mean[:]); d.Usual[i] {
 				vec.Accumulate(mean[:], -share, mean[:])
-				vec.Accumulate(mean[:], share, d.outlines[i][:])
+				vec.Accumulate(mean[:], share, d.outlines.at(i)[:])
 			}
 		}
 	}

@@ -8,16 +8,22 @@ import (
 
 // An outline is a beat in one lead: what precedes the QRS complex every 16 ms from
 // -384 ms, the complex every 8 ms from -96 ms, and its T wave every 24 ms from 112 ms.
-type outline [pLen + qrsLen + tLen]float32
+type outline [outlineLen]float32
 
 const (
 	pLen, qrsLen, tLen = 18, 26, 12
+	outlineLen         = pLen + qrsLen + tLen
 	// qrsAt is where the complex starts in a beat.Aligned.
 	qrsAt = beat.StripReachSteps - 12
 	// The gains bring the waves to about one size.
 	pGain, qrsGain, tGain, differenceGain = 6, 2, 3, 1.5
 	slopeLen, bendLen                     = 12, 10
 )
+
+// outlines are those of successive beats.
+type outlines []float32
+
+func (o outlines) at(i int) *outline { return (*outline)(o[i*outlineLen:]) }
 
 func (o *outline) p() []float32   { return o[:pLen] }
 func (o *outline) qrs() []float32 { return o[pLen:][:qrsLen] }
@@ -53,14 +59,14 @@ const (
 
 func (d *describer) describeLead(lead int) {
 	l, n := d.Leads[lead], d.Beats
-	d.outlines, d.templates = resize(d.outlines, n), resize(d.templates, n)
+	d.outlines, d.templates = resize(d.outlines, n*outlineLen), resize(d.templates, n*outlineLen)
 	row := func(i int) []float32 { return d.Block.Waves[(i*len(d.Leads)+lead)*LeadDim:][:LeadDim] }
 	d.families = resize(d.families, len(d.Families))
 	clear(d.families)
 	var x beat.Aligned
-	for i := range d.outlines {
+	for i := range d.Beats {
 		d.Align(&x, l, i)
-		d.outlines[i].cut(&x)
+		d.outlines.at(i).cut(&x)
 		measureBends(row(i)[bendsAt:][:bendLen], &x)
 		d.families[d.Family[i]].add(&x, 1/(quietNoise+l.Noise[i]))
 	}
@@ -78,8 +84,13 @@ func (d *describer) describeLead(lead int) {
 	if skew < 0 {
 		sign = -1
 	}
-	for i := range d.outlines {
-		describeBeat(row(i), &d.outlines[i], references{&d.templates[i], &late, peers.of(d.Pre[i], &late), &d.families[d.Family[i]]}, sign)
+	var t tile
+	for i := range n {
+		j := i % beat.TileBeats
+		if j == 0 {
+			t.measure(d.outlines[i*outlineLen:], d.templates[i*outlineLen:], min(beat.TileBeats, n-i))
+		}
+		describeBeat(row(i), d.outlines.at(i), references{d.templates.at(i), &late, peers.of(d.Pre[i], &late), &d.families[d.Family[i]]}, sign, &t, j)
 		row(i)[noiseAt], row(i)[weightAt] = exact.Squash(exact.Root(l.Noise[i]), 0.2), l.Weight[i]*float32(len(d.Leads))
 		d.Block.Weights[i*len(d.Leads)+lead] = l.Weight[i]
 	}
@@ -117,38 +128,34 @@ type references struct {
 	family                *familyMean
 }
 
-// describeBeat fills in a row whose bends are measured already. The template's size
-// is its unit, so that a change of posture leaves it as it was.
-func describeBeat(row []float32, own *outline, r references, sign float32) {
-	template, late := r.template, r.late
+// describeBeat fills in a row whose bends are measured already, for beat j of a tile. The
+// template's size is its unit, so that a change of posture leaves it as it was.
+func describeBeat(row []float32, own *outline, r references, sign float32, t *tile, j int) {
 	const leastSize, slopeGain = 0.3, 2
-	size := exact.Root(exact.Energy(template.qrs())) / qrsGain
+	size := exact.Root(t.templateEnergy[j]) / qrsGain
 	gain := 1 / max(size, leastSize)
-	clear(row[:slopesAt])
-	vec.Accumulate(row[ownAt:templateSlopesAt], sign*gain, own[:])
-	vec.Accumulate(row[differenceAt:latePAt], differenceGain*sign*gain, own[:])
-	vec.Accumulate(row[differenceAt:latePAt], -differenceGain*sign*gain, template[:])
-	vec.Accumulate(row[latePAt:peersPAt], differenceGain*sign*gain, template.p())
-	vec.Accumulate(row[latePAt:peersPAt], -differenceGain*sign*gain, late.p())
-	vec.Accumulate(row[peersPAt:familyBendsAt], differenceGain*sign*gain, r.peers.p())
-	vec.Accumulate(row[peersPAt:familyBendsAt], -differenceGain*sign*gain, late.p())
-	vec.Accumulate(row[familyBendsAt:slopesAt], gain, r.family.bends[:])
+	less := func(dst, x, y []float32) {
+		vec.Blend(dst, [][]float32{x, y}, differenceGain*sign*gain, -differenceGain*sign*gain)
+	}
+	vec.Blend(row[ownAt:templateSlopesAt], [][]float32{own[:]}, sign*gain)
+	less(row[differenceAt:latePAt], own[:], r.template[:])
+	less(row[latePAt:peersPAt], r.template.p(), r.late.p())
+	less(row[peersPAt:familyBendsAt], r.peers.p(), r.late.p())
+	vec.Blend(row[familyBendsAt:slopesAt], [][]float32{r.family.bends[:]}, gain)
 	exact.Scale(row[bendsAt:matchesAt], gain)
 
-	x, y := [qrsLen]float32(own.qrs()), [qrsLen]float32(template.qrs())
-	for order := range 3 {
-		n := qrsLen - order
-		m, matches := beat.Compare(x[:n], y[:n]), row[matchesAt+3*order:]
+	for order := range t.matches {
+		m, matches := t.matches[order][j], row[matchesAt+3*order:]
 		matches[0], matches[1] = 2*exact.Root(1-m.Cosine()), m.Dot/(m.Template+beat.Tiny)
 		matches[2] = 2 * exact.Root(m.Residual()/(m.Template+beat.Tiny))
-		for k := 0; order == 1 && k < slopeLen; k++ {
-			row[slopesAt+k] = slopeGain * gain * (vec.Abs(x[2*k]) + vec.Abs(x[2*k+1]))
-			row[templateSlopesAt+k] = slopeGain * gain * (vec.Abs(y[2*k]) + vec.Abs(y[2*k+1]))
-		}
-		for k := range n - 1 {
-			x[k], y[k] = x[k+1]-x[k], y[k+1]-y[k]
+	}
+	steepness := func(dst *[slopeLen]float32, x *[qrsLen]float32) {
+		for k := range dst {
+			dst[k] = slopeGain * gain * (vec.Abs(x[2*k+1]-x[2*k]) + vec.Abs(x[2*k+2]-x[2*k+1]))
 		}
 	}
+	steepness((*[slopeLen]float32)(row[slopesAt:]), (*[qrsLen]float32)(own.qrs()))
+	steepness((*[slopeLen]float32)(row[templateSlopesAt:]), (*[qrsLen]float32)(r.template.qrs()))
 	row[noiseAt], row[weightAt], row[sizeAt] = 0, 0, size
 	vec.Squash(row, 1)
 }

@@ -2,7 +2,7 @@ package relative
 
 import (
 	"github.com/keybeat/keybeat/pkg/internal/beat"
-	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
@@ -38,7 +38,7 @@ type meanP struct {
 func (m *meanP) add(b *block, i int) {
 	m.beats++
 	for n, l := range b.Leads {
-		exact.Lerp(m.p[n][:], 1/m.beats, l.Waves[i].P[:])
+		vec.Lerp(m.p[n][:], 1/m.beats, l.Waves.At(i).P()[:])
 	}
 }
 
@@ -69,7 +69,7 @@ func (b *block) compareAtria() {
 	var weight, level [beat.LeadsV1]float32
 	for n, l := range b.Leads {
 		level[n] = leastPEnergy + beat.QuantileV1(len(b.rows), pNoiseQuantile, func(i int) float32 {
-			return numeric.SquaredDistance(l.Waves[i].P[:], peers[bins[i]].p[n][:])
+			return numeric.SquaredDistance(l.Waves.At(i).P()[:], peers[bins[i]].p[n][:])
 		})
 		weight[n] = 1 / level[n]
 	}
@@ -84,8 +84,8 @@ func (b *block) compareAtria() {
 	for i := range b.rows {
 		var own, step beat.Match
 		for n, l := range b.Leads {
-			own.Add(beat.Compare(l.Waves[i].P[:], late.p[n][:]), weight[n]/float32(len(b.Leads)))
-			step.Add(beat.Compare(l.Waves[i].P[:], l.Waves[earlier].P[:]), weight[n])
+			own.Add(beat.Compare(l.Waves.At(i).P()[:], late.p[n][:]), weight[n]/float32(len(b.Leads)))
+			step.Add(beat.Compare(l.Waves.At(i).P()[:], l.Waves.At(earlier).P()[:]), weight[n])
 		}
 		row := &b.rows[i]
 		row[pLateLikeness], row[pLateSurprise] = own.Cosine(), rootContrast(own.Residual(), lateNoiseRatio)
@@ -116,7 +116,7 @@ func (b *block) searchAtria() {
 		likeness := func(shift int) float32 {
 			var m beat.Match
 			for n, l := range b.Leads {
-				p := l.Waves[i].P
+				p := *l.Waves.At(i).P()
 				if shift != 0 {
 					b.CutP(&p, l, i, shift)
 				}
@@ -153,8 +153,8 @@ func (b *block) measureCoherence() {
 			if b.Usual[i] {
 				mean.beats, best = min(mean.beats+1, coherenceBeats), 0
 				for n, l := range b.Leads {
-					p := l.Waves[i].P[:]
-					exact.Lerp(mean.p[n][:], 1/mean.beats, p)
+					p := l.Waves.At(i).P()[:]
+					vec.Lerp(mean.p[n][:], 1/mean.beats, p)
 					energy[n] += (numeric.DotInOrder(p, p) - energy[n]) / mean.beats
 					best = max(best, numeric.DotInOrder(mean.p[n][:], mean.p[n][:])/(energy[n]+beat.Tiny))
 				}

@@ -31,11 +31,13 @@ type block struct {
 // New returns a stream that calls emit for each beat in order, a block of beats
 // at a time, with a row of Dim features. The row is reused.
 func New(t ecg.Timeline, leads int, emit func(i int, row []float32)) *beat.StreamV1 {
-	b := &block{sampleSeconds: float32(1 / t.Hz)}
-	return beat.NewStreamV1(t, leads, b.describe, func(measured *beat.BlockV1) {
-		for i := range b.rows {
-			emit(measured.First+i, b.rows[i][:])
-		}
+	return beat.NewStreamV1(t, leads, func() beat.UserV1 {
+		b := &NewDescriber(t).block
+		return beat.UserV1{Describe: b.describe, Deliver: func(measured *beat.BlockV1) {
+			for i := range b.rows {
+				emit(measured.First+i, b.rows[i][:])
+			}
+		}}
 	})
 }
 

@@ -3,8 +3,6 @@ package relative
 import (
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
-	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 // Energies and amplitudes here are in units of the median QRS complex.
@@ -37,50 +35,18 @@ func (b *block) compareShapes() {
 	for k := range b.Leads {
 		left[k] = residuals{make([]float32, n), make([]float32, n), make([]float32, n)}
 	}
-	b.FollowDominant(func(i int, templates *[beat.LeadsV1]beat.WavesV1) {
-		row := &b.rows[i]
-		row[qrsLikenessMost] = 2 // above any angle
-		var qrs, early, late, slope, t, p beat.Match
-		var width, usualWidth, area, later float32
+	tiles := make([]tile, len(b.Leads))
+	b.FollowDominant(func(start, end int, templates []beat.SeriesV1) {
 		for k, l := range b.Leads {
-			x, template, weight := &l.Waves[i], &templates[k], l.Weight[i]
-			first := beat.Compare(x.QRS[:beat.QRSBeforeV1], template.QRS[:])
-			second := beat.Compare(x.QRS[beat.QRSBeforeV1:], template.QRS[beat.QRSBeforeV1:])
-			whole := first
-			whole.Add(second, 1)
-			tWave, pWave := beat.Compare(x.T[:], template.T[:]), beat.Compare(x.P[:], template.P[:])
-			left[k].qrs[i], left[k].t[i], left[k].p[i] = whole.Residual(), tWave.Residual(), pWave.Residual()
-			qrs.Add(whole, weight)
-			early.Add(first, weight)
-			late.Add(second, weight)
-			t.Add(tWave, weight)
-			p.Add(pWave, weight)
-			slope.Add(beat.Match{Own: slopeEnergy(x.QRS[:]), Template: slopeEnergy(template.QRS[:])}, weight)
-			width += float32(weight * x.Width())
-			usualWidth += float32(weight * template.Width())
-			later += float32(weight * (lag(&x.QRS) - lag(&template.QRS)))
-			area += float32(weight * sum(x.QRS[:]) * sum(x.T[:]))
-			if weight > leastLeadWeight {
-				row[qrsLikenessLeast] = max(row[qrsLikenessLeast], angle(whole.Cosine()))
-				row[qrsLikenessMost] = min(row[qrsLikenessMost], angle(whole.Cosine()))
+			t := &tiles[k]
+			t.measure(l.Waves, start, end, templates[k])
+			for i := range end - start {
+				left[k].qrs[start+i], left[k].t[start+i], left[k].p[start+i] = t.qrs[i].Residual(), t.t[i].Residual(), t.p[i].Residual()
 			}
-			row[noise] += float32(weight * exact.Squash(exact.Root(l.Noise[i]), noiseKnee))
-			row[previousChange] += float32(weight * numeric.SquaredDistance(x.QRS[:], l.Waves[max(i-1, 0)].QRS[:]))
 		}
-		row[previousChange] = exact.Squash(exact.Root(row[previousChange]/(qrs.Template+beat.Tiny)), qrsKnee)
-		row[qrsLikeness] = angle(qrs.Cosine())
-		row[qrsSize], row[qrsSlope] = rootContrast(qrs.Own, qrs.Template), rootContrast(slope.Own, slope.Template)
-		row[qrsResidual] = exact.Squash(exact.Root(qrs.Residual()/(qrs.Template+beat.Tiny)), qrsKnee)
-		row[earlyResidual] = exact.Squash(exact.Root(early.Residual()/(qrs.Template+beat.Tiny)), halfQRSKnee)
-		row[lateResidual] = exact.Squash(exact.Root(late.Residual()/(qrs.Template+beat.Tiny)), halfQRSKnee)
-		row[qrsWidth], row[ownWidth] = beat.Contrast(width, usualWidth), width
-		row[qrsBluntness] = rootContrast(float32(qrs.Own*slope.Template), float32(qrs.Template*slope.Own))
-		row[ownBluntness] = rootContrast(qrs.Own, float32(slopeRatio*slope.Own))
-		row[qrsLag], row[tResidual] = exact.Squash(later, lagKneeSteps), exact.Squash(exact.Root(t.Residual()/(qrs.Template+beat.Tiny)), tKnee)
-		row[tLikeness], row[tSize] = t.Cosine(), rootContrast(t.Own, t.Template)
-		row[discordance] = exact.Squash(area/(qrs.Own+beat.Tiny), discordanceKnee)
-		row[pLikeness], row[pSize] = p.Cosine(), rootContrast(p.Own, p.Template)
-		row[pProjection] = exact.Squash(p.Dot/(p.Template+beat.Tiny), 1)
+		for i := start; i < end; i++ {
+			b.describeShape(i, tiles, i-start)
+		}
 	})
 	for i := range b.rows {
 		b.rows[i][qrsSurpriseLeast] = 1
@@ -100,6 +66,47 @@ func (b *block) compareShapes() {
 	}
 }
 
+// describeShape fills in the columns of beat i, which is number j in the tile of each lead.
+func (b *block) describeShape(i int, tiles []tile, j int) {
+	row := &b.rows[i]
+	row[qrsLikenessMost] = 2 // above any angle
+	var qrs, early, late, slope, t, p beat.Match
+	var width, usualWidth, area, later float32
+	for k, l := range b.Leads {
+		m, weight := &tiles[k], l.Weight[i]
+		qrs.Add(m.qrs[j], weight)
+		early.Add(m.early[j], weight)
+		late.Add(m.late[j], weight)
+		t.Add(m.t[j], weight)
+		p.Add(m.p[j], weight)
+		slope.Add(beat.Match{Own: m.own.slopes[j], Template: m.template.slopes[j]}, weight)
+		width += float32(weight * m.own.width[j])
+		usualWidth += float32(weight * m.template.width[j])
+		later += float32(weight * (m.own.lag[j] - m.template.lag[j]))
+		area += float32(weight * m.qrsArea[j] * m.tArea[j])
+		if weight > leastLeadWeight {
+			apart := angle(m.qrs[j].Cosine())
+			row[qrsLikenessLeast], row[qrsLikenessMost] = max(row[qrsLikenessLeast], apart), min(row[qrsLikenessMost], apart)
+		}
+		row[noise] += float32(weight * exact.Squash(exact.Root(l.Noise[i]), noiseKnee))
+		row[previousChange] += float32(weight * m.change[j])
+	}
+	row[previousChange] = exact.Squash(exact.Root(row[previousChange]/(qrs.Template+beat.Tiny)), qrsKnee)
+	row[qrsLikeness] = angle(qrs.Cosine())
+	row[qrsSize], row[qrsSlope] = rootContrast(qrs.Own, qrs.Template), rootContrast(slope.Own, slope.Template)
+	row[qrsResidual] = exact.Squash(exact.Root(qrs.Residual()/(qrs.Template+beat.Tiny)), qrsKnee)
+	row[earlyResidual] = exact.Squash(exact.Root(early.Residual()/(qrs.Template+beat.Tiny)), halfQRSKnee)
+	row[lateResidual] = exact.Squash(exact.Root(late.Residual()/(qrs.Template+beat.Tiny)), halfQRSKnee)
+	row[qrsWidth], row[ownWidth] = beat.Contrast(width, usualWidth), width
+	row[qrsBluntness] = rootContrast(float32(qrs.Own*slope.Template), float32(qrs.Template*slope.Own))
+	row[ownBluntness] = rootContrast(qrs.Own, float32(slopeRatio*slope.Own))
+	row[qrsLag], row[tResidual] = exact.Squash(later, lagKneeSteps), exact.Squash(exact.Root(t.Residual()/(qrs.Template+beat.Tiny)), tKnee)
+	row[tLikeness], row[tSize] = t.Cosine(), rootContrast(t.Own, t.Template)
+	row[discordance] = exact.Squash(area/(qrs.Own+beat.Tiny), discordanceKnee)
+	row[pLikeness], row[pSize] = p.Cosine(), rootContrast(p.Own, p.Template)
+	row[pProjection] = exact.Squash(p.Dot/(p.Template+beat.Tiny), 1)
+}
+
 // usualLevel returns the local median of x over the usual beats.
 func (b *block) usualLevel(x []float32) []float32 {
 	masked := make([]float32, len(x))
@@ -114,25 +121,4 @@ func (b *block) usualLevel(x []float32) []float32 {
 		level[i] = beat.Or(v, overall)
 	}
 	return level
-}
-
-// slopeEnergy returns the energy of the steps between successive samples.
-func slopeEnergy(x []float32) float32 { return numeric.SquaredDistance(x[1:], x) }
-
-func sum(x []float32) (total float32) {
-	for _, v := range x {
-		total += v
-	}
-	return total
-}
-
-// lag is how far the mass of a QRS complex lies after its middle. Conducted
-// beats start fast and end slowly, even in block; ventricular ones start slowly.
-func lag(qrs *[beat.QRSLenV1]float32) float32 {
-	var mass, moment float32
-	for k, v := range qrs {
-		mass += vec.Abs(v)
-		moment += float32(vec.Abs(v) * float32(k-beat.QRSBeforeV1))
-	}
-	return moment / (mass + beat.Tiny)
 }

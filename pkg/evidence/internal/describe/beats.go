@@ -2,7 +2,6 @@ package describe
 
 import (
 	"math"
-	"math/bits"
 	"sort"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -28,6 +27,9 @@ type Beats struct {
 	block    sequence.Block
 	beats    []position
 	leads    []lead
+	// Memory that each block reuses.
+	table, means table
+	sums         []float32
 }
 
 // A position is a beat of the block.
@@ -94,9 +96,8 @@ func (d *Beats) describeLeads(s Signal) {
 		d.leads[l].trust /= trust
 	}
 	d.findPeers()
-	for l := range d.leads {
-		d.cancel(&d.leads[l])
-	}
+	d.cancel()
+	d.describeP()
 	var w waves
 	for i := range d.beats {
 		d.describeWaves(i, &w)
@@ -121,7 +122,7 @@ func (d *Beats) load(l *lead, x []float32) {
 		low, high, _ := vec.Range(l.level[d.beats[i].at+qrsStart : d.beats[i].at+qrsEnd])
 		return high - low
 	})
-	exact.Scale(l.level, 1/max(height, peak(x)/1000, tiny))
+	vec.Combine(l.level[padding:][:len(x)], x, []float32{1 / max(height, peak(x)/1000, tiny)}, 1)
 	l.slope = difference(l.slope, l.level, 2)
 	l.steepness = usual(func(i int) float32 { return peak(l.qrs(d.beats[i])) })
 	alike := usual(func(i int) (best float32) {
@@ -131,67 +132,4 @@ func (d *Beats) load(l *lead, x []float32) {
 		return best
 	})
 	l.trust = exact.Square(exact.Square(alike)) + 0.01
-}
-
-func (d *Beats) findPeers() {
-	scales := make([]float32, len(d.leads)*len(d.beats))
-	for k := range scales {
-		scales[k] = 1 / (length(d.leads[k%len(d.leads)].qrs(d.beats[k/len(d.leads)])) + 1e-6)
-	}
-	for i := range d.beats {
-		for j := max(i-peerReach, 0); j < i; j++ {
-			var alike float32
-			for n := range d.leads {
-				l := &d.leads[n]
-				alike += float32(l.trust * scales[i*len(d.leads)+n] * scales[j*len(d.leads)+n] * numeric.Dot(l.qrs(d.beats[i]), l.qrs(d.beats[j])))
-			}
-			if alike > peerCosine {
-				d.beats[i].peers |= 1 << (peerReach + j - i)
-				d.beats[j].peers |= 1 << (peerReach + i - j)
-			}
-			if j == i-1 {
-				d.timing(i)[likeLastAt], d.timing(j)[likeNextAt] = alike, alike
-			}
-		}
-	}
-}
-
-// peersOf appends the numbers of a beat's peers.
-func (d *Beats) peersOf(dst []int, i int) []int {
-	for peers := d.beats[i].peers; peers != 0; peers &= peers - 1 {
-		dst = append(dst, i-peerReach+bits.TrailingZeros32(peers))
-	}
-	return dst
-}
-
-// cancel leaves what the atria do: it takes the peers' T wave from each beat, and silences
-// its complex. A beat without peers has its T wave silenced too.
-func (d *Beats) cancel(l *lead) {
-	l.atrial = append(l.atrial[:0], l.slope...)
-	reach := func(i int) int { // of a beat's T wave, before the next complex starts
-		if i+1 == len(d.beats) {
-			return tEnd - qrsEnd
-		}
-		return max(0, min(tEnd, d.beats[i+1].at-d.beats[i].at+qrsStart)-qrsEnd)
-	}
-	peers := make([]int, 0, 2*peerReach)
-	for i, p := range d.beats {
-		var sum [tEnd - qrsEnd]float32
-		var ends [len(sum) + 1]int
-		peers = d.peersOf(peers[:0], i)
-		for _, j := range peers {
-			vec.Accumulate(sum[:reach(j)], 1, l.slope[d.beats[j].at+qrsEnd:])
-			ends[reach(j)]++
-		}
-		wave, count := l.atrial[p.at+qrsEnd:][:reach(i)], len(peers)
-		for k := range wave {
-			if count -= ends[k]; count > 0 {
-				wave[k] -= sum[k] / float32(count)
-			} else {
-				wave[k] = 0
-			}
-		}
-		clear(l.atrial[p.at+qrsStart : p.at+qrsEnd])
-	}
-	l.spectra.measure(l.atrial)
 }

@@ -32,20 +32,21 @@ func (d *Beats) describeBlock(i int, w *waves, weights []float32) {
 // findP returns where, from one point to another, the leads together are most like their
 // mean P waves. It describes the match in two columns of each lead.
 func (d *Beats) findP(i int, w *waves, weights []float32, column, from, to int, signal func(*lead) []float32) int {
-	w.scores, w.passes = zeros(w.scores, to-from+1), zeros(w.passes, to-from+1)
+	// The padding of a lead lets the passes run on to a length that is made quickly.
+	w.scores, w.passes = zeros(w.scores, to-from+1), zeros(w.passes, wholeColumns(to-from+1))
 	for n, weight := range weights {
-		x, mean := signal(&d.leads[n])[from:], w.means[n][:]
+		x, mean := signal(&d.leads[n])[from:], d.meanP(i, n)
 		vec.Combine(w.passes, x, mean, 1)
 		square, meanSquare := exact.Energy(x[:pLen]), exact.Energy(mean)
-		for k, product := range w.passes {
+		for k, product := range w.passes[:len(w.scores)] {
 			// This is 1 for an exact copy, whatever the size of the wave.
 			w.scores[k] += float32(weight*(product+product)) / (max(square, 0) + meanSquare + quiet*quiet)
 			square += exact.Square(x[k+pLen]) - exact.Square(x[k])
 		}
 	}
-	best := from + max(slices.Index(w.scores, slices.Max(w.scores)), 0)
+	best := from + highest(w.scores)
 	for n := range weights {
-		wave, mean, row := signal(&d.leads[n])[best:][:pLen], w.means[n][:], d.row(i, n)
+		wave, mean, row := signal(&d.leads[n])[best:][:pLen], d.meanP(i, n), d.row(i, n)
 		row[column], row[column+1] = likeness(cosine(wave, mean)), exact.Squash(numeric.Dot(wave, mean)/(exact.Energy(mean)+tiny), 1)
 	}
 	return best
@@ -69,9 +70,15 @@ func (d *Beats) describeRepeats(i int, w *waves, weights []float32) {
 		exact.Scale(byLead[n][:], 1/(exact.Energy(x)+tiny))
 		vec.Accumulate(w.scores, weight, byLead[n][:])
 	}
-	best := max(slices.Index(w.scores, slices.Max(w.scores)), 0)
+	best := highest(w.scores)
 	d.timing(i)[repeatAt] = float32(shortestPoints+best) / float32(p.at-p.before)
 	for n := range weights {
 		d.row(i, n)[repeatsAt] = byLead[n][best]
 	}
+}
+
+// highest returns where the greatest of some finite scores first is.
+func highest(scores []float32) int {
+	_, high, _ := vec.Range(scores)
+	return max(slices.Index(scores, high), 0)
 }

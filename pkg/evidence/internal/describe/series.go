@@ -23,13 +23,14 @@ func logRatio(a, b, floor float32) float32 { return exact.Log(min(a/(b+tiny), 1e
 
 // cosine returns that of the angle between a and the start of b.
 func cosine(a, b []float32) float32 {
-	return numeric.Dot(a, b) / (float32(length(a)*length(b[:len(a)])) + tiny)
+	return cosineOf(numeric.Dot(a, b), exact.Energy(a), exact.Energy(b[:len(a)]))
 }
+
+// cosineOf is the cosine of two waves with this dot product and these energies.
+func cosineOf(dot, a, b float32) float32 { return dot / (float32(exact.Root(a)*exact.Root(b)) + tiny) }
 
 // likeness spreads out the cosines near 1, which noise in the training would blur.
 func likeness(cosine float32) float32 { return -exact.Log(max(1.05-cosine, 0.05)) }
-
-func length(x []float32) float32 { return exact.Root(exact.Energy(x)) }
 
 // rms returns the root of the mean square of x, or 0 if it is empty.
 func rms(x []float32) float32 { return exact.Root(exact.Energy(x) / float32(max(len(x), 1))) }

@@ -1,6 +1,8 @@
 package describe
 
 import (
+	"math"
+
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
@@ -63,16 +65,9 @@ func (d *Beats) describeTiming() {
 		row[intervalAt], row[cycleAt] = own, cycles[i]
 		row[toCycleAt], row[doubledAt] = exact.Squash(off, coarseKnee), exact.Squash(off-ln2, coarseKnee)
 		row[compensatedAt] = exact.Squash(vec.Abs(off+next-cycles[i]), coarseKnee)
-		nearest, from, to := float32(1), max(i-nearReach, 0), min(i+nearReach+1, n)
-		for k := from; k < to; k++ {
-			if apart := vec.Abs(logs[k] - own); k != i && apart < 2*fineKnee {
-				if nearest = min(nearest, apart); apart < fineKnee*2/3 {
-					row[veryCloseAt]++
-				}
-				row[closeAt]++
-			}
-		}
-		row[nearestAt], row[closeAt], row[veryCloseAt] = exact.Squash(nearest, fineKnee), row[closeAt]/float32(to-from), row[veryCloseAt]/float32(to-from)
+		from, to := max(i-nearReach, 0), min(i+nearReach+1, n)
+		nearest, near, veryNear := closest(logs[from:to], i-from)
+		row[nearestAt], row[closeAt], row[veryCloseAt] = exact.Squash(nearest, fineKnee), float32(near)/float32(to-from), float32(veryNear)/float32(to-from)
 	}
 	for lag := 1; lag <= lags; lag++ {
 		at := stepsAt + 4*(lag-1)
@@ -90,4 +85,22 @@ func (d *Beats) describeTiming() {
 			}
 		}
 	}
+}
+
+// closest counts the others that are close to one of the logs, and those that are very close.
+// It also returns the difference of the nearest of them, or 1.
+func closest(logs []float32, own int) (nearest float32, near, veryNear uint32) {
+	// The bits of magnitudes compare as they do, and without a branch that could not be predicted.
+	limit, fineLimit := math.Float32bits(2*fineKnee), math.Float32bits(fineKnee*2/3)
+	least, centre := limit, logs[own]
+	for _, others := range [...][]float32{logs[:own], logs[own+1:]} {
+		for _, v := range others {
+			apart := math.Float32bits(vec.Abs(v - centre))
+			least, near, veryNear = min(least, apart), near+(apart-limit)>>31, veryNear+(apart-fineLimit)>>31
+		}
+	}
+	if near == 0 {
+		return 1, 0, 0
+	}
+	return math.Float32frombits(least), near, veryNear
 }

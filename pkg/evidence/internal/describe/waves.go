@@ -3,7 +3,6 @@ package describe
 import (
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
-	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 const (
@@ -42,12 +41,7 @@ const (
 )
 
 // waves is memory that each beat reuses.
-type waves struct {
-	peers []int
-	// means has the peers' P wave in each lead.
-	means          [mostLeads][pLen]float32
-	scores, passes []float32
-}
+type waves struct{ scores, passes []float32 }
 
 func (d *Beats) row(i, lead int) []float32 {
 	return d.block.Waves[(i*len(d.leads)+lead)*BeatDim:][:BeatDim]
@@ -57,15 +51,13 @@ func size(x float32) float32 { return exact.Log(x + quiet) }
 
 func (d *Beats) describeWaves(i int, w *waves) {
 	p, timing := d.beats[i], d.timing(i)
-	w.peers = d.peersOf(w.peers[:0], i)
-	timing[signalAt], timing[peersAt] = 1, float32(len(w.peers))/(2*peerReach)
+	timing[signalAt], timing[peersAt] = 1, float32(p.peerCount())/(2*peerReach)
 	weights, total := d.block.Weights[i*len(d.leads):][:len(d.leads)], float32(0)
 	for n := range d.leads {
 		l, row := &d.leads[n], d.row(i, n)
-		d.describeP(row[pAt+pDim:], l.atrial, i, w.peers, &w.means[n])
-		d.describeP(row[pAt:], l.slope, i, w.peers, &w.means[n])
+		mean := (*[pLen]float32)(d.meanP(i, n))
 		for k := range pLen / 2 {
-			row[outlineAt+k] = exact.Squash(vec.Abs(w.means[n][2*k]+w.means[n][2*k+1]), 0.05)
+			row[outlineAt+k] = exact.Squash(vec.Abs(mean[2*k]+mean[2*k+1]), 0.05)
 		}
 		between := part(l.atrial, min(p.before+qrsEnd, p.at+pStart), p.at+qrsStart)
 		noise := roughness(part(l.level, p.at+pStart, p.at+pEnd))
@@ -85,28 +77,6 @@ func (d *Beats) describeWaves(i int, w *waves) {
 		d.row(i, n)[weightAt] = weight * float32(len(weights))
 	}
 	d.describeBlock(i, w, weights)
-}
-
-// describeP compares what precedes a complex in x with what precedes its peers, whose mean it sets.
-func (d *Beats) describeP(row, x []float32, i int, peers []int, mean *[pLen]float32) {
-	wave := func(j int) []float32 { return x[d.beats[j].at+pStart:][:pLen] }
-	own, earlier := wave(i), 0
-	clear(mean[:])
-	for _, j := range peers {
-		if vec.Accumulate(mean[:], 1/float32(len(peers)), wave(j)); j < i {
-			earlier++
-		}
-	}
-	ownSquare, meanSquare, product := exact.Energy(own), exact.Energy(mean[:]), numeric.Dot(own, mean[:])
-	row[0] = likeness(product / (exact.Root(ownSquare*meanSquare) + tiny))
-	for k := range 2 {
-		if j := earlier - 1 + k; j >= 0 && j < len(peers) {
-			row[1+k] = cosine(own, wave(peers[j]))
-		}
-	}
-	for k, square := range [...]float32{ownSquare, meanSquare, ownSquare + meanSquare - product - product} {
-		row[3+k] = size(exact.Root(square / pLen))
-	}
 }
 
 // roughness returns the mean size of the second differences.

@@ -18,13 +18,13 @@ const (
 )
 
 // principalAxes returns the count directions in which a sample of n rows has
-// the most energy, as the columns of a dim×count matrix.
+// the most energy, as the first columns of a matrix of dim rows of vec.Columns.
 func principalAxes(n, dim, count int, row func(i int) []float32) []float32 {
 	moments := make([]float32, dim*dim)
 	for _, i := range beat.Sample(n, axesSampleBeats) {
 		x := row(i)
 		for k, v := range x {
-			exact.AddScaled(moments[k*dim:][:dim], v, x)
+			vec.Accumulate(moments[k*dim:][:dim], v, x)
 		}
 	}
 	var trace float32
@@ -50,5 +50,22 @@ func principalAxes(n, dim, count int, row func(i int) []float32) []float32 {
 			copy(axis, product)
 		}
 	}
-	return beat.Series(dim*count, func(k int) float32 { return axes[k%count*dim+k/count] })
+	return padded(dim, count, func(row, column int) float32 { return axes[column*dim+row] })
+}
+
+// padded returns a matrix whose rows are filled up with zeros to vec.Columns. A product
+// with it takes less time than one with the few columns that count.
+func padded(rows, columns int, entry func(row, column int) float32) []float32 {
+	matrix := make([]float32, rows*vec.Columns)
+	for k := range rows * columns {
+		matrix[k/columns*vec.Columns+k%columns] = entry(k/columns, k%columns)
+	}
+	return matrix
+}
+
+// project sets dst to the first columns of x times a padded matrix.
+func project(dst, x, matrix []float32) {
+	var product [vec.Columns]float32
+	vec.Combine(product[:], matrix, x, vec.Columns)
+	copy(dst, product[:])
 }

@@ -5,6 +5,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -23,56 +24,82 @@ const (
 
 // describeShapes fills in the columns of the three waves, but for the whitened ones.
 func describeShapes(v ecg.Vectors, r *beat.Record) {
-	describeWave(v, r, beat.QRS, column.QRS, column.QRSLen, column.QRSDistance)
-	describeWave(v, r, beat.P, column.P, column.PLen, column.PDistance)
-	describeWave(v, r, beat.T, column.T, column.TLen, column.TDistance)
-
-	noise := beat.MovingMedian(beat.Series(r.Beats, func(i int) float32 { return v.Row(i)[column.PDistance] }), noiseReachBeats)
-	for i := range r.Beats {
-		row, before, after := v.Row(i), v.Row(max(i-1, 0)), v.Row(min(i+1, r.Beats-1))
-		for lead, weight := range r.Weights(i) {
-			row[column.Width] += float32(weight * (r.Cuts(i)[lead].LogWidth() - r.Dominant(i)[lead].LogWidth()))
+	waves := [...]wave{
+		{Wave: beat.QRS, first: column.QRS, count: column.QRSLen, distance: column.QRSDistance},
+		{Wave: beat.P, first: column.P, count: column.PLen, distance: column.PDistance},
+		{Wave: beat.T, first: column.T, count: column.TLen, distance: column.TDistance},
+	}
+	parallel.Ranges(len(waves), 1, func(start, end int) {
+		for k := start; k < end; k++ {
+			waves[k].fit(r)
 		}
+	})
+	// One pass does all that needs the cuts, as neither they nor the vectors fit in a cache.
+	pDistances := make([]float32, r.Beats)
+	beat.Ranges(r.Beats, func(start, end int) {
+		room := make([]float32, r.Leads*len(beat.Cut{}))
+		for i := start; i < end; i++ {
+			row := v.Row(i)
+			for k := range waves {
+				waves[k].describe(row, room, r, i)
+			}
+			for lead, weight := range r.Weights(i) {
+				row[column.Width] += float32(weight * (r.Cuts(i)[lead].LogWidth() - r.Dominant(i)[lead].LogWidth()))
+			}
+			pDistances[i] = row[column.PDistance]
+		}
+	})
+
+	noise := beat.MovingMedian(pDistances, noiseReachBeats)
+	beat.Each(r.Beats, func(i int) {
+		row, before, after := v.Row(i), v.Row(max(i-1, 0)), v.Row(min(i+1, r.Beats-1))
 		row[column.Noise] = noise[i]
 		row[column.QRSBefore], row[column.QRSAfter] = before[column.QRSDistance], after[column.QRSDistance]
 		row[column.PNeighbours] = (before[column.PAngle] + after[column.PAngle]) / 2
-	}
+	})
 }
 
-// describeWave fills in how a wave differs from the dominant beat's: count
-// principal components from the column first, and its distance, angle and size
+// A wave is described by how it differs from the dominant beat's: by count
+// principal components from the column first, and by its distance, angle and size
 // from the column distance.
-func describeWave(v ecg.Vectors, r *beat.Record, wave beat.Wave, first, count, distance int) {
-	sampled := make([]float32, r.Leads*wave.Len())
-	typical := leastTypicalEnergy + beat.Quantile(r.Beats, typicalQuantile, func(i int) float32 {
-		r.Compare(sampled, i, wave)
+type wave struct {
+	beat.Wave
+	first, count, distance int
+
+	typical, unit float32
+	axes          []float32
+}
+
+// fit finds the wave's typical difference, its unit and its axes in a sample of the beats.
+func (w *wave) fit(r *beat.Record) {
+	sampled := make([]float32, r.Leads*w.Len())
+	w.typical = leastTypicalEnergy + beat.Quantile(r.Beats, typicalQuantile, func(i int) float32 {
+		r.Compare(sampled, i, w.Wave)
 		return exact.Energy(sampled)
 	})
 	// The size of the slow waves means less than that of the QRS complex,
 	// and their noise more: their unit lies between the two.
-	unit := float32(1)
-	if wave != beat.QRS {
-		unit = root4(typical / slowUnitEnergy)
+	if w.unit = 1; w.Wave != beat.QRS {
+		w.unit = root4(w.typical / slowUnitEnergy)
 	}
-	axes := principalAxes(r.Beats, len(sampled), count, func(i int) []float32 {
-		r.Compare(sampled, i, wave)
-		exact.Scale(sampled, compression(exact.Energy(sampled), unit))
+	w.axes = principalAxes(r.Beats, len(sampled), w.count, func(i int) []float32 {
+		r.Compare(sampled, i, w.Wave)
+		exact.Scale(sampled, compression(exact.Energy(sampled), w.unit))
 		return sampled
 	})
-	beat.Ranges(r.Beats, func(start, end int) {
-		difference := make([]float32, len(sampled))
-		for i := start; i < end; i++ {
-			m := r.Compare(difference, i, wave)
-			row, e := v.Row(i), exact.Energy(difference)
-			components := row[first:][:count]
-			vec.Combine(components, axes, difference, count)
-			exact.Scale(components, compression(e, unit))
-			row[distance] = logLength(1 + e/typical)
-			// This rounds otherwise than m.Cosine.
-			row[distance+1] = 1 - m.Dot/vec.Sqrt(float32(m.Own*m.Template)+beat.Tiny)
-			row[distance+2] = 2 * logLength((m.Own+typical)/(m.Template+typical))
-		}
-	})
+}
+
+// describe fills in the wave's columns of beat i. The room holds the wave in every lead.
+func (w *wave) describe(row, room []float32, r *beat.Record, i int) {
+	difference := room[:r.Leads*w.Len()]
+	m := r.Compare(difference, i, w.Wave)
+	components, e := row[w.first:][:w.count], exact.Energy(difference)
+	project(components, difference, w.axes)
+	exact.Scale(components, compression(e, w.unit))
+	row[w.distance] = logLength(1 + e/w.typical)
+	// This rounds otherwise than m.Cosine.
+	row[w.distance+1] = 1 - m.Dot/vec.Sqrt(float32(m.Own*m.Template)+beat.Tiny)
+	row[w.distance+2] = 2 * logLength((m.Own+w.typical)/(m.Template+w.typical))
 }
 
 // compression is the factor that brings a difference of this energy to its

@@ -40,7 +40,7 @@ func describeTiming(v ecg.Vectors, t ecg.Timeline, rr *beat.RR, usual []float32)
 	length := max(float32(t.Seconds(t.Beats[n-1])), timeUnitSeconds)
 	perSecond := root4(length/timeUnitSeconds) / length
 
-	for i := range n {
+	beat.Each(n, func(i int) {
 		row, pre, post, cycle, before := v.Row(i), rr.Log[i], rr.Log[i+1], rr.LogCycle[i], max(i-1, 0)
 		row[column.Pre], row[column.Post] = pre-cycle, post-cycle
 		row[column.Rate], row[column.Cycle] = pre-median, cycle-median
@@ -54,5 +54,5 @@ func describeTiming(v ecg.Vectors, t ecg.Timeline, rr *beat.RR, usual []float32)
 		row[column.PreBefore] = rr.Log[before] - rr.LogCycle[before]
 		row[column.Crowded] = crowdedGain * (min(rr.Seconds[i], crowdedSeconds) - crowdedSeconds)
 		row[column.Time] = perSecond * (float32(t.Seconds(t.Beats[i])) - float32(length/2))
-	}
+	})
 }

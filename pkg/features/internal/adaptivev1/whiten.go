@@ -50,11 +50,11 @@ func whiten(v ecg.Vectors, sinus []float32) {
 		noise[k*(n+1)] += floor
 	}
 	exact.Whitener(noise, n, floor)
-	transposed := beat.Series(n*n, func(k int) float32 { return float32(noise[k%n*n+k/n]) })
+	transposed := padded(n, n, func(row, column int) float32 { return float32(noise[column*n+row]) })
 
 	beat.Each(v.Len(), func(i int) {
 		white := v.Row(i)[column.Whitened:][:n]
-		vec.Combine(white, transposed, waves(i), n)
+		project(white, waves(i), transposed)
 		e := exact.Energy(white)
 		shrink := whiteGain / (root4(1+e/kneeVariances) * root4(vec.Sqrt(1+e/kneeVariances)))
 		exact.Scale(white, shrink)

@@ -40,6 +40,10 @@ func main() {
 	gate()
 	blend()
 	greater()
+	lerp()
+	interpolate()
+	replace()
+	dots()
 	Generate()
 }
 

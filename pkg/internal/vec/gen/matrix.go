@@ -80,10 +80,12 @@ func affine() {
 	end()
 }
 
+// lessThan is a predicate of VCMPPS.
+const lessThan = U8(1)
+
 func gate() {
 	function("gate", "func(dst, x []float32)")
 	dst, x, floor := base("dst"), base("x"), zero()
-	const lessThan = U8(1)
 	loop("group", length("dst"), 8, func(i Register) {
 		VMOVUPS(apply(VANDPS, at(dst, i), apply(VCMPPS, lessThan, at(x, i), floor)), at(dst, i))
 	})

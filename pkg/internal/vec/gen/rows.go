@@ -44,3 +44,20 @@ func greater() {
 	})
 	end()
 }
+
+// lerp takes four values at a time, as its rows are short.
+func lerp() {
+	function("lerp", "func(dst, x []float32, share float32)")
+	dst, x, share := base("dst"), base("x"), XMM()
+	VBROADCASTSS(Load(Param("share"), XMM()), share)
+	loop("group", length("dst"), 4, func(i Register) {
+		v, step := XMM(), XMM()
+		VMOVUPS(at(dst, i), v)
+		VMOVUPS(at(x, i), step)
+		VSUBPS(v, step, step)
+		VMULPS(share, step, step)
+		VADDPS(step, v, v)
+		VMOVUPS(v, at(dst, i))
+	})
+	RET()
+}
