@@ -7,12 +7,16 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/gofrs/flock"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.etcd.io/etcd/server/v3/etcdserver"
 	"go.etcd.io/etcd/server/v3/etcdserver/api/v3client"
 	"go.etcd.io/etcd/server/v3/storage"
+	"go.etcd.io/etcd/server/v3/storage/datadir"
+	"go.etcd.io/etcd/server/v3/storage/wal"
+	"go.etcd.io/raft/v3/raftpb"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 )
@@ -52,7 +56,8 @@ func EmbedWithQuota(ctx context.Context, dir string, durability Durability, quot
 	} else if !free {
 		return nil, fmt.Errorf("%s is in use by another coordinator; for two or more, use --etcd", dir)
 	}
-	server, err := newServer(dir, durability, quotaBytes)
+	fresh := !wal.Exist(datadir.ToWALDir(dir))
+	server, err := newServer(dir, durability, fresh, quotaBytes)
 	if err != nil {
 		_ = lock.Close() // the error above is the one to report
 		return nil, fmt.Errorf("opening the state in %s: %w", dir, err)
@@ -60,13 +65,30 @@ func EmbedWithQuota(ctx context.Context, dir string, durability Durability, quot
 	server.Start()
 	e := &Embedded{Client: v3client.New(server), Server: server, lock: lock}
 	e.Client.Maintenance = maintenance{e.Client.Maintenance, server}
-	select {
-	case <-server.ReadyNotify():
-		_, _ = e.Client.Get(ctx, "any") // the first read after the election may fail with "leader changed"
-		return e, nil
-	case <-ctx.Done():
+	if err := awaitElection(ctx, server, fresh); err != nil {
 		e.Close()
-		return nil, ctx.Err()
+		return nil, err
+	}
+	_, _ = e.Client.Get(ctx, "any") // the first read after the election may fail with "leader changed"
+	return e, nil
+}
+
+// awaitElection returns when the member serves. A fresh one is spared the wait for raft's timeout,
+// by the message with which a leader hands over; raft ignores that until it knows its members.
+// Any other is not: raft can panic at an election in the middle of the replay of its log.
+func awaitElection(ctx context.Context, server *etcdserver.EtcdServer, fresh bool) error {
+	id := uint64(server.MemberID())
+	for again := time.Tick(time.Millisecond); ; {
+		if fresh && server.Lead() != id {
+			_ = server.Process(ctx, &raftpb.Message{Type: raftpb.MsgTimeoutNow.Enum(), From: &id, To: &id}) // failing that, the timeout comes
+		}
+		select {
+		case <-server.ReadyNotify():
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-again:
+		}
 	}
 }
 
@@ -81,7 +103,7 @@ func (m maintenance) Defragment(context.Context, string) (*clientv3.DefragmentRe
 }
 
 // newServer builds the member directly: package embed always opens sockets.
-func newServer(dir string, durability Durability, quotaBytes int64) (server *etcdserver.EtcdServer, err error) {
+func newServer(dir string, durability Durability, fresh bool, quotaBytes int64) (server *etcdserver.EtcdServer, err error) {
 	defer func() {
 		if failure := recover(); failure != nil { // how etcd reports trouble with its files
 			err = fmt.Errorf("it is damaged, or its disk is full: %v", failure)
@@ -95,7 +117,7 @@ func newServer(dir string, durability Durability, quotaBytes int64) (server *etc
 	}
 	// Only what ends the process is logged, such as a full disk.
 	core := zapcore.NewCore(zapcore.NewConsoleEncoder(zapcore.EncoderConfig{MessageKey: "message", NameKey: "name"}), os.Stderr, zap.PanicLevel)
-	config := settings(dir, durability, zap.New(core, zap.WithFatalHook(exitExplained{})).Named("etcd"))
+	config := settings(dir, durability, fresh, zap.New(core, zap.WithFatalHook(exitExplained{})).Named("etcd"))
 	config.QuotaBackendBytes = quotaBytes
 	return etcdserver.NewServer(config)
 }

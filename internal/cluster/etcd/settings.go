@@ -28,7 +28,7 @@ func init() {
 }
 
 // settings are etcd's defaults unless a comment says otherwise.
-func settings(dir string, durability Durability, log *zap.Logger) config.ServerConfig {
+func settings(dir string, durability Durability, fresh bool, log *zap.Logger) config.ServerConfig {
 	const name = "keybeat"
 	unused := types.URLs{url.URL{Scheme: "http", Host: "localhost:0"}}
 	return config.ServerConfig{
@@ -37,7 +37,7 @@ func settings(dir string, durability Durability, log *zap.Logger) config.ServerC
 
 		// A lone member elects itself one to five ticks after its start; etcd allows no
 		// timeout under five. It is its own quorum, so no stall can end its term.
-		TickMs: tickMs(durability), ElectionTicks: 5, PreVote: true,
+		TickMs: tickMs(durability, fresh), ElectionTicks: 5, PreVote: true,
 
 		// A start replays the entries since the last snapshot, so few are allowed to gather.
 		// SnapshotCatchUpEntries must be well above that number, though there is no follower:
@@ -58,8 +58,9 @@ func settings(dir string, durability Durability, log *zap.Logger) config.ServerC
 
 // tickMs weighs the wait for the election against the cost of ticking. A synced
 // member serves for months, mostly idle, and an unsynced one for one busy command.
-func tickMs(durability Durability) uint {
-	if durability == Synced {
+// A fresh one is elected without a wait.
+func tickMs(durability Durability, fresh bool) uint {
+	if durability == Synced || fresh {
 		return 100
 	}
 	return 4

@@ -20,7 +20,7 @@ var fillQuota = flag.Bool("fill-quota", false, "let TestTheQuota write 2 GiB")
 // The rules on ticks are those of embed.Config.Validate, whose package needs many more modules.
 func TestSettingsAreOnesThatEtcdAccepts(t *testing.T) {
 	for _, durability := range []Durability{Synced, Unsynced} {
-		s := settings(t.TempDir(), durability, zap.NewNop())
+		s := settings(t.TempDir(), durability, false, zap.NewNop())
 		if s.TickMs == 0 || s.ElectionTicks < 5 || s.ElectionTimeout().Seconds() > 50 {
 			t.Errorf("etcd refuses an election timeout of %d ticks of %d ms", s.ElectionTicks, s.TickMs)
 		}
