@@ -6,8 +6,10 @@ package family
 import (
 	"cmp"
 	"context"
-	"math"
+	"runtime"
 	"slices"
+
+	"github.com/sourcegraph/conc/iter"
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/kmeans"
@@ -71,7 +73,7 @@ func Find(ctx context.Context, r labels.Record, s Space, runs int, seed uint64) 
 	for k, beat := range r.Keys {
 		s.point(keys.Row(k), r, beat)
 	}
-	best, err := kmeans.Sweep(ctx, keys, kmeans.Options{Ks: []int{Most}, Runs: runs, Seed: seed, Frame: -2})
+	best, err := cluster(ctx, keys, runs, seed)
 	if err != nil {
 		return nil, err
 	}
@@ -85,20 +87,22 @@ func Find(ctx context.Context, r labels.Record, s Space, runs int, seed uint64) 
 	return bySize(families, centres), nil
 }
 
-// assign sets each beat's family to its nearest centre, and returns the families' means.
-func (s Space) assign(families []uint8, r labels.Record, centres []centre) []centre {
-	means, x := make([]centre, len(centres)), make([]float32, s.dim())
-	for beat := range families {
-		s.point(x, r, beat)
-		least := float32(math.MaxFloat32)
-		for k, c := range centres {
-			if d := numeric.SquaredDistance(x, c.mean); d < least {
-				families[beat], least = uint8(k), d
-			}
-		}
-		means[families[beat]].add(x, 1)
+// mostParts bounds the goroutines of a step, since each has some work to do before its share.
+const mostParts = 8
+
+func parts() int { return min(runtime.GOMAXPROCS(0), mostParts) }
+
+// cluster returns the best of so many runs of K-means.
+func cluster(ctx context.Context, keys ecg.Vectors, runs int, seed uint64) (kmeans.Result, error) {
+	shares := make([]kmeans.Options, max(min(parts(), runs), 1))
+	for part := range shares {
+		shares[part] = kmeans.Options{Ks: []int{Most}, Runs: runs, Seed: seed, Frame: -2, Part: part, Parts: len(shares)}
 	}
-	return means
+	best, err := iter.MapErr(shares, func(o *kmeans.Options) (kmeans.Result, error) { return kmeans.Sweep(ctx, keys, *o) })
+	if err != nil {
+		return kmeans.Result{}, cmp.Or(ctx.Err(), err)
+	}
+	return kmeans.Best(best...), nil
 }
 
 // join makes one of the two nearest centres, while they are within a distance and
