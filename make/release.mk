@@ -22,8 +22,8 @@ compare-release: build release-source
 	go -C bin/_release build -buildvcs=false -o ../keybeat-$(RELEASE) ./cmd/keybeat
 	go run ./internal/study/cmd/compare-release $(COMPARE) bin/keybeat-$(RELEASE) bin/keybeat
 
-# The first release, and the last that wrote version 1 of etcd's state.
-CLUSTER_RELEASES ?= $(RELEASE) 7cacc78
+# The first release, the last of task protocol 4, and the last that wrote version 1 of etcd's state.
+CLUSTER_RELEASES ?= $(RELEASE) e867da3 7cacc78
 RELEASE_PROGRAMS := $(CLUSTER_RELEASES:%=$(abspath bin/_releases)/%)
 WITH_RELEASES = KEYBEAT_TEST_RELEASES=$(subst $() ,:,$(RELEASE_PROGRAMS))
 

@@ -36,8 +36,7 @@ func (a *Analysis) slow(cycle float64) bool { return 60*a.hz < BradycardiaBPM*cy
 func (a *Analysis) slowSinus(notSinus []ecg.Span) (found []Episode) {
 	const apartSeconds = 20
 	// beats has those that show a cycle, and slowBefore counts the slow ones among the earlier of them.
-	var beats []int
-	slowBefore := []int{0}
+	beats, slowBefore := make([]int, 0, len(a.beats)), make([]int, 1, len(a.beats)+1)
 	for i, b := range a.beats {
 		if cycle := a.sinusCycle(i); cycle > 0 && !overlaps(notSinus, b.sample, b.sample+1) {
 			slow := slowBefore[len(beats)]

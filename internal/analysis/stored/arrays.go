@@ -2,6 +2,8 @@ package stored
 
 import (
 	"errors"
+	"fmt"
+	"hash/crc32"
 	"io"
 	"slices"
 
@@ -18,12 +20,21 @@ var (
 
 const classes = len(ecg.Suggestion{})
 
-// WriteVectors writes vectors.bin.
-func WriteVectors(w io.Writer, v ecg.Vectors) error {
-	e := newEncoder(w, vectorsLayout, v.Len(), v.Dim)
-	encode(e, v.Data)
-	_, err := e.finish()
-	return err
+// WriteVectors writes vectors.bin, and returns its checksum.
+func WriteVectors(w io.Writer, v ecg.Vectors) (uint32, error) { return WriteLeading(w, v, v.Dim) }
+
+// WriteLeading is WriteVectors for the first dim columns of v.
+func WriteLeading(w io.Writer, v ecg.Vectors, dim int) (uint32, error) {
+	e := newEncoder(w, vectorsLayout, v.Len(), dim)
+	raw := make([]byte, 0, 4*(chunk+dim))
+	for row := range v.Len() {
+		if raw = appendFloats(raw, v.Row(row)[:dim]); len(raw) >= 4*chunk {
+			e.write(raw)
+			raw = raw[:0]
+		}
+	}
+	e.write(raw)
+	return e.finish()
 }
 
 // ReadVectors reads a vectors.bin of size bytes, and returns its checksum too.
@@ -33,6 +44,25 @@ func ReadVectors(r io.Reader, size int64) (ecg.Vectors, uint32, error) {
 	v := ecg.Vectors{Dim: int(dim), Data: decode[float32](d, uint64(rows)*uint64(dim))}
 	sum, err := d.finish()
 	return v, sum, err
+}
+
+// ReadLeading fills the first dim columns of dst with what WriteLeading wrote.
+func ReadLeading(dst ecg.Vectors, r io.Reader, dim int) error {
+	d := newDecoder(r, RowOffset(dst.Len(), dim)+crc32.Size, vectorsLayout)
+	if d.err == nil && (int(d.Counts[0]) != dst.Len() || int(d.Counts[1]) != dim) {
+		return fmt.Errorf("it has %d rows of %d columns, not %d of %d", d.Counts[0], d.Counts[1], dst.Len(), dim)
+	}
+	step := max(chunk/dim, 1)
+	buf := make([]byte, 4*step*dim)
+	for first := 0; first < dst.Len() && d.err == nil; first += step {
+		raw := buf[:4*min(step, dst.Len()-first)*dim]
+		_, d.err = io.ReadFull(d.in, raw)
+		for row := first; len(raw) > 0; row, raw = row+1, raw[4*dim:] {
+			unpackFloats(dst.Row(row)[:dim], raw)
+		}
+	}
+	_, err := d.finish()
+	return err
 }
 
 // RowOffset returns where a row of dim columns starts in vectors.bin.

@@ -57,7 +57,17 @@ func newEncoder(w io.Writer, l layout, counts ...int) *encoder {
 
 func (e *encoder) put(value any) {
 	e.buf, _ = binary.Append(e.buf[:0], binary.LittleEndian, value) // fails only for types of no fixed size
-	_, _ = io.MultiWriter(e.crc, e.out).Write(e.buf)
+	e.write(e.buf)
+}
+
+func (e *encoder) write(raw []byte) { _, _ = io.MultiWriter(e.crc, e.out).Write(raw) }
+
+// appendFloats is binary.Append, but quicker.
+func appendFloats(raw []byte, floats []float32) []byte {
+	for _, x := range floats {
+		raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(x))
+	}
+	return raw
 }
 
 func encode[T number](e *encoder, values []T) {
@@ -117,10 +127,14 @@ func decode[T number](d *decoder, n uint64) []T {
 
 // unpack is binary.Decode, with a quicker loop for the vectors, which are the bulk of a folder.
 func unpack(values any, raw []byte) {
-	floats, ok := values.([]float32)
-	if !ok {
+	if floats, ok := values.([]float32); ok {
+		unpackFloats(floats, raw)
+	} else {
 		_, _ = binary.Decode(raw, binary.LittleEndian, values) // raw has the right length
 	}
+}
+
+func unpackFloats(floats []float32, raw []byte) {
 	for i := range floats {
 		floats[i] = math.Float32frombits(binary.LittleEndian.Uint32(raw[4*i : 4*i+4]))
 	}

@@ -28,7 +28,7 @@ func FuzzAnalysis(f *testing.F) {
 		Timeline: ecg.Timeline{Beats: []int64{5, 90, 200}}, Keys: []int{0, 2}, Masters: []int{2}, Suggestions: make([]ecg.Suggestion, 3),
 		Artefacts: make([]float32, 3), Families: []uint8{1, 2, 1},
 	}, &episode.Evidence{VF: []episode.Found{{Span: ecg.Span{Start: 100, End: 150}, Chance: 9}}, AF: chances, Flutter: chances, BlockedP: chances, MissedBeat: chances}}))
-	rt.Must(0, WriteVectors(&vectors, ecg.NewVectors(3, 4)))
+	rt.Must(WriteVectors(&vectors, ecg.NewVectors(3, 4)))
 	f.Add(analysis.Bytes())
 	f.Add(vectors.Bytes())
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -1,17 +1,17 @@
 package task
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"time"
 
+	"github.com/sourcegraph/conc/pool"
+
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/stored"
-	"github.com/keybeat/keybeat/internal/analysis/trace"
-	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/pkg/frames"
-	"github.com/keybeat/keybeat/pkg/kmeans"
 )
 
 const (
@@ -65,16 +65,32 @@ func (a attempt) prepare(ctx context.Context) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
+	s := shape{Beats: p.Vectors.Len(), Dim: p.Vectors.Dim, SweepDim: cmp.Or(p.SweepDim, p.Vectors.Dim)}
+	if err := a.putPrepared(ctx, p, s); err != nil || p.Clustered() {
+		return Plan{}, err
+	}
+	return plan(len(frames.Split(s.Beats, a.Options.Frame)), a.Options, a.Sizing), nil
+}
+
+// putPrepared stores all that Prepare has made, but for the signal.
+func (a attempt) putPrepared(ctx context.Context, p prepared, s shape) error {
 	vectors := p.Vectors
-	if p.VectorsBytes, err = put(ctx, a.objects, vectorsObject, func(w io.Writer) error { return stored.WriteVectors(w, vectors) }); err != nil {
-		return Plan{}, err
+	p.Vectors.Data = nil
+	writes := pool.New().WithErrors().WithFirstError()
+	writes.Go(func() error {
+		_, err := put(ctx, a.objects, vectorsObject, func(w io.Writer) (err error) {
+			s.VectorsChecksum, err = stored.WriteVectors(w, vectors)
+			return err
+		})
+		return err
+	})
+	writes.Go(func() error { return putPoints(ctx, a.objects, vectors, s.SweepDim) })
+	writes.Go(func() error { return putValue(ctx, a.objects, preparedObject, p) })
+	if err := writes.Wait(); err != nil {
+		return err
 	}
-	p.Vectors.Data, p.Seconds = nil, a.seconds()
-	if err := putValue(ctx, a.objects, preparedObject, p); err != nil || p.Clustered() {
-		return Plan{}, err
-	}
-	err = putValue(ctx, a.objects, shapeObject, shape{vectors.Len(), vectors.Dim, p.SweepDim})
-	return plan(len(frames.Split(vectors.Len(), a.Options.Frame)), a.Options, a.Sizing), err
+	s.Seconds = a.seconds()
+	return putValue(ctx, a.objects, shapeObject, s)
 }
 
 func (a attempt) sweep(ctx context.Context) error {
@@ -83,22 +99,13 @@ func (a attempt) sweep(ctx context.Context) error {
 		return err
 	}
 	all := frames.Split(s.Beats, a.Options.Frame)
-	start, end := share(len(all), a.Shard, a.Plan.Sweep)
-	first, last := all[start].Start, all[end-1].End
-
-	offset := stored.RowOffset(first, s.Dim)
-	r, err := a.objects.Open(ctx, Prepare, 0, vectorsObject, offset, stored.RowOffset(last, s.Dim)-offset)
+	start, end := a.Sizing.frames(len(all), a.Shard, a.Plan.Sweep)
+	points, err := s.points(ctx, a.objects, all[start].Start, all[end-1].End)
 	if err != nil {
 		return err
 	}
-	defer r.Close()
-	rows, err := stored.ReadRows(r, last-first, s.Dim)
-	if err != nil {
-		return err
-	}
-
 	var keys keyBeats
-	if keys.Beats, keys.Points, err = pipeline.KeyBeats(ctx, pipeline.Leading(rows, s.SweepDim), start, a.Options); err != nil {
+	if keys.Beats, keys.Points, err = pipeline.KeyBeats(ctx, points, start, a.Options); err != nil {
 		return err
 	}
 	keys.Seconds = a.seconds()
@@ -130,69 +137,4 @@ func (a attempt) masters(ctx context.Context) error {
 		return err
 	}
 	return putValue(ctx, a.objects, bestObject, bestRun{best, a.seconds()})
-}
-
-func (a attempt) finish(ctx context.Context) error {
-	p, err := getValue[prepared](ctx, a.objects, Prepare, 0, preparedObject)
-	if err != nil {
-		return err
-	}
-	seconds := map[string]float64{string(Prepare): p.Seconds}
-	var keys []int
-	var shares []kmeans.Result
-	if !p.Clustered() {
-		if keys, shares, err = a.gatherPasses(ctx, seconds); err != nil {
-			return err
-		}
-	}
-	analysis, err := a.analysis(ctx, p, keys, shares)
-	if err != nil {
-		return err
-	}
-	analysis.Manifest.StageSeconds = seconds
-	return result.Write(func(name string, write func(io.Writer) error) error {
-		seconds[string(Finish)] = a.seconds() // result.json comes last, and shows the time until then
-		_, err := put(ctx, a.objects, ResultPrefix+name, write)
-		return err
-	}, analysis)
-}
-
-// gatherPasses returns the key-beats and the shares of pass 2, and notes the time of each pass.
-func (a attempt) gatherPasses(ctx context.Context, seconds map[string]float64) ([]int, []kmeans.Result, error) {
-	keys, err := a.allKeys(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	seconds[string(Sweep)] = keys.Seconds
-	shares := make([]kmeans.Result, a.Plan.Masters)
-	for shard := range shares {
-		best, err := getValue[bestRun](ctx, a.objects, Masters, shard, bestObject)
-		if err != nil {
-			return nil, nil, err
-		}
-		shares[shard] = best.Result
-		seconds[string(Masters)] += best.Seconds
-	}
-	return keys.Beats, shares, nil
-}
-
-// analysis finishes a record, with the vectors and the signal that Prepare stored.
-func (a attempt) analysis(ctx context.Context, p prepared, keys []int, shares []kmeans.Result) (*stored.Analysis, error) {
-	r, err := a.objects.Open(ctx, Prepare, 0, vectorsObject, 0, -1)
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	var checksum uint32
-	if p.Vectors, checksum, err = stored.ReadVectors(r, p.VectorsBytes); err != nil {
-		return nil, fmt.Errorf("reading %s: %w", vectorsObject, err)
-	}
-	if p.Record, err = pipeline.Finish(ctx, p.Record, a.Options, keys, shares...); err != nil {
-		return nil, err
-	}
-	signal, err := trace.Open(preparedFile{ctx, a.objects, traceObject}, p.TraceBytes)
-	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w", traceObject, err)
-	}
-	return stored.New(a.Record, a.Options, p.Prepared, signal, checksum)
 }

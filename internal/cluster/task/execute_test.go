@@ -12,13 +12,16 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/recording"
+	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/internal/study/inmemory"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
@@ -29,7 +32,12 @@ type memory struct {
 	writeErr error
 }
 
+// memoryLock guards every memory, since a task may use several objects at once.
+var memoryLock sync.Mutex
+
 func (m memory) Open(_ context.Context, stage Stage, shard int, name string, offset, length int64) (io.ReadCloser, error) {
+	memoryLock.Lock()
+	defer memoryLock.Unlock()
 	data, ok := m.all[fmt.Sprint(stage, shard, "/", name)]
 	if !ok {
 		return nil, fs.ErrNotExist
@@ -46,14 +54,23 @@ func (m memory) Create(_ context.Context, name string) (io.WriteCloser, error) {
 }
 
 func (m memory) Write(p []byte) (int, error) {
+	memoryLock.Lock()
+	defer memoryLock.Unlock()
 	m.all[m.prefix] = append(m.all[m.prefix], p...)
 	return len(p), m.writeErr
 }
 
 func (memory) Close() error { return nil }
 
-// runRecord runs every shard in turn, and returns beats.csv and masters.csv.
+// runRecord returns beats.csv and masters.csv.
 func runRecord(t *testing.T, task Task) (beats, masters string) {
+	t.Helper()
+	files := resultOf(t, task)
+	return string(files["beats.csv"]), string(files["masters.csv"])
+}
+
+// resultOf runs every shard in turn, and returns the files of the result.
+func resultOf(t *testing.T, task Task) map[string][]byte {
 	t.Helper()
 	all := map[string][]byte{}
 	run := func(stage Stage, shards int) (p Plan) {
@@ -70,8 +87,13 @@ func runRecord(t *testing.T, task Task) (beats, masters string) {
 	run(Sweep, task.Plan.Sweep)
 	run(Masters, task.Plan.Masters)
 	run(Finish, 1)
-	prefix := fmt.Sprint(Finish, 0, "/", ResultPrefix)
-	return string(all[prefix+"beats.csv"]), string(all[prefix+"masters.csv"])
+	files := map[string][]byte{}
+	for key, content := range all {
+		if _, name, ok := strings.Cut(key, ResultPrefix); ok {
+			files[name] = content
+		}
+	}
+	return files
 }
 
 func synthetic(t *testing.T, spec synth.Spec, method string) (Task, string) {
@@ -125,6 +147,27 @@ func TestShardsGiveWhatOneGoroutineGives(t *testing.T) {
 				t.Errorf("masters are %v; Analyse gives %v", got, want)
 			}
 		})
+	}
+}
+
+// Finish reads only the points, and a folder that is opened has the whole vectors.
+func TestFinishWritesWhatTheFolderGivesAgain(t *testing.T) {
+	for _, method := range pipeline.MethodNames() {
+		for _, suggest := range []string{pipeline.Defaults().Suggest, pipeline.None} {
+			task, _ := synthetic(t, synth.Typical(7, 300), method)
+			task.Options.Suggest, task.Options.Runs = suggest, 3
+			files, dir := resultOf(t, task), t.TempDir()
+			for name, content := range files {
+				rt.Must(0, os.WriteFile(filepath.Join(dir, name), content, 0o666))
+			}
+			folder := rt.Must(result.Open(dir))
+			rt.Must(0, errors.Join(folder.Publish(), folder.Close()))
+			for name, content := range files {
+				if !bytes.Equal(rt.Must(os.ReadFile(filepath.Join(dir, name))), content) {
+					t.Errorf("%s with the suggestions of %s: %s differs", method, suggest, name)
+				}
+			}
+		}
 	}
 }
 
@@ -189,10 +232,10 @@ func TestPlansCoverEveryFrame(t *testing.T) {
 		frames := rapid.IntRange(1, 12000).Draw(t, "frames")
 		o := pipeline.Defaults()
 		o.Method, o.Budget = pipeline.Kiranyaz, rapid.IntRange(1, 1000).Draw(t, "budget")
-		p := plan(frames, o, Sizing{Frames: rapid.IntRange(0, 50).Draw(t, "size"), Cores: rapid.IntRange(0, 200).Draw(t, "cores")})
-		next := 0
+		sizing := Sizing{Frames: rapid.IntRange(0, 50).Draw(t, "size"), Cores: rapid.IntRange(0, 200).Draw(t, "cores")}
+		p, next := plan(frames, o, sizing), 0
 		for shard := range p.Sweep {
-			start, end := share(frames, shard, p.Sweep)
+			start, end := sizing.frames(frames, shard, p.Sweep)
 			if start != next || end <= start {
 				t.Fatalf("shard %d of %d has frames %d to %d", shard, p.Sweep, start, end)
 			}
@@ -202,4 +245,14 @@ func TestPlansCoverEveryFrame(t *testing.T) {
 			t.Fatalf("%+v covers %d of %d frames", p, next, frames)
 		}
 	})
+}
+
+func TestTheLastShardsOfAFewCoresAreSmall(t *testing.T) {
+	const frames, shards = 365, 12
+	if start, end := (Sizing{Cores: 2}).frames(frames, shards-1, shards); end-start > frames/shards/4 {
+		t.Errorf("two cores end with a shard of %d frames", end-start)
+	}
+	if start, end := (Sizing{Cores: shards}).frames(frames, 0, shards); end-start > frames/shards+1 {
+		t.Errorf("with a core for each shard, the first has %d frames", end-start)
+	}
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/kmeans"
 )
 
-// The scratch objects. Each is the gob of Protocol and then of one value.
+// The scratch objects, besides pointsObject. Each is the gob of Protocol and then of one value.
 const (
 	shapeObject    = "shape"    // from Prepare: a shape
 	preparedObject = "prepared" // from Prepare: a prepared
@@ -22,14 +22,18 @@ const (
 	bestObject     = "best"     // from Masters: a bestRun
 )
 
-// shape is what a shard of pass 1 needs to find its rows of the vectors.
-type shape struct{ Beats, Dim, SweepDim int }
+// shape is what a later stage needs to find the points. Prepare writes it last,
+// so it also holds what is known only then.
+type shape struct {
+	Beats, Dim, SweepDim int
+	VectorsChecksum      uint32
+	Seconds              float64
+}
 
 type prepared struct {
 	// Prepared lacks its vectors, which are a file of the result.
 	pipeline.Prepared
-	VectorsBytes, TraceBytes int64
-	Seconds                  float64
+	TraceBytes int64
 }
 
 type keyBeats struct {

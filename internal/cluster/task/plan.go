@@ -38,7 +38,17 @@ func plan(frames int, o pipeline.Options, s Sizing) Plan {
 	return Plan{Sweep: min(shards(frames), frames), Masters: min(shards(equalFrames), maxMastersShards)}
 }
 
-// share returns the range of n items that a shard takes.
-func share(n, shard, shards int) (start, end int) {
-	return n * shard / shards, n * (shard + 1) / shards
+// frames returns the range of n frames that a shard of pass 1 takes. Where the same few
+// cores take one shard after another, the shards grow ever smaller, down from twice the
+// mean. The cores then end together, and do not wait for the last large one.
+func (s Sizing) frames(n, shard, shards int) (start, end int) {
+	const leastRounds = 4 // so that the first shard is well within a core's share
+	edge := func(shard int) int { return n * shard / shards }
+	if s.Frames == 0 && s.Cores > 1 && shards >= leastRounds*s.Cores {
+		edge = func(shard int) int {
+			left := shards - shard // each of which keeps a frame
+			return n - left - (n-shards)*left*left/(shards*shards)
+		}
+	}
+	return edge(shard), edge(shard + 1)
 }

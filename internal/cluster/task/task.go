@@ -16,7 +16,7 @@ import (
 
 // Protocol rises whenever a task's outputs change in value, or so that another
 // release would misread them. Only programs with the same number may work on one record.
-const Protocol = 4
+const Protocol = 5
 
 // A Stage is one step of a record. A stage starts when every shard of the one
 // before it is done; a stage with no shards is passed over.
@@ -72,7 +72,7 @@ type Task struct {
 	Reserve func(bytes int64) error
 }
 
-// Objects is one attempt's view of the store.
+// Objects is one attempt's view of the store. It must be safe for concurrent use.
 type Objects interface {
 	// Open reads length bytes (-1: all) from offset of an object that a shard
 	// of an earlier stage of this record committed.

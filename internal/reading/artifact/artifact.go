@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/sourcegraph/conc/pool"
+
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/reading"
@@ -25,36 +27,45 @@ const (
 	SummaryFile = "summary.csv"
 )
 
-// A Sink stores what write produces as the file of that name.
+// A Sink stores what write produces as the file of that name. Calls may come at once.
 type Sink func(name string, write func(io.Writer) error) error
 
 // Write writes every artifact of a record, and returns result.json. That comes
 // last, so that it never vouches for files that were not written.
 func Write(sink Sink, r *reading.Reading) (Meta, error) {
-	mastersTable := mastersCSV(r.Analysis.Timeline, r.MasterList())
-	meta := Meta{r.Analysis.Manifest, figuresOf(r)}
-	meta.Labels.MastersSHA256 = fmt.Sprintf("%x", sha256.Sum256(mastersTable))
-
-	for _, file := range []struct {
-		name  string
-		write func(io.Writer) error
-	}{
-		{BeatsFile, func(w io.Writer) error { return writeBeatsCSV(w, r) }},
-		{MastersFile, disk.Bytes(mastersTable)},
-		{EpisodesFile, disk.Bytes(episodesCSV(r))},
-		{meta.AnnotationFile(), func(w io.Writer) error { return writeAnnotations(w, r) }},
-		{ReportFile, func(w io.Writer) error { return report.Render(w, reportInput(meta, r)) }},
-		{stored.ManifestFile, func(w io.Writer) error {
-			e := json.NewEncoder(w)
-			e.SetIndent("", "  ")
-			return e.Encode(meta)
-		}},
-	} {
-		if err := sink(file.name, file.write); err != nil {
-			return meta, fmt.Errorf("writing %s: %w", file.name, err)
+	put := func(name string, write func(io.Writer) error) error {
+		if err := sink(name, write); err != nil {
+			return fmt.Errorf("writing %s: %w", name, err)
 		}
+		return nil
 	}
-	return meta, nil
+	var figures Figures
+	var mastersTable []byte
+	meta := Meta{Manifest: r.Analysis.Manifest}
+	writes := pool.New().WithErrors().WithFirstError()
+	writes.Go(func() error { return put(BeatsFile, func(w io.Writer) error { return writeBeatsCSV(w, r) }) })
+	writes.Go(func() error {
+		mastersTable = mastersCSV(r.Analysis.Timeline, r.MasterList())
+		return put(MastersFile, disk.Bytes(mastersTable))
+	})
+	writes.Go(func() error { return put(EpisodesFile, disk.Bytes(episodesCSV(r))) })
+	writes.Go(func() error {
+		return put(meta.AnnotationFile(), func(w io.Writer) error { return writeAnnotations(w, r) })
+	})
+	writes.Go(func() error {
+		figures = figuresOf(r)
+		return put(ReportFile, func(w io.Writer) error { return report.Render(w, reportInput(Meta{meta.Manifest, figures}, r)) })
+	})
+	if err := writes.Wait(); err != nil {
+		return meta, err
+	}
+	meta.Figures = figures
+	meta.Labels.MastersSHA256 = fmt.Sprintf("%x", sha256.Sum256(mastersTable))
+	return meta, put(stored.ManifestFile, func(w io.Writer) error {
+		e := json.NewEncoder(w)
+		e.SetIndent("", "  ")
+		return e.Encode(meta)
+	})
 }
 
 func reportInput(meta Meta, r *reading.Reading) report.Input {

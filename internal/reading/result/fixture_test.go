@@ -47,11 +47,9 @@ func stageFile(t testing.TB, file string, o pipeline.Options) string {
 	sink := func(name string, write func(io.Writer) error) error {
 		return disk.Replace(filepath.Join(staging, name), write)
 	}
-	check(stored.WriteVectors(&vectors, p.Vectors))
+	checksum := must(stored.WriteVectors(&vectors, p.Vectors))
 	check(sink(stored.VectorsFile, disk.Bytes(vectors.Bytes())))
 	check(sink(stored.TraceFile, disk.Bytes(signal.Bytes())))
-	_, checksum, err := stored.ReadVectors(&vectors, int64(vectors.Len()))
-	check(err)
 	check(Write(sink, must(stored.New("ward/r", o, p, must(trace.Open(bytes.NewReader(signal.Bytes()), int64(signal.Len()))), checksum))))
 	return staging
 }

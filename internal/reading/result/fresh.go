@@ -1,6 +1,8 @@
 package result
 
 import (
+	"github.com/sourcegraph/conc/pool"
+
 	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
@@ -9,9 +11,16 @@ import (
 // Write produces the files of a new analysis that its vectors and signal have
 // left to write: analysis.bin, and the artifacts of a reading with no label.
 func Write(sink artifact.Sink, a *stored.Analysis) error {
-	if err := sink(stored.AnalysisFile, a.Write); err != nil {
+	var r *reading.Reading
+	beside := pool.New().WithErrors()
+	beside.Go(func() error { return sink(stored.AnalysisFile, a.Write) })
+	beside.Go(func() error {
+		r = reading.New(a, reading.Answers{}, a.Model.New(a.Record))
+		return nil
+	})
+	if err := beside.Wait(); err != nil {
 		return err
 	}
-	_, err := artifact.Write(sink, reading.New(a, reading.Answers{}, a.Model.New(a.Record)))
+	_, err := artifact.Write(sink, r)
 	return err
 }

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -281,10 +282,13 @@ func TestAnyHistoryGivesTheReadingOfAPlainReplay(t *testing.T) {
 
 // tables returns the artifacts, less the two that tell of the log itself.
 func tables(r *reading.Reading) map[string]string {
+	var mu sync.Mutex
 	files := map[string]string{}
 	meta := must(artifact.Write(func(name string, write func(io.Writer) error) error {
 		var content bytes.Buffer
 		err := write(&content)
+		mu.Lock()
+		defer mu.Unlock()
 		files[name] = content.String()
 		return err
 	}, r))
