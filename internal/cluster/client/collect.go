@@ -51,6 +51,9 @@ type Collector struct {
 	// Shortcut, if set, may make the file dst in a quicker way than by
 	// downloading it, and reports whether it did.
 	Shortcut func(job *pb.Job, record *pb.Record, f *pb.ResultFile, dst string) bool
+	// TrustShortcut says that this very process wrote those files and took their
+	// digests as it did, so that they need not be read again.
+	TrustShortcut bool
 	// Installed, if set, is called for each record whose result is in place,
 	// one call at a time, with the digest that result.Installed takes. It is
 	// called only if Extent is Whole.

@@ -139,14 +139,18 @@ func (f *fetch) stage(ctx context.Context, file *pb.ResultFile, staging string) 
 		return fmt.Errorf("%q cannot be the name of a file on this system", file.Name)
 	}
 	dst := filepath.Join(staging, file.Name)
-	if f.Shortcut == nil || !f.Shortcut(f.job, f.record, file, dst) {
+	quick := f.Shortcut != nil && f.Shortcut(f.job, f.record, file, dst)
+	if !quick {
 		var w *os.File
 		if w, err = os.Create(dst); err == nil {
 			err = errors.Join(f.download(ctx, w, file), w.Close())
 		}
 	}
-	if err == nil {
+	if err == nil && (!quick || !f.TrustShortcut) {
 		err = verify(dst, file)
+	}
+	if err == nil {
+		err = makeDurable(dst)
 	}
 	if err != nil {
 		return fmt.Errorf("collecting %s: %w", file.Name, err)
@@ -171,9 +175,8 @@ func (f *fetch) download(ctx context.Context, dst io.Writer, file *pb.ResultFile
 	return err
 }
 
-// verify checks a file and makes it durable.
 func verify(file string, want *pb.ResultFile) error {
-	f, err := os.OpenFile(file, os.O_RDWR, 0)
+	f, err := os.Open(file)
 	if err != nil {
 		return err
 	}
@@ -185,5 +188,13 @@ func verify(file string, want *pb.ResultFile) error {
 	if !bytes.Equal(digest.Sum(nil), want.Sha256) {
 		return errDigest
 	}
-	return f.Sync()
+	return nil
+}
+
+func makeDurable(file string) error {
+	f, err := os.OpenFile(file, os.O_RDWR, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(f.Sync(), f.Close())
 }

@@ -122,6 +122,7 @@ func runJob(ctx context.Context, c Config, p *plan, out *client.Output) ([]summa
 			Shortcut: func(job *pb.Job, r *pb.Record, f *pb.ResultFile, dst string) bool {
 				return os.Link(objects.Path(store.ResultKey(job.Folder, r.Index, f)), dst) == nil
 			},
+			TrustShortcut: !p.resumed, // a loss of power may have damaged what an earlier run stored
 			Installed: func(job *pb.Job, r *pb.Record, digest string) error {
 				if err := p.noteFinished(r.Name, digest); err != nil {
 					return err

@@ -124,6 +124,23 @@ func TestAnInterruptedRun(t *testing.T) {
 	}
 }
 
+func TestAResumedRunChecksWhatWasStoredBefore(t *testing.T) {
+	c := twoRecords(t)
+	interrupt(t, c)
+	objects, err := filepath.Glob(filepath.Join(c.Out, ".keybeat", "work", "store", "v1", "jobs", "*", "000001", "*"))
+	check(t, err)
+	for _, file := range objects {
+		content, err := os.ReadFile(file)
+		if check(t, err); strings.HasPrefix(string(content), "KBTRACE") {
+			content[0]++ // no task reads this byte
+			check(t, os.WriteFile(file, content, 0o666))
+		}
+	}
+	if rows, err := Run(t.Context(), c); err != nil || !strings.Contains(rows[1].Cause, "does not match its digest") {
+		t.Errorf("a damaged object gives %v (%v)", rows, err)
+	}
+}
+
 // The test runs itself, as a process that record a ends.
 func TestARecordThatKillsTheProcessFailsAlone(t *testing.T) {
 	const variable, killed = "KEYBEAT_TEST_RUN", 9
