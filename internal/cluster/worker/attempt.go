@@ -40,7 +40,7 @@ func (s *session) attempt(ctx context.Context, t *pb.Task) *attempt {
 	held, share := s.memory.newGrant(held)
 
 	started := time.Now()
-	a := &attempt{objects: &objects{store: s.Store, task: t}, report: &pb.Report{Attempt: t.Attempt}}
+	a := &attempt{objects: &objects{store: s.Store, task: t, meters: &s.meters}, report: &pb.Report{Attempt: t.Attempt}}
 	plan, err := s.execute(held, a, share)
 	a.report.MemoryBytes = share.release()
 	if r := a.report; err == nil {

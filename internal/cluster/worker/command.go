@@ -100,5 +100,9 @@ func (c *command) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	defer stopProbes()
+	defer func() {
+		t := worker.Traffic()
+		log.Info("stopped", "archive_read_bytes", t.ArchiveReadBytes, "store_read_bytes", t.StoreReadBytes, "store_written_bytes", t.StoreWrittenBytes)
+	}()
 	return worker.Run(cmd.Context())
 }

@@ -13,8 +13,7 @@ import (
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
-// An input is a record's files on local disk: where they lie if that is on this
-// machine, else as a copy.
+// An input is a record's files on local disk: as a copy, or where they lie if that is on this machine.
 type input struct {
 	fs.FS
 	// finish, which must be called once, gives up the files. differs says that the task
@@ -47,14 +46,18 @@ func (w *Worker) openInput(ctx context.Context, t *pb.Task) (input, error) {
 	files := t.Input.Files
 	if folder.Remote {
 		defer folder.Close()
-		return w.copyFiles(files, func(dst io.Writer, f *pb.File) (bool, error) { return download(dst, folder, f) })
+		return w.copyFiles(files, func(dst io.Writer, f *pb.File) (bool, error) {
+			return download(meteredWriter{dst, &w.meters.archiveRead}, folder, f)
+		})
 	}
 	if _, err := checkFiles(folder, files); err != nil {
 		return input{}, errors.Join(err, folder.Close())
 	}
-	view := newListedFS(folder.FS, files)
+	copies := newMirror(ctx, meteredFS{folder.FS, &w.meters.archiveRead}, files, w.Scratch)
+	view := newListedFS(copies, files)
 	return input{view, func() (bool, error) {
 		defer folder.Close()
+		copies.remove()
 		differs, err := checkFiles(folder, files) // a mount may have gone, or a file changed, while they were read
 		return differs || view.strayed.Load(), err
 	}}, nil

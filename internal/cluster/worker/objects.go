@@ -19,8 +19,9 @@ import (
 // objects is one attempt's view of the store. It reads only what committed
 // attempts wrote, and writes only under its own token.
 type objects struct {
-	store *store.Store
-	task  *pb.Task
+	store  *store.Store
+	task   *pb.Task
+	meters *meters
 
 	mu      sync.Mutex
 	keys    []string
@@ -43,7 +44,7 @@ func (o *objects) Open(ctx context.Context, stage task.Stage, shard int, name st
 	if err != nil {
 		return nil, err
 	}
-	return r, nil
+	return meteredReader{r, &o.meters.storeRead}, nil
 }
 
 func (o *objects) Create(ctx context.Context, name string) (io.WriteCloser, error) {
@@ -79,7 +80,7 @@ type notingWriter struct {
 }
 
 func (n notingWriter) Write(p []byte) (int, error) {
-	written, err := n.w.Write(p)
+	written, err := n.objects.meters.storeWritten.count(n.w.Write(p))
 	return written, n.objects.note(n.ctx, len(p), err)
 }
 
@@ -116,5 +117,7 @@ func (r *resultWriter) Close() error {
 	r.objects.mu.Lock()
 	defer r.objects.mu.Unlock()
 	r.objects.results = append(r.objects.results, r.file)
+	// A task may write several at once.
+	slices.SortFunc(r.objects.results, func(a, b *pb.ResultFile) int { return strings.Compare(a.Name, b.Name) })
 	return nil
 }

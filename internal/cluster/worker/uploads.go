@@ -21,7 +21,7 @@ func (w *Worker) joinParts(ctx context.Context, dst io.Writer, folder string, f 
 			return err
 		}
 		digest := sha256.New()
-		_, err = io.Copy(io.MultiWriter(dst, digest), r)
+		_, err = io.Copy(io.MultiWriter(dst, digest), meteredReader{r, &w.meters.storeRead})
 		if err = errors.Join(err, r.Close()); err != nil {
 			return err
 		}

@@ -57,6 +57,7 @@ type Worker struct {
 	joined  atomic.Pointer[health] // of the session; nil between two
 	memory  *memory
 	model   atomic.Pointer[model]
+	meters  meters
 	busy    prometheus.Gauge
 	seconds *prometheus.HistogramVec
 }
