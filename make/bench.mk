@@ -2,6 +2,7 @@
 
 # Needs Linux, two cores, the reference data, python3-faiss, python3-sklearn and 4 GB in the temporary folder.
 bench: build
+	go -C tools/servers build -o $(abspath bin)/ ./s3
 	@go run ./internal/study/cmd/bench
 
 # These two need Linux, and fail if a target is missed. The first also needs git's history.
