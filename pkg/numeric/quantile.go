@@ -13,7 +13,9 @@ func Quantile[T cmp.Ordered](x []T, q float64) T {
 		var zero T
 		return zero
 	}
-	slices.Sort(x)
+	if floats, ok := any(x).([]float32); !ok || !radixSort(floats) {
+		slices.Sort(x)
+	}
 	return x[min(int(q*float64(len(x))), len(x)-1)]
 }
 
