@@ -71,10 +71,10 @@ TEXT ·smallStepsAVX2(SB), NOSPLIT, $0-96
 	MOVQ         x_base+24(FP), CX
 	MOVQ         x_len+32(FP), DX
 	MOVSD        base+48(FP), X0
-	VPBROADCASTQ X0, Y0
 	MOVSD        scale+56(FP), X1
-	VPBROADCASTQ X1, Y1
 	MOVSD        rounder+64(FP), X2
+	VPBROADCASTQ X0, Y0
+	VPBROADCASTQ X1, Y1
 	VPBROADCASTQ X2, Y2
 	VPBROADCASTQ one<>+0(SB), Y3
 	VPBROADCASTQ offGrid<>+0(SB), Y4

@@ -11,6 +11,7 @@ func calibrateAVX2(_ []float32, _ []int32, _ int, _, _ float64, _ int32) int32 {
 func combineAVX2(_, _, _ []float32, _ int)                             { panic(noAssembly) }
 func combineAVX512(_, _, _ []float32, _ int)                           { panic(noAssembly) }
 func unpack12AVX2([]int32, []byte)                                     { panic(noAssembly) }
+func momentsAVX2(_, _, _, _ []float32, _ int)                          { panic(noAssembly) }
 func resampleAVX2(_, _, _ []float32, _ int, _, _ uint64)               { panic(noAssembly) }
 func rangeAVX2([]float32) (_, _, _ float32)                            { panic(noAssembly) }
 func modulusAVX2(_, _, _ []float32)                                    { panic(noAssembly) }

@@ -41,6 +41,9 @@ func calibrateAVX2(dst []float32, counts []int32, stride int, baseline float64, 
 func unpack12AVX2(dst []int32, src []byte)
 
 //go:noescape
+func momentsAVX2(peaks []float32, squares []float32, cubes []float32, x []float32, width int)
+
+//go:noescape
 func productAVX2(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
 
 //go:noescape

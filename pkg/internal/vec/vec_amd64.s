@@ -569,11 +569,11 @@ TEXT ·calibrateAVX2(SB), NOSPLIT, $0-84
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         counts_base+24(FP), CX
 	MOVQ         stride+48(FP), DX
-	VXORPS       Y3, Y3, Y3
 	MOVSD        baseline+56(FP), X0
-	VBROADCASTSD X0, Y0
 	MOVSD        scale+64(FP), X1
+	VBROADCASTSD X0, Y0
 	VBROADCASTSD X1, Y1
+	VXORPS       Y3, Y3, Y3
 	MOVL         invalid+72(FP), BX
 	VMOVD        BX, X2
 	VPBROADCASTD X2, X2
@@ -654,6 +654,63 @@ GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $8
 
 DATA lowByte<>+0(SB)/4, $0x000000ff
 GLOBL lowByte<>(SB), RODATA|NOPTR, $4
+
+// func momentsAVX2(peaks []float32, squares []float32, cubes []float32, x []float32, width int)
+// Requires: AVX
+TEXT ·momentsAVX2(SB), NOSPLIT, $0-104
+	MOVQ peaks_base+0(FP), AX
+	MOVQ squares_base+24(FP), CX
+	MOVQ cubes_base+48(FP), DX
+	MOVQ x_base+72(FP), BX
+	MOVQ width+96(FP), SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ peaks_len+8(FP), R8
+	XORQ R9, R9
+
+group:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	LEAQ   (BX)(DI*4), R10
+	LEAQ   (R10)(SI*4), R10
+	XORQ   R11, R11
+
+value:
+	VBROADCASTSS (BX), Y3
+	VBROADCASTSS (BX)(SI*4), Y4
+	VBLENDPS     $0x02, Y4, Y3, Y3
+	VBROADCASTSS (BX)(SI*8), Y4
+	VBLENDPS     $0x04, Y4, Y3, Y3
+	VBROADCASTSS (BX)(DI*4), Y4
+	VBLENDPS     $0x08, Y4, Y3, Y3
+	ADDQ         $0x04, BX
+	VBROADCASTSS (R10), Y4
+	VBLENDPS     $0x10, Y4, Y3, Y3
+	VBROADCASTSS (R10)(SI*4), Y4
+	VBLENDPS     $0x20, Y4, Y3, Y3
+	VBROADCASTSS (R10)(SI*8), Y4
+	VBLENDPS     $0x40, Y4, Y3, Y3
+	VBROADCASTSS (R10)(DI*4), Y4
+	VBLENDPS     $0x80, Y4, Y3, Y3
+	ADDQ         $0x04, R10
+	VMULPS       Y3, Y3, Y4
+	VMAXPS       Y4, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMULPS       Y3, Y4, Y3
+	VADDPS       Y3, Y2, Y2
+	ADDQ         $0x01, R11
+	CMPQ         R11, SI
+	JL           value
+	LEAQ         (R10)(DI*4), BX
+	VSQRTPS      Y0, Y0
+	VMOVUPS      Y0, (AX)(R9*4)
+	VMOVUPS      Y1, (CX)(R9*4)
+	VMOVUPS      Y2, (DX)(R9*4)
+	ADDQ         $0x08, R9
+	CMPQ         R9, R8
+	JL           group
+	VZEROUPPER
+	RET
 
 // func productAVX2(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
 // Requires: AVX

@@ -1,7 +1,6 @@
 package describe
 
 import (
-	"math"
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
@@ -46,7 +45,7 @@ type Seconds struct {
 	block    sequence.Block
 	baseline []float32
 	planes   [planes][]float32
-	cells    []cell
+	cells    struct{ peaks, squares, cubes []float32 }
 	spectra  spectra
 	// peaks has a row for each cell of a window, and a column for each second.
 	peaks []float32
@@ -124,7 +123,7 @@ func (d *Seconds) row(second, lead int) *[SecondDim]float32 {
 
 // firstCell returns the first of those that describe a second.
 func (d *Seconds) firstCell(second int) int {
-	return max(0, min(second*hz/cellPoints-windowCells/4, len(d.cells)-windowCells))
+	return max(0, min(second*hz/cellPoints-windowCells/4, len(d.cells.peaks)-windowCells))
 }
 
 func (d *Seconds) describeLead(lead int) {
@@ -158,15 +157,19 @@ func (d *Seconds) describeLead(lead int) {
 
 // describePlane fills the columns that need no other plane, and the plane's sizes.
 func (d *Seconds) describePlane(lead, plane int) {
-	d.cells = measureCells(d.cells, d.planes[plane])
-	steps, count := d.block.Steps, min(windowCells, len(d.cells))
+	c, cells := &d.cells, len(d.planes[plane])/cellPoints
+	c.peaks, c.squares, c.cubes = zeros(c.peaks, cells), zeros(c.squares, cells), zeros(c.cubes, cells)
+	vec.Moments(c.peaks, c.squares, c.cubes, d.planes[plane], cellPoints)
+	steps, count := d.block.Steps, min(windowCells, cells)
 	width := (steps + vec.Columns - 1) / vec.Columns * vec.Columns
 	peaks, sizes := zeros(d.peaks, count*width), zeros(d.sizes[plane], steps)
 	d.peaks, d.sizes[plane] = peaks, sizes
 	for second := range sizes {
 		var squares, cubes float32
-		for k, c := range d.cells[d.firstCell(second):][:count] {
-			squares, cubes, peaks[k*width+second] = squares+c.squares, cubes+c.cubes, c.peak
+		first := d.firstCell(second)
+		cellSquares, cellCubes := c.squares[first:][:count], c.cubes[first:][:count]
+		for k, peak := range c.peaks[first:][:count] {
+			squares, cubes, peaks[k*width+second] = squares+cellSquares[k], cubes+cellCubes[k], peak
 		}
 		if sizes[second] = exact.Root(squares / float32(count*cellPoints)); plane < bend {
 			d.row(second, lead)[skewAt+plane] = exact.Squash(vec.Abs(cubes/(squares+tiny)/(sizes[second]+tiny)), 1)
@@ -184,21 +187,4 @@ func (d *Seconds) describePlane(lead, plane int) {
 	if plane == slope {
 		vec.Accumulate(d.Activity, 1, highest)
 	}
-}
-
-type cell struct{ peak, squares, cubes float32 }
-
-// measureCells returns the whole cells of x, in the memory of dst.
-func measureCells(dst []cell, x []float32) []cell {
-	dst = slices.Grow(dst[:0], len(x)/cellPoints)[:len(x)/cellPoints]
-	for k := range dst {
-		var squares, cubes float32
-		var peak uint32 // the bits of squares compare as they do, and without a branch
-		for _, v := range (*[cellPoints]float32)(x[k*cellPoints:]) {
-			square := float32(v * v)
-			squares, cubes, peak = squares+square, cubes+float32(square*v), max(peak, math.Float32bits(square))
-		}
-		dst[k] = cell{vec.Sqrt(math.Float32frombits(peak)), squares, cubes}
-	}
-	return dst
 }

@@ -10,9 +10,8 @@ import (
 func calibrate() {
 	function("calibrate", "func(dst []float32, counts []int32, stride int, baseline, scale float64, invalid int32) (sum int32)")
 	dst, counts, stride := base("dst"), base("counts"), Load(Param("stride"), GP64())
-	baseline, scale, invalid, sums := YMM(), YMM(), XMM(), zero().AsX()
-	VBROADCASTSD(Load(Param("baseline"), XMM()), baseline)
-	VBROADCASTSD(Load(Param("scale"), XMM()), scale)
+	oneBaseline, oneScale := Load(Param("baseline"), XMM()), Load(Param("scale"), XMM())
+	baseline, scale, invalid, sums := apply(VBROADCASTSD, oneBaseline), apply(VBROADCASTSD, oneScale), XMM(), zero().AsX()
 	VMOVD(Load(Param("invalid"), GP32()), invalid)
 	VPBROADCASTD(invalid, invalid)
 	missing := broadcast(ConstData("missingBits", U32(0x7fc00000))).AsX()

@@ -33,6 +33,7 @@ func main() {
 	order()
 	calibrate()
 	unpack12()
+	moments()
 	product("AVX2", YMM, 32)
 	product("AVX512", ZMM, 64)
 	accumulate()

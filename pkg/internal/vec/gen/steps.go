@@ -11,7 +11,9 @@ func smallSteps() {
 	function("smallSteps", "func(dst []byte, x []float32, base, scale, rounder float64, last int64) (n int, level int64)")
 	dst, x, count := base("dst"), base("x"), length("x")
 	wide := func(from Op) VecVirtual { return apply(VPBROADCASTQ, from) }
-	origin, scale, rounder := wide(Load(Param("base"), XMM())), wide(Load(Param("scale"), XMM())), wide(Load(Param("rounder"), XMM()))
+	// Load uses SSE, which some processors are slow to mix with the upper halves of registers.
+	first := []Register{Load(Param("base"), XMM()), Load(Param("scale"), XMM()), Load(Param("rounder"), XMM())}
+	origin, scale, rounder := wide(first[0]), wide(first[1]), wide(first[2])
 	one, offGrid, large, none := wide(ConstData("one", U64(1))), wide(ConstData("offGrid", U64(0xfc))), wide(ConstData("large", I64(^0x7f))), zero()
 	lowBytes := table("lowBytes", U32(0x80800800), U32(0), U32(0), U32(0), U32(0x08008080), U32(0), U32(0), U32(0))
 	Comment("The first lane of turned has the level before a group.")
