@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/keybeat/keybeat/internal/analysis/background"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -78,7 +79,7 @@ func (g *Gauge) Read(dst [][]float32) (int, error) {
 		whole := max(1, batchSamples/leads/piece) * piece
 		more := min(n-at, whole-len(b.leads[0]))
 		for l, x := range b.leads {
-			b.leads[l] = append(x, dst[l][at:at+more]...)
+			b.leads[l] = append(slices.Grow(x, whole-len(x)), dst[l][at:at+more]...)
 		}
 		if at, g.next = at+more, g.next+int64(more); len(b.leads[0]) < whole {
 			break

@@ -115,7 +115,7 @@ func appendLevels(dst []byte, x []float32, base, step, tolerance float64) ([]byt
 	for len(x) > 0 {
 		var n int
 		n, last = kernel.SmallSteps(dst[len(dst):cap(dst)], x, base, scale, last)
-		// This is the general case. It takes one sample of a signal on a grid, and all of any other.
+		// This is the general case. It takes a flank or a gap of a signal on a grid, and all of any other.
 		for dst, x = dst[:len(dst)+n], x[n:]; len(x) > 0; {
 			v := x[0]
 			x = x[1:]
@@ -131,7 +131,8 @@ func appendLevels(dst []byte, x []float32, base, step, tolerance float64) ([]byt
 			}
 			level := int64(math.Float64bits(rounded) - math.Float64bits(rounder))
 			d := level - last
-			if dst, last = binary.AppendUvarint(dst, uint64(d<<1^d>>63)+1), level; tolerance == gridTolerance {
+			code := uint64(d<<1^d>>63) + 1
+			if dst, last = binary.AppendUvarint(dst, code), level; code < 0x80 && tolerance == gridTolerance {
 				break
 			}
 		}

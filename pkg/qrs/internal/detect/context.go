@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -119,35 +120,48 @@ func appendSide(in []float32, all []candidate, likeness [][2]float32, i, directi
 func (d *detector) compare(all []candidate) [][2]float32 {
 	// Row k holds point k of every candidate's outline, so that one product
 	// correlates a candidate with all of its neighbours.
-	const group = 32
+	const group, infinityBits = 32, 0x7f800000
 	rows, stride := len(d.leads)*outlinePoints, len(all)+group
 	d.outlines = slices.Grow(d.outlines[:0], rows*stride)[:rows*stride]
 	clear(d.outlines)
+	// Row i of weighted holds candidate i's own outline, each lead by its trust.
+	d.weighted = slices.Grow(d.weighted[:0], len(all)*rows)[:len(all)*rows]
 	for i, c := range all {
-		for n := range d.leads {
-			slope, power := d.leads[n].plane(middle)[c.at-outlinePoints+1:], float32(tiny*tiny)
-			for k := range outlinePoints {
-				power += float32(slope[2*k] * slope[2*k])
+		for n, trust := range c.trust {
+			slope, power := (*[2 * outlinePoints]float32)(d.leads[n].plane(middle)[c.at-outlinePoints+1:]), float32(tiny*tiny)
+			for k := 0; k < len(slope); k += 2 {
+				power += float32(slope[k] * slope[k])
 			}
-			scale := 1 / vec.Sqrt(power)
-			for k := range outlinePoints {
-				d.outlines[(n*outlinePoints+k)*stride+neighbours+i] = scale * slope[2*k]
+			scale, column := 1/vec.Sqrt(power), d.outlines[n*outlinePoints*stride+neighbours+i:]
+			own := (*[outlinePoints]float32)(d.weighted[i*rows+n*outlinePoints:])
+			for k := range own {
+				point := float32(scale * slope[2*k])
+				column[k*stride], own[k] = point, trust*point
 			}
 		}
 	}
-	likeness, own := make([][2]float32, len(all)), make([]float32, rows)
-	var correlations [group]float32
+	// A correlation with a candidate that is no likely beat is masked to 0, and so never counts.
+	masks := make([]int32, stride)
 	for i, c := range all {
-		for k := range own {
-			own[k] = c.trust[k/outlinePoints] * d.outlines[k*stride+neighbours+i]
+		if c.shape > 0 {
+			masks[neighbours+i] = -1
 		}
-		vec.Combine(correlations[:], d.outlines[i:], own, stride)
-		best := &likeness[i]
-		for j := max(0, i-neighbours); j < min(len(all), i+neighbours+1); j++ {
-			if r := correlations[j-i+neighbours]; r > best[1] && j != i && all[j].shape > 0 {
-				best[0], best[1] = max(r, best[0]), min(r, best[0])
+	}
+	likeness := make([][2]float32, len(all))
+	var correlations [group]float32
+	for i := range all {
+		vec.Combine(correlations[:], d.outlines[i:], d.weighted[i*rows:][:rows], stride)
+		correlations[neighbours] = 0
+		// The bits of positive values compare as they do, and without a branch.
+		var best, second int32
+		for j, mask := range masks[i:][:2*neighbours+1] {
+			r := int32(math.Float32bits(correlations[j])) & mask
+			if r > infinityBits { // NaN
+				r = 0
 			}
+			best, second = max(r, best), max(second, min(r, best))
 		}
+		likeness[i] = [2]float32{math.Float32frombits(uint32(best)), math.Float32frombits(uint32(second))}
 	}
 	return likeness
 }

@@ -50,7 +50,7 @@ type detector struct {
 
 	// Memory that each block reuses.
 	bridged, modulus, joint, trust, outlines []float32
-	inputs, means, weights                   []float32
+	inputs, means, weights, weighted         []float32
 	candidates                               []candidate
 }
 
