@@ -35,13 +35,13 @@ func newBatchNet(net neural.Net) batchNet {
 // forward returns a row of Hidden outputs for each row of x, whose last value is a 1. They
 // are valid until the next call.
 func (n *batchNet) forward(x []float32) []float32 {
+	var zeros [Hidden]float32
 	for i, l := range n.layers {
 		size := len(x) / (l.Inputs + 1) * Hidden
 		out := slices.Grow(n.outputs[i%2][:0], size)[:size]
-		clear(out)
-		vec.Product(out, vec.Strided{Data: x, Row: l.Inputs + 1, Column: 1}, l.Weights, Hidden)
-		if l.Activation == neural.Rectified {
-			vec.Rectify(out)
+		rectified := l.Activation == neural.Rectified
+		vec.Dense(out, zeros[:], vec.Strided{Data: x, Row: l.Inputs + 1, Column: 1}, l.Weights, Hidden, rectified)
+		if rectified {
 			for at := l.Units; at < size; at += Hidden {
 				out[at] = 1
 			}

@@ -32,7 +32,6 @@ func (c candidate) rejected() bool { return !(c.score > 0) }
 // units of its level and weighted by its power over that of its noise.
 func (d *detector) blend() {
 	clear(d.joint)
-	var pair [2 * cell]float32
 	for c := range cells {
 		joint, sum := d.joint[c*cell:(c+1)*cell], float32(0)
 		for n := range d.leads {
@@ -44,9 +43,8 @@ func (d *detector) blend() {
 			}
 			if v.height() > tiny {
 				sum += weight
-				copy(pair[:], joint)
-				copy(pair[cell:], d.leads[n].plane(envelope)[c*cell:])
-				vec.Combine(joint, pair[:], []float32{1 - weight/sum, weight / sum / v.height()}, cell)
+				before := [cell]float32(joint)
+				vec.Blend(joint, [][]float32{before[:], d.leads[n].plane(envelope)[c*cell:]}, 1-weight/sum, weight/sum/v.height())
 			}
 		}
 	}

@@ -92,9 +92,7 @@ func (d *detector) align(t *template, c candidate) (correlation float32, shift i
 		slope := d.leads[n].plane(middle)
 		vec.Combine(products[:], slope[c.at-span:], t.leads[n].slope[:], 1)
 		scale := trust / (float32(t.leads[n].norm*norm(slope[c.at-span/2:][:span])) + tiny*tiny)
-		for k := span/2 - slack - 1; k <= span/2+slack+1; k++ {
-			sum[k] += float32(scale * products[k])
-		}
+		vec.Accumulate(sum[:], scale, products[:])
 	}
 	best := span / 2
 	for k := span/2 - slack; k <= span/2+slack; k++ {
@@ -134,10 +132,10 @@ func (d *detector) absorb(t *template, c candidate, shift int, fraction float32)
 // mix moves a mean of count beats toward x[1:], read a fraction of a point later.
 func mix(mean *[span]float32, x []float32, fraction float32, count int) {
 	f, rate := fraction, 1/float32(count)
-	var pair [2 * span]float32
-	vec.Combine(pair[:span], x, []float32{f * (f - 1) / 2, (1 - f) * (1 + f), f * (f + 1) / 2}, 1)
-	copy(pair[span:], mean[:])
-	vec.Combine(mean[:], pair[:], []float32{rate, 1 - rate}, span)
+	var shifted [span]float32
+	vec.Combine(shifted[:], x, []float32{f * (f - 1) / 2, (1 - f) * (1 + f), f * (f + 1) / 2}, 1)
+	before := *mean
+	vec.Blend(mean[:], [][]float32{shifted[:], before[:]}, rate, 1-rate)
 }
 
 // mainPeak returns the fractional point of the template's main peak: the largest
