@@ -19,7 +19,7 @@ type bounded struct {
 }
 
 func (b *bounded) prepare([]int32) {
-	span := wholeStripes(b.grid.n)
+	span := (b.grid.n + stripe - 1) / stripe * stripe
 	b.reserve(&b.grid, stripe)
 	b.slacks, b.due = resize(b.slacks, span), resize(b.due, span)
 }
@@ -30,7 +30,7 @@ func (b *bounded) start(starts []int32) {
 	b.place(starts)
 	b.every = count(b.every, b.k)
 	b.before = append(b.before[:0], b.centroids...)
-	for rows := pad(count(b.due, b.grid.n)); len(rows) > 0; rows = rows[stripe:] {
+	for rows := pad(count(b.due, b.grid.n), stripe); len(rows) > 0; rows = rows[stripe:] {
 		b.visit(rows)
 	}
 }
@@ -42,7 +42,7 @@ func (b *bounded) reassign() uint64 {
 		return 0
 	}
 	var changed uint64
-	for rows := pad(b.due[:due]); len(rows) > 0; rows = rows[stripe:] {
+	for rows := pad(b.due[:due], stripe); len(rows) > 0; rows = rows[stripe:] {
 		if moves := b.visit(rows); moves > 0 {
 			changed |= b.move(&b.state, moves)
 		}

@@ -89,6 +89,36 @@ func (g *grid) fit(points ecg.Vectors) {
 // row returns the features of point i.
 func (g *grid) row(i int32) []int16 { return g.rows[int(i)*g.width:][:g.dim] }
 
+// The features that a kernel may cross.
+const firstCrossed, endCrossed = 4, 20
+
+// crossable reports whether a kernel may use the inner product of Winograd (IEEE
+// Transactions on Computers, 1968) on those features. For a point x and a negated
+// centroid c, it crosses a feature a with b = a+2:
+//
+//	x[a]c[a] + x[b]c[b] = (x[a]+c[b])(x[b]+c[a]) - x[a]x[b] - c[a]c[b]
+//
+// The last two terms are worked out once for each point and centroid, so two
+// additions replace a multiplication. Their sums must fit in 16 bits.
+func (g *grid) crossable() bool {
+	if g.dim != endCrossed {
+		return false
+	}
+	var low, high [endCrossed]int16
+	for i := range int32(g.n) {
+		for j, x := range g.row(i)[:endCrossed] {
+			low[j], high[j] = min(low[j], x), max(high[j], x)
+		}
+	}
+	for a := firstCrossed; a < endCrossed; a++ {
+		// A centroid lies within the range of its points.
+		if int(high[a])-int(low[a^2]) > math.MaxInt16 {
+			return false
+		}
+	}
+	return true
+}
+
 // crowded reports whether two of the rows lie within a squared distance.
 func (g *grid) crowded(rows []int32, within int) bool {
 	for i, a := range rows {

@@ -22,7 +22,10 @@ const kernelVariable = "KEYBEAT_KERNEL"
 
 // loops are a kernel's inner loops. The Go kernel's say what each must do.
 type loops struct {
-	name   Kernel
+	name Kernel
+	// crosses is true if the processor scores faster with state.crossed.
+	crosses bool
+
 	gather func(s *state)
 	score  func(s *state)
 	begin  func(s *state, table, starts []int32)
@@ -32,11 +35,12 @@ type loops struct {
 	tally  func(s *state, clusters []int32)
 	move   func(s *state, moves int) uint64
 	centre func(s *state, changed uint64) int
+	weigh  func(s *state, n int) int32
 
 	distances func(dst []float64, point []float32, columns []float64)
 }
 
-var supported = append(vectorLoops(), &loops{Go, gatherGo, scoreGo, beginGo, assignGo, rankGo, expireGo, tallyGo, moveGo, centreGo, distancesGo})
+var supported = append(vectorLoops(), &loops{Go, false, gatherGo, scoreGo, beginGo, assignGo, rankGo, expireGo, tallyGo, moveGo, centreGo, weighGo, distancesGo})
 
 // Kernels returns the kernels that this program can run on this processor,
 // fastest first.

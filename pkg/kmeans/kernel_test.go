@@ -18,9 +18,10 @@ import (
 // values, at odd addresses, and it notes a digest of what the call put out. The
 // guards differ by kernel, so a kernel that reads one disagrees with the others.
 type spy struct {
-	t     rapid.TB
-	guard int16
-	calls []call
+	t       rapid.TB
+	guard   int16
+	crosses bool
+	calls   []call
 }
 
 type call struct {
@@ -49,7 +50,7 @@ func fence[T int16 | int32 | float32 | float64](y *spy, s *[]T) func() {
 func (y *spy) watch(name string, s *state, f func() [][]int32) {
 	defer fence(y, &s.rows)()
 	defer fence(y, &s.centroids)()
-	for _, slice := range []*[]int32{&s.sums, &s.halves, &s.list, &s.stale, &s.points, &s.ahead, &s.scores, &s.least, &s.was, &s.moved, &s.columns, &s.slacks, &s.due} {
+	for _, slice := range []*[]int32{&s.sums, &s.list, &s.stale, &s.points, &s.ahead, &s.scores, &s.least, &s.was, &s.moved, &s.columns, &s.lengths, &s.slacks, &s.due} {
 		defer fence(y, slice)()
 	}
 	var digest uint32
@@ -61,10 +62,19 @@ func (y *spy) watch(name string, s *state, f func() [][]int32) {
 	y.calls = append(y.calls, call{name, digest})
 }
 
+func widen(values []int16) []int32 {
+	words := make([]int32, len(values))
+	for i, x := range values {
+		words[i] = int32(x)
+	}
+	return words
+}
+
 func (y *spy) on(l *loops) *loops {
 	type outputs = [][]int32
 	return &loops{
-		gather: func(s *state) { y.watch("gather", s, func() outputs { l.gather(s); return nil }) },
+		crosses: y.crosses,
+		gather:  func(s *state) { y.watch("gather", s, func() outputs { l.gather(s); return nil }) },
 		score: func(s *state) {
 			y.watch("score", s, func() outputs { l.score(s); return outputs{s.scores} })
 		},
@@ -96,8 +106,12 @@ func (y *spy) on(l *loops) *loops {
 			})
 			return changed
 		},
+		weigh: func(s *state, n int) (sum int32) {
+			y.watch("weigh", s, func() outputs { sum = l.weigh(s, n); return outputs{{sum}} })
+			return sum
+		},
 		centre: func(s *state, changed uint64) (n int) {
-			y.watch("centre", s, func() outputs { n = l.centre(s, changed); return outputs{s.halves, s.list[:n]} })
+			y.watch("centre", s, func() outputs { n = l.centre(s, changed); return outputs{widen(s.centroids), s.list[:n]} })
 			return n
 		},
 	}
@@ -114,12 +128,13 @@ func convergeWith(l *loops, name string, points ecg.Vectors, k int) (clusters []
 	s := newSweeper()
 	s.lloyd.loops = l
 	s.sampler.fill(points)
-	s.lloyd.grid.load(points)
+	s.lloyd.load(points)
 	strategy := strategies[name](s)
 	strategy.prepare(s.sampler.distinct)
 	k = min(k, len(s.sampler.distinct))
 	s.lloyd.setK(k)
 	if s.lloyd.converge(strategy, s.sampler.draw(1, k), never) == kept {
+		strategy.spread(math.Inf(1))
 		for _, word := range strategy.clusters() {
 			clusters = append(clusters, word&s.lloyd.mask)
 		}
@@ -130,7 +145,7 @@ func convergeWith(l *loops, name string, points ecg.Vectors, k int) (clusters []
 // anyPoints draws points, not all alike, that try the edges of the kernels:
 // every length of row, ties, and the farthest distances that the grid holds.
 func anyPoints(t *rapid.T, most int) ecg.Vectors {
-	points := blobs(rapid.Uint64().Draw(t, "seed"), most-rapid.IntRange(0, most-2).Draw(t, "fewer"), rapid.IntRange(1, 140).Draw(t, "dim"))
+	points := blobs(rapid.Uint64().Draw(t, "seed"), most-rapid.IntRange(0, most-2).Draw(t, "fewer"), rapid.OneOf(rapid.IntRange(1, 140), rapid.Just(endCrossed)).Draw(t, "dim"))
 	alter(points, rapid.SampledFrom([]func(i, j int, x float32) float32{
 		func(_, _ int, x float32) float32 { return x },
 		func(_, _ int, x float32) float32 { return float32(int(x)) },
@@ -148,10 +163,11 @@ func TestKernelsAgreeInEveryCallAndKeepWithinTheirSlices(t *testing.T) {
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		points, k := anyPoints(t, 2*stripe+10), rapid.IntRange(1, 70).Draw(t, "k")
+		crosses := rapid.Bool().Draw(t, "crosses")
 		for name := range strategies {
 			var want []call
 			for i, l := range slices.Backward(supported) {
-				y := &spy{t: t, guard: int16(0x5a5a - 0x4321*i)}
+				y := &spy{t: t, guard: int16(0x5a5a - 0x4321*i), crosses: crosses}
 				convergeWith(y.on(l), name, points, k)
 				if l.name == Go {
 					want = y.calls
@@ -162,6 +178,44 @@ func TestKernelsAgreeInEveryCallAndKeepWithinTheirSlices(t *testing.T) {
 					}
 				}
 			}
+		}
+	})
+}
+
+// Two points lie far out along features that are crossed with each other, up to and
+// beyond where their sum would overflow.
+func TestFeaturesAreCrossedOnlyWhereTheirSumsFit(t *testing.T) {
+	crossed := map[bool]int{}
+	for reach := float32(0); reach < 30; reach++ {
+		points := blobs(3, 100, endCrossed)
+		points.Row(0)[0], points.Row(0)[firstCrossed], points.Row(1)[firstCrossed+2] = 30, 30, -reach
+		var g grid
+		g.load(points)
+		crossed[g.crossable()]++
+		want := convergeWith(supported[len(supported)-1], "tabled", points, 60)
+		for _, l := range supported {
+			crossing := *l
+			crossing.crosses = true
+			if got := convergeWith(&crossing, "tabled", points, 60); !slices.Equal(got, want) {
+				t.Errorf("%s ends in other clusters than the Go kernel at a reach of %v", l.name, reach)
+			}
+		}
+	}
+	if len(crossed) < 2 {
+		t.Errorf("the cases do not lie on both sides of the limit: %v", crossed)
+	}
+}
+
+func TestTheRoughSpreadIsALowerBound(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s, _ := loaded(anyPoints(t, 2*stripe))
+		k := min(rapid.IntRange(1, 40).Draw(t, "k"), len(s.sampler.distinct))
+		s.lloyd.setK(k)
+		if s.lloyd.converge(&s.tabled, s.sampler.draw(1, k), never) != kept {
+			return
+		}
+		if rough, exact := s.tabled.roughSpread(), s.tabled.spread(math.Inf(1)); rough > exact {
+			t.Fatalf("the rough spread is %v, above the spread of %v", rough, exact)
 		}
 	})
 }

@@ -1,6 +1,10 @@
 package kmeans
 
-import "math"
+import (
+	"math"
+
+	"github.com/keybeat/keybeat/pkg/ecg"
+)
 
 // maxRounds ends a run that rounding has sent round a cycle. Runs on recordings
 // take tens of rounds, or a few hundred in pass 2.
@@ -13,6 +17,12 @@ type lloyd struct {
 	*loops
 	state
 	grid grid
+}
+
+// load puts the points on the grid.
+func (l *lloyd) load(points ecg.Vectors) {
+	l.grid.load(points)
+	l.crossed = l.crosses && l.grid.crossable()
 }
 
 // A strategy is a way to find every point's nearest centroid on the grid. Both

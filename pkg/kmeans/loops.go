@@ -12,17 +12,17 @@ func gatherGo(s *state) {
 	depth := 1 + 2*s.pairs
 	s.packed = resize(s.packed, len(s.points)/8*depth)
 	for i := 0; i < len(s.points); i += 2 {
-		block, word := s.packed[i/8*depth:][:depth], i/2&3
+		eight, word := s.packed[i/8*depth:][:depth], i/2&3
 		a, b := s.rows[int(s.points[i])*s.width:][:s.dim+1], s.rows[int(s.points[i+1])*s.width:][:s.dim+1]
 		var squareA, squareB int64
 		for j := range a {
 			x, y := int64(a[j]), int64(b[j])
 			squareA, squareB = squareA+x*x, squareB+y*y
-			if j+1 < len(block) {
-				block[j+1][word] = x + y<<32
+			if j+1 < len(eight) {
+				eight[j+1][word] = x + y<<32
 			}
 		}
-		block[0][word] = squareA>>1 + squareB>>1<<32
+		eight[0][word] = squareA>>1 + squareB>>1<<32
 	}
 }
 
@@ -32,23 +32,27 @@ func scoreGo(s *state) {
 	for _, c := range s.stale {
 		scores := s.scores[int(c)*span:][:span]
 		centroid := s.centroids[int(c)*s.width:][:depth-1]
-		for i := 0; i < span; i += 8 {
+		for i := 0; i < len(scores); i += 8 {
 			addProducts((*[8]int32)(scores[i:]), s.packed[i/8*depth:][:depth], centroid)
 		}
-		half, mask := s.halves[c], s.mask
+		square := s.spare
+		for _, x := range centroid {
+			square += int32(x) * int32(x)
+		}
+		half, mask := square>>1, s.mask
 		for i, score := range scores {
 			scores[i] = (score+half)&^mask | c&mask
 		}
 	}
 }
 
-// addProducts gives each point of a packed block its half square plus its dot
+// addProducts gives each of eight packed points its half square plus its dot
 // product with v.
-func addProducts(dst *[8]int32, block [][4]int64, v []int16) {
-	d0, d1, d2, d3 := block[0][0], block[0][1], block[0][2], block[0][3]
-	block = block[1:][:len(v)]
+func addProducts(dst *[8]int32, eight [][4]int64, v []int16) {
+	d0, d1, d2, d3 := eight[0][0], eight[0][1], eight[0][2], eight[0][3]
+	eight = eight[1:][:len(v)]
 	for j, x := range v {
-		words, x := &block[j], int64(x)
+		words, x := &eight[j], int64(x)
 		d0, d1, d2, d3 = d0+x*words[0], d1+x*words[1], d2+x*words[2], d3+x*words[3]
 	}
 	// A negative low half has borrowed from the high one.
@@ -171,16 +175,21 @@ func centreGo(s *state, changed uint64) int {
 				return 0
 			}
 			share := -1 / float32(s.size(c))
-			var square int32
 			for j, sum := range s.sums[c*s.width:][:s.width] {
 				// The conversion keeps the product from being fused or widened.
-				x := nearestInteger(float64(float32(float32(sum) * share)))
-				s.centroids[c*s.width+j] = int16(x)
-				square += x * x
+				s.centroids[c*s.width+j] = int16(nearestInteger(float64(float32(float32(sum) * share))))
 			}
-			s.halves[c] = square >> 1
 			stale = append(stale, int32(c))
 		}
 	}
 	return len(stale)
+}
+
+// weighGo sums the high halves of the first n least scores, one block at least,
+// each times the high half of its weight. The sum may wrap.
+func weighGo(s *state, n int) (sum int32) {
+	for _, score := range s.least[:n] {
+		sum += score >> 16 * (s.weights[score&31] >> 16)
+	}
+	return sum
 }

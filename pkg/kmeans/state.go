@@ -6,8 +6,10 @@ import (
 )
 
 const (
-	// stripe is the number of points that a kernel takes at a time, one a lane.
-	stripe = 160
+	// block is the number of points that a kernel takes at a time, one in each lane.
+	block = 16
+	// stripe is the number of points that type bounded has in view.
+	stripe = 10 * block
 	// slackShift is the number of low bits of a slack that hold its cluster.
 	slackShift = 16
 	// maxSlack is less than the longest drift, which therefore uses up any slack.
@@ -21,31 +23,34 @@ const (
 // finds both the least distance and the cluster that has it.
 type state struct {
 	// The grid.
-	dim   int // features of a point
-	pairs int // dim / 2, rounded up
-	width int // length of a row of rows, sums and centroids
-	depth int // words of a point in columns
+	dim   int   // features of a point
+	pairs int   // dim / 2, rounded up
+	width int   // length of a row of rows, sums and centroids
+	depth int   // words of a point in columns
+	spare int32 // 1 if the count falls outside the pairs, else 0
 	rows  []int16
+	// crossed lets a kernel halve some of its multiplications: see grid.crossable.
+	crossed bool
 
 	// The clusters.
 	k         int
 	mask      int32   // the bits of a score that hold the cluster
 	sums      []int32 // the sum of the members' rows, which ends in their count
 	centroids []int16 // sums over the count, rounded and negated
-	halves    []int32 // half the squared length of each row of centroids
 	list      []int32 // room for k clusters
 	stale     []int32 // the clusters to score
 
-	// The points in view, a whole number of stripes.
-	points []int32 // their rows
-	ahead  []int32 // a stripe of rows to fetch into the cache meanwhile
-	scores []int32 // a row a cluster, a column a point
-	least  []int32 // each one's least score, or its slack; either names its cluster
-	was    []int32 // the same, before the latest assignment
-	moved  []int32 // the places of those whose cluster that assignment changed
-	// columns holds them for the vector kernels, in depth runs for each stripe:
-	// half of each point's squared length, then its row, two values to a word.
-	columns []int32
+	// The points in view, a whole number of blocks.
+	points  []int32   // their rows
+	ahead   []int32   // a stripe of rows to fetch into the cache meanwhile
+	scores  []int32   // a row a cluster, a column a point
+	least   []int32   // each one's least score, or its slack; either names its cluster
+	was     []int32   // the same, before the latest assignment
+	moved   []int32   // the places of those whose cluster that assignment changed
+	weights [32]int32 // of a least score, by its five low bits: see weighGo
+	// columns holds them for the vector kernels, in depth runs for each block, two
+	// values to a word, and lengths holds half of each one's squared length.
+	columns, lengths []int32
 	// packed holds them for the Go kernel: see gatherGo.
 	packed [][4]int64
 
@@ -58,8 +63,8 @@ type state struct {
 // reserve makes room for span points of g in view.
 func (s *state) reserve(g *grid, span int) {
 	s.dim, s.pairs, s.width, s.rows = g.dim, (g.dim+1)/2, g.width, g.rows
-	s.depth = 1 + (g.dim+8)/8*4
-	s.columns = resize(s.columns, span*s.depth)
+	s.spare, s.depth = int32(1-g.dim%2), (g.dim+8)/8*4
+	s.columns, s.lengths = resize(s.columns, span*s.depth), resize(s.lengths, span)
 	s.least, s.was, s.moved = resize(s.least, span), resize(s.was, span), resize(s.moved, span)
 }
 
@@ -68,7 +73,7 @@ func (s *state) setK(k int) {
 	s.k, s.mask = k, 1<<bits.Len(uint(k-1))-1
 	s.sums = resize(s.sums, k*s.width)
 	s.centroids = resize(s.centroids, k*s.width)
-	s.halves, s.list = resize(s.halves, k), resize(s.list, k)
+	s.list = resize(s.list, k)
 	s.scores = resize(s.scores, k*len(s.least))
 }
 
@@ -78,12 +83,9 @@ func (s *state) size(c int) int32 { return s.sums[c*s.width+s.dim] }
 // scoreError is more than a score can differ from half the true squared distance.
 func (s *state) scoreError() int32 { return s.mask + 3 }
 
-// wholeStripes returns n rounded up to a multiple of stripe.
-func wholeStripes(n int) int { return (n + stripe - 1) / stripe * stripe }
-
-// pad makes rows up to whole stripes with copies of the last.
-func pad(rows []int32) []int32 {
-	for last := rows[len(rows)-1]; len(rows)%stripe != 0; {
+// pad makes rows up to a multiple of n with copies of the last.
+func pad(rows []int32, n int) []int32 {
+	for last := rows[len(rows)-1]; len(rows)%n != 0; {
 		rows = append(rows, last)
 	}
 	return rows

@@ -156,7 +156,7 @@ func (s *sweeper) load(points ecg.Vectors) strategy {
 	if len(s.sampler.distinct) == 1 || points.Dim > maxGridDim {
 		return nil
 	}
-	s.lloyd.grid.load(points)
+	s.lloyd.load(points)
 	var chosen strategy = &s.bounded
 	if points.Len() <= maxTabled {
 		chosen = &s.tabled

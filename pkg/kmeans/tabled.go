@@ -18,7 +18,7 @@ type tabled struct {
 
 func (t *tabled) prepare(distinct []int32) {
 	n := t.grid.n
-	t.all = pad(count(t.all, n))
+	t.all = pad(count(t.all, n), block)
 	t.reserve(&t.grid, len(t.all))
 	t.points, t.ahead = t.all, t.all
 	t.gather(&t.state)
@@ -57,6 +57,9 @@ func (t *tabled) reassign() uint64 {
 func (t *tabled) clusters() []int32 { return t.least[:t.grid.n] }
 
 func (t *tabled) spread(enough float64) float64 {
+	if least := t.roughSpread(); least > enough {
+		return least
+	}
 	t.shares = resize(t.shares, t.k)
 	for c := range t.shares {
 		t.shares[c] = 2 / (float64(t.k) * float64(t.size(c)))
@@ -73,4 +76,20 @@ func (t *tabled) spread(enough float64) float64 {
 		sum += part(score)
 	}
 	return sum
+}
+
+// roughSpread returns somewhat less than the spread, in a tenth of the time. That settles most runs.
+func (t *tabled) roughSpread() float64 {
+	const whole = math.MaxInt16
+	if t.k > len(t.weights) || t.grid.n < block {
+		return 0
+	}
+	for c := range t.k {
+		t.weights[c] = int32(whole/uint32(t.size(c))) << 16
+	}
+	for filled := int(t.mask) + 1; filled < len(t.weights); filled *= 2 {
+		copy(t.weights[filled:], t.weights[:filled])
+	}
+	// A sum that has wrapped is only less.
+	return float64(t.weigh(&t.state, t.grid.n/block*block)) * (2 << 16) / ((whole + 1) * float64(t.k))
 }

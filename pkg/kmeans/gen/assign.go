@@ -20,12 +20,35 @@ func most(v isa, n int) []reg.VecVirtual {
 	return append(rest, first)
 }
 
+// runs emits body for runs of the points in view, each as long as the registers
+// allow. Body gets the first point of its run.
+func runs(v isa, span reg.GPVirtual, body func(first reg.GPVirtual, vectors int)) {
+	first, top, done := zero(), newLabel("run"), newLabel("done")
+	Label(top)
+	left := get(span)
+	SUBQ(first, left)
+	for points := minima * v.lanes; points > 0; points -= block {
+		fewer := newLabel("fewer")
+		CMPQ(left, U32(points))
+		JL(LabelRef(fewer))
+		body(first, points/v.lanes)
+		if points == minima*v.lanes {
+			ADDQ(U32(points), first)
+			JMP(LabelRef(top))
+		} else {
+			JMP(LabelRef(done))
+		}
+		Label(fewer)
+	}
+	Label(done)
+}
+
 func begin(v isa) {
 	s := v.function("begin")
 	table, starts := get(address(Param("table").Base())), get(address(Param("starts").Base()))
 	span, out, mask := get(s.length("least")), get(s.base("least")), v.spread(s.field("mask"))
-	loop("block", minima*v.lanes, span, func(first reg.GPVirtual) {
-		least := most(v, minima)
+	runs(v, span, func(first reg.GPVirtual, vectors int) {
+		least := most(v, vectors)
 		loop("start", 1, address(Param("starts").Len()), func(c reg.GPVirtual) {
 			scores := row(table, get32(at(starts, c, 4)), span, 4)
 			name := v.namer(mask, v.spreadRegister(c))
@@ -44,23 +67,20 @@ func begin(v isa) {
 
 func assign(v isa) {
 	s := v.function("assign")
-	span, scores, out, was := get(s.length("least")), get(s.base("scores")), get(s.base("least")), get(s.base("was"))
-	moved, mask := newList(v, s.base("moved")), v.spread(s.field("mask"))
-	loop("block", minima*v.lanes, span, func(reg.GPVirtual) {
-		least, rival := most(v, minima), get(scores)
-		loop("cluster", 1, s.field("k"), func(reg.GPVirtual) {
+	span, moved, mask := get(s.length("least")), newList(v, s.base("moved")), v.spread(s.field("mask"))
+	runs(v, span, func(first reg.GPVirtual, vectors int) {
+		least, rival := most(v, vectors), offset(s.base("scores"), first, 4)
+		loop("cluster", 1, get(s.field("k")), func(reg.GPVirtual) {
 			for i, l := range least {
 				VPMINSD(Mem{Base: rival, Disp: i * v.bytes()}, l, l)
 			}
 			LEAQ(at(rival, span, 4), rival)
 		})
+		out, was := offset(s.base("least"), first, 4), offset(s.base("was"), first, 4)
 		for i, l := range least {
 			old := v.load(Mem{Base: was, Disp: i * v.bytes()})
 			v.copy(l, Mem{Base: out, Disp: i * v.bytes()})
 			moved.addChanged(old, l, mask)
-		}
-		for _, pointer := range []reg.GPVirtual{scores, out, was} {
-			ADDQ(U32(minima*v.bytes()), pointer)
 		}
 	})
 	finish(moved.length)

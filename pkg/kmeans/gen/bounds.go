@@ -11,8 +11,8 @@ func rank(v isa) {
 	out, was := get(s.base("least")), get(s.base("was"))
 
 	// The two least scores of each point go to out and was.
-	loop("block", v.block*v.lanes, U32(stripe), func(first reg.GPVirtual) {
-		least, second, scores := most(v, v.block), most(v, v.block), offset(s.base("scores"), first, 4)
+	loop("block", v.twos*v.lanes, U32(stripe), func(first reg.GPVirtual) {
+		least, second, scores := most(v, v.twos), most(v, v.twos), offset(s.base("scores"), first, 4)
 		loop("cluster", 1, s.field("k"), func(reg.GPVirtual) {
 			for i := range least {
 				score, loser := v.load(Mem{Base: scores, Disp: i * v.bytes()}), v.vector()
@@ -76,10 +76,7 @@ func slacken(v isa, s state, least, second reg.GPVirtual) {
 func expire(v isa) {
 	s := v.function("expire")
 	slacks, due := get(s.base("slacks")), newList(v, s.base("due"))
-	var drifts []reg.VecVirtual
-	for i := 0; i < 32; i += v.lanes {
-		drifts = append(drifts, v.load(address(s.Field("drifts").Index(i))))
-	}
+	drifts := loadTable(v, s, "drifts")
 	loop("slack", v.lanes, get(s.length("slacks")), func(i reg.GPVirtual) {
 		slack := v.load(at(slacks, i, 4))
 		VPSUBD(lookUp(v, drifts, slack), slack, slack)
@@ -87,6 +84,25 @@ func expire(v isa) {
 		due.addNegative(slack)
 	})
 	finish(due.length)
+}
+
+func weigh(v isa) {
+	s := v.function("weigh")
+	weights, scores, sums := loadTable(v, s, "weights"), get(s.base("least")), v.constant(0)
+	loop("score", v.lanes, address(Param("n")), func(i reg.GPVirtual) {
+		score := v.load(at(scores, i, 4))
+		v.dot(score, lookUp(v, weights, score), sums)
+	})
+	finish(v.total(sums))
+}
+
+// loadTable returns the 32 words of a field.
+func loadTable(v isa, s state, field string) []reg.VecVirtual {
+	var table []reg.VecVirtual
+	for i := 0; i < 32; i += v.lanes {
+		table = append(table, v.load(address(s.Field(field).Index(i))))
+	}
+	return table
 }
 
 // lookUp returns the words of a table of 32 that the low bits of index name.

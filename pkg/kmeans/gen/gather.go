@@ -8,49 +8,66 @@ import (
 
 // gather turns rows into columns, eight points and four words at a time.
 func gather(v isa) {
-	const points, words = 8, 4
 	s := v.function("gather")
-	list, columns := get(s.base("points")), get(s.base("columns"))
-	left := AllocLocal(8)
-	MOVQ(get(s.length("points")), left)
-	Label("stripe")
-	loop("points", points, U32(stripe), func(place reg.GPVirtual) {
-		ahead, table := offset(s.base("ahead"), place, 4), get(s.base("rows"))
-		for i := range points {
-			next := get32(Mem{Base: ahead, Disp: 4 * i})
-			IMULQ(s.field("width"), next)
-			PREFETCHT0(at(table, next, 2))
+	columns := AllocLocal(8)
+	MOVQ(get(s.base("columns")), columns)
+	loop("block", block, s.length("least"), func(first reg.GPVirtual) {
+		for place := 0; place < block; place += v.lanes {
+			fetch(s, offset(s.base("ahead"), first, 4), place, v.lanes)
+			lengths := turn(s, offset(s.base("points"), first, 4), place, columns)
+			plain := newLabel("plain")
+			CMPB(s.field("crossed"), U8(0))
+			JE(LabelRef(plain))
+			words := Mem{Base: get(columns), Disp: 4 * place}
+			for w := firstCrossed; w < sectionWords; w += 2 {
+				product := v.load(words.Offset(w * blockBytes))
+				VPMADDWD(words.Offset((w+1)*blockBytes), product, product)
+				VPSUBD(product, lengths, lengths)
+			}
+			Label(plain)
+			VMOVDQU(lengths, at(get(s.base("lengths")), first, 4).Offset(4*place))
 		}
-		var rows [points]reg.GPVirtual
-		for i := range rows {
-			rows[i] = get32(Mem{Base: list, Disp: 4 * i})
-			IMULQ(s.field("width"), rows[i])
-			ADDQ(rows[i], rows[i])
-			ADDQ(s.base("rows"), rows[i])
-		}
-		squares, out := YMM(), get(columns)
-		VPXOR(squares, squares, squares)
-		first, top := zero(), newLabel("words")
-		Label(top)
-		for w, column := range transpose(rows, first) {
-			VMOVDQU(column, Mem{Base: out, Disp: (1 + w) * stripeBytes})
-			VPMADDWD(column, column, column)
-			VPADDD(column, squares, squares)
-		}
-		ADDQ(U32(words*stripeBytes), out)
-		ADDQ(U8(2*words), first)
-		CMPQ(first, s.field("dim"))
-		JLE(LabelRef(top))
-		VPSRLD(U8(1), squares, squares)
-		VMOVDQU(squares, Mem{Base: columns})
-		ADDQ(U8(4*points), list)
-		ADDQ(U8(4*points), columns)
+		ADDQ(blockStride(s), columns)
 	})
-	SUBQ(U32(stripeBytes), columns)
-	nextStripe(s, columns)
-	SUBQ(U32(stripe), left)
-	JG(LabelRef("stripe"))
 	finish()
+}
+
+// fetch starts to bring into the cache n of the listed rows, from a place in the list.
+func fetch(s state, list reg.GPVirtual, place, n int) {
+	table := get(s.base("rows"))
+	for i := range n {
+		next := get32(Mem{Base: list, Disp: 4 * (place + i)})
+		IMULQ(s.field("width"), next)
+		PREFETCHT0(at(table, next, 2))
+	}
+}
+
+// turn stores eight of the listed rows at their place in a block of the columns. It
+// returns half their squared lengths.
+func turn(s state, list reg.GPVirtual, place int, columns Mem) reg.VecVirtual {
+	const words = 4
+	var rows [8]reg.GPVirtual
+	for i := range rows {
+		rows[i] = get32(Mem{Base: list, Disp: 4 * (place + i)})
+		IMULQ(s.field("width"), rows[i])
+		ADDQ(rows[i], rows[i])
+		ADDQ(s.base("rows"), rows[i])
+	}
+	squares, out := YMM(), get(columns)
+	VPXOR(squares, squares, squares)
+	first, top := zero(), newLabel("words")
+	Label(top)
+	for w, column := range transpose(rows, first) {
+		VMOVDQU(column, Mem{Base: out, Disp: w*blockBytes + 4*place})
+		VPMADDWD(column, column, column)
+		VPADDD(column, squares, squares)
+	}
+	ADDQ(U32(words*blockBytes), out)
+	ADDQ(U8(2*words), first)
+	CMPQ(first, s.field("dim"))
+	JLE(LabelRef(top))
+	VPSRLD(U8(1), squares, squares)
+	return squares
 }
 
 // transpose returns four words of each row, from value first, a vector a word.

@@ -11,19 +11,24 @@ import (
 
 // These mirror package kmeans.
 const (
-	stripe      = 160
-	stripeBytes = 4 * stripe
-	slackShift  = 16
-	maxSlack    = 1<<15 - 2
+	stripe       = 160
+	stripeBytes  = 4 * stripe
+	block        = 16
+	blockBytes   = 4 * block
+	sectionWords = 10
+	firstCrossed = 2
+	slackShift   = 16
+	maxSlack     = 1<<15 - 2
 )
 
 // An isa is an instruction set, with the operations in which the two differ.
 type isa struct {
-	name   string
-	wide   bool // AVX-512
-	lanes  int  // 32-bit lanes in a vector
-	block  int  // vectors of points for which the registers hold two values each
-	vector func() reg.VecVirtual
+	name     string
+	wide     bool // AVX-512
+	lanes    int  // 32-bit lanes in a vector
+	twos     int  // vectors of points for which the registers hold two values each
+	clusters int  // centroids of which the registers hold a section
+	vector   func() reg.VecVirtual
 	// places holds lane numbers: for AVX-512 all of them, and for AVX2, at
 	// eight bytes for each 8-bit mask, those whose bit is set.
 	places Mem
@@ -34,7 +39,7 @@ func newAVX512() isa {
 	for lane := range 16 {
 		DATA(4*lane, U32(lane))
 	}
-	return isa{"AVX512", true, 16, 10, ZMM, places}
+	return isa{"AVX512", true, 16, 10, 2, ZMM, places}
 }
 
 func newAVX2() isa {
@@ -48,7 +53,7 @@ func newAVX2() isa {
 		}
 		DATA(8*mask, U64(lanes))
 	}
-	return isa{"AVX2", false, 8, 5, YMM, places}
+	return isa{"AVX2", false, 8, 5, 1, YMM, places}
 }
 
 func (v isa) bytes() int { return 4 * v.lanes }
@@ -73,6 +78,15 @@ func (v isa) load(from Mem) reg.VecVirtual {
 	to := v.vector()
 	v.copy(from, to)
 	return to
+}
+
+// and clears the bits of x that are not set in mask.
+func (v isa) and(mask, x reg.VecVirtual) {
+	if v.wide {
+		VPANDD(mask, x, x)
+	} else {
+		VPAND(mask, x, x)
+	}
 }
 
 // spread returns a vector with the word at from in every lane.
@@ -126,14 +140,18 @@ func (v isa) namer(mask, cluster reg.VecVirtual) func(scores reg.VecVirtual) {
 	}
 }
 
-// total returns the sum of the eight lanes of x. It changes x.
-func total(x reg.VecVirtual) reg.GPVirtual {
-	other, sum := XMM(), GP32()
-	VEXTRACTI128(U8(1), x, other)
-	VPADDD(other, x.AsX(), x.AsX())
+// total returns the sum of the lanes of x. It changes x.
+func (v isa) total(x reg.VecVirtual) reg.GPVirtual {
+	other, sum := YMM(), GP32()
+	if v.wide {
+		VEXTRACTI32X8(U8(1), x, other)
+		VPADDD(other, x.AsY(), x.AsY())
+	}
+	VEXTRACTI128(U8(1), x.AsY(), other.AsX())
+	VPADDD(other.AsX(), x.AsX(), x.AsX())
 	for _, swap := range []U8{0x4e, 0xb1} {
-		VPSHUFD(swap, x.AsX(), other)
-		VPADDD(other, x.AsX(), x.AsX())
+		VPSHUFD(swap, x.AsX(), other.AsX())
+		VPADDD(other.AsX(), x.AsX(), x.AsX())
 	}
 	VMOVD(x.AsX(), sum)
 	return sum

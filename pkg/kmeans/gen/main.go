@@ -24,11 +24,13 @@ func main() {
 		assign(v)
 		rank(v)
 		expire(v)
+		centre(v)
+		weigh(v)
 	}
 	gather(avx2)
 	tally(avx2)
 	move(avx2)
-	centre(avx2)
 	distances(avx2)
+	vendor()
 	Generate()
 }

@@ -75,20 +75,22 @@ func tally(v isa) {
 
 func move(v isa) {
 	s := v.function("move")
-	changed, width := zero(), s.field("width")
+	changed, width := zero(), get(s.field("width"))
 	sections(v, s, func(first reg.GPVirtual, vectors int) {
 		rows, sums := offset(s.base("rows"), first, 2), offset(s.base("sums"), first, 4)
-		mask := get32(s.field("mask"))
-		loop("move", 1, address(Param("moves")), func(m reg.GPVirtual) {
-			i := get32(at(get(s.base("moved")), m, 4))
+		mask, moved, was, least := get32(s.field("mask")), get(s.base("moved")), get(s.base("was")), get(s.base("least"))
+		loop("move", 1, get(address(Param("moves"))), func(m reg.GPVirtual) {
+			i := get32(at(moved, m, 4))
 			var ends [2]Mem
-			for e, words := range []string{"was", "least"} {
-				c := cluster(at(get(s.base(words)), i, 4), mask)
+			for e, words := range []reg.GPVirtual{was, least} {
+				c := cluster(at(words, i, 4), mask)
 				BTSQ(c, changed)
 				IMULQ(width, c)
 				ends[e] = at(sums, c, 4)
 			}
-			p := get32(at(get(s.base("points")), i, 4))
+			SHLQ(U8(2), i) // no register is left for the base
+			ADDQ(s.base("points"), i)
+			p := get32(Mem{Base: i})
 			IMULQ(width, p)
 			for j := range vectors {
 				from, to := ends[0].Offset(j*v.bytes()), ends[1].Offset(j*v.bytes())
@@ -122,9 +124,7 @@ func centre(v isa) {
 	share := v.spread(size)
 	VCVTDQ2PS(share, share)
 	VDIVPS(share, minusOne, share)
-	square := mean(v, s, row(s.base("centroids"), c, s.field("width"), 2), sum, share)
-	SHRL(U8(1), square)
-	MOVL(square, at(get(s.base("halves")), c, 4))
+	mean(v, s, row(s.base("centroids"), c, s.field("width"), 2), sum, share)
 	MOVL(c.As32(), at(stale, listed, 4))
 	INCQ(listed)
 	ADDQ(U8(64), c)
@@ -135,23 +135,21 @@ func centre(v isa) {
 	finish(listed)
 }
 
-// mean stores sum times share, rounded, and returns its squared length.
-func mean(v isa, s state, centroid, sum reg.GPVirtual, share reg.VecVirtual) reg.GPVirtual {
-	const step = 16
-	squares := YMM()
-	VPXOR(squares, squares, squares)
-	loop("feature", step, s.field("width"), func(j reg.GPVirtual) {
-		parts, packed := v.vectors(step/v.lanes), YMM()
+// mean stores sum times share, rounded, for the features and the count.
+func mean(v isa, s state, centroid, sum reg.GPVirtual, share reg.VecVirtual) {
+	loop("feature", block, s.field("width"), func(j reg.GPVirtual) {
+		parts, packed := v.vectors(block/v.lanes), YMM()
 		for i, x := range parts {
 			VCVTDQ2PS(at(sum, j, 4).Offset(i*v.bytes()), x)
 			VMULPS(share, x, x)
 			VCVTPS2DQ(x, x)
 		}
-		VPACKSSDW(parts[1], parts[0], packed)
-		VPERMQ(U8(0xd8), packed, packed)
+		if v.wide {
+			VPMOVDW(parts[0], packed)
+		} else {
+			VPACKSSDW(parts[1], parts[0], packed)
+			VPERMQ(U8(0xd8), packed, packed)
+		}
 		VMOVDQU(packed, at(centroid, j, 2))
-		VPMADDWD(packed, packed, packed)
-		VPADDD(packed, squares, squares)
 	})
-	return total(squares)
 }
