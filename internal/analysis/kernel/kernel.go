@@ -14,7 +14,7 @@ func Extremes(x []float32) (low, high float32, whole bool) {
 	for ; len(x) > 0; x = x[min(chunk, len(x)):] {
 		part := x[:min(chunk, len(x))]
 		if useAVX2 && len(part) >= group {
-			if l, h, poison := rangeAVX2(part); poison == 0 {
+			if l, h, poison := rangeAsm(part); poison == 0 {
 				low, high = min(low, l), max(high, h)
 				continue
 			}
@@ -44,7 +44,7 @@ func SmallSteps(dst []byte, x []float32, base, scale float64, last int64) (n int
 	zero := int64(math.Float64bits(stepRounder) >> 8)
 	dst, last = dst[:len(x)], last+zero
 	if useAVX2 && len(x) >= 4 {
-		n, last = smallStepsAVX2(dst, x[:len(x)&^3], base, scale, stepRounder, last)
+		n, last = smallStepsAsm(dst, x[:len(x)&^3], base, scale, stepRounder, last)
 	}
 	for ; n < len(x); n++ {
 		// The conversion forbids a fused multiply-add, which only some processors make.

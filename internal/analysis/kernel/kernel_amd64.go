@@ -5,7 +5,7 @@
 package kernel
 
 //go:noescape
-func rangeAVX2(x []float32) (low float32, high float32, poison float32)
+func rangeAsm(x []float32) (low float32, high float32, poison float32)
 
 //go:noescape
-func smallStepsAVX2(dst []byte, x []float32, base float64, scale float64, rounder float64, last int64) (n int, level int64)
+func smallStepsAsm(dst []byte, x []float32, base float64, scale float64, rounder float64, last int64) (n int, level int64)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func rangeAVX2(x []float32) (low float32, high float32, poison float32)
+// func rangeAsm(x []float32) (low float32, high float32, poison float32)
 // Requires: AVX, SSE
-TEXT ·rangeAVX2(SB), NOSPLIT, $0-36
+TEXT ·rangeAsm(SB), NOSPLIT, $0-36
 	MOVQ x_base+0(FP), AX
 
 	// The last 16 values come first, so the loop may leave out a group that is not whole.
@@ -64,9 +64,9 @@ fold:
 	MOVSS        X0, poison+32(FP)
 	RET
 
-// func smallStepsAVX2(dst []byte, x []float32, base float64, scale float64, rounder float64, last int64) (n int, level int64)
+// func smallStepsAsm(dst []byte, x []float32, base float64, scale float64, rounder float64, last int64) (n int, level int64)
 // Requires: AVX, AVX2, SSE2
-TEXT ·smallStepsAVX2(SB), NOSPLIT, $0-96
+TEXT ·smallStepsAsm(SB), NOSPLIT, $0-96
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVQ         x_len+32(FP), DX

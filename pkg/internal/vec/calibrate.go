@@ -14,7 +14,7 @@ func Calibrate(dst []float32, counts []int32, stride int, baseline, scale float6
 		n = vectorPart(len(dst), 4)
 	}
 	if n > 0 {
-		sum = calibrateAVX2(dst[:n], counts, stride, baseline, scale, int32(invalid))
+		sum = calibrateAsm(dst[:n], counts, stride, baseline, scale, int32(invalid))
 	}
 	for i := n; i < len(dst); i++ {
 		v := counts[i*stride]

@@ -20,7 +20,7 @@ func TestCalibrate(t *testing.T) {
 		}
 		check(t, n, func(dst []float32) {
 			if sum := Calibrate(dst, counts, stride, baseline, scale, invalid); sum != want {
-				t.Fatalf("AVX2 %v: the sum is %d, want %d", useAVX2, sum, want)
+				t.Fatalf("assembly %v: the sum is %d, want %d", useAsm, sum, want)
 			}
 			for i, v := range dst {
 				if math.Float32bits(v) == math.Float32bits(float32(math.NaN())) {

@@ -4,4 +4,4 @@ package vec
 
 import "golang.org/x/sys/cpu"
 
-var useAVX2, useAVX512 = cpu.X86.HasAVX2, cpu.X86.HasAVX512F
+var useAsm, useAVX512 = cpu.X86.HasAVX2, cpu.X86.HasAVX512F

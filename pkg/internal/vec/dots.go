@@ -31,7 +31,7 @@ const (
 )
 
 func (s rowSum) sums(dst []float32, a, b Rows, n int) {
-	if !useAVX2 || len(dst) < lanes || n < 4 {
+	if !useAsm || len(dst) < lanes || n < 4 {
 		for i := range dst {
 			dst[i] = s.one(a.From(i, 0).Data[:n], b.From(i, 0).Data)
 		}
@@ -59,10 +59,10 @@ func (s rowSum) one(a, b []float32) float32 {
 func (s rowSum) groups(dst []float32, a, b Rows, n int) {
 	switch s {
 	case inOrder:
-		dotsAVX2(dst, a.Data, b.Data, a.Stride, b.Stride, n)
+		dotsAsm(dst, a.Data, b.Data, a.Stride, b.Stride, n)
 	case paired:
-		pairedDotsAVX2(dst, a.Data, b.Data, a.Stride, b.Stride, n)
+		pairedDotsAsm(dst, a.Data, b.Data, a.Stride, b.Stride, n)
 	default:
-		distancesAVX2(dst, a.Data, b.Data, a.Stride, b.Stride, n)
+		distancesAsm(dst, a.Data, b.Data, a.Stride, b.Stride, n)
 	}
 }

@@ -20,8 +20,8 @@ func Interpolate(dst, x []float32, zero int, g *Grid) bool {
 	if len(x) > math.MaxInt32 || !inside(g.At(0)) || !inside(g.At(len(dst)-1)) {
 		return false
 	}
-	if useAVX2 && len(dst) >= 4 {
-		interpolateAVX2(dst, x, zero, g.First, g.Start, g.Step, g.Origin, g.Hz)
+	if useAsm && len(dst) >= 4 {
+		interpolateAsm(dst, x, zero, g.First, g.Start, g.Step, g.Origin, g.Hz)
 		return true
 	}
 	for i := range dst {

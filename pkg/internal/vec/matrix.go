@@ -34,7 +34,7 @@ func Dense(dst, biases []float32, a Strided, b []float32, width int, rectify boo
 			panel := b[k*width+c:]
 			dstRow, fromRow, aRow, step := width, startRow, a.Row, tileRows
 			for r := 0; r < rows; r += step {
-				if !useAVX2 || r+tileRows > rows {
+				if !useAsm || r+tileRows > rows {
 					// With strides of 0, all rows of a tile are the same one.
 					dstRow, fromRow, aRow, step = 0, 0, 0, 1
 				}
@@ -42,9 +42,9 @@ func Dense(dst, biases []float32, a Strided, b []float32, width int, rectify boo
 				switch {
 				case useAVX512:
 					productAVX512(out, from, left, panel, count, dstRow, fromRow, aRow, a.Column, width, floor)
-				case useAVX2:
-					productAVX2(out, from, left, panel, count, dstRow, fromRow, aRow, a.Column, width, floor)
-					productAVX2(out[Columns/2:], from[Columns/2:], left, panel[Columns/2:], count, dstRow, fromRow, aRow, a.Column, width, floor)
+				case useAsm:
+					productAsm(out, from, left, panel, count, dstRow, fromRow, aRow, a.Column, width, floor)
+					productAsm(out[Columns/2:], from[Columns/2:], left, panel[Columns/2:], count, dstRow, fromRow, aRow, a.Column, width, floor)
 				default:
 					productRow(out, from, left, panel, count, a.Column, width, floor)
 				}
@@ -76,7 +76,7 @@ func Accumulate(dst []float32, scale float32, x []float32) {
 	x = x[:len(dst)]
 	n := vectorPart(len(dst), lanes)
 	if n > 0 {
-		accumulateAVX2(dst[:n], x, scale)
+		accumulateAsm(dst[:n], x, scale)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] += float32(scale * x[i])
@@ -88,7 +88,7 @@ func Affine(dst, x, scales, offsets []float32) {
 	x, scales, offsets = x[:len(dst)], scales[:len(dst)], offsets[:len(dst)]
 	n := vectorPart(len(dst), lanes)
 	if n > 0 {
-		affineAVX2(dst[:n], x, scales, offsets)
+		affineAsm(dst[:n], x, scales, offsets)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = float32(x[i]*scales[i]) + offsets[i]
@@ -100,7 +100,7 @@ func Gate(dst, x []float32) {
 	x = x[:len(dst)]
 	n := vectorPart(len(dst), lanes)
 	if n > 0 {
-		gateAVX2(dst[:n], x)
+		gateAsm(dst[:n], x)
 	}
 	for i := n; i < len(dst); i++ {
 		if !(x[i] > 0) {

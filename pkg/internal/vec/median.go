@@ -26,7 +26,7 @@ func Median(dst, x []float32, width int) {
 	}
 
 	done := 0
-	if part := len(dst) / streams; useAVX2 && part > 1 {
+	if part := len(dst) / streams; useAsm && part > 1 {
 		// Infinities at both ends put the median in the middle. Rank r goes to
 		// register r%4, so that a shift by one rank moves lanes in one register only.
 		var ranks [streams][len(sorted)]float32
@@ -39,7 +39,7 @@ func Median(dst, x []float32, width int) {
 				ranks[s][r%4*lanes+r/4] = v
 			}
 		}
-		medianAVX2(dst[1:part], x, x[width:], &ranks)
+		medianAsm(dst[1:part], x, x[width:], &ranks)
 		if done = streams * part; done == len(dst) {
 			return
 		}

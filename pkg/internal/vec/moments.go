@@ -9,7 +9,7 @@ func Moments(peaks, squares, cubes, x []float32, width int) {
 	squares, cubes, x = squares[:len(peaks)], cubes[:len(peaks)], x[:len(peaks)*width]
 	n := vectorPart(len(peaks), lanes)
 	if n > 0 {
-		momentsAVX2(peaks[:n], squares, cubes, x, width)
+		momentsAsm(peaks[:n], squares, cubes, x, width)
 	}
 	for i := n; i < len(peaks); i++ {
 		var second, third float32

@@ -4,11 +4,11 @@ package vec
 // It is Combine for short rows that lie anywhere. None of them may overlap dst.
 func Blend(dst []float32, rows [][]float32, weights ...float32) {
 	weights = weights[:len(rows)]
-	if useAVX2 && len(dst) >= lanes && len(rows) > 0 {
+	if useAsm && len(dst) >= lanes && len(rows) > 0 {
 		for _, row := range rows {
 			_ = row[len(dst)-1]
 		}
-		blendAVX2(dst, rows, weights)
+		blendAsm(dst, rows, weights)
 		return
 	}
 	clear(dst)
@@ -22,7 +22,7 @@ func Greater(dst, a, b []float32) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	n := vectorPart(len(dst), lanes)
 	if n > 0 {
-		greaterAVX2(dst[:n], a, b)
+		greaterAsm(dst[:n], a, b)
 	}
 	for i := n; i < len(dst); i++ {
 		v := b[i]
@@ -39,7 +39,7 @@ func Lerp(dst []float32, share float32, x []float32) {
 	x = x[:len(dst)]
 	n := vectorPart(len(dst), 4)
 	if n > 0 {
-		lerpAVX2(dst[:n], x, share)
+		lerpAsm(dst[:n], x, share)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] += float32(share * (x[i] - dst[i]))

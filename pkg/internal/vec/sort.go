@@ -23,7 +23,7 @@ func SortColumns(x []float32, width int) {
 func order(low, high []float32) {
 	n := vectorPart(len(low), lanes)
 	if n > 0 {
-		orderAVX2(low[:n], high)
+		orderAsm(low[:n], high)
 	}
 	for i := n; i < len(low); i++ {
 		low[i], high[i] = min(low[i], high[i]), max(low[i], high[i])

@@ -25,8 +25,8 @@ func (s *Sorted) At(rank int) float32 { return s.values[1+rank] }
 // Replace takes out one value that s holds, and puts in another.
 func (s *Sorted) Replace(out, in float32) {
 	x := s.values[1 : len(s.values)-1]
-	if useAVX2 {
-		replaceAVX2(s.spare[1:][:len(x)], s.values, out, in)
+	if useAsm {
+		replaceAsm(s.spare[1:][:len(x)], s.values, out, in)
 		s.values, s.spare = s.spare, s.values
 		return
 	}

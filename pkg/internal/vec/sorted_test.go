@@ -22,11 +22,11 @@ func TestSortedStaysInOrderAndInItsRoom(t *testing.T) {
 				held[i%room] = in
 				for rank, want := range slices.Sorted(slices.Values(held)) {
 					if s.At(rank) != want {
-						t.Fatalf("AVX2 %v: rank %d is %v, want %v", useAVX2, rank, s.At(rank), want)
+						t.Fatalf("assembly %v: rank %d is %v, want %v", useAsm, rank, s.At(rank), want)
 					}
 				}
 				if s.values[0] != -infinity || s.values[len(s.values)-1] != infinity {
-					t.Fatalf("AVX2 %v wrote outside the room", useAVX2)
+					t.Fatalf("assembly %v wrote outside the room", useAsm)
 				}
 			}
 		})

@@ -5,7 +5,7 @@ package vec
 func Unpack12(dst []int32, src []byte) {
 	// The assembly reads four bytes beyond those that it needs.
 	if n := vectorPart(min(len(dst), max(len(src)-4, 0)/3*2), lanes); n > 0 {
-		unpack12AVX2(dst[:n], src)
+		unpack12Asm(dst[:n], src)
 		dst, src = dst[n:], src[n/2*3:]
 	}
 	for ; len(dst) >= 2; dst, src = dst[2:], src[3:] {

@@ -20,7 +20,7 @@ func TestUnpack12(t *testing.T) {
 			buf := slices.Repeat([]int32{guard}, n+2*lanes)
 			want := slices.Concat(buf[:lanes], counts, buf[:lanes])
 			if Unpack12(buf[lanes:][:n], src); !slices.Equal(buf, want) {
-				t.Fatalf("AVX2 %v: got %v, want %v", useAVX2, buf, want)
+				t.Fatalf("assembly %v: got %v, want %v", useAsm, buf, want)
 			}
 		})
 	})

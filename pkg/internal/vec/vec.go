@@ -20,7 +20,7 @@ func Sqrt(v float32) float32 { return float32(math.Sqrt(float64(v))) }
 
 // vectorPart returns how many of n values the assembly takes, in whole groups.
 func vectorPart(n, group int) int {
-	if !useAVX2 {
+	if !useAsm {
 		return 0
 	}
 	return n - n%group
@@ -37,7 +37,7 @@ func Combine(dst, rows, weights []float32, stride int) {
 		combineAVX512(dst[:wide], rows, weights, stride)
 	}
 	if i > wide {
-		combineAVX2(dst[wide:i], rows[wide:], weights, stride)
+		combineAsm(dst[wide:i], rows[wide:], weights, stride)
 	}
 	for ; i+4 <= len(dst); i += 4 {
 		var a, b, c, d float32
@@ -66,7 +66,7 @@ func Resample(dst, x, table []float32, at, step uint64) {
 	width := len(table) / Phases
 	x = x[:int((at+uint64(len(dst)-1)*step)>>32)+width]
 	if n := vectorPart(len(dst), 4); n > 0 {
-		resampleAVX2(dst[:n], x, table, width, at, step)
+		resampleAsm(dst[:n], x, table, width, at, step)
 		dst, at = dst[n:], at+uint64(n)*step
 	}
 	for i := range dst {
@@ -84,7 +84,7 @@ func Resample(dst, x, table []float32, at, step uint64) {
 // finite is true, which says that every value is.
 func Range(x []float32) (low, high float32, finite bool) {
 	if vectorPart(len(x), 2*lanes) > 0 {
-		low, high, poison := rangeAVX2(x)
+		low, high, poison := rangeAsm(x)
 		return low, high, Finite(poison)
 	}
 	low, high, finite = x[0], x[0], true
@@ -99,7 +99,7 @@ func Modulus(dst, a, b []float32) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	n := vectorPart(len(dst), lanes)
 	if n > 0 {
-		modulusAVX2(dst[:n], a, b)
+		modulusAsm(dst[:n], a, b)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = Sqrt(float32(a[i]*a[i]) + float32(b[i]*b[i]))
@@ -110,7 +110,7 @@ func Modulus(dst, a, b []float32) {
 func Squash(x []float32, knee float32) {
 	n := vectorPart(len(x), lanes)
 	if n > 0 {
-		squashAVX2(x[:n], knee)
+		squashAsm(x[:n], knee)
 	}
 	for i := n; i < len(x); i++ {
 		x[i] /= Abs(x[i]) + knee
@@ -121,7 +121,7 @@ func Squash(x []float32, knee float32) {
 func Rectify(x []float32) {
 	n := vectorPart(len(x), lanes)
 	if n > 0 {
-		rectifyAVX2(x[:n])
+		rectifyAsm(x[:n])
 	}
 	for i := n; i < len(x); i++ {
 		x[i] = max(x[i], 0)
@@ -134,10 +134,10 @@ func Detrend(dst, x, knots []float32, spacing int) {
 	lines := len(knots) - 1
 	dst, x = dst[:lines*spacing], x[:lines*spacing]
 	k := 0
-	if useAVX2 && lines > lanes {
+	if useAsm && lines > lanes {
 		// The assembly writes past the end of each line, into the following ones.
 		k = lines - lanes
-		detrendAVX2(dst, x, knots[:k+1], spacing)
+		detrendAsm(dst, x, knots[:k+1], spacing)
 	}
 	for ; k < lines; k++ {
 		slope := (knots[k+1] - knots[k]) / float32(spacing)

@@ -5,79 +5,79 @@
 package vec
 
 //go:noescape
-func combineAVX2(dst []float32, rows []float32, weights []float32, stride int)
+func combineAsm(dst []float32, rows []float32, weights []float32, stride int)
 
 //go:noescape
 func combineAVX512(dst []float32, rows []float32, weights []float32, stride int)
 
 //go:noescape
-func resampleAVX2(dst []float32, x []float32, table []float32, width int, at uint64, step uint64)
+func resampleAsm(dst []float32, x []float32, table []float32, width int, at uint64, step uint64)
 
 //go:noescape
-func rangeAVX2(x []float32) (low float32, high float32, poison float32)
+func rangeAsm(x []float32) (low float32, high float32, poison float32)
 
 //go:noescape
-func modulusAVX2(dst []float32, a []float32, b []float32)
+func modulusAsm(dst []float32, a []float32, b []float32)
 
 //go:noescape
-func squashAVX2(x []float32, knee float32)
+func squashAsm(x []float32, knee float32)
 
 //go:noescape
-func rectifyAVX2(x []float32)
+func rectifyAsm(x []float32)
 
 //go:noescape
-func detrendAVX2(dst []float32, x []float32, knots []float32, spacing int)
+func detrendAsm(dst []float32, x []float32, knots []float32, spacing int)
 
 //go:noescape
-func medianAVX2(dst []float32, leaving []float32, entering []float32, ranks *[4][32]float32)
+func medianAsm(dst []float32, leaving []float32, entering []float32, ranks *[4][32]float32)
 
 //go:noescape
-func orderAVX2(low []float32, high []float32)
+func orderAsm(low []float32, high []float32)
 
 //go:noescape
-func calibrateAVX2(dst []float32, counts []int32, stride int, baseline float64, scale float64, invalid int32) (sum int32)
+func calibrateAsm(dst []float32, counts []int32, stride int, baseline float64, scale float64, invalid int32) (sum int32)
 
 //go:noescape
-func unpack12AVX2(dst []int32, src []byte)
+func unpack12Asm(dst []int32, src []byte)
 
 //go:noescape
-func momentsAVX2(peaks []float32, squares []float32, cubes []float32, x []float32, width int)
+func momentsAsm(peaks []float32, squares []float32, cubes []float32, x []float32, width int)
 
 //go:noescape
-func productAVX2(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
+func productAsm(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
 
 //go:noescape
 func productAVX512(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
 
 //go:noescape
-func accumulateAVX2(dst []float32, x []float32, scale float32)
+func accumulateAsm(dst []float32, x []float32, scale float32)
 
 //go:noescape
-func affineAVX2(dst []float32, x []float32, scales []float32, offsets []float32)
+func affineAsm(dst []float32, x []float32, scales []float32, offsets []float32)
 
 //go:noescape
-func gateAVX2(dst []float32, x []float32)
+func gateAsm(dst []float32, x []float32)
 
 //go:noescape
-func blendAVX2(dst []float32, rows [][]float32, weights []float32)
+func blendAsm(dst []float32, rows [][]float32, weights []float32)
 
 //go:noescape
-func greaterAVX2(dst []float32, a []float32, b []float32)
+func greaterAsm(dst []float32, a []float32, b []float32)
 
 //go:noescape
-func lerpAVX2(dst []float32, x []float32, share float32)
+func lerpAsm(dst []float32, x []float32, share float32)
 
 //go:noescape
-func interpolateAVX2(dst []float32, x []float32, zero int, first float64, start float64, step float64, origin float64, hz float64)
+func interpolateAsm(dst []float32, x []float32, zero int, first float64, start float64, step float64, origin float64, hz float64)
 
 //go:noescape
-func replaceAVX2(dst []float32, x []float32, out float32, in float32)
+func replaceAsm(dst []float32, x []float32, out float32, in float32)
 
 //go:noescape
-func dotsAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+func dotsAsm(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
 
 //go:noescape
-func pairedDotsAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+func pairedDotsAsm(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
 
 //go:noescape
-func distancesAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+func distancesAsm(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func combineAVX2(dst []float32, rows []float32, weights []float32, stride int)
+// func combineAsm(dst []float32, rows []float32, weights []float32, stride int)
 // Requires: AVX
-TEXT ·combineAVX2(SB), NOSPLIT, $0-80
+TEXT ·combineAsm(SB), NOSPLIT, $0-80
 	MOVQ dst_base+0(FP), AX
 	MOVQ rows_base+24(FP), CX
 	MOVQ weights_base+48(FP), DX
@@ -90,9 +90,9 @@ weight:
 	VZEROUPPER
 	RET
 
-// func resampleAVX2(dst []float32, x []float32, table []float32, width int, at uint64, step uint64)
+// func resampleAsm(dst []float32, x []float32, table []float32, width int, at uint64, step uint64)
 // Requires: AVX
-TEXT ·resampleAVX2(SB), NOSPLIT, $0-96
+TEXT ·resampleAsm(SB), NOSPLIT, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	MOVQ table_base+48(FP), DX
@@ -181,9 +181,9 @@ tap3:
 	VZEROUPPER
 	RET
 
-// func rangeAVX2(x []float32) (low float32, high float32, poison float32)
+// func rangeAsm(x []float32) (low float32, high float32, poison float32)
 // Requires: AVX, SSE
-TEXT ·rangeAVX2(SB), NOSPLIT, $0-36
+TEXT ·rangeAsm(SB), NOSPLIT, $0-36
 	MOVQ x_base+0(FP), AX
 
 	// The last 16 values come first, so the loop may leave out a group that is not whole.
@@ -241,9 +241,9 @@ fold:
 	MOVSS        X0, poison+32(FP)
 	RET
 
-// func modulusAVX2(dst []float32, a []float32, b []float32)
+// func modulusAsm(dst []float32, a []float32, b []float32)
 // Requires: AVX
-TEXT ·modulusAVX2(SB), NOSPLIT, $0-72
+TEXT ·modulusAsm(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
@@ -264,9 +264,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func squashAVX2(x []float32, knee float32)
+// func squashAsm(x []float32, knee float32)
 // Requires: AVX, AVX2, SSE
-TEXT ·squashAVX2(SB), NOSPLIT, $0-28
+TEXT ·squashAsm(SB), NOSPLIT, $0-28
 	MOVQ         x_base+0(FP), AX
 	MOVSS        knee+24(FP), X0
 	VBROADCASTSS X0, Y0
@@ -289,9 +289,9 @@ group:
 DATA magnitudeBits<>+0(SB)/4, $0x7fffffff
 GLOBL magnitudeBits<>(SB), RODATA|NOPTR, $4
 
-// func rectifyAVX2(x []float32)
+// func rectifyAsm(x []float32)
 // Requires: AVX
-TEXT ·rectifyAVX2(SB), NOSPLIT, $0-24
+TEXT ·rectifyAsm(SB), NOSPLIT, $0-24
 	MOVQ   x_base+0(FP), AX
 	VXORPS Y0, Y0, Y0
 	MOVQ   x_len+8(FP), CX
@@ -307,9 +307,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func detrendAVX2(dst []float32, x []float32, knots []float32, spacing int)
+// func detrendAsm(dst []float32, x []float32, knots []float32, spacing int)
 // Requires: AVX, AVX2
-TEXT ·detrendAVX2(SB), NOSPLIT, $0-80
+TEXT ·detrendAsm(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVQ         knots_base+48(FP), DX
@@ -362,9 +362,9 @@ GLOBL laneNumbers<>(SB), RODATA|NOPTR, $32
 DATA eight<>+0(SB)/4, $(8.0)
 GLOBL eight<>(SB), RODATA|NOPTR, $4
 
-// func medianAVX2(dst []float32, leaving []float32, entering []float32, ranks *[4][32]float32)
+// func medianAsm(dst []float32, leaving []float32, entering []float32, ranks *[4][32]float32)
 // Requires: AVX, AVX2
-TEXT ·medianAVX2(SB), NOSPLIT, $0-80
+TEXT ·medianAsm(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         leaving_base+24(FP), CX
 	MOVQ         entering_base+48(FP), DX
@@ -542,9 +542,9 @@ GLOBL lastLane<>(SB), RODATA|NOPTR, $32
 DATA infinity<>+0(SB)/4, $0x7f800000
 GLOBL infinity<>(SB), RODATA|NOPTR, $4
 
-// func orderAVX2(low []float32, high []float32)
+// func orderAsm(low []float32, high []float32)
 // Requires: AVX
-TEXT ·orderAVX2(SB), NOSPLIT, $0-48
+TEXT ·orderAsm(SB), NOSPLIT, $0-48
 	MOVQ low_base+0(FP), AX
 	MOVQ high_base+24(FP), CX
 	MOVQ low_len+8(FP), DX
@@ -563,9 +563,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func calibrateAVX2(dst []float32, counts []int32, stride int, baseline float64, scale float64, invalid int32) (sum int32)
+// func calibrateAsm(dst []float32, counts []int32, stride int, baseline float64, scale float64, invalid int32) (sum int32)
 // Requires: AVX, AVX2, SSE2
-TEXT ·calibrateAVX2(SB), NOSPLIT, $0-84
+TEXT ·calibrateAsm(SB), NOSPLIT, $0-84
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         counts_base+24(FP), CX
 	MOVQ         stride+48(FP), DX
@@ -612,9 +612,9 @@ group:
 DATA missingBits<>+0(SB)/4, $0x7fc00000
 GLOBL missingBits<>(SB), RODATA|NOPTR, $4
 
-// func unpack12AVX2(dst []int32, src []byte)
+// func unpack12Asm(dst []int32, src []byte)
 // Requires: AVX, AVX2
-TEXT ·unpack12AVX2(SB), NOSPLIT, $0-48
+TEXT ·unpack12Asm(SB), NOSPLIT, $0-48
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	VMOVUPS      bytePlaces<>+0(SB), Y0
@@ -655,9 +655,9 @@ GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $8
 DATA lowByte<>+0(SB)/4, $0x000000ff
 GLOBL lowByte<>(SB), RODATA|NOPTR, $4
 
-// func momentsAVX2(peaks []float32, squares []float32, cubes []float32, x []float32, width int)
+// func momentsAsm(peaks []float32, squares []float32, cubes []float32, x []float32, width int)
 // Requires: AVX
-TEXT ·momentsAVX2(SB), NOSPLIT, $0-104
+TEXT ·momentsAsm(SB), NOSPLIT, $0-104
 	MOVQ peaks_base+0(FP), AX
 	MOVQ squares_base+24(FP), CX
 	MOVQ cubes_base+48(FP), DX
@@ -712,9 +712,9 @@ value:
 	VZEROUPPER
 	RET
 
-// func productAVX2(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
+// func productAsm(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
 // Requires: AVX
-TEXT ·productAVX2(SB), NOSPLIT, $0-145
+TEXT ·productAsm(SB), NOSPLIT, $0-145
 	MOVQ    a_base+48(FP), AX
 	MOVQ    b_base+72(FP), CX
 	MOVQ    count+96(FP), DX
@@ -882,9 +882,9 @@ store:
 	VZEROUPPER
 	RET
 
-// func accumulateAVX2(dst []float32, x []float32, scale float32)
+// func accumulateAsm(dst []float32, x []float32, scale float32)
 // Requires: AVX, AVX2, SSE
-TEXT ·accumulateAVX2(SB), NOSPLIT, $0-52
+TEXT ·accumulateAsm(SB), NOSPLIT, $0-52
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVSS        scale+48(FP), X0
@@ -902,9 +902,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func affineAVX2(dst []float32, x []float32, scales []float32, offsets []float32)
+// func affineAsm(dst []float32, x []float32, scales []float32, offsets []float32)
 // Requires: AVX
-TEXT ·affineAVX2(SB), NOSPLIT, $0-96
+TEXT ·affineAsm(SB), NOSPLIT, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	MOVQ scales_base+48(FP), DX
@@ -923,9 +923,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func gateAVX2(dst []float32, x []float32)
+// func gateAsm(dst []float32, x []float32)
 // Requires: AVX
-TEXT ·gateAVX2(SB), NOSPLIT, $0-48
+TEXT ·gateAsm(SB), NOSPLIT, $0-48
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   x_base+24(FP), CX
 	VXORPS Y0, Y0, Y0
@@ -942,9 +942,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func blendAVX2(dst []float32, rows [][]float32, weights []float32)
+// func blendAsm(dst []float32, rows [][]float32, weights []float32)
 // Requires: AVX, CMOV
-TEXT ·blendAVX2(SB), NOSPLIT, $0-72
+TEXT ·blendAsm(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ weights_base+48(FP), CX
 	MOVQ weights_len+56(FP), DX
@@ -998,9 +998,9 @@ weight:
 	VZEROUPPER
 	RET
 
-// func greaterAVX2(dst []float32, a []float32, b []float32)
+// func greaterAsm(dst []float32, a []float32, b []float32)
 // Requires: AVX
-TEXT ·greaterAVX2(SB), NOSPLIT, $0-72
+TEXT ·greaterAsm(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
@@ -1017,9 +1017,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func lerpAVX2(dst []float32, x []float32, share float32)
+// func lerpAsm(dst []float32, x []float32, share float32)
 // Requires: AVX, AVX2, SSE
-TEXT ·lerpAVX2(SB), NOSPLIT, $0-52
+TEXT ·lerpAsm(SB), NOSPLIT, $0-52
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVSS        share+48(FP), X0
@@ -1039,9 +1039,9 @@ group:
 	JL      group
 	RET
 
-// func interpolateAVX2(dst []float32, x []float32, zero int, first float64, start float64, step float64, origin float64, hz float64)
+// func interpolateAsm(dst []float32, x []float32, zero int, first float64, start float64, step float64, origin float64, hz float64)
 // Requires: AVX, AVX2, CMOV, SSE2
-TEXT ·interpolateAVX2(SB), NOSPLIT, $0-96
+TEXT ·interpolateAsm(SB), NOSPLIT, $0-96
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVQ         dst_len+8(FP), DX
@@ -1105,9 +1105,9 @@ DATA fourLanes<>+16(SB)/8, $(2.0)
 DATA fourLanes<>+24(SB)/8, $(3.0)
 GLOBL fourLanes<>(SB), RODATA|NOPTR, $32
 
-// func replaceAVX2(dst []float32, x []float32, out float32, in float32)
+// func replaceAsm(dst []float32, x []float32, out float32, in float32)
 // Requires: AVX, AVX2, SSE
-TEXT ·replaceAVX2(SB), NOSPLIT, $0-56
+TEXT ·replaceAsm(SB), NOSPLIT, $0-56
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVSS        out+48(FP), X0
@@ -1134,9 +1134,9 @@ group:
 	VZEROUPPER
 	RET
 
-// func dotsAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+// func dotsAsm(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
 // Requires: AVX
-TEXT ·dotsAVX2(SB), NOSPLIT, $0-96
+TEXT ·dotsAsm(SB), NOSPLIT, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ n+88(FP), CX
 	MOVQ a_base+24(FP), DX
@@ -1265,9 +1265,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func pairedDotsAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+// func pairedDotsAsm(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
 // Requires: AVX
-TEXT ·pairedDotsAVX2(SB), NOSPLIT, $0-96
+TEXT ·pairedDotsAsm(SB), NOSPLIT, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ n+88(FP), CX
 	MOVQ a_base+24(FP), DX
@@ -1397,9 +1397,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func distancesAVX2(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
+// func distancesAsm(dst []float32, a []float32, b []float32, aStride int, bStride int, n int)
 // Requires: AVX
-TEXT ·distancesAVX2(SB), NOSPLIT, $0-96
+TEXT ·distancesAsm(SB), NOSPLIT, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ n+88(FP), CX
 	MOVQ a_base+24(FP), DX

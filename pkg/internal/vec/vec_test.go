@@ -18,10 +18,10 @@ func values(t *rapid.T, n int) []float32 {
 
 // eachLevel runs f with the Go loops and, if the processor allows, the assembly.
 func eachLevel(f func()) {
-	avx2, avx512 := useAVX2, useAVX512
-	defer func() { useAVX2, useAVX512 = avx2, avx512 }()
-	for _, level := range [][2]bool{{false, false}, {avx2, false}, {avx2, avx512}} {
-		useAVX2, useAVX512 = level[0], level[1]
+	asm, avx512 := useAsm, useAVX512
+	defer func() { useAsm, useAVX512 = asm, avx512 }()
+	for _, level := range [][2]bool{{false, false}, {asm, false}, {asm, avx512}} {
+		useAsm, useAVX512 = level[0], level[1]
 		f()
 	}
 }
@@ -36,7 +36,7 @@ func check(t *rapid.T, n int, kernel func(dst []float32), definition func(i int)
 		dst := buf[lanes : lanes+n]
 		kernel(dst)
 		if slices.ContainsFunc(slices.Concat(buf[:lanes], buf[lanes+n:]), func(v float32) bool { return v != guard }) {
-			t.Fatalf("AVX2 %v wrote outside dst", useAVX2)
+			t.Fatalf("assembly %v wrote outside dst", useAsm)
 		}
 		if first == nil {
 			first = dst
@@ -44,7 +44,7 @@ func check(t *rapid.T, n int, kernel func(dst []float32), definition func(i int)
 		for i, v := range dst {
 			want := definition(i)
 			if math.Float32bits(v) != math.Float32bits(first[i]) || v != want && !(Abs(v-want) < 1e-3) {
-				t.Fatalf("AVX2 %v: dst[%d] = %v; Go gives %v and the definition %v", useAVX2, i, v, first[i], want)
+				t.Fatalf("assembly %v: dst[%d] = %v; Go gives %v and the definition %v", useAsm, i, v, first[i], want)
 			}
 		}
 	})
@@ -124,10 +124,10 @@ func TestRange(t *testing.T) {
 		spoilt[rapid.IntRange(0, len(x)-1).Draw(t, "at")] = float32(rapid.SampledFrom([]float64{math.NaN(), math.Inf(1), math.Inf(-1)}).Draw(t, "bad"))
 		eachLevel(func() {
 			if low, high, finite := Range(x); low != slices.Min(x) || high != slices.Max(x) || !finite {
-				t.Fatalf("AVX2 %v: got %v, %v, %v", useAVX2, low, high, finite)
+				t.Fatalf("assembly %v: got %v, %v, %v", useAsm, low, high, finite)
 			}
 			if _, _, finite := Range(spoilt); finite {
-				t.Fatalf("AVX2 %v calls %v finite", useAVX2, spoilt)
+				t.Fatalf("assembly %v calls %v finite", useAsm, spoilt)
 			}
 		})
 	})

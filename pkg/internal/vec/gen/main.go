@@ -21,7 +21,7 @@ func main() {
 		Generate()
 		return
 	}
-	combine("AVX2", YMM, 8)
+	combine("Asm", YMM, 8)
 	combine("AVX512", ZMM, 16)
 	resample()
 	valueRange()
@@ -34,7 +34,7 @@ func main() {
 	calibrate()
 	unpack12()
 	moments()
-	product("AVX2", YMM, 32)
+	product("Asm", YMM, 32)
 	product("AVX512", ZMM, 64)
 	accumulate()
 	affine()
@@ -49,7 +49,7 @@ func main() {
 }
 
 func function(name, signature string) {
-	TEXT(name+"AVX2", NOSPLIT, signature)
+	TEXT(name+"Asm", NOSPLIT, signature)
 	Pragma("noescape")
 }
 
