@@ -2,7 +2,7 @@
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 
-# An archive a platform, with the three programs and the manual, and their digests.
+# Builds one archive per platform, with the three programs and the manual, and lists their digests.
 dist:
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \

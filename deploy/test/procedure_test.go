@@ -12,7 +12,7 @@ import (
 
 var shellBlock = regexp.MustCompile("(?s)```sh\n(.*?)```")
 
-// procedure returns the commands that a page in docs/ gives under a heading, a block at a time.
+// procedure returns the commands that a page in docs/ gives under a heading, one block at a time.
 func procedure(t *testing.T, page, heading string) (blocks []string) {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join(repository, "docs", page))

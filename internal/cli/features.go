@@ -21,7 +21,7 @@ func newFeaturesCommand() *cobra.Command {
 		Use:     "features RECORD",
 		GroupID: groupTools,
 		Short:   "Print a record's feature vectors as CSV",
-		Long: `Features prints a row a beat: its sample, then the features that the method
+		Long: `Features prints one row per beat: its sample, then the features that the method
 clusters. 'keybeat sweep' on this table gives the key-beats of 'keybeat run'.`,
 		Example: "  keybeat features mitdb/208 --method kiranyaz > 208.csv",
 		Args:    cobra.ExactArgs(1),

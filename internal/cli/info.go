@@ -29,7 +29,7 @@ file and its flaws. It never shows a patient's name or date of birth.`,
 		Args:    cobra.MinimumNArgs(1),
 	}
 	flags := newReadFlags(cmd)
-	asJSON := cmd.Flags().Bool("json", false, "print a JSON array with an object a record")
+	asJSON := cmd.Flags().Bool("json", false, "print a JSON array with one object per record")
 	flags.addJoinFlag(cmd)
 	listSkipped := cmd.Flags().Bool("skipped", false, "list the files that may be recordings and are not read, each with the reason, in place of the records")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -24,7 +24,7 @@ func newOptionFlags(cmd *cobra.Command) *optionFlags {
 	o := newInputFlags(cmd)
 	o.addSweepFlags(cmd)
 	f, v := cmd.Flags(), &o.options
-	f.IntVar(&v.Budget, "budget", v.Budget, "most beats that the expert labels in a record")
+	f.IntVar(&v.Budget, "budget", v.Budget, "number of labels to ask for in each record; kiranyaz and delgado choose at most this many masters")
 	f.StringVar(&v.Suggest, "suggest", v.Suggest, "classes before any label, which adaptive then refines: "+choices(append(suggest.Names(), suggest.None)))
 	f.StringVar(&o.modelPath, "model", "", "`file` from 'keybeat train' for --suggest (default: the embedded model)")
 	markResearch(cmd, "suggest", "model")
@@ -100,5 +100,5 @@ func choices(values []string) string {
 
 // addWorkersFlag adds --workers, which changes no result.
 func addWorkersFlag(cmd *cobra.Command) *uint16 {
-	return cmd.Flags().Uint16("workers", 0, "`number` of tasks to run at once (0: one a core)")
+	return cmd.Flags().Uint16("workers", 0, "`number` of tasks to run at once (0: one per core)")
 }

@@ -1,4 +1,4 @@
-// Package cli is the keybeat command: one file a subcommand.
+// Package cli is the keybeat command: one file per subcommand.
 package cli
 
 import (

@@ -111,7 +111,7 @@ func printJob(w *tabwriter.Writer, job jobView) {
 		fmt.Fprintf(w, "expires\t%s\n", localTime(*job.Expires))
 	}
 	if job.RecordsPerMinute > 0 {
-		fmt.Fprintf(w, "rate\t%.1f records a minute\n", job.RecordsPerMinute)
+		fmt.Fprintf(w, "rate\t%.1f records per minute\n", job.RecordsPerMinute)
 	}
 	switch {
 	case job.Ended != nil:

@@ -25,7 +25,7 @@ func newSweepCommand() *cobra.Command {
 		GroupID: groupTools,
 		Short:   "Run pass 1 on a table of features",
 		Long: `Sweep reads a table such as 'keybeat features' prints ("-" for standard input):
-a sample column, and a column a feature. For each frame, numbered from 0, it
+a sample column, and one column per feature. For each frame, numbered from 0, it
 prints the best K, its validity index, and the samples of its key-beats with
 spaces between them.`,
 		Example: "  keybeat features mitdb/208 --method kiranyaz | keybeat sweep -",

@@ -74,7 +74,7 @@ func separateProcesses(t *testing.T) {
 	wantSameResults(t, "one", "collected")
 
 	stdout, _ = run(t, 1, "keybeat status --watch "+job)
-	wantText(t, stdout, "3 of 4 done, 1 failed", "records a minute", "broken.hea")
+	wantText(t, stdout, "3 of 4 done, 1 failed", "records per minute", "broken.hea")
 	stdout, _ = run(t, 0, "keybeat workers --json")
 	wantText(t, stdout, `"name":"first"`, `"name":"second"`)
 

@@ -37,7 +37,7 @@ func (m *memory) Read(dst [][]float32) (int, error) {
 	return n, nil
 }
 
-// ReadAll reads the rest of r into memory, one slice a lead. It is for short
+// ReadAll reads the rest of r into memory, one slice per lead. It is for short
 // recordings: a day takes hundreds of megabytes.
 func ReadAll(r Reader) ([][]float32, error) {
 	leads := make([][]float32, len(r.Recording().Leads))

@@ -39,7 +39,7 @@ type Recording struct {
 // A Reader streams a recording from its first sample to its last.
 type Reader interface {
 	Recording() Recording
-	// Read fills dst, which holds one slice a lead, all of one length, and
+	// Read fills dst, which holds one slice per lead, all of one length, and
 	// returns the number of samples written to each. Missing or invalid
 	// samples are NaN. It may return fewer than asked for; after the last
 	// sample it returns 0 and io.EOF.

@@ -1,6 +1,6 @@
 package ecg
 
-// Vectors is a table of feature vectors, a row a beat, stored row after row.
+// Vectors is a table of feature vectors, one row per beat, stored row after row.
 type Vectors struct {
 	Dim  int
 	Data []float32

@@ -119,7 +119,7 @@ func (t *timing) agrees(other *timing) bool { return near(t.Hz, other.Hz, 0.02+t
 func (r *Reader) checkClocks(best, odd *timing) error {
 	switch t := cmp.Or(best, odd); {
 	case best == nil && odd != nil && odd.Hz < 20 && !r.layout.lead:
-		return fmt.Errorf("%w: its time column gives %.3g rows a second, too few for an ECG", ErrNotRecording, odd.Hz)
+		return fmt.Errorf("%w: its time column gives %.3g rows per second, too few for an ECG", ErrNotRecording, odd.Hz)
 	case best == nil && (odd == nil || !clock.Plausible(odd.Hz)) && r.layout.meta.hz == 0 && r.layout.listLike:
 		return fmt.Errorf(`%w: it has no rate, no column named as a lead or "ECG", and rows that look like a list`, ErrNotRecording)
 	case t != nil && clock.Plausible(t.Hz):

@@ -8,12 +8,12 @@ import "github.com/keybeat/keybeat/pkg/ecg"
 // by their number in the timeline.
 type Record struct {
 	Timeline ecg.Timeline
-	// Vectors has a row a beat.
+	// Vectors has one row per beat.
 	Vectors ecg.Vectors
 	// Keys are the key-beats of pass 1 and Masters those of pass 2, both
 	// rising. There is at least one of each.
 	Keys, Masters []int
-	// Suggestions has an entry a beat, or is nil.
+	// Suggestions has one entry per beat, or is nil.
 	Suggestions []ecg.Suggestion
 	// Artefacts has each detection's chance of being no beat, or is nil. Suggestions
 	// that come with it hold if the detection is a beat, and their Q is a paced one.
@@ -51,7 +51,7 @@ type Answer struct {
 	Label ecg.Label
 }
 
-// A Spread is a labelling of all beats; each slice has an entry a beat.
+// A Spread is a labelling of all beats; each slice has one entry per beat.
 type Spread struct {
 	// Labels are all zero while there is no answer, unless a Refiner has
 	// suggestions. An answered beat always has the expert's label.
@@ -77,7 +77,7 @@ type Question struct {
 }
 
 // A Propagator labels one record. Answers come in the order given, at most
-// one a beat. Results depend on the record and the arguments alone, though an
+// one per beat. Results depend on the record and the arguments alone, though an
 // implementation may cache; none is safe for concurrent use.
 type Propagator interface {
 	// Spread labels every beat from the answers.

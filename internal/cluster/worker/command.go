@@ -44,7 +44,7 @@ scratch folder or its view of an archive fails.
 	f := cmd.Flags()
 	f.SortFlags = false
 	f.StringVar(&c.store, "store", "", "`URL` of the coordinator's store: file:///FOLDER or s3://BUCKET/PREFIX")
-	f.Uint16Var(&c.slots, "workers", 0, "`number` of tasks to run at once (0: one a core)")
+	f.Uint16Var(&c.slots, "workers", 0, "`number` of tasks to run at once (0: one per core)")
 	f.Uint32Var(&c.memoryMiB, "memory-mib", 0, "memory that the worker may take, in `MiB` (0: the limit of its container or machine)")
 	f.StringVar(&c.config.Name, "name", "", "`name` in status and logs (default: host name and process id)")
 	f.StringVar(&c.config.Scratch, "scratch", "", "`folder` for the records being prepared (default: the temporary folder)")

@@ -41,7 +41,7 @@ type Source struct {
 	hz   float64
 }
 
-// An Excerpt holds millivolts, one slice a lead, with NaN for what is missing.
+// An Excerpt holds millivolts, one slice per lead, with NaN for what is missing.
 type Excerpt struct {
 	// Start is the sample of the first point, and Step the samples between points.
 	Start int64

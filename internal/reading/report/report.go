@@ -32,7 +32,7 @@ type Input struct {
 	Warnings  []string
 	Timeline  ecg.Timeline
 	Trace     *trace.File
-	// Labels has an entry a beat. Readers have Taught so many to the model, and Stated so many more.
+	// Labels has one entry per beat. Readers have Taught so many to the model, and Stated so many more.
 	Labels         []ecg.Label
 	Taught, Stated int
 	// Edits may be nil. Signed is the last signature or nil, and Status that of the reading.

@@ -65,7 +65,7 @@ func Draw(w io.Writer, curves []Curve) error {
 	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}}
 
 	p := plot.New()
-	p.X.Label.Text, p.Y.Label.Text = "Expert labels a record (mean)", "Gross accuracy (%)"
+	p.X.Label.Text, p.Y.Label.Text = "Expert labels per record (mean)", "Gross accuracy (%)"
 	p.Add(plotter.NewGrid())
 	for i, curve := range curves {
 		xys := make(plotter.XYs, len(curve.Points))

@@ -24,7 +24,7 @@ type EDF struct {
 	BDF     bool
 	Seconds float64 // in a record
 	Signals []Signal
-	// Kind is "", "C" or "D". The last two have Onsets, one a record.
+	// Kind is "", "C" or "D". The last two have Onsets, one per record.
 	Kind   string
 	Onsets []float64
 }

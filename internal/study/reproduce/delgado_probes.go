@@ -42,7 +42,7 @@ func (p *tracePool) printProbes(ctx context.Context, w io.Writer, even *tracePoo
 			medoids, err := p.warpedMedoids(ctx, p.kept, k)
 			return p.nearestByWarping(medoids), err
 		}},
-		{"Seven medoids chosen with the labels, one a type", func() ([]int, error) {
+		{"Seven medoids chosen with the labels, one per type", func() ([]int, error) {
 			medoids, err := p.typeMedoids(ctx)
 			return p.nearestByWarping(medoids), err
 		}},

@@ -164,7 +164,7 @@ func printSets(w io.Writer, sets []*kiranyazSet) {
 		}
 	}
 	printTable(w, "Tables 1 to 3 in total: beats found of those present, accuracy and critical error in %",
-		strings.Split("Records,Labels a record,N,S,V,F,Accuracy,Critical error", ","), totals)
+		strings.Split("Records,Labels per record,N,S,V,F,Accuracy,Critical error", ","), totals)
 	printTable(w, "Table 4: sensitivity / specificity / predictivity, in %", header, classes)
 }
 

@@ -139,7 +139,7 @@ func printReadings(ctx context.Context, w io.Writer, records []wholeRecord) erro
 		{li, "N drawn from five patients", lannoyReading{normalPatients: 5}},
 		{ts, "ours", lannoyReading{}},
 		{ts, "unfiltered signal", lannoyReading{unfiltered: true}},
-		{ts, "8 values a beat for 32", lannoyReading{coarse: true}},
+		{ts, "8 values per beat instead of 32", lannoyReading{coarse: true}},
 	} {
 		if r.name == "ours" {
 			add(r.method, "the paper", func(t int) []float64 { return lannoyTables[t].paper[r.method] })

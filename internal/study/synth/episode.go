@@ -12,7 +12,7 @@ import (
 // before its time, so there must be one, and it overlaps no other episode.
 
 // Fibrillate returns the recording with atrial fibrillation: irregular intervals
-// at about 105 a minute, and fibrillatory waves in place of P waves.
+// at about 105 per minute, and fibrillatory waves in place of P waves.
 func (s Spec) Fibrillate(at, seconds float64) Spec {
 	rng := rand.New(rand.NewPCG(s.Seed, streamAtria))
 	var rrSeconds []float64

@@ -77,7 +77,7 @@ func New(ctx context.Context, records []Record, o Options) (*Trainer, error) {
 // Fit returns the file of a model of all the records.
 func (t *Trainer) Fit(ctx context.Context) ([]byte, error) { return t.fit(ctx, t.order) }
 
-// OutOfFold deals the records into folds, at most one a record, and returns
+// OutOfFold deals the records into folds, at most one per record, and returns
 // for each record the file of a model that has not seen its fold.
 func (t *Trainer) OutOfFold(ctx context.Context, folds int) ([][]byte, error) {
 	if folds = min(folds, len(t.records)); folds < 2 {

@@ -84,7 +84,7 @@ func Stretch(samples []float32, n int) {
 	}
 }
 
-// A Block holds decoded samples, one slice a lead, until Read hands them out.
+// A Block holds decoded samples, one slice per lead, until Read hands them out.
 type Block struct {
 	Leads   [][]float32
 	at, end int

@@ -24,7 +24,7 @@ func row(w io.Writer, cells ...any) {
 
 // printClasses prints a row for each set and each of its budgets.
 func printClasses(w io.Writer, sets []set, budgets func(set) []int) {
-	heading(w, "Classes and runs:", "Set", "Labels", "Accuracy", "V F1", "S F1", "N called S or V, in 1,000", "Q Se",
+	heading(w, "Classes and runs:", "Set", "Labels", "Accuracy", "V F1", "S F1", "N called S or V, per 1,000", "Q Se",
 		"V runs found", "False", "S runs found", "False", "QRS Se", "QRS +P")
 	for _, s := range sets {
 		for b, outcomes := range s.simulate(refiner, budgets(s)...) {
@@ -49,7 +49,7 @@ func found(r evaluate.Runs) string { return fmt.Sprintf("%d of %d", r.Found, r.T
 func mistaken(r evaluate.Runs) string { return fmt.Sprintf("%d of %d", r.False, r.Reported) }
 
 func printFamilies(w io.Writer, sets ...set) {
-	heading(w, "Shape families:", "Set", "Families a record", "Agree on V", "Agree on V or F")
+	heading(w, "Shape families:", "Set", "Families per record", "Agree on V", "Agree on V or F")
 	for _, s := range sets {
 		alone, families := s.purity(ecg.V)
 		withFusion, _ := s.purity(ecg.V, ecg.F)

@@ -131,7 +131,7 @@ func (m *Model) Predict(t *Tile) []float32 {
 }
 
 // Joint returns what Predict does, and the covariance of the beats' latent
-// values, a row a beat. A label adds noise of variance 1 to its latent value.
+// values, one row per beat. A label adds noise of variance 1 to its latent value.
 func (m *Model) Joint(t *Tile) (z []float32, covariance [][]float32) {
 	z = m.Predict(t)
 	n := len(m.queries)
