@@ -10,6 +10,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/keybeat/keybeat/internal/study/dayrecord"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 )
 
@@ -54,7 +55,7 @@ func BenchmarkDayRecord(b *testing.B) {
 
 func benchmarkDays(b *testing.B, days int) {
 	archive := b.TempDir()
-	check(dayrecord.Write(refdata.Dir(b, "mitdb"), archive, "day", days))
+	rt.Must(0, dayrecord.Write(refdata.Dir(b, "mitdb"), archive, "day", days))
 	out := run(b, filepath.Join(archive, "day"), b.TempDir())
 	p := browser(b)
 
@@ -88,7 +89,7 @@ func benchmarkDays(b *testing.B, days int) {
 			strip = append(strip, evaluate[float64](p, "times"))
 		}
 		p.open("about:blank")
-		check(stop())
+		rt.Must(0, stop())
 	}
 	report(b, "first-paint", paint)
 	report(b, "next-card", card)

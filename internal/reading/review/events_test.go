@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/keybeat/keybeat/internal/study/corpus"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
@@ -28,8 +29,8 @@ func TestFromTheWorklistToTheFlutterOfRecord207(t *testing.T) {
 }
 
 func TestARecordThatHoldsOnlyVFOpens(t *testing.T) {
-	arrest, archive := must(corpus.Load(refdata.Dir(t, "cudb"), "cu01"))[0], t.TempDir()
-	check(wfdb.Write(archive, "r", arrest.Cut(300*250, 360*250).Reader()))
+	arrest, archive := rt.Must(corpus.Load(refdata.Dir(t, "cudb"), "cu01"))[0], t.TempDir()
+	rt.Must(0, wfdb.Write(archive, "r", arrest.Cut(300*250, 360*250).Reader()))
 	p := browser(t)
 	address, _ := serve(t, filepath.Join(run(t, archive, t.TempDir()), "r"))
 	p.open(address)

@@ -23,6 +23,7 @@ import (
 	"github.com/keybeat/keybeat/internal/reading"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/review"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
@@ -34,17 +35,6 @@ func TestMain(m *testing.M) {
 		program.Main(cli.New())
 	}
 	os.Exit(m.Run())
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
-func check(err error) {
-	if err != nil {
-		panic(err)
-	}
 }
 
 // keybeat runs a command, and returns its exit code and all that it printed.
@@ -71,7 +61,7 @@ var patient = synth.Typical(1, 240)
 func synthetic(t testing.TB, spec synth.Spec, out string, flags ...string) string {
 	t.Helper()
 	archive := t.TempDir()
-	check(spec.Write(archive, "r"))
+	rt.Must(0, spec.Write(archive, "r"))
 	return run(t, archive, out, append([]string{"--runs", "3"}, flags...)...)
 }
 
@@ -84,7 +74,7 @@ func serve(t testing.TB, dir string) (address string, stop func() error) {
 
 func start(t testing.TB, dir string) (s *review.Server, stop func() error) {
 	t.Helper()
-	s = must(review.Listen(review.Config{Dir: dir, Listen: "127.0.0.1:0", Token: rand.Text(), Reviewer: "lab", Warn: func(err error) { t.Log(err) }}))
+	s = rt.Must(review.Listen(review.Config{Dir: dir, Listen: "127.0.0.1:0", Token: rand.Text(), Reviewer: "lab", Warn: func(err error) { t.Log(err) }}))
 	ctx, cancel := context.WithCancel(t.Context())
 	served := make(chan error)
 	go func() { served <- s.Serve(ctx) }()
@@ -104,40 +94,40 @@ func start(t testing.TB, dir string) (s *review.Server, stop func() error) {
 func serveAsProcess(t testing.TB, dir, reviewer string) (address string, kill func()) {
 	server := exec.CommandContext(t.Context(), os.Args[0], "review", dir, "--listen", "127.0.0.1:0", "--reviewer", reviewer)
 	server.Env = append(os.Environ(), asProgram+"=1")
-	stdout := must(server.StdoutPipe())
-	check(server.Start())
-	return strings.TrimSpace(must(bufio.NewReader(stdout).ReadString('\n'))), func() {
-		check(server.Process.Kill())
+	stdout := rt.Must(server.StdoutPipe())
+	rt.Must(0, server.Start())
+	return strings.TrimSpace(rt.Must(bufio.NewReader(stdout).ReadString('\n'))), func() {
+		rt.Must(0, server.Process.Kill())
 		_ = server.Wait() // it reports the kill
 	}
 }
 
 // table returns the rows of a CSV file, less the header.
 func table(path ...string) [][]string {
-	return must(csv.NewReader(strings.NewReader(text(path...))).ReadAll())[1:]
+	return rt.Must(csv.NewReader(strings.NewReader(text(path...))).ReadAll())[1:]
 }
 
 // route returns the address of a route, such as "/api/strip?start=0", for record r.
 func route(address, pathAndQuery string) string {
-	page, path := must(url.Parse(address)), must(url.Parse(pathAndQuery))
+	page, path := rt.Must(url.Parse(address)), rt.Must(url.Parse(pathAndQuery))
 	page.Path, page.RawQuery = path.Path, path.RawQuery+"&record=r&"+page.RawQuery
 	return page.String()
 }
 
 func send(req *http.Request) (status int, body string, header http.Header) {
 	response, err := http.DefaultClient.Do(req)
-	check(err)
+	rt.Must(0, err)
 	defer response.Body.Close()
-	return response.StatusCode, string(must(io.ReadAll(response.Body))), response.Header
+	return response.StatusCode, string(rt.Must(io.ReadAll(response.Body))), response.Header
 }
 
 func get[T any](t testing.TB, address, pathAndQuery string) (answer T) {
 	t.Helper()
-	status, body, _ := send(must(http.NewRequest(http.MethodGet, route(address, pathAndQuery), nil)))
+	status, body, _ := send(rt.Must(http.NewRequest(http.MethodGet, route(address, pathAndQuery), nil)))
 	if status != http.StatusOK {
 		t.Fatalf("%s: %d %s", pathAndQuery, status, body)
 	}
-	check(json.Unmarshal([]byte(body), &answer))
+	rt.Must(0, json.Unmarshal([]byte(body), &answer))
 	return answer
 }
 
@@ -146,7 +136,7 @@ func recordingOf(t testing.TB, address string) string {
 }
 
 func post(address, recording, body string) (int, string) {
-	status, answer, _ := send(must(http.NewRequest(http.MethodPost, route(address, "/api/labels?recording="+recording), strings.NewReader(body))))
+	status, answer, _ := send(rt.Must(http.NewRequest(http.MethodPost, route(address, "/api/labels?recording="+recording), strings.NewReader(body))))
 	return status, answer
 }
 
@@ -162,13 +152,13 @@ func published(dir string) map[int64]string {
 	given := map[int64]string{}
 	for _, row := range table(dir, artifact.BeatsFile) {
 		if row[4] == reading.Expert {
-			given[must(strconv.ParseInt(row[0], 10, 64))] = row[3]
+			given[rt.Must(strconv.ParseInt(row[0], 10, 64))] = row[3]
 		}
 	}
 	return given
 }
 
-func text(path ...string) string { return string(must(os.ReadFile(filepath.Join(path...)))) }
+func text(path ...string) string { return string(rt.Must(os.ReadFile(filepath.Join(path...)))) }
 
 // patience is only ever used up by a failing test.
 const patience = 2 * time.Minute

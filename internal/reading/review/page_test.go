@@ -18,6 +18,7 @@ import (
 
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/result"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -26,7 +27,7 @@ import (
 
 func annotations(file string) map[int64]ecg.Label {
 	labels := map[int64]ecg.Label{}
-	for _, b := range must(wfdb.ReadBeats(strings.NewReader(text(file)), 360)) {
+	for _, b := range rt.Must(wfdb.ReadBeats(strings.NewReader(text(file)), 360)) {
 		labels[b.Sample] = b.Label
 	}
 	return labels
@@ -114,7 +115,7 @@ func newPort(t *testing.T) *port {
 // serve is the function of that name, behind the port.
 func (p *port) serve(t *testing.T, dir string) (address string, stop func() error) {
 	address, stop = serve(t, dir)
-	p.server.Store(must(url.Parse(address)))
+	p.server.Store(rt.Must(url.Parse(address)))
 	return p.URL + "/?" + p.server.Load().RawQuery, stop
 }
 
@@ -128,7 +129,7 @@ func TestTypingOnWhileTheServerIsDown(t *testing.T) {
 	p.until(`performance.getEntriesByType('resource').some(r => r.name.includes('&n=20&'))`) // the reserve
 	p.press(kb.PageDown + kb.PageDown)                                                       // scrolling leaves the question selected
 	p.until(`$('#strip').ariaBusy == 'false'`)
-	check(stop())
+	rt.Must(0, stop())
 
 	// Note each card as a frame is about to show it, and then type all keys within one frame.
 	const keys = "nvsfqxvvnnsnfqxnvnsv"
@@ -150,7 +151,7 @@ func TestTypingOnWhileTheServerIsDown(t *testing.T) {
 	address, stop = port.serve(t, dir)
 	evaluate[any](p, `void window.open(%q)`, address)
 	p.shows("#saving", "All labels saved")
-	check(stop())
+	rt.Must(0, stop())
 	want := map[int64]string{}
 	for i, sample := range evaluate[[]int64](p, `[...shown]`) {
 		want[sample] = strings.ToUpper(keys[i : i+1])
@@ -169,13 +170,13 @@ func TestTheStripComesBackWithTheServer(t *testing.T) {
 	p.shows("#figures", "Suggested")
 	p.press(kb.Home)
 	p.shows("#span", "09:00:00")
-	check(stop())
+	rt.Must(0, stop())
 	p.press(kb.End)
 	p.until(`$('#strip').ariaBusy == 'true' && $('[data-topic=server]')`)
 
 	address, _ = port.serve(t, dir)
 	get[any](t, address, "/api/overview") // so that the page finds the labels spread as it left them
-	evaluate[any](p, `new BroadcastChannel('token').postMessage(%q)`, must(url.Parse(address)).Query().Get("token"))
+	evaluate[any](p, `new BroadcastChannel('token').postMessage(%q)`, rt.Must(url.Parse(address)).Query().Get("token"))
 	p.until(`$('#strip').ariaBusy == 'false' && !$('[data-topic=server]')`)
 }
 
@@ -214,7 +215,7 @@ func TestEveryViewOfEveryKindOfRecord(t *testing.T) {
 		keybeat(t, fmt.Sprintf("sample,label\n%d,N\n", master), "label", dir, "-", "--reviewer", "<i>day shift</i>")
 		p.shows("#labels", "<i>day shift</i>")
 		p.shows("#saving", "All labels saved")
-		check(stop())
+		rt.Must(0, stop())
 		want := map[int64]string{member: "S", neighbour: "F", spec.Beats[len(spec.Beats)-1].Sample: "X", master: "N"}
 		if diff := cmp.Diff(want, published(dir)); diff != "" {
 			t.Errorf("%s:\n%s", method, diff)
@@ -229,7 +230,7 @@ func cohort(t testing.TB, n int) string {
 	for i := range n - 1 {
 		table = fmt.Appendf(table, "ward/%d,done,,suggested,86400,%d,%g\n", i, 90000+i, float64(i*37%n)/100)
 	}
-	check(os.WriteFile(filepath.Join(out, artifact.SummaryFile), append(table, "<img src=x>,failed,<b>no signal</b>,,,,\n"...), 0o666))
+	rt.Must(0, os.WriteFile(filepath.Join(out, artifact.SummaryFile), append(table, "<img src=x>,failed,<b>no signal</b>,,,,\n"...), 0o666))
 	return out
 }
 

@@ -10,18 +10,19 @@ import (
 	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/internal/reading/artifact"
 	"github.com/keybeat/keybeat/internal/reading/summary"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 // partlyCollected returns results in which r is whole, tables lacks the signal, and ward/row has no folder.
 func partlyCollected(t *testing.T) string {
 	out := synthetic(t, synth.Typical(1, 60), t.TempDir())
-	check(os.CopyFS(filepath.Join(out, "tables"), os.DirFS(filepath.Join(out, "r"))))
+	rt.Must(0, os.CopyFS(filepath.Join(out, "tables"), os.DirFS(filepath.Join(out, "r"))))
 	for _, name := range stored.SignalFiles() {
-		check(os.Remove(filepath.Join(out, "tables", name)))
+		rt.Must(0, os.Remove(filepath.Join(out, "tables", name)))
 	}
-	check(summary.Update(out, []summary.Outcome{
-		{Record: "tables", Status: summary.Done}, summary.WithoutFolder("ward/row", must(artifact.ReadMeta(filepath.Join(out, "r")))),
+	rt.Must(0, summary.Update(out, []summary.Outcome{
+		{Record: "tables", Status: summary.Done}, summary.WithoutFolder("ward/row", rt.Must(artifact.ReadMeta(filepath.Join(out, "r")))),
 	}))
 	return out
 }
@@ -43,7 +44,7 @@ func TestRecordsWithoutTheSignalAreListedButNotOpened(t *testing.T) {
 		}
 	}
 	for name, remedy := range map[string]string{"tables": "without --no-signal", "ward/row": "without --summary-only"} {
-		if status, body, _ := send(must(http.NewRequest(http.MethodGet, route(s.URL(), "/api/record?record="+name), nil))); status == http.StatusOK || !strings.Contains(body, remedy) {
+		if status, body, _ := send(rt.Must(http.NewRequest(http.MethodGet, route(s.URL(), "/api/record?record="+name), nil))); status == http.StatusOK || !strings.Contains(body, remedy) {
 			t.Errorf("%s: %d %s", name, status, body)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/keybeat/keybeat/internal/reading/artifact"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/internal/study/synth"
 	"github.com/keybeat/keybeat/pkg/wfdb"
@@ -54,7 +55,7 @@ func (p tab) idle() {
 	p.until(`!$('#station[data-busy]') || $('dialog[open]')`)
 }
 
-func number(text string) float64 { return must(strconv.ParseFloat(text, 64)) }
+func number(text string) float64 { return rt.Must(strconv.ParseFloat(text, 64)) }
 
 // between returns the rows of beats.csv from one second to another.
 func between(beats [][]string, from, to float64) [][]string {
@@ -159,11 +160,11 @@ func TestRecord207FromTheRawSignalToASignedReport(t *testing.T) {
 
 	// Another seed makes the run start again. It leaves the classes alone, so the signature holds.
 	run(t, record, out, "--beats", "detect", "--budget", "6", "--seed", "2")
-	if meta := must(artifact.ReadMeta(dir)); meta.Options.Seed != 2 || meta.ReviewStatus != "signed" || *meta.UncheckedFindings != 0 {
+	if meta := rt.Must(artifact.ReadMeta(dir)); meta.Options.Seed != 2 || meta.ReviewStatus != "signed" || *meta.UncheckedFindings != 0 {
 		t.Errorf("after the run with seed %d it is %s, with %d findings unchecked", meta.Options.Seed, meta.ReviewStatus, *meta.UncheckedFindings)
 	}
 	longest := slices.MaxFunc(flutter, func(a, b []string) int { return int(number(a[2]) - number(a[1]) - number(b[2]) + number(b[1])) })
-	beats, marks := table(dir, artifact.BeatsFile), must(wfdb.ReadAnnotations(strings.NewReader(text(dir, "207.kb")), 360))
+	beats, marks := table(dir, artifact.BeatsFile), rt.Must(wfdb.ReadAnnotations(strings.NewReader(text(dir, "207.kb")), 360))
 	for _, c := range []struct {
 		what        string
 		from, to    float64
@@ -214,7 +215,7 @@ func TestRecord207FromTheRawSignalToASignedReport(t *testing.T) {
 	}
 	p.open("file://" + filepath.ToSlash(filepath.Join(dir, artifact.ReportFile)))
 	for _, phrase := range []string{
-		"Reviewed and signed", "Signed by day shift", conclusion, note, must(artifact.ReadMeta(dir)).Signature.Digest,
+		"Reviewed and signed", "Signed by day shift", conclusion, note, rt.Must(artifact.ReadMeta(dir)).Signature.Digest,
 		"Relabelled 3 beats as e", "Removed a beat", "Moved a beat by +", "Added a beat", "Relabelled 1 beat as V", "beats as F", "Marked: unreadable stretch",
 		"Marked: readable", "Marked: atrial fibrillation", "Marked by a reader", "Rejected: VF or flutter", "Rejected: highest rate", "Confirmed",
 	} {
@@ -303,7 +304,7 @@ func TestTriage(t *testing.T) {
 	p := browser(t)
 	archive, spec := t.TempDir(), synth.Rhythm{Seconds: 240, PerMinute: 72}.Spec(1, 250)
 	for name, s := range map[string]synth.Spec{"af": spec.Fibrillate(60, 120), "clean": spec, "pause": spec.Pause(100, 3.2), "signed": spec.Pause(100, 5)} {
-		check(s.Write(archive, name))
+		rt.Must(0, s.Write(archive, name))
 	}
 	out := run(t, archive, t.TempDir(), "--runs", "3")
 	keybeat(t, "", "sign", filepath.Join(out, "signed"), "--reviewer", "=night shift", "--force")

@@ -18,13 +18,14 @@ import (
 	"github.com/keybeat/keybeat/internal/reading/result"
 	"github.com/keybeat/keybeat/internal/reading/review"
 	"github.com/keybeat/keybeat/internal/reading/summary"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/internal/study/synth"
 )
 
 func TestRefusals(t *testing.T) {
 	parent := t.TempDir()
 	out := synthetic(t, patient, filepath.Join(parent, "out"))
-	check(os.CopyFS(filepath.Join(parent, "beside"), os.DirFS(filepath.Join(out, "r"))))
+	rt.Must(0, os.CopyFS(filepath.Join(parent, "beside"), os.DirFS(filepath.Join(out, "r"))))
 	address, _ := serve(t, out)
 	bare := func(path string) string { return strings.Replace(route(address, path), "token=", "other=", 1) }
 	for _, c := range []struct {
@@ -50,7 +51,7 @@ func TestRefusals(t *testing.T) {
 		{url: route(address, "/api/questions?n=many"), want: 400},
 		{url: route(address, "/api/labels"), want: 405},
 	} {
-		req := must(http.NewRequest(http.MethodGet, c.url, nil))
+		req := rt.Must(http.NewRequest(http.MethodGet, c.url, nil))
 		if req.Host = c.host; c.origin != "" {
 			req.Header.Set("Origin", c.origin)
 		}
@@ -108,7 +109,7 @@ func TestTabsAndTheLabelCommandLoseNothing(t *testing.T) {
 	last := patient.Beats[20].Sample // and this one is published by the shutdown
 	want[last] = "X"
 	label(t, address, last, "X")
-	check(stop())
+	rt.Must(0, stop())
 	if diff := cmp.Diff(want, published(dir)); diff != "" {
 		t.Error(diff)
 	}
@@ -123,7 +124,7 @@ func TestAKilledServerLosesNothing(t *testing.T) {
 	label(t, address, sample, "V")
 	kill()
 	for name, content := range before { // in case it was quick enough to publish
-		check(os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666))
+		rt.Must(0, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666))
 	}
 
 	serve(t, out)
@@ -137,14 +138,14 @@ func TestAFailureToPublishIsShownAndMended(t *testing.T) {
 	out := synthetic(t, patient, t.TempDir())
 	address, stop := serve(t, out)
 	blocked := filepath.Join(out, "r", artifact.BeatsFile)
-	check(os.Remove(blocked))
-	check(os.MkdirAll(filepath.Join(blocked, "in the way"), 0o777))
+	rt.Must(0, os.Remove(blocked))
+	rt.Must(0, os.MkdirAll(filepath.Join(blocked, "in the way"), 0o777))
 	label(t, address, patient.Beats[0].Sample, "N")
 	eventually(t, "the failure", func() bool {
 		return strings.Contains(get[struct{ Failure string }](t, address, "/api/state").Failure, "are saved, but")
 	})
-	check(os.RemoveAll(blocked))
-	check(stop())
+	rt.Must(0, os.RemoveAll(blocked))
+	rt.Must(0, stop())
 	if len(published(filepath.Dir(blocked))) != 1 {
 		t.Error("the label is not in beats.csv")
 	}
@@ -160,7 +161,7 @@ func TestARecordCanBeRunAgainWhileItIsOpen(t *testing.T) {
 		t.Error(answer)
 	}
 	method := get[struct{ Method string }](t, address, "/api/record").Method
-	check(stop())
+	rt.Must(0, stop())
 	if given := published(filepath.Join(out, "r")); method != "kiranyaz" || len(given) != 2 {
 		t.Errorf("%s, with %v", method, given)
 	}
@@ -168,13 +169,13 @@ func TestARecordCanBeRunAgainWhileItIsOpen(t *testing.T) {
 
 func TestTheWorklistHasFailuresAndCopies(t *testing.T) {
 	out := synthetic(t, synth.Typical(1, 60), t.TempDir())
-	check(summary.Update(out, []summary.Outcome{{Record: "lost", Status: summary.Failed, Cause: "=no signal"}}))
+	rt.Must(0, summary.Update(out, []summary.Outcome{{Record: "lost", Status: summary.Failed, Cause: "=no signal"}}))
 	type row struct{ Record, Status, Note, Labels string }
 	want := []row{{"lost", "failed", "=no signal", ""}, {"r", "done", "", "1"}}
 	address, _ := serve(t, out)
 	for i := range 5 { // more than stay open
 		name := fmt.Sprint("ward/", i)
-		check(os.CopyFS(filepath.Join(out, name), os.DirFS(filepath.Join(out, "r"))))
+		rt.Must(0, os.CopyFS(filepath.Join(out, name), os.DirFS(filepath.Join(out, "r"))))
 		get[any](t, address, "/api/record?record="+name)
 		want = append(want, row{name, "done", "", "0"})
 	}
@@ -202,7 +203,7 @@ func TestQuestionsAreThoseOfNextAfterEachAnswer(t *testing.T) {
 func TestARecordIsOpenedWhileItsPageLoads(t *testing.T) {
 	s, _ := start(t, synthetic(t, synth.Typical(1, 60), t.TempDir()))
 	for _, name := range []string{"nobody", "r"} {
-		if status, body, _ := send(must(http.NewRequest(http.MethodGet, s.URL()+"&record="+name, nil))); status != http.StatusOK {
+		if status, body, _ := send(rt.Must(http.NewRequest(http.MethodGet, s.URL()+"&record="+name, nil))); status != http.StatusOK {
 			t.Fatalf("%s: %d %s", name, status, body)
 		}
 	}
@@ -263,7 +264,7 @@ func TestAPreviewHasTheLabelAndGivesWayToWhatTheModelLearns(t *testing.T) {
 	eventually(t, "the model", func() bool {
 		return !get[state](t, address, "/api/state").Learning && !result.Unpublished(filepath.Join(out, "r"))
 	})
-	if published := *must(artifact.ReadMeta(filepath.Join(out, "r"))).Rhythm.QBeats; paced() != published || previews == 0 {
+	if published := *rt.Must(artifact.ReadMeta(filepath.Join(out, "r"))).Rhythm.QBeats; paced() != published || previews == 0 {
 		t.Errorf("after %d previews the page has %d Q beats, and result.json %d", previews, paced(), published)
 	}
 }

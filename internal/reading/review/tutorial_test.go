@@ -11,6 +11,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/keybeat/keybeat/internal/reading/artifact"
+	rt "github.com/keybeat/keybeat/internal/study/recordtest"
 	"github.com/keybeat/keybeat/pkg/wfdb"
 )
 
@@ -19,7 +20,7 @@ var pictures = flag.String("pictures", "", "absolute `folder` in which TestTheTu
 func (p tab) picture(name string) {
 	if *pictures != "" {
 		p.until(`![...document.querySelectorAll('[aria-busy=true]')].some(e => e.checkVisibility())`)
-		check(os.WriteFile(filepath.Join(*pictures, name+".png"), must(chromedp.Run(p.ctx, chromedp.CaptureScreenshot())), 0o666))
+		rt.Must(0, os.WriteFile(filepath.Join(*pictures, name+".png"), rt.Must(chromedp.Run(p.ctx, chromedp.CaptureScreenshot())), 0o666))
 	}
 }
 
@@ -31,7 +32,7 @@ func TestTheTutorial(t *testing.T) {
 		t.Fatal(output)
 	}
 	truth := map[int64]string{}
-	for _, b := range must(wfdb.ReadBeats(strings.NewReader(text("demo", "archive", "synthetic-mixed.atr")), 250)) {
+	for _, b := range rt.Must(wfdb.ReadBeats(strings.NewReader(text("demo", "archive", "synthetic-mixed.atr")), 250)) {
 		truth[b.Sample] = strings.ToLower(b.Label.Class().String())
 	}
 	address, _ := serve(t, "demo")
@@ -90,7 +91,7 @@ func TestTheTutorial(t *testing.T) {
 	p.open(strings.Replace(address, "/?", "/report?record=synthetic-mixed&", 1))
 	p.shows(".basis.reviewed", "paroxysmal AF")
 	p.picture("report")
-	if meta := must(artifact.ReadMeta(filepath.Join("demo", "synthetic-mixed"))); meta.ReviewStatus != "signed" {
+	if meta := rt.Must(artifact.ReadMeta(filepath.Join("demo", "synthetic-mixed"))); meta.ReviewStatus != "signed" {
 		t.Errorf("it is %s", meta.ReviewStatus)
 	}
 }

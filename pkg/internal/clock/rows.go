@@ -10,7 +10,7 @@ type Row struct {
 	// Time is its stamp in seconds, from any origin. A row without a stamp has
 	// that of the row before.
 	Time float64
-	// Other is its stamp by a second clock, or NaN. A few rows a second need one.
+	// Other is its stamp by a second clock, or NaN. A few rows per second need one.
 	Other float64
 	Line  int
 }
