@@ -1,9 +1,9 @@
 .PHONY: reproduce reproduce-docs
 
-# The papers' tables beside ours. PAPER=delgado, say, runs one.
+# Prints the papers' tables beside ours. Set PAPER=delgado, for example, to run one paper.
 reproduce:
 	@go run ./internal/study/cmd/reproduce $(PAPER)
 
-# The same, written into the page as well.
+# Does the same, and writes each paper's main tables into docs/reproduction.md.
 reproduce-docs:
 	@go run ./internal/study/cmd/reproduce --page docs/reproduction.md $(PAPER)

@@ -78,6 +78,21 @@ func TestThePageHasAPlaceForEachPaper(t *testing.T) {
 	}
 }
 
+func TestThePageGetsOnlyTheMainTables(t *testing.T) {
+	var printed, want strings.Builder
+	printed.WriteString("A remark.\n\n")
+	want.WriteString("<!-- p -->\n\nA remark.\n\n")
+	for _, caption := range []string{"Table 1: left out", "Table 2: shown", "Table 2 again"} {
+		printTable(&printed, caption, []string{"a", "b"}, [][]string{{caption, "1"}})
+	}
+	printTable(&want, "Table 2: shown", []string{"a", "b"}, [][]string{{"Table 2: shown", "1"}})
+	want.WriteString("<!-- /p -->")
+	p := Paper{Name: "p", onPage: []string{"Table 2:"}}
+	if got := rt.Must(p.Splice([]byte("<!-- p -->old<!-- /p -->"), []byte(printed.String()))); string(got) != want.String() {
+		t.Errorf("got\n%s\nwant\n%s", got, &want)
+	}
+}
+
 func TestKiranyazTakesTheLongTermDatabaseOnceItIsThere(t *testing.T) {
 	data := t.TempDir()
 	var out strings.Builder

@@ -41,7 +41,7 @@ func main() {
 			return nil
 		},
 	}
-	cmd.Flags().StringVar(&page, "page", "", "also replace the tables in this Markdown `file`")
+	cmd.Flags().StringVar(&page, "page", "", "also replace the main tables in this Markdown `file`")
 	program.Main(cmd)
 }
 
