@@ -29,7 +29,7 @@ SHARED_STATE := ./internal/cluster/... ./internal/reading/... ./internal/analysi
 test-race:
 	CGO_ENABLED=1 go test -race -timeout 15m $(SHARED_STATE)
 
-# Links to the reference data, less what is for reporting only. CI sees nothing else.
+# Makes links to the reference data, except what is for reporting only. CI sees nothing else.
 training-data:
 	rm -rf bin/training-data
 	go run ./internal/study/cmd/training-data bin/training-data
@@ -37,13 +37,13 @@ training-data:
 bin/golangci-lint: tools/lint/go.mod
 	go -C tools/lint build -o $(abspath $@) github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 
-# Every module that has code: tools/lint only pins a version.
+# Lints every module that has code; tools/lint only pins a version.
 lint: bin/golangci-lint
 	@set -e; for module in $(filter-out tools/lint/,$(dir $(shell git ls-files '*go.mod'))); do \
 		echo "golangci-lint $$module"; (cd $$module && $(abspath $<) run --config $(abspath .golangci.yml) ./...); \
 	done
 
-# Every fuzz target in turn. 'make test' runs only their seeds.
+# Runs every fuzz target in turn. 'make test' runs only their seeds.
 FUZZTIME ?= 10s
 fuzz:
 	@set -e; git grep -o '^func Fuzz[A-Za-z0-9]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \

@@ -15,10 +15,10 @@ check-models:
 	@$(MAKE) --no-print-directory models MODELS=bin/models
 	for model in chazal knn; do cmp bin/models/$$model.json pkg/classify/models/$$model.json || exit 1; done
 
-# Rebuilds the embedded auto model, to the same bytes. Too slow for CI: see docs/suggestions.md.
+# Rebuilds the embedded auto model, to the same bytes. Too slow for CI: see docs/models.md.
 network:
 	go run ./internal/study/cmd/train-network --out $(MODELS)/network.json
 
-# Rebuilds the embedded models of rhythm, to the same bytes. Too slow for CI: see docs/findings.md.
+# Rebuilds the embedded models of rhythm, to the same bytes. Too slow for CI: see docs/models.md.
 evidence:
 	go run ./internal/study/cmd/train-evidence --out pkg/evidence/models ventricular atrial

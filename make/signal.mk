@@ -10,7 +10,7 @@ generate-vec:
 detector-model:
 	go run ./internal/study/cmd/train-detector -out pkg/qrs/internal/detect/model.txt
 
-# Prints the table of docs/detection.md. Needs the reference data.
+# Prints the detector's table in docs/accuracy.md. Needs the reference data.
 detector-accuracy:
 	@go run ./internal/study/cmd/detector-accuracy
 

@@ -18,7 +18,7 @@ import (
 )
 
 // The embedded models have learnt from the records of these tests, which so guard the
-// path from a signal to the artifacts, and measure nothing. See docs/findings.md for that.
+// path from a signal to the artifacts, and measure nothing. See docs/accuracy-findings.md for that.
 
 func number(cell string) float64 { return rt.Must(strconv.ParseFloat(cell, 64)) }
 

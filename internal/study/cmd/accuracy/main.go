@@ -1,7 +1,7 @@
 // Accuracy prints the tables of docs/accuracy.md that 'keybeat evaluate' cannot: those of
 // the noise test, of models that have not seen a record, of the worth of each ingredient,
 // and of synthetic days. The parts findings and unseen-findings print those of
-// docs/findings.md. Only the two unseen parts read data that is for reporting only.
+// docs/accuracy-findings.md. Only the two unseen parts read data that is for reporting only.
 package main
 
 import (
@@ -24,7 +24,7 @@ func main() {
 	}
 	cmd := &cobra.Command{
 		Use:       "accuracy PART...",
-		Long:      "The parts unseen, held-out, ingredients and days print the tables of docs/accuracy.md,\nand findings and unseen-findings those of docs/findings.md.",
+		Long:      "The parts unseen, held-out, ingredients and days print the tables of docs/accuracy.md,\nand findings and unseen-findings those of docs/accuracy-findings.md.",
 		ValidArgs: slices.Sorted(maps.Keys(parts)),
 		Args:      cobra.MatchAll(cobra.MinimumNArgs(1), cobra.OnlyValidArgs),
 		RunE: func(cmd *cobra.Command, args []string) error {

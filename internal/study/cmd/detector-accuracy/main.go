@@ -1,4 +1,4 @@
-// Detector-accuracy prints the table of docs/detection.md. It reads mitdb, svdb
+// Detector-accuracy prints the detector's table in docs/accuracy.md. It reads mitdb, svdb
 // and qtdb from $KEYBEAT_DATA. Some of those records are for reporting only, so
 // no figure makes it fail.
 package main
@@ -23,7 +23,7 @@ import (
 func main() {
 	program.Main(&cobra.Command{
 		Use:  "detector-accuracy",
-		Long: "Prints the table of docs/detection.md.",
+		Long: "Prints the detector's table in docs/accuracy.md.",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return printTable(cmd.OutOrStdout()) },
 	})
