@@ -16,7 +16,7 @@ var layers = [][]string{
 	{"internal/cluster"},
 	{"internal/study"},
 	{"internal/cli"},
-	{"cmd", "deploy", "internal/endtoend"},
+	{"cmd", "deploy", "internal/endtoend", "internal/manual"},
 }
 
 // fixtures are all that a test in pkg may import from internal.
