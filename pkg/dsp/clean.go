@@ -5,6 +5,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/block"
+	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -12,51 +13,98 @@ import (
 // found by medians of 200 ms and then 600 ms, is subtracted, and an equiripple
 // low-pass takes 3 dB off at 35 Hz. Length and rate stay, and nothing is
 // delayed. A missing sample stays NaN, and its neighbours are filtered from the
-// samples that are present. Closing the result closes r.
+// samples that are present. It filters on every core, and so reads r ahead.
+// Closing the result closes r.
 //
 // The medians are taken on the low-passed signal at no more than 150 Hz;
 // docs/detection.md gives the difference from medians at the full rate.
 func Clean(r ecg.Reader) ecg.Reader {
 	rec := r.Recording()
-	c := &cleaner{Reader: r, taps: lowPass(rec.Hz), base: newBaseline(rec.Hz)}
-	size := knotsPerBlock * c.base.spacing()
-	c.blocks = block.NewScanner(r, size, c.base.margin()+len(c.taps)/2)
-	c.smooth = make([]float32, size+2*c.base.margin())
-	c.out = ecg.NewBuffer(len(rec.Leads), size)
+	c := &cleaner{Reader: r, hz: rec.Hz, taps: lowPass(rec.Hz)}
+	base, leads := newBaseline(rec.Hz), max(len(rec.Leads), 1)
+	piece := knotsPerBlock * base.spacing()
+	c.size = max(1, stretchSamples/leads/piece) * piece
+	c.blocks = block.NewScanner(r, c.size, base.margin()+len(c.taps)/2)
+	c.line = parallel.NewLine(parallel.Depth(8*leads*c.size), c.filter, func(*stretch) {})
+	c.current = c.line.Next()
 	return c
 }
 
+// stretchSamples, over all leads, make the work on a stretch long beside the start of a goroutine.
+const stretchSamples = 1 << 17
+
 type cleaner struct {
 	ecg.Reader
+	hz     float64
 	taps   []float32
-	base   *baseline
+	size   int
 	blocks *block.Scanner
-	smooth []float32
-	out    [][]float32
-	at     int // how much of out has been read
+	err    error // of the blocks
+
+	line    *parallel.Line[stretch]
+	current *stretch
+	// started counts the stretches after the current one.
+	started int
+}
+
+// A stretch is some blocks of the baseline, which are filtered while other stretches are.
+type stretch struct {
+	in, out [][]float32
+	// The samples of out from at up to end are still to be read.
+	at, end int
+	base    *baseline
+	smooth  []float32
 }
 
 func (c *cleaner) Read(dst [][]float32) (int, error) {
-	if c.at >= c.blocks.Len {
-		c.at = 0
-		if err := c.blocks.Next(); err != nil {
-			return 0, err
+	for c.current.at == c.current.end {
+		if c.err != nil && c.started == 0 {
+			return 0, c.err
 		}
-		for l, x := range c.blocks.Leads {
-			vec.Combine(c.smooth, x, c.taps, 1)
-			_, _, whole := vec.Range(c.smooth)
-			if !whole {
-				mendEdges(c.smooth, x, c.taps[len(c.taps)/2:])
-			}
-			c.base.remove(c.out[l], c.smooth, whole)
+		c.load(c.current)
+		c.line.Start()
+		if c.current = c.line.Next(); c.current.end > 0 {
+			c.started--
 		}
 	}
-	n := 0
-	for l, x := range c.out {
-		n = copy(dst[l], x[c.at:c.blocks.Len])
+	s, n := c.current, 0
+	for l, x := range s.out {
+		n = copy(dst[l], x[s.at:s.end])
 	}
-	c.at += n
+	s.at += n
 	return n, nil
+}
+
+// load gives s the next samples, or none once they have ended.
+func (c *cleaner) load(s *stretch) {
+	if s.at, s.end = 0, 0; c.err != nil {
+		return
+	}
+	if s.in, c.err = c.blocks.Next(s.in); c.err == nil {
+		s.end = c.blocks.Len
+		c.started++
+	}
+}
+
+func (c *cleaner) filter(s *stretch) {
+	if s.end == 0 {
+		return
+	}
+	if s.base == nil {
+		s.base, s.out = newBaseline(c.hz), ecg.NewBuffer(len(s.in), c.size)
+		s.smooth = make([]float32, knotsPerBlock*s.base.spacing()+2*s.base.margin())
+	}
+	for l, lead := range s.in {
+		for at := 0; at < s.end; at += knotsPerBlock * s.base.spacing() {
+			x := lead[at:]
+			vec.Combine(s.smooth, x, c.taps, 1)
+			_, _, whole := vec.Range(s.smooth)
+			if !whole {
+				mendEdges(s.smooth, x, c.taps[len(c.taps)/2:])
+			}
+			s.base.remove(s.out[l][at:], s.smooth, whole)
+		}
+	}
 }
 
 // mendEdges filters again each sample whose taps reached a missing one, which

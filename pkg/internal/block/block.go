@@ -13,9 +13,6 @@ import (
 
 // A Scanner steps through the blocks of a recording.
 type Scanner struct {
-	// Leads holds, for each lead, a margin, the block and another margin.
-	// What lies outside the recording is NaN. Callers must not change it.
-	Leads [][]float32
 	// Start is the sample number of the block's first sample, and Len the
 	// number of its samples that the recording has.
 	Start int64
@@ -23,7 +20,8 @@ type Scanner struct {
 
 	r            ecg.Reader
 	size, margin int
-	held         int // how much of each lead is filled, padding at the end aside
+	leads        [][]float32 // the latest block
+	held         int         // how much of each lead is filled, padding at the end aside
 	tail         [][]float32
 	err          error
 }
@@ -32,32 +30,37 @@ type Scanner struct {
 func NewScanner(r ecg.Reader, size, margin int) *Scanner {
 	leads := len(r.Recording().Leads)
 	s := &Scanner{
-		Leads: ecg.NewBuffer(leads, size+2*margin), tail: make([][]float32, leads),
+		leads: ecg.NewBuffer(leads, margin), tail: make([][]float32, leads),
 		r: r, size: size, margin: margin, held: margin,
 	}
-	for _, x := range s.Leads {
-		pad(x[:margin])
+	for _, x := range s.leads {
+		pad(x)
 	}
 	return s
 }
 
-// Next moves to the next block. It returns io.EOF after the last one, when
-// Start is the length of the recording.
-func (s *Scanner) Next() error { return s.NextInto(s.Leads) }
+// Next moves to the next block, and returns its memory: for each lead a margin, the block and
+// another margin. What lies outside the recording is NaN. It reuses the memory of any earlier
+// block, unless that is nil, and leaves the others as they are. Callers must not change the latest.
+// It returns io.EOF after the last block, when Start is the length of the recording.
+func (s *Scanner) Next(reuse [][]float32) ([][]float32, error) {
+	if reuse == nil {
+		reuse = ecg.NewBuffer(len(s.tail), s.size+2*s.margin)
+	}
+	return reuse, s.next(reuse)
+}
 
-// NextInto is Next with other memory for Leads, of the same size. The block before stays as
-// it is, and may be read meanwhile.
-func (s *Scanner) NextInto(leads [][]float32) error {
+func (s *Scanner) next(leads [][]float32) error {
 	done := 0
 	if s.Len > 0 {
 		done, s.Start, s.Len = s.size, s.Start+int64(s.Len), 0
 	}
-	for l, x := range s.Leads {
+	for l, x := range s.leads {
 		copy(leads[l], x[done:])
 	}
-	s.Leads, s.held = leads, s.held-done
+	s.leads, s.held = leads, s.held-done
 	for s.err == nil && s.held < s.size+2*s.margin {
-		for l, x := range s.Leads {
+		for l, x := range s.leads {
 			s.tail[l] = x[s.held:]
 		}
 		var n int
@@ -67,7 +70,7 @@ func (s *Scanner) NextInto(leads [][]float32) error {
 	if s.err != nil && (!errors.Is(s.err, io.EOF) || s.held <= s.margin) {
 		return s.err
 	}
-	for _, x := range s.Leads {
+	for _, x := range s.leads {
 		pad(x[s.held:])
 	}
 	s.Len = min(s.size, s.held-s.margin)

@@ -57,15 +57,12 @@ func NewWalk(r ecg.Reader) *Walk {
 
 // Next makes b, which is zero or an earlier block, the next block. It leaves the others as
 // they are. It returns io.EOF after the last.
-func (w *Walk) Next(b *Block) error {
-	if leads := w.blocks.Leads; b.Leads == nil {
-		b.Leads, b.Dead = leads, make([][]ecg.Gap, len(leads))
-		if w.blocks.Len > 0 { // another block has that memory
-			b.Leads = ecg.NewBuffer(len(leads), len(leads[0]))
-		}
-	}
-	if err := w.blocks.NextInto(b.Leads); err != nil {
+func (w *Walk) Next(b *Block) (err error) {
+	if b.Leads, err = w.blocks.Next(b.Leads); err != nil {
 		return err
+	}
+	if b.Dead == nil {
+		b.Dead = make([][]ecg.Gap, len(b.Leads))
 	}
 	start := w.blocks.Start
 	b.Origin, b.Core = start-int64(w.margin), ecg.Span{Start: start, End: start + int64(w.blocks.Len)}
