@@ -109,7 +109,7 @@ func (c contrast) below(limit float32) bool {
 	return gentle <= len(c.slopes)/2
 }
 
-// complexes returns where x is steep, and its contrast, which is valid until the next call.
+// complexes returns where x is steep, and its contrast. Both are valid until the next call.
 func (b *batch) complexes(x []float32, s scale) (at []int, c contrast) {
 	const topShare, steepShare = 0.995, 0.4
 	lag := b.samples(s.lag)
@@ -120,16 +120,24 @@ func (b *batch) complexes(x []float32, s scale) (at []int, c contrast) {
 		return nil, contrast{}
 	}
 	// Only the steeper direction counts, or the two flanks of a wide complex would pass for two.
-	sign := float32(math.Copysign(1, lean))
-	for i, last, apart := lag, math.MinInt32, b.samples(s.apart); i < len(x); i += lag {
-		if sign*(x[i]-x[i-lag]) > steepShare*top {
-			if i-last > apart {
-				at = append(at, i)
+	b.steep = appendSteep(b.steep[:0], x, lag, b.samples(s.apart), float32(math.Copysign(1, lean)), steepShare*top)
+	return b.steep, contrast{top, slopes}
+}
+
+// appendSteep appends where the change of x over a lag, times sign, comes to be above a limit
+// after it has not been for more than so many samples.
+func appendSteep(at []int, x []float32, lag, apart int, sign, limit float32) []int {
+	last, before := math.MinInt32, x[0]
+	for i := uint(lag); i < uint(len(x)); i += uint(lag) {
+		slope := x[i] - before
+		if before = x[i]; sign*slope > limit {
+			if int(i)-last > apart {
+				at = append(at, int(i))
 			}
-			last = i
+			last = int(i)
 		}
 	}
-	return at, contrast{top, slopes}
+	return at
 }
 
 // measureSlopes returns the start of dst with the sizes of the known changes of x from one

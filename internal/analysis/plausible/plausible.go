@@ -58,6 +58,7 @@ type batch struct {
 	first int64
 	measures
 	scratch []float32
+	steep   []int
 }
 
 // Watch returns a Gauge that reads r. Closing it closes r.

@@ -21,12 +21,13 @@ const (
 // likely beats around it and from its likeness to them.
 func (d *detector) scoreContexts(all []candidate) {
 	likeness := d.compare(all)
-	likely := make([]candidate, 0, len(all))
+	likely := d.chosen[:0]
 	for _, c := range all {
 		if c.shape > 0 {
 			likely = append(likely, c)
 		}
 	}
+	d.chosen = likely
 	for first := 0; first < len(all); first += batch {
 		some, in := all[first:min(first+batch, len(all))], d.inputs[:0]
 		for k := range some {

@@ -39,7 +39,7 @@ type stretch struct {
 // learnNorms measures the leads at a few of a block's sure beats. A block with
 // hardly any may hold only artefacts, and keeps the norms of the one before.
 func (d *detector) learnNorms(all []candidate) {
-	beats := slices.DeleteFunc(slices.Clone(all), candidate.doubted)
+	beats := slices.DeleteFunc(append(d.chosen[:0], all...), candidate.doubted)
 	short := d.norms == nil && float64(len(beats)*slowestSeconds)*d.hz >= float64(d.block.Core.End-d.block.Core.Start)
 	if len(beats) < few && !short {
 		return

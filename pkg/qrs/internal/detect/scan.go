@@ -51,7 +51,7 @@ type detector struct {
 	// Memory that each block reuses.
 	bridged, modulus, joint, trust, outlines []float32
 	inputs, means, weights, weighted         []float32
-	candidates                               []candidate
+	candidates, chosen                       []candidate
 }
 
 func (d *detector) init(rec ecg.Recording, model Model, observer Observer, found *findings) {
