@@ -7,7 +7,6 @@
 package dropout
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -37,15 +36,6 @@ type Finder struct {
 	// legacies are those of the current block's leads.
 	legacies []legacy
 	err      error // of the reader
-}
-
-// A block is a stretch of every lead.
-type block struct {
-	leads []lead
-	// The leads hold the core and its margins, from sample origin on.
-	origin int64
-	core   ecg.Span
-	judged bool
 }
 
 // Find returns a Finder that reads r. Closing it closes r.
@@ -114,9 +104,6 @@ func (f *Finder) more() bool {
 	return f.err == nil || errors.Is(f.err, io.EOF) && f.loaded.end() > f.loaded.core.End
 }
 
-// end returns the sample after the last that the block holds.
-func (b *block) end() int64 { return b.origin + int64(len(b.leads[0].raw)) }
-
 // load makes b the block after the last one, which it may be, and reports whether there is one.
 func (f *Finder) load(b *block) bool {
 	last := f.loaded
@@ -140,51 +127,6 @@ func (f *Finder) load(b *block) bool {
 	f.loaded, b.origin = b, origin
 	b.core = ecg.Span{Start: start, End: min(b.end(), start+int64(f.size))}
 	return b.core.End > start && (f.err == nil || errors.Is(f.err, io.EOF))
-}
-
-// start has a block judged before its legacies are known, as they seldom matter. While a lead
-// stays on a rail they do, and the block is left to settle.
-func (f *Finder) start(b *block) {
-	for i, left := range f.legacies {
-		b.leads[i].before = legacy{quantum: left.quantum}
-	}
-	work := (*block).judge
-	if b.judged = false; slices.ContainsFunc(f.legacies, func(left legacy) bool { return left.railedUntil > 0 }) {
-		work = func(*block) {}
-	}
-	f.judging.Start(b, work)
-}
-
-func (b *block) judge() {
-	for i := range b.leads {
-		b.leads[i].judge(b.origin)
-	}
-	shareVerdicts(b.leads)
-	b.judged = true
-}
-
-// settle judges a block with its true legacies if need be, and notes the fills that touch its
-// core. One that goes on into the next is noted whole.
-func (f *Finder) settle(b *block) {
-	for i, left := range f.legacies {
-		b.judged = b.judged && !b.leads[i].misled(left)
-		b.leads[i].before = left
-	}
-	if !b.judged {
-		b.judge()
-	}
-	for i := range b.leads {
-		l := &b.leads[i]
-		f.legacies[i] = l.after
-		found := slices.Concat(l.rails, l.runs)
-		slices.SortStableFunc(found, func(a, b run) int { return cmp.Compare(a.start, b.start) })
-		for _, r := range found {
-			s := ecg.Span{Start: max(b.core.Start, b.origin+int64(r.start)), End: b.origin + int64(r.end)}
-			if r.cause != "" && s.Start < min(s.End, b.core.End) {
-				f.Fills.add(i, ecg.Gap{Span: s, Cause: r.cause})
-			}
-		}
-	}
 }
 
 var nan = float32(math.NaN())

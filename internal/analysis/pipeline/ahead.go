@@ -7,8 +7,8 @@ import (
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
-// ahead reads on a goroutine of its own, so that a long record keeps two cores
-// busy: one decodes and filters while the other works on the beats.
+// ahead reads on a goroutine of its own, which splits in two the work that has to be
+// done in order: decoding and handing out stretches, and taking in what was found in them.
 type ahead struct {
 	ecg.Reader
 	recording  ecg.Recording
@@ -24,10 +24,10 @@ type chunk struct {
 	err     error
 }
 
-// Extractors work in bursts, a block of beats at a time; the chunks in flight
-// keep the reader busy through one.
+// Both sides work in bursts, a block at a time; the chunks in flight keep
+// each busy through one of the other's.
 const (
-	aheadChunks  = 32
+	aheadChunks  = 8
 	chunkSamples = 1 << 16 // over all leads
 )
 

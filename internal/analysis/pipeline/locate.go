@@ -1,10 +1,12 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 
+	"github.com/keybeat/keybeat/internal/analysis/background"
 	"github.com/keybeat/keybeat/internal/analysis/dropout"
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/plausible"
@@ -26,8 +28,8 @@ func Locate(ctx context.Context, signal ecg.Reader, marked []int64, o Options) (
 	if d.Detected = marked == nil; d.Detected {
 		scan = qrs.Detect
 	}
-	if *t, err = scan(r); err != nil {
-		return d, err
+	if bug := background.Guard(func() { *t, err = scan(r) }); bug != nil || err != nil {
+		return d, cmp.Or(bug, err)
 	}
 	d.fills = filled.Fills
 	d.fills.Name(t.Gaps)
