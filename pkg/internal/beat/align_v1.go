@@ -5,6 +5,7 @@ package beat
 
 import (
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -26,7 +27,7 @@ const (
 // on the peak that an annotator or a detector chose, and cuts its QRS complex.
 func (b *BlockV1) align() {
 	const reach = alignReachStepsV1
-	b.centre = resize(b.centre, b.Beats)
+	b.centre = reuse.Zeros(b.centre, b.Beats)
 	for i := range b.Beats {
 		var energy [2*reach + 1]float32
 		for _, l := range b.Leads {

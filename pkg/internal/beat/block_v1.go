@@ -100,13 +100,3 @@ func QuantileV1(n int, q float64, value func(i int) float32) float32 {
 
 // energyV1 is exact.Energy in another order of addition.
 func energyV1(x []float32) float32 { return numeric.DotInOrder(x, x) }
-
-// resize returns n zeros, in the memory of s if that is large enough. It leaves
-// room for one more beat, as blocks differ by one.
-func resize[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n, n+wavesLenV1)
-	}
-	clear(s[:n])
-	return s[:n]
-}

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
@@ -96,7 +97,7 @@ func (b *BlockV1) findFamilies() {
 	}
 	slices.SortStableFunc(b.Families, bySize)
 
-	b.Family, b.FamilyDistance = resize(b.Family, b.Beats), resize(b.FamilyDistance, b.Beats)
+	b.Family, b.FamilyDistance = reuse.Zeros(b.Family, b.Beats), reuse.Zeros(b.FamilyDistance, b.Beats)
 	means := make([]FamilyV1, len(b.Families))
 	for _, l := range b.Leads {
 		l.Waves.Widths(l.sums, 0)
@@ -135,7 +136,7 @@ func (f *FamilyV1) dominance() float32 {
 
 // markUsual finds the beats of the dominant shape.
 func (b *BlockV1) markUsual() {
-	b.Usual = resize(b.Usual, b.Beats)
+	b.Usual = reuse.Zeros(b.Usual, b.Beats)
 	dominant := &b.Families[b.Dominant]
 	var energy [LeadsV1]float32
 	for n := range b.Leads {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -89,8 +90,8 @@ func (b *BlockV1) chooseLeads(strips [][]float32) {
 		b.Leads = b.Leads[:len(b.Leads)-1]
 	}
 	for _, l := range b.Leads {
-		l.Waves, l.Weight = resize(l.Waves, n*wavesLenV1), resize(l.Weight, n)
-		l.energy, l.sums = resize(l.energy, n), resize(l.sums, n)
+		l.Waves, l.Weight = reuse.Zeros(l.Waves, n*wavesLenV1), reuse.Zeros(l.Weight, n)
+		l.energy, l.sums = reuse.Zeros(l.energy, n), reuse.Zeros(l.sums, n)
 		for i := range n {
 			l.Weight[i] = 1
 		}

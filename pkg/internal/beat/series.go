@@ -100,23 +100,22 @@ func MovingMedian(x []float32, reach int) []float32 {
 func MovingQuantile(x []float32, reach int, q float64) []float32 {
 	const leastValues = 3
 	out := make([]float32, len(x))
-	sorted, count := vec.NewSorted(2*reach+1), 0
 	// What is absent sorts last, and does not count.
-	value := func(i int) (v float32, present int) {
-		if uint(i) < uint(len(x)) && x[i] >= 0 {
-			return x[i], 1
+	absent, width := float32(math.Inf(1)), 2*reach+1
+	sorted, count := vec.NewSorted(width), 0
+	for j := range len(x) + reach {
+		oldest, newest := absent, absent
+		if j >= width && x[j-width] >= 0 {
+			oldest, count = x[j-width], count-1
 		}
-		return float32(math.Inf(1)), 0
-	}
-	for i := -reach; i < len(x); i++ {
-		oldest, gone := value(i - reach - 1)
-		newest, come := value(i + reach)
+		if j < len(x) && x[j] >= 0 {
+			newest, count = x[j], count+1
+		}
 		sorted.Replace(oldest, newest)
-		if count += come - gone; i < 0 {
-			continue
-		}
-		if out[i] = Absent; count >= leastValues {
-			out[i] = sorted.At(int(q * float64(count)))
+		if i := j - reach; i >= 0 {
+			if out[i] = Absent; count >= leastValues {
+				out[i] = sorted.At(int(q * float64(count)))
+			}
 		}
 	}
 	return out

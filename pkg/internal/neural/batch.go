@@ -3,6 +3,7 @@ package neural
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -25,7 +26,7 @@ func (l Layer) Width() int { return l.stride() }
 // call, and x must stay as it is until Backward.
 func (b *Batch) Forward(x []float32) []float32 {
 	width, firstBias := b.stride(), b.Inputs*b.stride()
-	b.Input, b.output = x, extend(b.output[:0], len(x)/b.Inputs*width)
+	b.Input, b.output = x, reuse.Resize(b.output, len(x)/b.Inputs*width)
 	// A net may be blind to its first inputs. Leaving out terms of 0 could change only the
 	// sign of a sum of 0, which rectifying drops.
 	blind, rectify := 0, b.Activation == Rectified
@@ -42,7 +43,7 @@ func (b *Batch) Forward(x []float32) []float32 {
 func (b *Batch) Convolve(x []float32, ends []int, dilation int) []float32 {
 	width, n := b.stride(), b.Inputs/3
 	biases := b.Weights[b.Inputs*width:]
-	b.Input, b.output = nil, extend(b.output[:0], len(x)/n*width)
+	b.Input, b.output = nil, reuse.Resize(b.output, len(x)/n*width)
 	add := func(side, from, to int, biases []float32, rectify bool) {
 		if from < to {
 			rows := vec.Strided{Data: x[(from+(side-1)*dilation)*n:], Row: n, Column: 1}
@@ -70,7 +71,7 @@ func (b *Batch) Backward(gradient []float32) []float32 {
 		vec.Gate(gradient, b.output)
 	}
 	width, firstBias := b.stride(), b.Inputs*b.stride()
-	b.weightGradient = extend(b.weightGradient[:0], len(b.Weights))
+	b.weightGradient = reuse.Resize(b.weightGradient, len(b.Weights))
 	clear(b.weightGradient)
 	vec.Product(b.weightGradient[:firstBias], vec.Strided{Data: b.Input, Row: 1, Column: b.Inputs}, gradient, width)
 	for row := range slices.Chunk(gradient, width) {
@@ -83,13 +84,13 @@ func (b *Batch) Backward(gradient []float32) []float32 {
 // of vec.Columns. It takes what Backward has left in its argument, before the weights change.
 func (b *Batch) InputGradient(gradient []float32) []float32 {
 	width := b.stride()
-	b.transposed = extend(b.transposed[:0], b.Units*b.Inputs)
+	b.transposed = reuse.Resize(b.transposed, b.Units*b.Inputs)
 	for input := range b.Inputs {
 		for unit, w := range b.Row(input) {
 			b.transposed[unit*b.Inputs+input] = w
 		}
 	}
-	b.inputGradient = extend(b.inputGradient[:0], len(b.Input))
+	b.inputGradient = reuse.Resize(b.inputGradient, len(b.Input))
 	clear(b.inputGradient)
 	vec.Product(b.inputGradient, vec.Strided{Data: gradient, Row: width, Column: 1}, b.transposed, b.Inputs)
 	return b.inputGradient

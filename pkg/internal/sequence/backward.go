@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/keybeat/keybeat/pkg/internal/neural"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -35,7 +36,7 @@ func (l *learner) backward(b *batch, gradient []float32, rate float32) {
 	}
 	atState := through(l.hiddenLayer(), through(l.hiddenLayer()+1, gradient))
 	for k := len(l.Dilations) - 1; k >= 0; k-- {
-		l.windows = zeros(l.windows, 3*len(atState))
+		l.windows = reuse.Zeros(l.windows, 3*len(atState))
 		b.eachNeighbour(l.Dilations[k], l.StateWidth, func(window, state, n int) { copy(l.windows[window:][:n], l.states[k][state:]) })
 		l.layers[firstConvolution+2*k].Input = l.windows
 		atWindows := through(firstConvolution+2*k, through(firstConvolution+2*k+1, atState))
@@ -47,7 +48,7 @@ func (l *learner) backward(b *batch, gradient []float32, rate float32) {
 // unpool returns the gradient at the descriptions.
 func (l *learner) unpool(b *batch, atPooled []float32) []float32 {
 	pooledWidth, descriptionWidth := l.pooledWidth(), l.DescriptionWidth
-	l.atLeads = zeros(l.atLeads, len(l.descriptions))
+	l.atLeads = reuse.Zeros(l.atLeads, len(l.descriptions))
 	lead := 0
 	for i, leads := range b.leads {
 		at := i * pooledWidth

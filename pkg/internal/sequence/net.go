@@ -1,9 +1,8 @@
 package sequence
 
 import (
-	"slices"
-
 	"github.com/keybeat/keybeat/pkg/internal/neural"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -23,7 +22,7 @@ func (b *batch) reset() {
 
 // scale sets the batch's timing and waves to these, which may be its own, with the model's scaling.
 func (b *batch) scale(m Model, timing, waves []float32) {
-	b.timing, b.waves = resize(b.timing, len(timing)), resize(b.waves, len(waves))
+	b.timing, b.waves = reuse.Resize(b.timing, len(timing)), reuse.Resize(b.waves, len(waves))
 	for at := 0; at < len(timing); at += m.StepDim {
 		vec.Affine(b.timing[at:][:m.StepDim], timing[at:], m.Scale, m.Offset)
 	}
@@ -69,7 +68,7 @@ func (p *pass) forward(b *batch) []float32 {
 
 func (p *pass) pool(b *batch) {
 	pooledWidth, width := p.pooledWidth(), p.DescriptionWidth
-	p.pooled = resize(p.pooled, len(b.leads)*pooledWidth)
+	p.pooled = reuse.Resize(p.pooled, len(b.leads)*pooledWidth)
 	lead := 0
 	for i, leads := range b.leads {
 		row := p.pooled[i*pooledWidth:][:pooledWidth]
@@ -86,14 +85,4 @@ func (p *pass) pool(b *batch) {
 		}
 		lead += leads
 	}
-}
-
-// resize returns n values, in the memory of s if that is large enough.
-func resize(s []float32, n int) []float32 { return slices.Grow(s[:0], n)[:n] }
-
-// zeros returns n zeros, in the memory of s if that is large enough.
-func zeros(s []float32, n int) []float32 {
-	s = resize(s, n)
-	clear(s)
-	return s
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/neural"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // A Model averages the scores of a few nets, which err on different patients.
@@ -31,12 +32,15 @@ func (p *Predictor) Predict(block *Block) []float32 {
 	// So many steps at a time stay in the cache, with the steps that the outermost see.
 	const chunkSteps = 512
 	m, reach := p.model, p.model.reach()+1
-	p.scores = zeros(p.scores, block.Steps*m.Classes)
+	p.scores = reuse.Zeros(p.scores, block.Steps*m.Classes)
 	for first := 0; first < block.Steps; first += chunkSteps {
 		start, end, b := max(first-reach, 0), min(first+chunkSteps+reach, block.Steps), &p.batch
 		b.reset()
 		b.weights = append(b.weights, block.Weights[start*block.Leads:end*block.Leads]...)
-		b.leads, b.ends = append(b.leads, slices.Repeat([]int{block.Leads}, end-start)...), append(b.ends, end-start)
+		for range end - start {
+			b.leads = append(b.leads, block.Leads)
+		}
+		b.ends = append(b.ends, end-start)
 		b.scale(m, block.Timing[start*m.StepDim:end*m.StepDim], block.Waves[start*block.Leads*m.LeadDim:end*block.Leads*m.LeadDim])
 		for _, net := range m.Nets {
 			p.pass.use(net)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/neural"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -31,7 +32,7 @@ type Block struct {
 // Reset makes the block one of so many steps and leads, with inputs of zero.
 func (b *Block) Reset(first, steps, leads, stepDim, leadDim int) {
 	b.First, b.Steps, b.Leads = first, steps, leads
-	b.Timing, b.Waves, b.Weights = zeros(b.Timing, steps*stepDim), zeros(b.Waves, steps*leads*leadDim), zeros(b.Weights, steps*leads)
+	b.Timing, b.Waves, b.Weights = reuse.Zeros(b.Timing, steps*stepDim), reuse.Zeros(b.Waves, steps*leads*leadDim), reuse.Zeros(b.Weights, steps*leads)
 }
 
 // Clamp holds the inputs to the Limit. Only amplitudes that overflow give values that need it.

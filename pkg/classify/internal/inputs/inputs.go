@@ -7,8 +7,6 @@
 package inputs
 
 import (
-	"slices"
-
 	"github.com/keybeat/keybeat/pkg/classify/internal/relative"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/beat"
@@ -22,6 +20,7 @@ type describer struct {
 	// Memory that each block reuses.
 	outlines, templates outlines
 	families            []familyMean
+	tile                tile
 }
 
 // A User takes the inputs of blocks as a beat.UserV1 takes their measurements: Work for
@@ -56,6 +55,3 @@ func (d *describer) describe(measured *beat.BlockV1) {
 	}
 	b.Clamp()
 }
-
-// resize returns n values, in the memory of s if that is large enough.
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

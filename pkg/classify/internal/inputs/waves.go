@@ -3,6 +3,7 @@ package inputs
 import (
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -59,9 +60,9 @@ const (
 
 func (d *describer) describeLead(lead int) {
 	l, n := d.Leads[lead], d.Beats
-	d.outlines, d.templates = resize(d.outlines, n*outlineLen), resize(d.templates, n*outlineLen)
+	d.outlines, d.templates = reuse.Resize(d.outlines, n*outlineLen), reuse.Resize(d.templates, n*outlineLen)
 	row := func(i int) []float32 { return d.Block.Waves[(i*len(d.Leads)+lead)*LeadDim:][:LeadDim] }
-	d.families = resize(d.families, len(d.Families))
+	d.families = reuse.Resize(d.families, len(d.Families))
 	clear(d.families)
 	var x beat.Aligned
 	for i := range d.Beats {
@@ -84,13 +85,13 @@ func (d *describer) describeLead(lead int) {
 	if skew < 0 {
 		sign = -1
 	}
-	var t tile
+	t := &d.tile
 	for i := range n {
 		j := i % beat.TileBeats
 		if j == 0 {
 			t.measure(d.outlines[i*outlineLen:], d.templates[i*outlineLen:], min(beat.TileBeats, n-i))
 		}
-		describeBeat(row(i), d.outlines.at(i), references{d.templates.at(i), &late, peers.of(d.Pre[i], &late), &d.families[d.Family[i]]}, sign, &t, j)
+		describeBeat(row(i), d.outlines.at(i), references{d.templates.at(i), &late, peers.of(d.Pre[i], &late), &d.families[d.Family[i]]}, sign, t, j)
 		row(i)[noiseAt], row(i)[weightAt] = exact.Squash(exact.Root(l.Noise[i]), 0.2), l.Weight[i]*float32(len(d.Leads))
 		d.Block.Weights[i*len(d.Leads)+lead] = l.Weight[i]
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/sequence"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
@@ -28,6 +29,7 @@ type Beats struct {
 	beats    []position
 	leads    []lead
 	// Memory that each block reuses.
+	waves        waves
 	table, means table
 	sums         []float32
 }
@@ -68,7 +70,7 @@ func (d *Beats) Describe(s Signal) (b *sequence.Block, from, to int) {
 	if from, to = find(s.From)-first, find(s.To)-first; from >= to {
 		return b, 0, 0
 	}
-	d.beats = zeros(d.beats, b.Steps)
+	d.beats = reuse.Zeros(d.beats, b.Steps)
 	for i := range d.beats {
 		p, beat := &d.beats[i], first+i
 		p.at = padding + min(point(beat)-s.Origin, s.points())
@@ -98,9 +100,8 @@ func (d *Beats) describeLeads(s Signal) {
 	d.findPeers()
 	d.cancel()
 	d.describeP()
-	var w waves
 	for i := range d.beats {
-		d.describeWaves(i, &w)
+		d.describeWaves(i, &d.waves)
 	}
 }
 
@@ -116,7 +117,7 @@ func (d *Beats) load(l *lead, x []float32) {
 		}
 		return numeric.Median(values)
 	}
-	l.level = zeros(l.level, len(x)+2*padding)
+	l.level = reuse.Zeros(l.level, len(x)+2*padding)
 	copy(l.level[padding:], x)
 	height := usual(func(i int) float32 {
 		low, high, _ := vec.Range(l.level[d.beats[i].at+qrsStart : d.beats[i].at+qrsEnd])

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
@@ -33,7 +34,7 @@ func (d *Beats) describeBlock(i int, w *waves, weights []float32) {
 // mean P waves. It describes the match in two columns of each lead.
 func (d *Beats) findP(i int, w *waves, weights []float32, column, from, to int, signal func(*lead) []float32) int {
 	// The padding of a lead lets the passes run on to a length that is made quickly.
-	w.scores, w.passes = zeros(w.scores, to-from+1), zeros(w.passes, wholeColumns(to-from+1))
+	w.scores, w.passes = reuse.Zeros(w.scores, to-from+1), reuse.Zeros(w.passes, wholeColumns(to-from+1))
 	for n, weight := range weights {
 		x, mean := signal(&d.leads[n])[from:], d.meanP(i, n)
 		vec.Combine(w.passes, x, mean, 1)
@@ -62,7 +63,7 @@ func (d *Beats) describeRepeats(i int, w *waves, weights []float32) {
 		return
 	}
 	var byLead [mostLeads][cycles]float32
-	w.scores = zeros(w.scores, cycles)
+	w.scores = reuse.Zeros(w.scores, cycles)
 	for n, weight := range weights {
 		x := d.leads[n].atrial[from:p.at]
 		early := x[:len(x)-shortestPoints-cycles]

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
@@ -30,7 +31,7 @@ func (d *Beats) sumPeers(dst []float32, i int, weight float32) {
 func (d *Beats) findPeers() {
 	n, complexes := len(d.beats), &d.table
 	complexes.reset(n, len(d.leads), qrsEnd-qrsStart)
-	d.sums = zeros(d.sums, (2+len(d.leads))*n)
+	d.sums = reuse.Zeros(d.sums, (2+len(d.leads))*n)
 	dots, alike, scales := d.sums[:n], d.sums[n:2*n], d.sums[2*n:]
 	for l := range d.leads {
 		for i, p := range d.beats {
@@ -83,8 +84,10 @@ func (d *Beats) cancel() {
 		}
 		copy(d.table.wave(i, leads)[:reach(i)], ones)
 	}
-	for l := range d.leads {
-		d.leads[l].atrial = append(d.leads[l].atrial[:0], d.leads[l].slope...)
+	for n := range d.leads {
+		l := &d.leads[n]
+		l.atrial = reuse.Resize(l.atrial, len(l.slope))
+		copy(l.atrial, l.slope)
 	}
 	sums := make([]float32, d.table.width)
 	for i, p := range d.beats {
@@ -124,7 +127,7 @@ func (d *Beats) describeP() {
 	for i, p := range d.beats {
 		d.sumPeers(means.row(i), i, 1/float32(p.peerCount()))
 	}
-	d.sums = zeros(d.sums, 4*n)
+	d.sums = reuse.Zeros(d.sums, 4*n)
 	ownSquares, meanSquares, products, withNext := d.sums[:n], d.sums[n:2*n], d.sums[2*n:3*n], d.sums[3*n:]
 	for wave := range 2 * len(d.leads) {
 		x, mean := own.rows(0, wave), means.rows(0, wave)

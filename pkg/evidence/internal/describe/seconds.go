@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/sequence"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
@@ -61,7 +62,7 @@ func (d *Seconds) Describe(s Signal) (b *sequence.Block, from, to int) {
 	if from >= to {
 		return b, 0, 0
 	}
-	d.Activity = zeros(d.Activity, b.Steps)
+	d.Activity = reuse.Zeros(d.Activity, b.Steps)
 	for lead, x := range s.Leads {
 		d.measure(x)
 		d.describeLead(lead)
@@ -158,11 +159,11 @@ func (d *Seconds) describeLead(lead int) {
 // describePlane fills the columns that need no other plane, and the plane's sizes.
 func (d *Seconds) describePlane(lead, plane int) {
 	c, cells := &d.cells, len(d.planes[plane])/cellPoints
-	c.peaks, c.squares, c.cubes = zeros(c.peaks, cells), zeros(c.squares, cells), zeros(c.cubes, cells)
+	c.peaks, c.squares, c.cubes = reuse.Zeros(c.peaks, cells), reuse.Zeros(c.squares, cells), reuse.Zeros(c.cubes, cells)
 	vec.Moments(c.peaks, c.squares, c.cubes, d.planes[plane], cellPoints)
 	steps, count := d.block.Steps, min(windowCells, cells)
 	width := (steps + vec.Columns - 1) / vec.Columns * vec.Columns
-	peaks, sizes := zeros(d.peaks, count*width), zeros(d.sizes[plane], steps)
+	peaks, sizes := reuse.Zeros(d.peaks, count*width), reuse.Zeros(d.sizes[plane], steps)
 	d.peaks, d.sizes[plane] = peaks, sizes
 	for second := range sizes {
 		var squares, cubes float32

@@ -11,13 +11,6 @@ import (
 // tiny keeps a quotient finite, and is far below any signal in any unit.
 const tiny = 1e-12
 
-// zeros returns n zeros, in the memory of s if that is large enough.
-func zeros[T any](s []T, n int) []T {
-	s = slices.Grow(s[:0], n)[:n]
-	clear(s)
-	return s
-}
-
 // logRatio returns the logarithm of a/b, to which floor is added first.
 func logRatio(a, b, floor float32) float32 { return exact.Log(min(a/(b+tiny), 1e6) + floor) }
 

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -31,7 +32,7 @@ type spectra struct{ halved, rows []float32 }
 func (s *spectra) measure(x []float32) {
 	const step, lead = hz / 2, hz / 4 // values from one window to the next, and before the first second
 	seconds := len(x)/hz + 1
-	s.halved, s.rows = zeros(s.halved, (seconds+1)*step+lead), zeros(s.rows, seconds*2*bins)
+	s.halved, s.rows = reuse.Zeros(s.halved, (seconds+1)*step+lead), reuse.Zeros(s.rows, seconds*2*bins)
 	for i := range len(x) / 2 {
 		s.halved[lead+i] = x[2*i] + x[2*i+1]
 	}

@@ -1,6 +1,9 @@
 package describe
 
-import "github.com/keybeat/keybeat/pkg/internal/vec"
+import (
+	"github.com/keybeat/keybeat/pkg/internal/reuse"
+	"github.com/keybeat/keybeat/pkg/internal/vec"
+)
 
 // A table has a row for each beat, in which some of its waves lie side by side. One
 // pass of a vector routine then takes them all, or one wave of many beats.
@@ -12,7 +15,7 @@ type table struct {
 // reset makes room for so many waves of each beat, all of zeros.
 func (t *table) reset(beats, waves, length int) {
 	t.length, t.width = length, wholeColumns(waves*length)
-	t.values = zeros(t.values, beats*t.width)
+	t.values = reuse.Zeros(t.values, beats*t.width)
 }
 
 func wholeColumns(n int) int { return (n + vec.Columns - 1) / vec.Columns * vec.Columns }
