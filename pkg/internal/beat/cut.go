@@ -16,6 +16,8 @@ const (
 	qrsLen, pLen, tLen = 15, 11, 6
 	// widthAt is where a Cut holds the logarithm of its QRS width.
 	widthAt = qrsLen + pLen + tLen
+	// cutReachSeconds is the farthest from its mark that a beat is read: the end of a late T wave.
+	cutReachSeconds = mostShiftSteps*alignStepSeconds + 0.375
 	// mostMillivolts bounds a sample, so that no sum of squares can overflow.
 	mostMillivolts = 1e12
 )

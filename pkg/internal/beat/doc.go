@@ -6,6 +6,7 @@
 //
 //	align.go     the centre and the width of a QRS complex
 //	cut.go       the P wave, QRS complex and T wave of each beat in each lead
+//	cutter.go    how the beats are collected, on several cores if there are many
 //	leads.go     each lead's scale, and its weight at each beat
 //	rr.go        the RR intervals, the local cycle and the sinus intervals
 //	dominant.go  the dominant beat as it drifts, and which beats are like it

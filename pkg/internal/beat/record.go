@@ -1,14 +1,5 @@
 package beat
 
-import (
-	"github.com/keybeat/keybeat/pkg/dsp"
-	"github.com/keybeat/keybeat/pkg/ecg"
-)
-
-// Of more leads than fit in mostCuts (450 MB), the first are used, and never
-// fewer than leastLeads. That holds 12 leads for two days.
-const mostCuts, leastLeads, mostLeads = 3_400_000, 3, 16
-
 // A Record holds the measurements of every beat of a recording. They depend on
 // neither its rate nor the gain of a lead. Callers only read it, and may do so
 // from several goroutines.
@@ -36,38 +27,3 @@ func (r *Record) Weights(i int) []float32 { return r.weights[i*r.Leads:][:r.Lead
 // Dominant returns, for each lead, the dominant beat around the time of beat i.
 // It has the record's commonest shape, which is an ectopic one if most beats are.
 func (r *Record) Dominant(i int) []Cut { return r.dominant[i/stretchBeats*r.Leads:][:r.Leads] }
-
-// A Cutter collects the beats of a recording.
-type Cutter struct {
-	timeline ecg.Timeline
-	record   *Record
-}
-
-// NewCutter returns a Cutter for the beats of t in a signal of so many leads.
-func NewCutter(t ecg.Timeline, leads int) *Cutter {
-	beats := len(t.Beats)
-	leads = min(leads, mostLeads, max(leastLeads, mostCuts/max(beats, 1)))
-	return &Cutter{timeline: t, record: &Record{Beats: beats, Leads: leads, cuts: make([]Cut, beats*leads)}}
-}
-
-// Add takes the cleaned signal around beat i. Each lead is aligned by itself,
-// so that one that fails cannot move the others.
-func (c *Cutter) Add(i int, w dsp.Window) {
-	cuts := c.record.Cuts(i)
-	for lead := range cuts {
-		cuts[lead].sample(w, lead)
-	}
-}
-
-// Measure returns the Record, and lets go of its memory. Call it once, after
-// the last Add.
-func (c *Cutter) Measure() *Record {
-	r := c.record
-	c.record = nil
-	if r.Beats > 0 {
-		r.RR = newRR(c.timeline)
-		r.weighLeads()
-		r.findDominant()
-	}
-	return r
-}

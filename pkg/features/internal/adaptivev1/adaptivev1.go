@@ -12,6 +12,7 @@ import (
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
+	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
@@ -19,8 +20,11 @@ import (
 func Vectors(t ecg.Timeline, c *beat.Cutter) ecg.Vectors {
 	// The vectors come first: the garbage of measuring would raise the peak of
 	// memory if it were still there when they are allocated.
+	// Clearing them takes as long as measuring does.
+	var r *beat.Record
+	measured := parallel.Go(func() { r = c.Measure() })
 	v := ecg.NewVectors(len(t.Beats), column.Dim)
-	r := c.Measure()
+	measured()
 	if r.Beats == 0 {
 		return v
 	}
