@@ -26,9 +26,14 @@ func liveBytes() int64 {
 // Workers admit and refuse records by this figure, so it must follow the code.
 func TestTheExpectedMemoryIsNearWhatARecordTakes(t *testing.T) {
 	defer debug.SetGCPercent(debug.SetGCPercent(10)) // each collection is a measurement
-	for leads, hours := range map[int]float64{2: 12, 12: 2} {
-		spec, dir := synth.Rhythm{Seconds: hours * 3600, PerMinute: 75, V: 0.05}.Spec(1, 128), t.TempDir()
-		spec.Leads = leads
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for _, c := range []struct {
+		leads, cores int
+		hours        float64
+	}{{2, 2, 12}, {12, 2, 2}, {2, 1, 3}, {3, 8, 4}} {
+		runtime.GOMAXPROCS(c.cores)
+		spec, dir := synth.Rhythm{Seconds: c.hours * 3600, PerMinute: 75, V: 0.05}.Spec(1, 128), t.TempDir()
+		spec.Leads = c.leads
 		if err := spec.Write(dir, "r"); err != nil {
 			t.Fatal(err)
 		}
@@ -53,7 +58,7 @@ func TestTheExpectedMemoryIsNearWhatARecordTakes(t *testing.T) {
 			}
 		}
 		// A worker has a quarter more than it grants.
-		if t.Logf("%d leads: %d MiB expected, %d taken", leads, expected>>20, peak>>20); 4*peak > 5*expected || 2*peak < expected {
+		if t.Logf("%+v: %d MiB expected, %d taken", c, expected>>20, peak>>20); 4*peak > 5*expected || 2*peak < expected {
 			t.Error("measure again, and correct expectedMemory")
 		}
 	}

@@ -17,8 +17,8 @@ const (
 	// With fewer than leastSharingCores, other work fills the cores, and copying beats
 	// for other goroutines would only add to it.
 	leastSharingCores = 3
-	// batchSamples make a batch of a few hundred beats.
-	batchSamples = 1 << 17
+	// So many batches of a few hundred beats keep up with the reading of the signal.
+	batches, batchSamples = 4, 1 << 17
 )
 
 // A Cutter collects the beats of a recording.
@@ -34,7 +34,7 @@ func NewCutter(t ecg.Timeline, leads int) *Cutter {
 	leads = min(leads, mostLeads, max(leastLeads, mostCuts/max(beats, 1)))
 	c := &Cutter{timeline: t, record: &Record{Beats: beats, Leads: leads, cuts: make([]Cut, beats*leads)}}
 	if runtime.GOMAXPROCS(0) >= leastSharingCores {
-		c.line = parallel.NewLine(parallel.Depth(4*batchSamples), (*batch).cut, (*batch).reset)
+		c.line = parallel.NewLine(batches, (*batch).cut, (*batch).reset)
 	}
 	return c
 }

@@ -65,8 +65,8 @@ func NewStreamV1(t ecg.Timeline, leads int, newUser func() UserV1) *StreamV1 {
 // blocksAtOnce gives each core a block, as far as a modest amount of memory allows. A block
 // is too large for parallel.Depth, and a few keep up with the goroutine that cuts them.
 func blocksAtOnce(leads int) int {
-	const mostBytes, userBytes, stripsBytes = 64 << 20, 12 << 20, mostBlockBeats * stripLen * 4
-	return min(runtime.GOMAXPROCS(0), max(2, mostBytes/(userBytes+leads*stripsBytes)))
+	const mostBytes, fixedBytes, chosenLeadBytes, stripsBytes = 72 << 20, 7 << 20, 7 << 19, mostBlockBeats * stripLen * 4
+	return min(runtime.GOMAXPROCS(0), max(2, mostBytes/(fixedBytes+min(leads, LeadsV1)*chosenLeadBytes+leads*stripsBytes)))
 }
 
 // Add takes the beats in order. Once it has the last, all blocks are delivered.
