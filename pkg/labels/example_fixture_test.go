@@ -18,7 +18,7 @@ import (
 func syntheticRecord(name string) (fs.FS, func(sample int64) ecg.Label) {
 	spec := synth.Rhythm{Seconds: 600, PerMinute: 72, V: 0.06}.Spec(1, 250)
 	dir := rt.Must(os.MkdirTemp("", "keybeat-example"))
-	defer os.RemoveAll(dir)
+	defer func() { rt.Must(0, os.RemoveAll(dir)) }()
 	rt.Must(0, spec.Write(dir, name))
 	folder := fstest.MapFS{}
 	for _, file := range []string{name + ".hea", name + ".dat"} {
