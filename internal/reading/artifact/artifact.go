@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/sourcegraph/conc"
 	"github.com/sourcegraph/conc/pool"
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
@@ -53,8 +54,14 @@ func Write(sink Sink, r *reading.Reading) (Meta, error) {
 		return put(meta.AnnotationFile(), func(w io.Writer) error { return writeAnnotations(w, r) })
 	})
 	writes.Go(func() error {
+		var families []reading.Family
+		var beside conc.WaitGroup
+		beside.Go(func() { families = r.Families() })
 		figures = figuresOf(r)
-		return put(ReportFile, func(w io.Writer) error { return report.Render(w, reportInput(Meta{meta.Manifest, figures}, r)) })
+		beside.Wait()
+		return put(ReportFile, func(w io.Writer) error {
+			return report.Render(w, reportInput(Meta{meta.Manifest, figures}, r, families))
+		})
 	})
 	if err := writes.Wait(); err != nil {
 		return meta, err
@@ -68,13 +75,13 @@ func Write(sink Sink, r *reading.Reading) (Meta, error) {
 	})
 }
 
-func reportInput(meta Meta, r *reading.Reading) report.Input {
+func reportInput(meta Meta, r *reading.Reading, families []reading.Family) report.Input {
 	a := r.Analysis
 	in := report.Input{
 		Record: meta.Record, Method: meta.Options.Method, Version: meta.ProgramVersion, Warnings: meta.AllWarnings(),
 		Timeline: r.Timeline, Trace: a.Trace, Labels: r.Labels, Taught: len(r.Given), Stated: r.Stated, FirstRound: len(a.Masters),
 		Refined: a.Model.Refines && a.Suggestions != nil, ErrorsLeft: r.ShownErrors(),
-		Families: r.Families(), VShapes: meta.EachVShape, Rhythm: r.Rhythm(), Markers: r.Markers(),
+		Families: families, VShapes: meta.EachVShape, Rhythm: r.Rhythm(), Markers: r.Markers(),
 		Edits: r.Answers.Edits, Signed: r.Answers.Signed, Status: meta.ReviewStatus,
 	}
 	if meta.BeatsFrom != pipeline.Detect {

@@ -27,8 +27,8 @@ type gallery struct {
 	LeftOut int
 }
 
-// Gallery draws a typical beat of each family, by class and the largest first.
-func (p page) Gallery() (*gallery, error) {
+// drawGallery draws a typical beat of each family, by class and the largest first.
+func (p page) drawGallery() (*gallery, error) {
 	if len(p.Families) == 0 {
 		return nil, nil
 	}

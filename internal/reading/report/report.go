@@ -11,6 +11,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/sourcegraph/conc/pool"
+
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/trace"
 	"github.com/keybeat/keybeat/internal/reading"
@@ -70,6 +72,9 @@ type page struct {
 	// unreadable is all that is left out of the analysis.
 	unreadable []finding.Episode
 	vf         []ecg.Span
+
+	FindingStrips, Strips []strip
+	Gallery               *gallery
 }
 
 // Render writes the report.
@@ -85,7 +90,33 @@ func Render(w io.Writer, in Input) error {
 	if err != nil {
 		return err
 	}
-	return layout().Execute(w, page{in, newClock(in.Trace.Recording()), signal, in.Rhythm.Of(finding.Unreadable), finding.SpansOf(in.Rhythm.Of(finding.VF))})
+	p, err := page{
+		Input: in, clock: newClock(in.Trace.Recording()), signal: signal,
+		unreadable: in.Rhythm.Of(finding.Unreadable), vf: finding.SpansOf(in.Rhythm.Of(finding.VF)),
+	}.withDrawings()
+	if err != nil {
+		return err
+	}
+	return layout().Execute(w, p)
+}
+
+// withDrawings makes those of the signal side by side, since they are most of the work.
+func (p page) withDrawings() (page, error) {
+	drawn, drawing := p, pool.New().WithErrors().WithFirstError()
+	drawing.Go(func() (err error) {
+		drawn.FindingStrips, err = p.findingStrips()
+		return err
+	})
+	drawing.Go(func() (err error) {
+		drawn.Strips, err = p.eventStrips()
+		return err
+	})
+	drawing.Go(func() (err error) {
+		drawn.Gallery, err = p.drawGallery()
+		return err
+	})
+	err := drawing.Wait()
+	return drawn, err
 }
 
 // Classified reports whether the beats have classes, reviewed or not.

@@ -61,8 +61,8 @@ func (l lanes) scale(leads []excerpt.Lead) string {
 // stripSeconds is how much a strip shows.
 const stripSeconds = (stripMM - pulseMM) / mmPerSecond
 
-// FindingStrips draws each finding's longest episode whole, or else its start and its end.
-func (p page) FindingStrips() (strips []strip, err error) {
+// findingStrips draws each finding's longest episode whole, or else its start and its end.
+func (p page) findingStrips() (strips []strip, err error) {
 	const marginSeconds = 1
 	add := func(title, detail string, e rhythm.Episode, centre int64) {
 		if err == nil {
@@ -87,8 +87,8 @@ func (p page) FindingStrips() (strips []strip, err error) {
 	return strips, err
 }
 
-// Strips draws the events that no finding has shown.
-func (p page) Strips() (strips []strip, _ error) {
+// eventStrips draws the events that no finding has shown.
+func (p page) eventStrips() (strips []strip, _ error) {
 	for _, event := range p.Rhythm.Events() {
 		if slices.ContainsFunc(p.Rhythm.Findings, func(f finding.Finding) bool {
 			e, _ := p.example(f)
