@@ -85,7 +85,10 @@ func (a attempt) putPrepared(ctx context.Context, p prepared, s shape) error {
 		return err
 	})
 	writes.Go(func() error { return putPoints(ctx, a.objects, vectors, s.SweepDim) })
-	writes.Go(func() error { return putValue(ctx, a.objects, preparedObject, p) })
+	writes.Go(func() error {
+		p.Chances, p.Suggestions = packSuggestions(p.Suggestions), nil
+		return putValue(ctx, a.objects, preparedObject, p)
+	})
 	if err := writes.Wait(); err != nil {
 		return err
 	}
@@ -105,7 +108,7 @@ func (a attempt) sweep(ctx context.Context) error {
 		return err
 	}
 	var keys keyBeats
-	if keys.Beats, keys.Points, err = pipeline.KeyBeats(ctx, points, start, a.Options); err != nil {
+	if keys.Beats, keys.Points.Vectors, err = pipeline.KeyBeats(ctx, points, start, a.Options); err != nil {
 		return err
 	}
 	keys.Seconds = a.seconds()
@@ -132,7 +135,7 @@ func (a attempt) masters(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	best, err := pipeline.SweepKeys(ctx, keys.Points, a.Shard, a.Plan.Masters, a.Options)
+	best, err := pipeline.SweepKeys(ctx, keys.Points.Vectors, a.Shard, a.Plan.Masters, a.Options)
 	if err != nil {
 		return err
 	}

@@ -56,7 +56,7 @@ func (a attempt) analysis(ctx context.Context) (*stored.Analysis, error) {
 	if err := reads.Wait(); err != nil {
 		return nil, err
 	}
-	p.Vectors = vectors
+	p.Vectors, p.Suggestions = vectors, p.Chances.suggestions()
 	if p.Record, err = pipeline.Finish(ctx, p.Record, a.Options, keys, shares...); err != nil {
 		return nil, err
 	}

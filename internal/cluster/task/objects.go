@@ -10,7 +10,6 @@ import (
 	"io"
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
-	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/kmeans"
 )
 
@@ -31,14 +30,15 @@ type shape struct {
 }
 
 type prepared struct {
-	// Prepared lacks its vectors, which are a file of the result.
+	// Prepared lacks its vectors, which are a file of the result, and its suggestions, which are in Chances.
 	pipeline.Prepared
+	Chances    packed
 	TraceBytes int64
 }
 
 type keyBeats struct {
 	Beats   []int
-	Points  ecg.Vectors
+	Points  packed
 	Seconds float64
 }
 

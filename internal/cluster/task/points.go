@@ -4,6 +4,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
+
+	"github.com/sourcegraph/conc/iter"
 
 	"github.com/keybeat/keybeat/internal/analysis/stored"
 	"github.com/keybeat/keybeat/pkg/ecg"
@@ -52,6 +55,8 @@ func (s shape) paddedPoints(ctx context.Context, objects Objects) (ecg.Vectors, 
 	}
 	defer r.Close()
 	vectors := ecg.NewVectors(s.Beats, s.Dim)
+	// The first touch of new memory costs several times the reading, and unlike that can be shared out.
+	iter.ForEach(slices.Collect(slices.Chunk(vectors.Data, 1<<20)), func(part *[]float32) { clear(*part) })
 	if err := stored.ReadLeading(vectors, r, s.SweepDim); err != nil {
 		return ecg.Vectors{}, fmt.Errorf("reading %s: %w", s.pointsName(), err)
 	}
