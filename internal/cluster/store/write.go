@@ -61,6 +61,14 @@ func (w *writer) Close() error {
 	return nil
 }
 
+// WillKeep hints that an object of an unsynced folder will be synced in the end. Where the
+// system allows, the disk starts on it now, so that little is left to wait for then.
+func (s *Store) WillKeep(key string) {
+	if s.dir != "" && !s.synced {
+		startWriteback(s.Path(key))
+	}
+}
+
 // Put stores what write produces, unless it fails.
 func (s *Store) Put(ctx context.Context, key string, write func(io.Writer) error) error {
 	ctx, abandon := context.WithCancel(ctx)

@@ -58,7 +58,7 @@ func (o *objects) Create(ctx context.Context, name string) (io.WriteCloser, erro
 	o.keys = append(o.keys, key)
 	w = notingWriter{w, ctx, o}
 	if file, isResult := strings.CutPrefix(name, task.ResultPrefix); isResult {
-		return &resultWriter{w, o, &pb.ResultFile{Name: file}, sha256.New()}, nil
+		return &resultWriter{w, key, o, &pb.ResultFile{Name: file}, sha256.New()}, nil
 	}
 	return w, nil
 }
@@ -97,6 +97,7 @@ func (o *objects) discard(ctx context.Context) {
 // A resultWriter notes the size and digest of a file of the result.
 type resultWriter struct {
 	w       io.WriteCloser
+	key     string
 	objects *objects
 	file    *pb.ResultFile
 	digest  hash.Hash
@@ -113,6 +114,7 @@ func (r *resultWriter) Close() error {
 	if err := r.w.Close(); err != nil {
 		return err
 	}
+	r.objects.store.WillKeep(r.key)
 	r.file.Sha256 = r.digest.Sum(nil)
 	r.objects.mu.Lock()
 	defer r.objects.mu.Unlock()
