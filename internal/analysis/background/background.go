@@ -35,8 +35,9 @@ func (q *Queue[J]) Len() int { return len(q.started) }
 // Full reports whether there are enough jobs of this size to keep the cores busy, or as many
 // as a modest amount of memory holds.
 func (q *Queue[J]) Full(jobBytes int) bool {
-	const mostBytes = 8 << 20
-	cores := runtime.GOMAXPROCS(0)
+	// A record has several queues, and one goroutine feeds them all.
+	const mostBytes, mostCores = 8 << 20, 4
+	cores := min(runtime.GOMAXPROCS(0), mostCores)
 	return q.Len() > cores || q.Len() == 1 && cores == 1 || q.Len() > 1 && q.Len()*jobBytes >= mostBytes
 }
 

@@ -26,7 +26,7 @@ func TestJobsComeBackInOrderWithTheirPanics(t *testing.T) {
 
 func TestAQueueIsFullByCoresOrByMemory(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	for _, c := range []struct{ cores, jobBytes, want int }{{1, 1, 1}, {2, 1, 3}, {8, 1 << 10, 9}, {64, 2 << 20, 4}, {64, 1 << 28, 2}} {
+	for _, c := range []struct{ cores, jobBytes, want int }{{1, 1, 1}, {2, 1, 3}, {8, 1 << 10, 5}, {64, 2 << 20, 4}, {64, 1 << 28, 2}} {
 		runtime.GOMAXPROCS(c.cores)
 		var q background.Queue[int]
 		for !q.Full(c.jobBytes) {

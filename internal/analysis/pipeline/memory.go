@@ -21,7 +21,7 @@ func blocksMemory(p Prepared) int64 {
 		blockBeats, blockBytes, mostBlocksBytes = 3000, 7 << 20, 72 << 20
 		cutLeadBytes, mostCutLeads              = 3 << 19, 16
 		chosenLeadBytes, mostChosenLeads        = 7 << 19, 3
-		atrialSeconds, atrialBytes, mostAtrial  = 600, 6 << 20, 6
+		atrialSeconds, atrialBytes, mostAtrial  = 600, 6 << 20, 4
 	)
 	t, leads, cores := p.Timeline, len(p.Recording.Leads), runtime.GOMAXPROCS(0)
 	bytes := blockBytes + min(leads, mostCutLeads)*cutLeadBytes + min(leads, mostChosenLeads)*chosenLeadBytes

@@ -19,8 +19,9 @@ type slot[J any] struct {
 // Depth returns how many jobs of this size a Line should have under way: enough to keep
 // the cores busy, as far as a modest amount of memory allows.
 func Depth(jobBytes int) int {
-	const mostBytes = 24 << 20
-	cores := runtime.GOMAXPROCS(0)
+	// A record has several lines at work, and the goroutine that feeds them keeps no more cores busy with one.
+	const mostBytes, mostCores = 16 << 20, 4
+	cores := min(runtime.GOMAXPROCS(0), mostCores)
 	if cores == 1 {
 		return 1
 	}

@@ -47,7 +47,7 @@ func TestAPanicInALineReachesItsOwner(t *testing.T) {
 
 func TestTheDepthFollowsCoresAndMemory(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	for _, c := range []struct{ cores, jobBytes, want int }{{1, 1, 1}, {2, 0, 3}, {8, 1 << 20, 9}, {64, 4 << 20, 6}, {64, 1 << 30, 2}} {
+	for _, c := range []struct{ cores, jobBytes, want int }{{1, 1, 1}, {2, 0, 3}, {8, 1 << 20, 5}, {64, 4 << 20, 4}, {64, 1 << 30, 2}} {
 		runtime.GOMAXPROCS(c.cores)
 		if got := Depth(c.jobBytes); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
