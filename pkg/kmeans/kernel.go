@@ -15,6 +15,7 @@ type Kernel string
 const (
 	AVX512 Kernel = "avx512" // needs the F, BW, DQ, VL and VNNI extensions
 	AVX2   Kernel = "avx2"
+	NEON   Kernel = "neon" // on arm64
 	Go     Kernel = "go"
 )
 
@@ -86,7 +87,7 @@ func (k Kernel) loops() (*loops, error) {
 		names = append(names, string(l.name))
 	}
 	problem := "is unknown"
-	if k == AVX512 || k == AVX2 {
+	if k == AVX512 || k == AVX2 || k == NEON {
 		problem = "is not supported by this processor or build"
 	}
 	return nil, fmt.Errorf("kernel %q %s: use %s", string(k), problem, strings.Join(names, " or "))

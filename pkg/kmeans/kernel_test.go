@@ -186,18 +186,19 @@ func TestKernelsAgreeInEveryCallAndKeepWithinTheirSlices(t *testing.T) {
 // beyond where their sum would overflow.
 func TestFeaturesAreCrossedOnlyWhereTheirSumsFit(t *testing.T) {
 	crossed := map[bool]int{}
-	for reach := float32(0); reach < 30; reach++ {
+	for reach := float32(0); reach < 30; reach += 0.5 {
 		points := blobs(3, 100, endCrossed)
 		points.Row(0)[0], points.Row(0)[firstCrossed], points.Row(1)[firstCrossed+2] = 30, 30, -reach
-		var g grid
-		g.load(points)
-		crossed[g.crossable()]++
-		want := convergeWith(supported[len(supported)-1], "tabled", points, 60)
-		for _, l := range supported {
-			crossing := *l
-			crossing.crosses = true
-			if got := convergeWith(&crossing, "tabled", points, 60); !slices.Equal(got, want) {
-				t.Errorf("%s ends in other clusters than the Go kernel at a reach of %v", l.name, reach)
+		var want []int32
+		for _, l := range slices.Backward(supported) {
+			s, crossing := newSweeper(), *l
+			crossing.crosses, s.lloyd.loops = true, &crossing
+			s.load(points)
+			if crossed[s.lloyd.crossed]++; l.name == Go {
+				want = s.tabled.table
+			}
+			if !slices.Equal(s.tabled.table, want) {
+				t.Errorf("%s gives other scores than the Go kernel at a reach of %v", l.name, reach)
 			}
 		}
 	}
@@ -266,6 +267,7 @@ func TestResultsAreTheSameBitsEverywhere(t *testing.T) {
 		digest uint32
 	}{
 		{"a frame", blobs(5, 300, 21), 0x25e785f9},
+		{"crossed features", blobs(8, 300, endCrossed), 0xdbb821f4},
 		{"many points", blobs(6, 2500, 12), 0x59bdb900},
 		{"float64", alter(blobs(7, 100, 6), outlier), 0x5eacc5b7},
 	} {

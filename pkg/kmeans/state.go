@@ -48,8 +48,8 @@ type state struct {
 	was     []int32   // the same, before the latest assignment
 	moved   []int32   // the places of those whose cluster that assignment changed
 	weights [32]int32 // of a least score, by its five low bits: see weighGo
-	// columns holds them for the vector kernels, in depth runs for each block, two
-	// values to a word, and lengths holds half of each one's squared length.
+	// columns holds them for the vector kernels, in depth words for each point and a block
+	// at a time. Lengths holds half of each one's squared length, less its crossed products.
 	columns, lengths []int32
 	// packed holds them for the Go kernel: see gatherGo.
 	packed [][4]int64

@@ -6,6 +6,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/keybeat/keybeat/pkg/kmeans/gen/layout"
 )
 
 // minima is the number of vectors of least scores that stay in registers.
@@ -27,7 +29,7 @@ func runs(v isa, span reg.GPVirtual, body func(first reg.GPVirtual, vectors int)
 	Label(top)
 	left := get(span)
 	SUBQ(first, left)
-	for points := minima * v.lanes; points > 0; points -= block {
+	for points := minima * v.lanes; points > 0; points -= layout.Block {
 		fewer := newLabel("fewer")
 		CMPQ(left, U32(points))
 		JL(LabelRef(fewer))

@@ -4,6 +4,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/keybeat/keybeat/pkg/kmeans/gen/layout"
 )
 
 func rank(v isa) {
@@ -11,7 +13,7 @@ func rank(v isa) {
 	out, was := get(s.base("least")), get(s.base("was"))
 
 	// The two least scores of each point go to out and was.
-	loop("block", v.twos*v.lanes, U32(stripe), func(first reg.GPVirtual) {
+	loop("block", v.twos*v.lanes, U32(layout.Stripe), func(first reg.GPVirtual) {
 		least, second, scores := most(v, v.twos), most(v, v.twos), offset(s.base("scores"), first, 4)
 		loop("cluster", 1, s.field("k"), func(reg.GPVirtual) {
 			for i := range least {
@@ -20,7 +22,7 @@ func rank(v isa) {
 				VPMINSD(score, least[i], least[i])
 				VPMINSD(loser, second[i], second[i])
 			}
-			ADDQ(U32(stripeBytes), scores)
+			ADDQ(U32(4*layout.Stripe), scores)
 		})
 		for i := range least {
 			v.copy(least[i], at(out, first, 4).Offset(i*v.bytes()))
@@ -31,7 +33,7 @@ func rank(v isa) {
 
 	points, slacks := get(s.base("points")), get(s.base("slacks"))
 	const unrolled = 8
-	loop("point", unrolled, U32(stripe), func(first reg.GPVirtual) {
+	loop("point", unrolled, U32(layout.Stripe), func(first reg.GPVirtual) {
 		for i := range unrolled {
 			slack := at(slacks, get32(at(points, first, 4).Offset(4*i)), 4)
 			MOVL(get32(slack).As32(), at(was, first, 4).Offset(4*i))
@@ -40,7 +42,7 @@ func rank(v isa) {
 	})
 
 	moved, mask := newList(v, s.base("moved")), v.spread(s.field("mask"))
-	loop("moved", v.lanes, U32(stripe), func(i reg.GPVirtual) {
+	loop("moved", v.lanes, U32(layout.Stripe), func(i reg.GPVirtual) {
 		moved.addChanged(v.load(at(was, i, 4)), v.load(at(out, i, 4)), mask)
 	})
 	finish(moved.length)
@@ -52,8 +54,8 @@ func slacken(v isa, s state, least, second reg.GPVirtual) {
 	VPADDD(mask, blur, blur)
 	VPADDD(blur, blur, threeBlurs)
 	VPADDD(blur, threeBlurs, threeBlurs)
-	none, minusOne, longest := v.constant(0), v.constant(-1), v.constant(maxSlack)
-	loop("slack", v.lanes, U32(stripe), func(i reg.GPVirtual) {
+	none, minusOne, longest := v.constant(0), v.constant(-1), v.constant(layout.MaxSlack)
+	loop("slack", v.lanes, U32(layout.Stripe), func(i reg.GPVirtual) {
 		score, near, far := v.load(at(least, i, 4)), v.vector(), v.load(at(second, i, 4))
 		VPADDD(threeBlurs, score, near)
 		VPSUBD(blur, far, far)
@@ -67,7 +69,7 @@ func slacken(v isa, s state, least, second reg.GPVirtual) {
 		VPADDD(minusOne, far, far)
 		VPMINSD(longest, far, far)
 		VPMAXSD(minusOne, far, far)
-		VPSLLD(U8(slackShift), far, far)
+		VPSLLD(U8(layout.SlackShift), far, far)
 		v.namer(mask, score)(far)
 		v.copy(far, at(least, i, 4))
 	})

@@ -4,6 +4,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/keybeat/keybeat/pkg/kmeans/gen/layout"
 )
 
 // gather turns rows into columns, eight points and four words at a time.
@@ -11,17 +13,17 @@ func gather(v isa) {
 	s := v.function("gather")
 	columns := AllocLocal(8)
 	MOVQ(get(s.base("columns")), columns)
-	loop("block", block, s.length("least"), func(first reg.GPVirtual) {
-		for place := 0; place < block; place += v.lanes {
+	loop("block", layout.Block, s.length("least"), func(first reg.GPVirtual) {
+		for place := 0; place < layout.Block; place += v.lanes {
 			fetch(s, offset(s.base("ahead"), first, 4), place, v.lanes)
 			lengths := turn(s, offset(s.base("points"), first, 4), place, columns)
 			plain := newLabel("plain")
 			CMPB(s.field("crossed"), U8(0))
 			JE(LabelRef(plain))
 			words := Mem{Base: get(columns), Disp: 4 * place}
-			for w := firstCrossed; w < sectionWords; w += 2 {
-				product := v.load(words.Offset(w * blockBytes))
-				VPMADDWD(words.Offset((w+1)*blockBytes), product, product)
+			for w := layout.FirstCrossed; w < sectionWords; w += 2 {
+				product := v.load(words.Offset(w * layout.BlockBytes))
+				VPMADDWD(words.Offset((w+1)*layout.BlockBytes), product, product)
 				VPSUBD(product, lengths, lengths)
 			}
 			Label(plain)
@@ -58,11 +60,11 @@ func turn(s state, list reg.GPVirtual, place int, columns Mem) reg.VecVirtual {
 	first, top := zero(), newLabel("words")
 	Label(top)
 	for w, column := range transpose(rows, first) {
-		VMOVDQU(column, Mem{Base: out, Disp: w*blockBytes + 4*place})
+		VMOVDQU(column, Mem{Base: out, Disp: w*layout.BlockBytes + 4*place})
 		VPMADDWD(column, column, column)
 		VPADDD(column, squares, squares)
 	}
-	ADDQ(U32(words*blockBytes), out)
+	ADDQ(U32(words*layout.BlockBytes), out)
 	ADDQ(U8(2*words), first)
 	CMPQ(first, s.field("dim"))
 	JLE(LabelRef(top))

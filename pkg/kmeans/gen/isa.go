@@ -9,18 +9,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// These mirror package kmeans.
-const (
-	stripe       = 160
-	stripeBytes  = 4 * stripe
-	block        = 16
-	blockBytes   = 4 * block
-	sectionWords = 10
-	firstCrossed = 2
-	slackShift   = 16
-	maxSlack     = 1<<15 - 2
-)
-
 // An isa is an instruction set, with the operations in which the two differ.
 type isa struct {
 	name     string

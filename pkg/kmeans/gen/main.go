@@ -1,4 +1,4 @@
-// Command gen writes the vector kernels of package kmeans. Each function here
+// Command gen writes the kernels of package kmeans for x86-64. Each function here
 // emits the equal of its namesake in that package.
 // Run it with "make generate".
 package main

@@ -4,7 +4,12 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/keybeat/keybeat/pkg/kmeans/gen/layout"
 )
+
+// sectionWords is the most words of a centroid that the registers hold.
+const sectionWords = layout.CrossedWords
 
 // score keeps a section of the centroids' words in registers and streams the
 // points past them. A longer row takes several sections, each of which adds to
@@ -107,7 +112,7 @@ func (sec section) newTarget(v isa, s state, number Mem, mask reg.VecVirtual) ta
 	return t
 }
 
-func (sec section) crosses(word int) bool { return sec.crossed && word >= firstCrossed }
+func (sec section) crosses(word int) bool { return sec.crossed && word >= layout.FirstCrossed }
 
 // onlyInLast clears x in every other section.
 func (sec section) onlyInLast(v isa, x reg.VecVirtual) {
@@ -125,10 +130,10 @@ func (sec section) scoreClusters(v isa, s state, stale reg.GPVirtual, clusters i
 	}
 	columns, stride := get(s.base("columns")), blockStride(s)
 	if !sec.crossed {
-		columns = row(columns, sec.first, get(U32(block)), 4)
+		columns = row(columns, sec.first, get(U32(layout.Block)), 4)
 	}
-	loop("block", block, get(s.length("least")), func(first reg.GPVirtual) {
-		for offset := 0; offset < blockBytes; offset += v.bytes() {
+	loop("block", layout.Block, get(s.length("least")), func(first reg.GPVirtual) {
+		for offset := 0; offset < layout.BlockBytes; offset += v.bytes() {
 			sums := v.vectors(clusters)
 			var from Op
 			for i, t := range targets {
@@ -157,7 +162,7 @@ func operand(v isa, m Mem, uses int) Op {
 
 // addProducts adds to each target's sum the products of its centroid with a vector of points.
 func (sec section) addProducts(v isa, targets []target, points Mem, sums []reg.VecVirtual) {
-	word := func(w int) Op { return operand(v, points.Offset(w*blockBytes), len(targets)) }
+	word := func(w int) Op { return operand(v, points.Offset(w*layout.BlockBytes), len(targets)) }
 	for w := 0; w < sec.words; w++ {
 		x := word(w)
 		if !sec.crosses(w) {
@@ -180,6 +185,6 @@ func (sec section) addProducts(v isa, targets []target, points Mem, sums []reg.V
 // blockStride returns the bytes from one block of the columns to the next.
 func blockStride(s state) reg.GPVirtual {
 	size := GP64()
-	IMUL3Q(U32(blockBytes), s.field("depth"), size)
+	IMUL3Q(U32(layout.BlockBytes), s.field("depth"), size)
 	return size
 }

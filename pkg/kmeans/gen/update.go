@@ -6,6 +6,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/keybeat/keybeat/pkg/kmeans/gen/layout"
 )
 
 // cluster returns the cluster that a score names.
@@ -137,8 +139,8 @@ func centre(v isa) {
 
 // mean stores sum times share, rounded, for the features and the count.
 func mean(v isa, s state, centroid, sum reg.GPVirtual, share reg.VecVirtual) {
-	loop("feature", block, s.field("width"), func(j reg.GPVirtual) {
-		parts, packed := v.vectors(block/v.lanes), YMM()
+	loop("feature", layout.Block, s.field("width"), func(j reg.GPVirtual) {
+		parts, packed := v.vectors(layout.Block/v.lanes), YMM()
 		for i, x := range parts {
 			VCVTDQ2PS(at(sum, j, 4).Offset(i*v.bytes()), x)
 			VMULPS(share, x, x)

@@ -4,16 +4,17 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/keybeat/keybeat/pkg/kmeans/gen/layout"
 )
 
 // distances has a centroid in each lane, so it adds in the order of its twin.
 func distances(v isa) {
-	const group = 8
 	Implement("distances" + v.name)
 	dst, point, columns := get(address(Param("dst").Base())), get(address(Param("point").Base())), get(address(Param("columns").Base()))
 	dim := get(address(Param("point").Len()))
-	loop("group", group, address(Param("dst").Len()), func(c reg.GPVirtual) {
-		sums := v.vectors(8 * group / v.bytes())
+	loop("group", layout.Group, address(Param("dst").Len()), func(c reg.GPVirtual) {
+		sums := v.vectors(8 * layout.Group / v.bytes())
 		for _, sum := range sums {
 			VXORPD(sum, sum, sum)
 		}
@@ -26,7 +27,7 @@ func distances(v isa) {
 				VMULPD(d, d, d)
 				VADDPD(d, sum, sum)
 			}
-			ADDQ(U8(8*group), columns)
+			ADDQ(U8(8*layout.Group), columns)
 		})
 		for i, sum := range sums {
 			VMOVUPD(sum, at(dst, c, 8).Offset(i*v.bytes()))
