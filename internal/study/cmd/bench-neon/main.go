@@ -34,10 +34,13 @@ var cores = []string{"neoverse-n1", "neoverse-v2", "apple-m1"}
 func main() {
 	defaults := pipeline.Defaults()
 	o := kmeans.Options{Ks: kmeans.Range(defaults.KMin, defaults.KMax), Seed: defaults.Seed}
-	flag.IntVar(&o.Runs, "runs", defaults.Runs, "runs for each K")
+	flag.IntVar(&o.Runs, "runs", 5, "runs for each K that are traced, at least 2; the figures are scaled to those of a whole frame")
 	tools := flag.String("llvm", "/usr/lib/llvm-19/bin", "`folder` of llvm-mc and llvm-mca, of version 17 or later")
 	flag.Parse()
 	log.SetFlags(0)
+	if o.Runs < 2 {
+		log.Fatal("-runs must be at least 2")
+	}
 	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	if err := run(ctx, llvm(*tools), o); err != nil {
 		log.Fatal(err)
@@ -68,7 +71,7 @@ func run(ctx context.Context, tools llvm, o kmeans.Options) error {
 	var rows [2][]float64
 	for i, kernel := range []kmeans.Kernel{kmeans.Go, kmeans.NEON} {
 		o.Kernel = kernel
-		if rows[i], err = measure(ctx, tools, program, peers.Sample(points, 1)[0], o); err != nil {
+		if rows[i], err = wholeFrame(ctx, tools, program, peers.Sample(points, 1)[0], o); err != nil {
 			return err
 		}
 		printRow("`"+string(kernel)+"`", rows[i], func(int) float64 { return 1e6 })
@@ -83,6 +86,22 @@ func printRow(title string, values []float64, unit func(column int) float64) {
 		fmt.Printf(" %.1f |", value/unit(column))
 	}
 	fmt.Println()
+}
+
+// wholeFrame extends the line through two measurements to the default number of
+// runs, since tracing them all takes the Go kernel half an hour.
+func wholeFrame(ctx context.Context, tools llvm, program string, frame ecg.Vectors, o kmeans.Options) ([]float64, error) {
+	row, err := measure(ctx, tools, program, frame, o)
+	if err != nil {
+		return nil, err
+	}
+	scale := float64(pipeline.Defaults().Runs-1) / float64(o.Runs-1)
+	o.Runs = 1
+	single, err := measure(ctx, tools, program, frame, o)
+	for i, x := range single {
+		row[i] = x + (row[i]-x)*scale
+	}
+	return row, err
 }
 
 // measure returns the instructions of the whole program, and then its cycles on each core.

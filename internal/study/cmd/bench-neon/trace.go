@@ -62,9 +62,12 @@ func trace(ctx context.Context, program string, input io.Reader) ([]*block, stri
 func readLog(r io.Reader) ([]*block, error) {
 	blocks := map[uint64]*block{}
 	var listed, previous *block
-	lines := bufio.NewScanner(bufio.NewReaderSize(r, 1<<20))
-	for lines.Scan() {
-		switch line := lines.Bytes(); {
+	for lines := bufio.NewReaderSize(r, 1<<16); ; {
+		switch line, err := lines.ReadSlice('\n'); {
+		case errors.Is(err, io.EOF): // the program's exit may cut another thread's line short
+			return slices.Collect(maps.Values(blocks)), nil
+		case err != nil:
+			return nil, err
 		case bytes.HasPrefix(line, []byte("Trace")):
 			_, rest, _ := bytes.Cut(line, []byte("/"))
 			digits, _, _ := bytes.Cut(rest, []byte("/"))
@@ -93,5 +96,4 @@ func readLog(r io.Reader) ([]*block, error) {
 			listed.words = append(listed.words, word)
 		}
 	}
-	return slices.Collect(maps.Values(blocks)), lines.Err()
 }
