@@ -24,6 +24,7 @@ import (
 	"github.com/keybeat/keybeat/internal/study/refdata"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/kmeans"
+	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
 func main() {
@@ -50,7 +51,7 @@ func run(ctx context.Context, methods []string, frames int) error {
 	if err := dayrecord.Write(filepath.Join(refdata.Root(), "mitdb"), dir, "day", 1); err != nil {
 		return err
 	}
-	fmt.Println("| Features | Work | Program | CPU ms | Times FAISS | Index ÷ scikit-learn's | The same, emptied runs kept | Times a day |\n|---|---|---|--:|--:|--:|--:|--:|")
+	fmt.Println("| Features | Work | Program | CPU ms | Times FAISS | Index ÷ scikit-learn's | The same, emptied runs kept | Ten days ÷ one |\n|---|---|---|--:|--:|--:|--:|--:|")
 	for _, method := range methods {
 		if !slices.Contains(peers.Methods, method) {
 			return fmt.Errorf("-methods names %q: use %s", method, strings.Join(peers.Methods, " or "))
@@ -96,28 +97,41 @@ func grow(ctx context.Context, features, method string, points ecg.Vectors) erro
 	return nil
 }
 
-// compare prints a row for each peer and each kernel.
+// compare prints a row for each peer and each kernel. FAISS and the kernels take
+// turns, so that a ratio is of two times measured close together.
 func compare(ctx context.Context, features string, sample []ecg.Vectors) error {
-	faiss, err := peers.FAISS.Sweep(ctx, sample)
-	if err != nil {
-		return err
-	}
+	const rounds = 3
 	sklearn, err := peers.ScikitLearn.Sweep(ctx, sample)
 	if err != nil {
 		return err
 	}
-	row := func(program string, seconds float64, indexes string) {
-		fmt.Printf("| %s | a frame | %s | %.1f | %.1f | %s | |\n", features, program, 1000*seconds, faiss.Seconds/seconds, indexes)
-	}
-	row(fmt.Sprintf("FAISS %s, %s", faiss.Version, faiss.BLAS), faiss.Seconds, "|")
-	row(fmt.Sprintf("scikit-learn %s, %s", sklearn.Version, sklearn.BLAS), sklearn.Seconds, "|")
-	for _, kernel := range kmeans.Kernels() {
-		ours, err := sweep(ctx, kernel, sample)
+	var faiss []peers.Outcome
+	ours := map[kmeans.Kernel][]peers.Outcome{}
+	for range rounds {
+		outcome, err := peers.FAISS.Sweep(ctx, sample)
 		if err != nil {
 			return err
 		}
-		indexes := fmt.Sprintf("%.3f | %.3f", meanRatio(ours.Indexes, sklearn.Indexes), meanRatio(ours.Indexes, sklearn.IndexesOfAll))
-		row("Keybeat, "+string(kernel), ours.Seconds, indexes)
+		faiss = append(faiss, outcome)
+		for _, kernel := range kmeans.Kernels() {
+			if outcome, err = sweep(ctx, kernel, sample); err != nil {
+				return err
+			}
+			ours[kernel] = append(ours[kernel], outcome)
+		}
+	}
+	row := func(program string, outcomes []peers.Outcome, indexes string) {
+		var times, ratios []float64
+		for i, outcome := range outcomes {
+			times, ratios = append(times, 1000*outcome.Seconds), append(ratios, faiss[i].Seconds/outcome.Seconds)
+		}
+		fmt.Printf("| %s | a frame | %s | %.1f | %.1f | %s | |\n", features, program, numeric.Median(times), numeric.Median(ratios), indexes)
+	}
+	row(fmt.Sprintf("FAISS %s, %s", faiss[0].Version, faiss[0].BLAS), faiss, "|")
+	row(fmt.Sprintf("scikit-learn %s, %s", sklearn.Version, sklearn.BLAS), []peers.Outcome{sklearn}, "|")
+	for _, kernel := range kmeans.Kernels() {
+		found := ours[kernel][0].Indexes
+		row("Keybeat, "+string(kernel), ours[kernel], fmt.Sprintf("%.3f | %.3f", meanRatio(found, sklearn.Indexes), meanRatio(found, sklearn.IndexesOfAll)))
 	}
 	return nil
 }

@@ -4,11 +4,12 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/keybeat/keybeat/internal/analysis/pipeline"
 	"github.com/keybeat/keybeat/internal/cluster/task"
@@ -17,43 +18,54 @@ import (
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 
-// local measures run, next and label.
-func (b bench) local(ctx context.Context) error {
-	fmt.Println("| Command | Wall s | CPU s | Peak MiB |\n|---|--:|--:|--:|")
-	costs := map[string]cost{}
-	for _, r := range []struct{ out, title, cores, record, beats string }{
+// runs are the commands of a turn. The ratios are of neighbours, which meet the machine in the same state.
+func (b bench) runs() []run {
+	return []run{
 		{"short", "30 minutes", "0,1", filepath.Join(b.mitdb, "208"), pipeline.Detect},
 		{"marked", "a day, beats from annotations", "0,1", b.path("day"), pipeline.Auto},
-		{"two", "a day", "0,1", b.path("day"), pipeline.Detect},
-		{"one", "a day, on one core", "0", b.path("day"), pipeline.Detect},
 		{"long", "ten days", "0,1", b.path("ten"), pipeline.Detect},
-	} {
-		c, err := b.median(func() (cost, error) {
-			if err := os.RemoveAll(b.path(r.out)); err != nil {
-				return cost{}, err
-			}
-			c, _, err := measure("taskset", "-c", r.cores, b.program("keybeat"), "run", r.record, "--beats", r.beats, "--out", b.path(r.out))
-			return c, err
-		})
-		if err != nil {
+		{"one", "a day, on one core", "0", b.path("day"), pipeline.Detect},
+		{"two", "a day", "0,1", b.path("day"), pipeline.Detect},
+	}
+}
+
+type run struct{ out, title, cores, record, beats string }
+
+// A turn has the cost of each run, by its folder, and then that of "faiss".
+type turn map[string]cost
+
+// local measures run, next and label.
+func (b bench) local(ctx context.Context) error {
+	turns := make([]turn, b.repeats)
+	for i := range turns {
+		var err error
+		if turns[i], err = b.turn(ctx); err != nil {
 			return err
 		}
-		costs[r.out] = c
-		printCost("`run`, "+r.title, c)
 	}
-	if err := b.round("a day", b.path("two/day")); err != nil {
+	median := func(of func(turn) float64) float64 {
+		var values []float64
+		for _, t := range turns {
+			values = append(values, of(t))
+		}
+		return numeric.Median(values)
+	}
+	fmt.Println("| Command | Wall s | CPU s | Peak MiB |\n|---|--:|--:|--:|")
+	for _, r := range b.runs() {
+		printCost("`run`, "+r.title, cost{
+			wallSeconds: median(func(t turn) float64 { return t[r.out].wallSeconds }),
+			cpuSeconds:  median(func(t turn) float64 { return t[r.out].cpuSeconds }),
+			peakMiB:     median(func(t turn) float64 { return t[r.out].peakMiB }),
+		})
+	}
+	if err := errors.Join(b.round("a day", b.path("two/day")), b.round("ten days", b.path("long/ten"))); err != nil {
 		return err
 	}
-	if err := b.round("ten days", b.path("long/ten")); err != nil {
-		return err
+	cpu := func(a, b string) float64 {
+		return median(func(t turn) float64 { return t[a].cpuSeconds / t[b].cpuSeconds })
 	}
-	if err := b.stages(); err != nil {
-		return err
-	}
-
-	faissSeconds, err := b.faiss(ctx)
-	if err != nil {
-		return err
+	wall := func(a, b string) float64 {
+		return median(func(t turn) float64 { return t[a].wallSeconds / t[b].wallSeconds })
 	}
 	fmt.Printf(`
 | Ratio | |
@@ -62,21 +74,25 @@ func (b bench) local(ctx context.Context) error {
 | One core ÷ two, wall | %.2f |
 | Ten days ÷ one, CPU | %.1f |
 | Ten days ÷ one, wall | %.1f |
-`, faissSeconds, faissSeconds/costs["two"].cpuSeconds, costs["one"].wallSeconds/costs["two"].wallSeconds,
-		costs["long"].cpuSeconds/costs["two"].cpuSeconds, costs["long"].wallSeconds/costs["two"].wallSeconds)
-	return nil
+`, median(func(t turn) float64 { return t["faiss"].cpuSeconds }), cpu("faiss", "two"), wall("one", "two"), cpu("long", "two"), wall("long", "two"))
+	return b.stages()
 }
 
-func (b bench) median(once func() (cost, error)) (cost, error) {
-	costs, walls := make([]cost, b.repeats), make([]float64, b.repeats)
-	for i := range costs {
-		var err error
-		if costs[i], err = once(); err != nil {
-			return cost{}, err
+func (b bench) turn(ctx context.Context) (turn, error) {
+	t := turn{}
+	for _, r := range b.runs() {
+		err := os.RemoveAll(b.path(r.out))
+		if err == nil {
+			syscall.Sync() // or this run would wait for the disk to finish with the one before
+			t[r.out], _, err = measure("taskset", "-c", r.cores, b.program("keybeat"), "run", r.record, "--beats", r.beats, "--out", b.path(r.out))
 		}
-		walls[i] = costs[i].wallSeconds
+		if err != nil {
+			return nil, err
+		}
 	}
-	return costs[slices.Index(walls, numeric.Median(slices.Clone(walls)))], nil
+	seconds, err := b.faiss(ctx)
+	t["faiss"] = cost{cpuSeconds: seconds}
+	return t, err
 }
 
 func printCost(title string, c cost) {

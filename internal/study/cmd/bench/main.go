@@ -26,7 +26,7 @@ type bench struct {
 func main() {
 	b := bench{mitdb: filepath.Join(refdata.Root(), "mitdb")}
 	flag.StringVar(&b.bin, "bin", "bin", "`folder` of the built programs")
-	flag.IntVar(&b.repeats, "repeats", 3, "runs of each command; the one of median wall time counts")
+	flag.IntVar(&b.repeats, "repeats", 3, "runs of each command; the median of each figure and ratio counts")
 	flag.Parse()
 	log.SetFlags(0)
 	if b.repeats < 1 {
