@@ -1,12 +1,12 @@
 // Package vec holds the inner loops of filtering, beat detection and the nets. Each is
-// a Go loop and, where the processor has AVX2, generated assembly that does the
-// same operations in the same order, so that their results are equal. The
+// a Go loop and, where the processor has AVX2 or NEON, generated assembly that does
+// the same operations in the same order, so that their results are equal. The
 // float32 conversions forbid fused multiply-adds, which only some processors make.
 package vec
 
 import "math"
 
-// lanes is the number of float32 values in a vector register.
+// lanes is the number of float32 values in an AVX2 register, or in two of NEON.
 const lanes = 8
 
 // Finite reports whether v is neither NaN nor infinite.

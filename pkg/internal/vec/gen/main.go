@@ -13,16 +13,23 @@ import (
 
 func main() {
 	analysis := flag.Bool("analysis", false, "write the loops of internal/analysis/kernel instead")
+	avx512 := flag.Bool("avx512", false, "write the wider loops, which arm64 lacks, instead")
 	flag.Parse()
 	ConstraintExpr("!noasm")
+	if *avx512 {
+		combine("AVX512", ZMM, 16)
+		product("AVX512", ZMM, 64)
+		Generate()
+		return
+	}
 	if *analysis {
 		valueRange()
 		smallSteps()
 		Generate()
 		return
 	}
+	ConstraintExpr("amd64 arm64") // the declarations serve both
 	combine("Asm", YMM, 8)
-	combine("AVX512", ZMM, 16)
 	resample()
 	valueRange()
 	modulus()
@@ -35,7 +42,6 @@ func main() {
 	unpack12()
 	moments()
 	product("Asm", YMM, 32)
-	product("AVX512", ZMM, 64)
 	accumulate()
 	affine()
 	gate()

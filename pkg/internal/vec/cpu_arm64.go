@@ -1,0 +1,6 @@
+//go:build !noasm
+
+package vec
+
+// Every arm64 processor has NEON.
+var useAsm = true
