@@ -34,7 +34,7 @@ var cores = []string{"neoverse-n1", "neoverse-v2", "apple-m1"}
 func main() {
 	defaults := pipeline.Defaults()
 	o := kmeans.Options{Ks: kmeans.Range(defaults.KMin, defaults.KMax), Seed: defaults.Seed}
-	flag.IntVar(&o.Runs, "runs", 5, "runs for each K that are traced, at least 2; the figures are scaled to those of a whole frame")
+	flag.IntVar(&o.Runs, "runs", 2, "runs for each K that are traced, at least 2; the figures are scaled to those of a whole frame")
 	tools := flag.String("llvm", "/usr/lib/llvm-19/bin", "`folder` of llvm-mc and llvm-mca, of version 17 or later")
 	flag.Parse()
 	log.SetFlags(0)
@@ -104,7 +104,7 @@ func wholeFrame(ctx context.Context, tools llvm, program string, frame ecg.Vecto
 	return row, err
 }
 
-// measure returns the instructions of the whole program, and then its cycles on each core.
+// measure returns the instructions of the program, and then its cycles on each core.
 func measure(ctx context.Context, tools llvm, program string, frame ecg.Vectors, o kmeans.Options) ([]float64, error) {
 	var input bytes.Buffer
 	out := gob.NewEncoder(&input)

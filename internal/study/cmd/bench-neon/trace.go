@@ -19,12 +19,19 @@ import (
 
 // A block is a run of instructions that ends at the first branch.
 type block struct {
-	words []uint32
+	function string
+	words    []uint32
 	// runs counts its executions, and repeats those that follow one of its own.
 	runs, repeats float64
 }
 
 func (b *block) instructions() float64 { return b.runs * float64(len(b.words)) }
+
+// scheduling reports whether the block is of Go's runtime, other than its routines that copy and clear.
+// Under emulation that code mostly waits, for as long as the machine is busy.
+func (b *block) scheduling() bool {
+	return strings.Contains(b.function, "runtime") && !strings.HasPrefix(b.function, "runtime.mem")
+}
 
 func instructions(blocks []*block) (total float64) {
 	for _, b := range blocks {
@@ -61,11 +68,11 @@ func trace(ctx context.Context, program string, input io.Reader) ([]*block, stri
 //	Trace 0: 0x7f2e04000100 [00000000/000000000008a9d0/00000000/00000200] main.main
 func readLog(r io.Reader) ([]*block, error) {
 	blocks := map[uint64]*block{}
-	var listed, previous *block
+	listed, previous := new(block), new(block)
 	for lines := bufio.NewReaderSize(r, 1<<16); ; {
 		switch line, err := lines.ReadSlice('\n'); {
 		case errors.Is(err, io.EOF): // the program's exit may cut another thread's line short
-			return slices.Collect(maps.Values(blocks)), nil
+			return slices.DeleteFunc(slices.Collect(maps.Values(blocks)), (*block).scheduling), nil
 		case err != nil:
 			return nil, err
 		case bytes.HasPrefix(line, []byte("Trace")):
@@ -81,17 +88,15 @@ func readLog(r io.Reader) ([]*block, error) {
 			}
 			previous = b
 		case bytes.HasPrefix(line, []byte("IN:")):
-			listed = nil
+			listed = &block{function: string(bytes.TrimSpace(line[len("IN:"):]))}
 		case bytes.HasPrefix(line, []byte("0x")):
 			var address uint64
 			var word uint32
 			if _, err := fmt.Sscanf(string(line), "0x%x: %x", &address, &word); err != nil {
 				return nil, fmt.Errorf("qemu's line %q: %w", line, err)
 			}
-			if listed == nil {
-				if listed = new(block); blocks[address] == nil { // a block may be translated again
-					blocks[address] = listed
-				}
+			if len(listed.words) == 0 && blocks[address] == nil { // a block may be translated again
+				blocks[address] = listed
 			}
 			listed.words = append(listed.words, word)
 		}
