@@ -24,7 +24,7 @@ const (
 type grid struct {
 	n, dim, width int
 	scale         float64 // steps in one unit of the points as given
-	// rows has a row a point: its features, a 1 that counts it, then zeros.
+	// rows has a row for each point: its features, a 1 that counts it, then zeros. Row n is all zeros.
 	rows    []int16
 	squares []int32 // the squared length of each point
 
@@ -35,7 +35,7 @@ type grid struct {
 // load puts points, which must not be all alike, on a grid that fits them.
 func (g *grid) load(points ecg.Vectors) {
 	g.fit(points)
-	g.rows, g.squares = resize(g.rows, g.n*g.width), resize(g.squares, g.n)
+	g.rows, g.squares = resize(g.rows, (g.n+1)*g.width), resize(g.squares, g.n)
 	clear(g.rows)
 	for i := range g.n {
 		point, row := points.Row(i), g.row(int32(i))

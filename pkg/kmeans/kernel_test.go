@@ -50,7 +50,7 @@ func fence[T int16 | int32 | float32 | float64](y *spy, s *[]T) func() {
 func (y *spy) watch(name string, s *state, f func() [][]int32) {
 	defer fence(y, &s.rows)()
 	defer fence(y, &s.centroids)()
-	for _, slice := range []*[]int32{&s.sums, &s.list, &s.stale, &s.points, &s.ahead, &s.scores, &s.least, &s.was, &s.moved, &s.columns, &s.lengths, &s.slacks, &s.due} {
+	for _, slice := range []*[]int32{&s.sums, &s.banks, &s.list, &s.stale, &s.points, &s.ahead, &s.scores, &s.least, &s.was, &s.moved, &s.columns, &s.lengths, &s.slacks, &s.due} {
 		defer fence(y, slice)()
 	}
 	var digest uint32
@@ -97,7 +97,7 @@ func (y *spy) on(l *loops) *loops {
 		},
 		tally: func(s *state, clusters []int32) {
 			defer fence(y, &clusters)()
-			y.watch("tally", s, func() outputs { l.tally(s, clusters); return outputs{s.sums} })
+			y.watch("tally", s, func() outputs { l.tally(s, clusters); return outputs{s.sums, s.banks} })
 		},
 		move: func(s *state, moves int) (changed uint64) {
 			y.watch("move", s, func() outputs {

@@ -23,6 +23,7 @@ func vectorLoops() []*loops {
 	wide := narrow
 	wide.name, wide.score, wide.begin, wide.assign = AVX512, scoreAVX512, beginAVX512, assignAVX512
 	wide.rank, wide.expire, wide.centre, wide.weigh = rankAVX512, expireAVX512, centreAVX512, weighAVX512
+	wide.tally, wide.move = tallyAVX512, moveAVX512
 	// AMD's processors add in units that do not multiply. Intel's have only two for 512 bits, which do both.
 	wide.crosses = vendor() == binary.LittleEndian.Uint32([]byte("AuthenticAMD"))
 	return []*loops{&wide, &narrow}
@@ -48,6 +49,12 @@ func rankAVX512(s *state) int
 
 //go:noescape
 func expireAVX512(s *state) int
+
+//go:noescape
+func tallyAVX512(s *state, clusters []int32)
+
+//go:noescape
+func moveAVX512(s *state, moves int) uint64
 
 //go:noescape
 func centreAVX512(s *state, changed uint64) int

@@ -286,8 +286,8 @@ TEXT ·scoreAVX512(SB), $8-8
 	MOVQ s+0(FP), AX
 	CMPB 64(AX), $0x00
 	JE   plain
-	MOVQ 160(AX), CX
-	MOVQ 168(AX), DX
+	MOVQ 184(AX), CX
+	MOVQ 192(AX), DX
 
 clusters1:
 	CMPQ         DX, $0x02
@@ -295,11 +295,11 @@ clusters1:
 	VPBROADCASTD 80(AX), Z0
 	MOVL         (CX), BX
 	MOVQ         BX, SI
-	MOVQ         232(AX), DI
-	IMULQ        264(AX), SI
+	MOVQ         256(AX), DI
+	IMULQ        288(AX), SI
 	LEAQ         (DI)(SI*4), SI
-	MOVQ         480(AX), DI
-	MOVQ         112(AX), R8
+	MOVQ         504(AX), DI
+	MOVQ         136(AX), R8
 	IMULQ        16(AX), BX
 	LEAQ         (R8)(BX*2), BX
 	VPBROADCASTD 32(AX), Z1
@@ -327,11 +327,11 @@ clusters1:
 	VPBROADCASTD (CX), Z12
 	MOVL         4(CX), BX
 	MOVQ         BX, R8
-	MOVQ         232(AX), R9
-	IMULQ        264(AX), R8
+	MOVQ         256(AX), R9
+	IMULQ        288(AX), R8
 	LEAQ         (R9)(R8*4), R8
-	MOVQ         480(AX), R9
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R9
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), BX
 	LEAQ         (R9)(BX*2), BX
 	VPBROADCASTD 32(AX), Z13
@@ -357,9 +357,9 @@ clusters1:
 	VPDPWSSD     Z24, Z24, Z13
 	VPSRLD       $0x01, Z13, Z13
 	VPBROADCASTD 4(CX), Z24
-	MOVQ         456(AX), BX
+	MOVQ         480(AX), BX
 	IMUL3Q       $0x00000040, 24(AX), R9
-	MOVQ         264(AX), R10
+	MOVQ         288(AX), R10
 	XORL         R11, R11
 
 block3:
@@ -423,11 +423,11 @@ clusters4:
 	VPBROADCASTD 80(AX), Z0
 	MOVL         (CX), BX
 	MOVQ         BX, SI
-	MOVQ         232(AX), DI
-	IMULQ        264(AX), SI
+	MOVQ         256(AX), DI
+	IMULQ        288(AX), SI
 	LEAQ         (DI)(SI*4), SI
-	MOVQ         480(AX), DI
-	MOVQ         112(AX), R8
+	MOVQ         504(AX), DI
+	MOVQ         136(AX), R8
 	IMULQ        16(AX), BX
 	LEAQ         (R8)(BX*2), BX
 	VPBROADCASTD 32(AX), Z1
@@ -453,9 +453,9 @@ clusters4:
 	VPDPWSSD     Z12, Z12, Z1
 	VPSRLD       $0x01, Z1, Z1
 	VPBROADCASTD (CX), Z12
-	MOVQ         456(AX), BX
+	MOVQ         480(AX), BX
 	IMUL3Q       $0x00000040, 24(AX), R8
-	MOVQ         264(AX), R9
+	MOVQ         288(AX), R9
 	XORL         R10, R10
 
 block6:
@@ -499,8 +499,8 @@ section:
 	MOVQ BX, (SP)
 	CMPQ DX, $0x0a
 	JL   fewer7
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters8:
 	CMPQ         BX, $0x02
@@ -510,11 +510,11 @@ clusters8:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -558,11 +558,11 @@ first10:
 	VPBROADCASTD (DX), Z12
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z13
@@ -604,13 +604,13 @@ first12:
 	VPBROADCASTD (SP), Z24
 	VPANDD       Z24, Z13, Z13
 	VPBROADCASTD 4(DX), Z24
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block14:
@@ -669,11 +669,11 @@ clusters15:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -715,13 +715,13 @@ first17:
 	VPBROADCASTD (SP), Z12
 	VPANDD       Z12, Z1, Z1
 	VPBROADCASTD (DX), Z12
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block19:
@@ -752,8 +752,8 @@ fewer16:
 fewer7:
 	CMPQ DX, $0x09
 	JL   fewer20
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters21:
 	CMPQ         BX, $0x02
@@ -763,11 +763,11 @@ clusters21:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -809,11 +809,11 @@ first23:
 	VPBROADCASTD (DX), Z11
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z12
@@ -853,13 +853,13 @@ first25:
 	VPBROADCASTD (SP), Z22
 	VPANDD       Z22, Z12, Z12
 	VPBROADCASTD 4(DX), Z22
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block27:
@@ -915,11 +915,11 @@ clusters28:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -959,13 +959,13 @@ first30:
 	VPBROADCASTD (SP), Z11
 	VPANDD       Z11, Z1, Z1
 	VPBROADCASTD (DX), Z11
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block32:
@@ -995,8 +995,8 @@ fewer29:
 fewer20:
 	CMPQ DX, $0x08
 	JL   fewer33
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters34:
 	CMPQ         BX, $0x02
@@ -1006,11 +1006,11 @@ clusters34:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -1050,11 +1050,11 @@ first36:
 	VPBROADCASTD (DX), Z10
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z11
@@ -1092,13 +1092,13 @@ first38:
 	VPBROADCASTD (SP), Z20
 	VPANDD       Z20, Z11, Z11
 	VPBROADCASTD 4(DX), Z20
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block40:
@@ -1151,11 +1151,11 @@ clusters41:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -1193,13 +1193,13 @@ first43:
 	VPBROADCASTD (SP), Z10
 	VPANDD       Z10, Z1, Z1
 	VPBROADCASTD (DX), Z10
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block45:
@@ -1228,8 +1228,8 @@ fewer42:
 fewer33:
 	CMPQ DX, $0x07
 	JL   fewer46
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters47:
 	CMPQ         BX, $0x02
@@ -1239,11 +1239,11 @@ clusters47:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -1281,11 +1281,11 @@ first49:
 	VPBROADCASTD (DX), Z9
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z10
@@ -1321,13 +1321,13 @@ first51:
 	VPBROADCASTD (SP), Z18
 	VPANDD       Z18, Z10, Z10
 	VPBROADCASTD 4(DX), Z18
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block53:
@@ -1377,11 +1377,11 @@ clusters54:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -1417,13 +1417,13 @@ first56:
 	VPBROADCASTD (SP), Z9
 	VPANDD       Z9, Z1, Z1
 	VPBROADCASTD (DX), Z9
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block58:
@@ -1451,8 +1451,8 @@ fewer55:
 fewer46:
 	CMPQ DX, $0x06
 	JL   fewer59
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters60:
 	CMPQ         BX, $0x02
@@ -1462,11 +1462,11 @@ clusters60:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -1502,11 +1502,11 @@ first62:
 	VPBROADCASTD (DX), Z8
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z9
@@ -1540,13 +1540,13 @@ first64:
 	VPBROADCASTD (SP), Z16
 	VPANDD       Z16, Z9, Z9
 	VPBROADCASTD 4(DX), Z16
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block66:
@@ -1593,11 +1593,11 @@ clusters67:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -1631,13 +1631,13 @@ first69:
 	VPBROADCASTD (SP), Z8
 	VPANDD       Z8, Z1, Z1
 	VPBROADCASTD (DX), Z8
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block71:
@@ -1664,8 +1664,8 @@ fewer68:
 fewer59:
 	CMPQ DX, $0x05
 	JL   fewer72
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters73:
 	CMPQ         BX, $0x02
@@ -1675,11 +1675,11 @@ clusters73:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -1713,11 +1713,11 @@ first75:
 	VPBROADCASTD (DX), Z7
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z8
@@ -1749,13 +1749,13 @@ first77:
 	VPBROADCASTD (SP), Z14
 	VPANDD       Z14, Z8, Z8
 	VPBROADCASTD 4(DX), Z14
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block79:
@@ -1799,11 +1799,11 @@ clusters80:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -1835,13 +1835,13 @@ first82:
 	VPBROADCASTD (SP), Z7
 	VPANDD       Z7, Z1, Z1
 	VPBROADCASTD (DX), Z7
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block84:
@@ -1867,8 +1867,8 @@ fewer81:
 fewer72:
 	CMPQ DX, $0x04
 	JL   fewer85
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters86:
 	CMPQ         BX, $0x02
@@ -1878,11 +1878,11 @@ clusters86:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -1914,11 +1914,11 @@ first88:
 	VPBROADCASTD (DX), Z6
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z7
@@ -1948,13 +1948,13 @@ first90:
 	VPBROADCASTD (SP), Z12
 	VPANDD       Z12, Z7, Z7
 	VPBROADCASTD 4(DX), Z12
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block92:
@@ -1995,11 +1995,11 @@ clusters93:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -2029,13 +2029,13 @@ first95:
 	VPBROADCASTD (SP), Z6
 	VPANDD       Z6, Z1, Z1
 	VPBROADCASTD (DX), Z6
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block97:
@@ -2060,8 +2060,8 @@ fewer94:
 fewer85:
 	CMPQ DX, $0x03
 	JL   fewer98
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters99:
 	CMPQ         BX, $0x02
@@ -2071,11 +2071,11 @@ clusters99:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -2105,11 +2105,11 @@ first101:
 	VPBROADCASTD (DX), Z5
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z6
@@ -2137,13 +2137,13 @@ first103:
 	VPBROADCASTD (SP), Z10
 	VPANDD       Z10, Z6, Z6
 	VPBROADCASTD 4(DX), Z10
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block105:
@@ -2181,11 +2181,11 @@ clusters106:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -2213,13 +2213,13 @@ first108:
 	VPBROADCASTD (SP), Z5
 	VPANDD       Z5, Z1, Z1
 	VPBROADCASTD (DX), Z5
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block110:
@@ -2243,8 +2243,8 @@ fewer107:
 fewer98:
 	CMPQ DX, $0x02
 	JL   fewer111
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters112:
 	CMPQ         BX, $0x02
@@ -2254,11 +2254,11 @@ clusters112:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -2286,11 +2286,11 @@ first114:
 	VPBROADCASTD (DX), Z4
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z5
@@ -2316,13 +2316,13 @@ first116:
 	VPBROADCASTD (SP), Z8
 	VPANDD       Z8, Z5, Z5
 	VPBROADCASTD 4(DX), Z8
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block118:
@@ -2357,11 +2357,11 @@ clusters119:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -2387,13 +2387,13 @@ first121:
 	VPBROADCASTD (SP), Z4
 	VPANDD       Z4, Z1, Z1
 	VPBROADCASTD (DX), Z4
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block123:
@@ -2416,8 +2416,8 @@ fewer120:
 fewer111:
 	CMPQ DX, $0x01
 	JL   fewer124
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
 clusters125:
 	CMPQ         BX, $0x02
@@ -2427,11 +2427,11 @@ clusters125:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -2457,11 +2457,11 @@ first127:
 	VPBROADCASTD (DX), Z3
 	MOVL         4(DX), SI
 	MOVQ         SI, R9
-	MOVQ         232(AX), R10
-	IMULQ        264(AX), R9
+	MOVQ         256(AX), R10
+	IMULQ        288(AX), R9
 	LEAQ         (R10)(R9*4), R9
-	MOVQ         480(AX), R10
-	MOVQ         112(AX), R11
+	MOVQ         504(AX), R10
+	MOVQ         136(AX), R11
 	IMULQ        16(AX), SI
 	LEAQ         (R11)(SI*2), SI
 	VPBROADCASTD 32(AX), Z4
@@ -2485,13 +2485,13 @@ first129:
 	VPBROADCASTD (SP), Z6
 	VPANDD       Z6, Z4, Z4
 	VPBROADCASTD 4(DX), Z6
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R11
 	MOVQ         $0x00000010, R12
 	MOVQ         CX, R13
 	IMULQ        R12, R13
 	LEAQ         (SI)(R13*4), R13
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R12, R12
 
 block131:
@@ -2523,11 +2523,11 @@ clusters132:
 	VPANDD       Z1, Z0, Z0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Z1
@@ -2551,13 +2551,13 @@ first134:
 	VPBROADCASTD (SP), Z3
 	VPANDD       Z3, Z1, Z1
 	VPBROADCASTD (DX), Z3
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
 block136:
@@ -2590,8 +2590,8 @@ TEXT ·beginAVX512(SB), $0-56
 	MOVQ         s+0(FP), AX
 	MOVQ         table_base+8(FP), CX
 	MOVQ         starts_base+32(FP), DX
-	MOVQ         264(AX), BX
-	MOVQ         256(AX), SI
+	MOVQ         288(AX), BX
+	MOVQ         280(AX), SI
 	VPBROADCASTD 80(AX), Z0
 	XORL         AX, AX
 
@@ -3052,8 +3052,8 @@ done138:
 // Requires: AVX, AVX512F, POPCNT
 TEXT ·assignAVX512(SB), $0-16
 	MOVQ         s+0(FP), AX
-	MOVQ         264(AX), CX
-	MOVQ         304(AX), DX
+	MOVQ         288(AX), CX
+	MOVQ         328(AX), DX
 	XORL         BX, BX
 	MOVQ         $0x00000010, SI
 	VPBROADCASTD SI, Z0
@@ -3077,7 +3077,7 @@ run159:
 	VMOVDQU32    Z3, Z10
 	VMOVDQU32    Z3, Z11
 	VMOVDQU32    Z3, Z12
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3097,9 +3097,9 @@ cluster162:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster162
-	MOVQ        256(AX), DI
+	MOVQ        280(AX), DI
 	LEAQ        (DI)(SI*4), DI
-	MOVQ        280(AX), R8
+	MOVQ        304(AX), R8
 	LEAQ        (R8)(SI*4), R8
 	VMOVDQU32   (R8), Z13
 	VMOVDQU32   Z4, (DI)
@@ -3227,7 +3227,7 @@ fewer161:
 	VMOVDQU32    Z3, Z9
 	VMOVDQU32    Z3, Z10
 	VMOVDQU32    Z3, Z11
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3246,9 +3246,9 @@ cluster164:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster164
-	MOVQ        256(AX), CX
+	MOVQ        280(AX), CX
 	LEAQ        (CX)(SI*4), CX
-	MOVQ        280(AX), AX
+	MOVQ        304(AX), AX
 	LEAQ        (AX)(SI*4), AX
 	VMOVDQU32   (AX), Z12
 	VMOVDQU32   Z4, (CX)
@@ -3363,7 +3363,7 @@ fewer163:
 	VMOVDQU32    Z3, Z8
 	VMOVDQU32    Z3, Z9
 	VMOVDQU32    Z3, Z10
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3381,9 +3381,9 @@ cluster166:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster166
-	MOVQ        256(AX), CX
+	MOVQ        280(AX), CX
 	LEAQ        (CX)(SI*4), CX
-	MOVQ        280(AX), AX
+	MOVQ        304(AX), AX
 	LEAQ        (AX)(SI*4), AX
 	VMOVDQU32   (AX), Z11
 	VMOVDQU32   Z4, (CX)
@@ -3486,7 +3486,7 @@ fewer165:
 	VMOVDQU32    Z3, Z7
 	VMOVDQU32    Z3, Z8
 	VMOVDQU32    Z3, Z9
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3503,9 +3503,9 @@ cluster168:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster168
-	MOVQ        256(AX), CX
+	MOVQ        280(AX), CX
 	LEAQ        (CX)(SI*4), CX
-	MOVQ        280(AX), AX
+	MOVQ        304(AX), AX
 	LEAQ        (AX)(SI*4), AX
 	VMOVDQU32   (AX), Z10
 	VMOVDQU32   Z4, (CX)
@@ -3596,7 +3596,7 @@ fewer167:
 	VMOVDQU32    Z3, Z6
 	VMOVDQU32    Z3, Z7
 	VMOVDQU32    Z3, Z8
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3612,9 +3612,9 @@ cluster170:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster170
-	MOVQ        256(AX), CX
+	MOVQ        280(AX), CX
 	LEAQ        (CX)(SI*4), CX
-	MOVQ        280(AX), AX
+	MOVQ        304(AX), AX
 	LEAQ        (AX)(SI*4), AX
 	VMOVDQU32   (AX), Z9
 	VMOVDQU32   Z4, (CX)
@@ -3693,7 +3693,7 @@ fewer169:
 	VMOVDQU32    Z3, Z5
 	VMOVDQU32    Z3, Z6
 	VMOVDQU32    Z3, Z7
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3708,9 +3708,9 @@ cluster172:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster172
-	MOVQ        256(AX), CX
+	MOVQ        280(AX), CX
 	LEAQ        (CX)(SI*4), CX
-	MOVQ        280(AX), AX
+	MOVQ        304(AX), AX
 	LEAQ        (AX)(SI*4), AX
 	VMOVDQU32   (AX), Z8
 	VMOVDQU32   Z4, (CX)
@@ -3777,7 +3777,7 @@ fewer171:
 	VMOVDQU32    Z3, Z4
 	VMOVDQU32    Z3, Z5
 	VMOVDQU32    Z3, Z6
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3791,9 +3791,9 @@ cluster174:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster174
-	MOVQ        256(AX), CX
+	MOVQ        280(AX), CX
 	LEAQ        (CX)(SI*4), CX
-	MOVQ        280(AX), AX
+	MOVQ        304(AX), AX
 	LEAQ        (AX)(SI*4), AX
 	VMOVDQU32   (AX), Z7
 	VMOVDQU32   Z4, (CX)
@@ -3848,7 +3848,7 @@ fewer173:
 	VPBROADCASTD DI, Z3
 	VMOVDQU32    Z3, Z4
 	VMOVDQU32    Z3, Z5
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3861,9 +3861,9 @@ cluster176:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster176
-	MOVQ        256(AX), CX
+	MOVQ        280(AX), CX
 	LEAQ        (CX)(SI*4), CX
-	MOVQ        280(AX), AX
+	MOVQ        304(AX), AX
 	LEAQ        (AX)(SI*4), AX
 	VMOVDQU32   (AX), Z6
 	VMOVDQU32   Z4, (CX)
@@ -3906,7 +3906,7 @@ fewer175:
 	MOVL         $0x7fffffff, DI
 	VPBROADCASTD DI, Z3
 	VMOVDQU32    Z3, Z4
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3918,9 +3918,9 @@ cluster178:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster178
-	MOVQ        256(AX), CX
+	MOVQ        280(AX), CX
 	LEAQ        (CX)(SI*4), CX
-	MOVQ        280(AX), AX
+	MOVQ        304(AX), AX
 	LEAQ        (AX)(SI*4), AX
 	VMOVDQU32   (AX), Z5
 	VMOVDQU32   Z4, (CX)
@@ -3951,7 +3951,7 @@ fewer177:
 	JL           fewer179
 	MOVL         $0x7fffffff, DI
 	VPBROADCASTD DI, Z3
-	MOVQ         232(AX), DI
+	MOVQ         256(AX), DI
 	LEAQ         (DI)(SI*4), DI
 	MOVQ         72(AX), R8
 	XORL         R9, R9
@@ -3962,9 +3962,9 @@ cluster180:
 	ADDQ        $0x00000001, R9
 	CMPQ        R9, R8
 	JL          cluster180
-	MOVQ        256(AX), CX
+	MOVQ        280(AX), CX
 	LEAQ        (CX)(SI*4), CX
-	MOVQ        280(AX), AX
+	MOVQ        304(AX), AX
 	LEAQ        (AX)(SI*4), AX
 	VMOVDQU32   (AX), Z4
 	VMOVDQU32   Z3, (CX)
@@ -3989,8 +3989,8 @@ done160:
 // Requires: AVX, AVX512F, POPCNT
 TEXT ·rankAVX512(SB), $0-16
 	MOVQ s+0(FP), AX
-	MOVQ 256(AX), CX
-	MOVQ 280(AX), DX
+	MOVQ 280(AX), CX
+	MOVQ 304(AX), DX
 	XORL BX, BX
 
 block181:
@@ -4016,7 +4016,7 @@ block181:
 	VMOVDQU32    Z10, Z17
 	VMOVDQU32    Z10, Z18
 	VMOVDQU32    Z10, Z19
-	MOVQ         232(AX), SI
+	MOVQ         256(AX), SI
 	LEAQ         (SI)(BX*4), SI
 	XORL         DI, DI
 
@@ -4123,8 +4123,8 @@ slack183:
 	ADDQ       $0x00000010, BX
 	CMPQ       BX, $0x000000a0
 	JL         slack183
-	MOVQ       184(AX), BX
-	MOVQ       528(AX), SI
+	MOVQ       208(AX), BX
+	MOVQ       552(AX), SI
 	XORL       DI, DI
 
 point184:
@@ -4171,7 +4171,7 @@ point184:
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, $0x000000a0
 	JL           point184
-	MOVQ         304(AX), BX
+	MOVQ         328(AX), BX
 	XORL         SI, SI
 	MOVQ         $0x00000010, DI
 	VPBROADCASTD DI, Z0
@@ -4202,15 +4202,15 @@ moved185:
 // Requires: AVX, AVX512DQ, AVX512F, POPCNT
 TEXT ·expireAVX512(SB), $0-16
 	MOVQ         s+0(FP), AX
-	MOVQ         528(AX), CX
-	MOVQ         680(AX), DX
+	MOVQ         552(AX), CX
+	MOVQ         704(AX), DX
 	XORL         BX, BX
 	MOVQ         $0x00000010, SI
 	VPBROADCASTD SI, Z0
 	VMOVDQU32    lanes<>+0(SB), Z1
-	VMOVDQU32    552(AX), Z2
-	VMOVDQU32    616(AX), Z3
-	MOVQ         536(AX), AX
+	VMOVDQU32    576(AX), Z2
+	VMOVDQU32    640(AX), Z3
+	MOVQ         560(AX), AX
 	XORL         SI, SI
 
 slack186:
@@ -4234,12 +4234,876 @@ slack186:
 	VZEROUPPER
 	RET
 
+// func tallyAVX512(s *state, clusters []int32)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·tallyAVX512(SB), $0-32
+	MOVQ s+0(FP), AX
+	MOVQ clusters_base+8(FP), CX
+	MOVQ clusters_len+16(FP), DX
+	MOVQ 16(AX), BX
+	MOVL 80(AX), SI
+	XORL DI, DI
+
+section187:
+	LEAQ 48(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer189
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point190:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Z0
+	VPMOVSXWD 32(R8), Z1
+	VPMOVSXWD 64(R8), Z2
+	VPMOVSXWD 96(R8), Y3
+	VMOVDQU32 (R9)(R12*4), Z4
+	VPADDD    Z0, Z4, Z4
+	VMOVDQU32 Z4, (R9)(R12*4)
+	VMOVDQU32 64(R9)(R12*4), Z0
+	VPADDD    Z1, Z0, Z0
+	VMOVDQU32 Z0, 64(R9)(R12*4)
+	VMOVDQU32 128(R9)(R12*4), Z0
+	VPADDD    Z2, Z0, Z0
+	VMOVDQU32 Z0, 128(R9)(R12*4)
+	VMOVDQU   192(R9)(R12*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 192(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point190
+	MOVQ      88(AX), R8
+	LEAQ      (R8)(DI*4), R8
+	XORL      R10, R10
+
+cluster191:
+	VPXOR     X5, X5, X5
+	VMOVDQU32 (R8), Z0
+	VMOVDQU32 64(R8), Z1
+	VMOVDQU32 128(R8), Z2
+	VMOVDQU   192(R8), Y3
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Z2, Z2
+	VMOVDQU32 Z5, 128(R9)
+	VPADDD    192(R9), Y3, Y3
+	VMOVDQU   Y5, 192(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Z2, Z2
+	VMOVDQU32 Z5, 128(R9)
+	VPADDD    192(R9), Y3, Y3
+	VMOVDQU   Y5, 192(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Z2, Z2
+	VMOVDQU32 Z5, 128(R9)
+	VPADDD    192(R9), Y3, Y3
+	VMOVDQU   Y5, 192(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Z2, Z2
+	VMOVDQU32 Z5, 128(R9)
+	VPADDD    192(R9), Y3, Y3
+	VMOVDQU   Y5, 192(R9)
+	LEAQ      (R9)(BX*4), R9
+	VMOVDQU32 Z0, (R8)
+	VMOVDQU32 Z1, 64(R8)
+	VMOVDQU32 Z2, 128(R8)
+	VMOVDQU   Y3, 192(R8)
+	LEAQ      (R8)(BX*4), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, 72(AX)
+	JL        cluster191
+	ADDQ      $0x00000038, DI
+	JMP       section187
+
+fewer189:
+	LEAQ 40(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer192
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point193:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Z0
+	VPMOVSXWD 32(R8), Z1
+	VPMOVSXWD 64(R8), Z2
+	VMOVDQU32 (R9)(R12*4), Z3
+	VPADDD    Z0, Z3, Z3
+	VMOVDQU32 Z3, (R9)(R12*4)
+	VMOVDQU32 64(R9)(R12*4), Z0
+	VPADDD    Z1, Z0, Z0
+	VMOVDQU32 Z0, 64(R9)(R12*4)
+	VMOVDQU32 128(R9)(R12*4), Z0
+	VPADDD    Z2, Z0, Z0
+	VMOVDQU32 Z0, 128(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point193
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster194:
+	VPXOR     X5, X5, X5
+	VMOVDQU32 (CX), Z0
+	VMOVDQU32 64(CX), Z1
+	VMOVDQU32 128(CX), Z2
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Z2, Z2
+	VMOVDQU32 Z5, 128(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Z2, Z2
+	VMOVDQU32 Z5, 128(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Z2, Z2
+	VMOVDQU32 Z5, 128(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Z2, Z2
+	VMOVDQU32 Z5, 128(R9)
+	LEAQ      (R9)(BX*4), R9
+	VMOVDQU32 Z0, (CX)
+	VMOVDQU32 Z1, 64(CX)
+	VMOVDQU32 Z2, 128(CX)
+	LEAQ      (CX)(BX*4), CX
+	ADDQ      $0x00000001, DX
+	CMPQ      DX, 72(AX)
+	JL        cluster194
+	JMP       done188
+
+fewer192:
+	LEAQ 32(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer195
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point196:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Z0
+	VPMOVSXWD 32(R8), Z1
+	VPMOVSXWD 64(R8), Y2
+	VMOVDQU32 (R9)(R12*4), Z3
+	VPADDD    Z0, Z3, Z3
+	VMOVDQU32 Z3, (R9)(R12*4)
+	VMOVDQU32 64(R9)(R12*4), Z0
+	VPADDD    Z1, Z0, Z0
+	VMOVDQU32 Z0, 64(R9)(R12*4)
+	VMOVDQU   128(R9)(R12*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 128(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point196
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster197:
+	VPXOR     X5, X5, X5
+	VMOVDQU32 (CX), Z0
+	VMOVDQU32 64(CX), Z1
+	VMOVDQU   128(CX), Y2
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Y2, Y2
+	VMOVDQU   Y5, 128(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Y2, Y2
+	VMOVDQU   Y5, 128(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Y2, Y2
+	VMOVDQU   Y5, 128(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	VPADDD    128(R9), Y2, Y2
+	VMOVDQU   Y5, 128(R9)
+	LEAQ      (R9)(BX*4), R9
+	VMOVDQU32 Z0, (CX)
+	VMOVDQU32 Z1, 64(CX)
+	VMOVDQU   Y2, 128(CX)
+	LEAQ      (CX)(BX*4), CX
+	ADDQ      $0x00000001, DX
+	CMPQ      DX, 72(AX)
+	JL        cluster197
+	JMP       done188
+
+fewer195:
+	LEAQ 24(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer198
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point199:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Z0
+	VPMOVSXWD 32(R8), Z1
+	VMOVDQU32 (R9)(R12*4), Z2
+	VPADDD    Z0, Z2, Z2
+	VMOVDQU32 Z2, (R9)(R12*4)
+	VMOVDQU32 64(R9)(R12*4), Z0
+	VPADDD    Z1, Z0, Z0
+	VMOVDQU32 Z0, 64(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point199
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster200:
+	VPXOR     X5, X5, X5
+	VMOVDQU32 (CX), Z0
+	VMOVDQU32 64(CX), Z1
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Z1, Z1
+	VMOVDQU32 Z5, 64(R9)
+	LEAQ      (R9)(BX*4), R9
+	VMOVDQU32 Z0, (CX)
+	VMOVDQU32 Z1, 64(CX)
+	LEAQ      (CX)(BX*4), CX
+	ADDQ      $0x00000001, DX
+	CMPQ      DX, 72(AX)
+	JL        cluster200
+	JMP       done188
+
+fewer198:
+	LEAQ 16(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer201
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point202:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Z0
+	VPMOVSXWD 32(R8), Y1
+	VMOVDQU32 (R9)(R12*4), Z2
+	VPADDD    Z0, Z2, Z2
+	VMOVDQU32 Z2, (R9)(R12*4)
+	VMOVDQU   64(R9)(R12*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 64(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point202
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster203:
+	VPXOR     X5, X5, X5
+	VMOVDQU32 (CX), Z0
+	VMOVDQU   64(CX), Y1
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Y1, Y1
+	VMOVDQU   Y5, 64(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Y1, Y1
+	VMOVDQU   Y5, 64(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Y1, Y1
+	VMOVDQU   Y5, 64(R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	VPADDD    64(R9), Y1, Y1
+	VMOVDQU   Y5, 64(R9)
+	LEAQ      (R9)(BX*4), R9
+	VMOVDQU32 Z0, (CX)
+	VMOVDQU   Y1, 64(CX)
+	LEAQ      (CX)(BX*4), CX
+	ADDQ      $0x00000001, DX
+	CMPQ      DX, 72(AX)
+	JL        cluster203
+	JMP       done188
+
+fewer201:
+	LEAQ 8(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer204
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point205:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Z0
+	VMOVDQU32 (R9)(R12*4), Z1
+	VPADDD    Z0, Z1, Z1
+	VMOVDQU32 Z1, (R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point205
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster206:
+	VPXOR     X5, X5, X5
+	VMOVDQU32 (CX), Z0
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	LEAQ      (R9)(BX*4), R9
+	VPADDD    (R9), Z0, Z0
+	VMOVDQU32 Z5, (R9)
+	LEAQ      (R9)(BX*4), R9
+	VMOVDQU32 Z0, (CX)
+	LEAQ      (CX)(BX*4), CX
+	ADDQ      $0x00000001, DX
+	CMPQ      DX, 72(AX)
+	JL        cluster206
+	JMP       done188
+
+fewer204:
+	LEAQ (DI), R8
+	CMPQ R8, (AX)
+	JG   fewer207
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point208:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Y0
+	VMOVDQU   (R9)(R12*4), Y1
+	VPADDD    Y0, Y1, Y1
+	VMOVDQU   Y1, (R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point208
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster209:
+	VPXOR   X5, X5, X5
+	VMOVDQU (CX), Y0
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y5, (R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y5, (R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y5, (R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y5, (R9)
+	LEAQ    (R9)(BX*4), R9
+	VMOVDQU Y0, (CX)
+	LEAQ    (CX)(BX*4), CX
+	ADDQ    $0x00000001, DX
+	CMPQ    DX, 72(AX)
+	JL      cluster209
+	JMP     done188
+
+fewer207:
+done188:
+	VZEROUPPER
+	RET
+
+// func moveAVX512(s *state, moves int) uint64
+// Requires: AVX, AVX2, AVX512F
+TEXT ·moveAVX512(SB), $8-24
+	MOVQ s+0(FP), AX
+	XORL CX, CX
+	MOVQ 16(AX), DX
+	XORL BX, BX
+
+section210:
+	LEAQ 48(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer212
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), R8
+	MOVQ 328(AX), R9
+	MOVQ 304(AX), R10
+	MOVQ 280(AX), R11
+	MOVQ moves+8(FP), R12
+	XORL R13, R13
+
+move213:
+	MOVL      (R9)(R13*4), R14
+	MOVL      (R10)(R14*4), R15
+	ANDL      R8, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	MOVL      (R11)(R14*4), BP
+	ANDL      R8, BP
+	BTSQ      BP, CX
+	IMULQ     DX, BP
+	SHLQ      $0x02, R14
+	ADDQ      208(AX), R14
+	MOVL      (R14), R14
+	IMULQ     DX, R14
+	VPMOVSXWD (SI)(R14*2), Z0
+	VPMOVSXWD 32(SI)(R14*2), Z1
+	VPMOVSXWD 64(SI)(R14*2), Z2
+	VPMOVSXWD 96(SI)(R14*2), Y3
+	VMOVDQU32 (DI)(R15*4), Z4
+	VPSUBD    Z0, Z4, Z4
+	VMOVDQU32 Z4, (DI)(R15*4)
+	VMOVDQU32 64(DI)(R15*4), Z4
+	VPSUBD    Z1, Z4, Z4
+	VMOVDQU32 Z4, 64(DI)(R15*4)
+	VMOVDQU32 128(DI)(R15*4), Z4
+	VPSUBD    Z2, Z4, Z4
+	VMOVDQU32 Z4, 128(DI)(R15*4)
+	VMOVDQU   192(DI)(R15*4), Y4
+	VPSUBD    Y3, Y4, Y4
+	VMOVDQU   Y4, 192(DI)(R15*4)
+	VMOVDQU32 (DI)(BP*4), Z4
+	VPADDD    Z0, Z4, Z4
+	VMOVDQU32 Z4, (DI)(BP*4)
+	VMOVDQU32 64(DI)(BP*4), Z0
+	VPADDD    Z1, Z0, Z0
+	VMOVDQU32 Z0, 64(DI)(BP*4)
+	VMOVDQU32 128(DI)(BP*4), Z0
+	VPADDD    Z2, Z0, Z0
+	VMOVDQU32 Z0, 128(DI)(BP*4)
+	VMOVDQU   192(DI)(BP*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 192(DI)(BP*4)
+	ADDQ      $0x00000001, R13
+	CMPQ      R13, R12
+	JL        move213
+	ADDQ      $0x00000038, BX
+	JMP       section210
+
+fewer212:
+	LEAQ 40(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer214
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move215:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Z0
+	VPMOVSXWD 32(SI)(R13*2), Z1
+	VPMOVSXWD 64(SI)(R13*2), Z2
+	VMOVDQU32 (DI)(R14*4), Z3
+	VPSUBD    Z0, Z3, Z3
+	VMOVDQU32 Z3, (DI)(R14*4)
+	VMOVDQU32 64(DI)(R14*4), Z3
+	VPSUBD    Z1, Z3, Z3
+	VMOVDQU32 Z3, 64(DI)(R14*4)
+	VMOVDQU32 128(DI)(R14*4), Z3
+	VPSUBD    Z2, Z3, Z3
+	VMOVDQU32 Z3, 128(DI)(R14*4)
+	VMOVDQU32 (DI)(R15*4), Z3
+	VPADDD    Z0, Z3, Z3
+	VMOVDQU32 Z3, (DI)(R15*4)
+	VMOVDQU32 64(DI)(R15*4), Z0
+	VPADDD    Z1, Z0, Z0
+	VMOVDQU32 Z0, 64(DI)(R15*4)
+	VMOVDQU32 128(DI)(R15*4), Z0
+	VPADDD    Z2, Z0, Z0
+	VMOVDQU32 Z0, 128(DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move215
+	JMP       done211
+
+fewer214:
+	LEAQ 32(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer216
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move217:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Z0
+	VPMOVSXWD 32(SI)(R13*2), Z1
+	VPMOVSXWD 64(SI)(R13*2), Y2
+	VMOVDQU32 (DI)(R14*4), Z3
+	VPSUBD    Z0, Z3, Z3
+	VMOVDQU32 Z3, (DI)(R14*4)
+	VMOVDQU32 64(DI)(R14*4), Z3
+	VPSUBD    Z1, Z3, Z3
+	VMOVDQU32 Z3, 64(DI)(R14*4)
+	VMOVDQU   128(DI)(R14*4), Y3
+	VPSUBD    Y2, Y3, Y3
+	VMOVDQU   Y3, 128(DI)(R14*4)
+	VMOVDQU32 (DI)(R15*4), Z3
+	VPADDD    Z0, Z3, Z3
+	VMOVDQU32 Z3, (DI)(R15*4)
+	VMOVDQU32 64(DI)(R15*4), Z0
+	VPADDD    Z1, Z0, Z0
+	VMOVDQU32 Z0, 64(DI)(R15*4)
+	VMOVDQU   128(DI)(R15*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 128(DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move217
+	JMP       done211
+
+fewer216:
+	LEAQ 24(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer218
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move219:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Z0
+	VPMOVSXWD 32(SI)(R13*2), Z1
+	VMOVDQU32 (DI)(R14*4), Z2
+	VPSUBD    Z0, Z2, Z2
+	VMOVDQU32 Z2, (DI)(R14*4)
+	VMOVDQU32 64(DI)(R14*4), Z2
+	VPSUBD    Z1, Z2, Z2
+	VMOVDQU32 Z2, 64(DI)(R14*4)
+	VMOVDQU32 (DI)(R15*4), Z2
+	VPADDD    Z0, Z2, Z2
+	VMOVDQU32 Z2, (DI)(R15*4)
+	VMOVDQU32 64(DI)(R15*4), Z0
+	VPADDD    Z1, Z0, Z0
+	VMOVDQU32 Z0, 64(DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move219
+	JMP       done211
+
+fewer218:
+	LEAQ 16(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer220
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move221:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Z0
+	VPMOVSXWD 32(SI)(R13*2), Y1
+	VMOVDQU32 (DI)(R14*4), Z2
+	VPSUBD    Z0, Z2, Z2
+	VMOVDQU32 Z2, (DI)(R14*4)
+	VMOVDQU   64(DI)(R14*4), Y2
+	VPSUBD    Y1, Y2, Y2
+	VMOVDQU   Y2, 64(DI)(R14*4)
+	VMOVDQU32 (DI)(R15*4), Z2
+	VPADDD    Z0, Z2, Z2
+	VMOVDQU32 Z2, (DI)(R15*4)
+	VMOVDQU   64(DI)(R15*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 64(DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move221
+	JMP       done211
+
+fewer220:
+	LEAQ 8(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer222
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move223:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Z0
+	VMOVDQU32 (DI)(R14*4), Z1
+	VPSUBD    Z0, Z1, Z1
+	VMOVDQU32 Z1, (DI)(R14*4)
+	VMOVDQU32 (DI)(R15*4), Z1
+	VPADDD    Z0, Z1, Z1
+	VMOVDQU32 Z1, (DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move223
+	JMP       done211
+
+fewer222:
+	LEAQ (BX), SI
+	CMPQ SI, (AX)
+	JG   fewer224
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move225:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Y0
+	VMOVDQU   (DI)(R14*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, (DI)(R14*4)
+	VMOVDQU   (DI)(R15*4), Y1
+	VPADDD    Y0, Y1, Y1
+	VMOVDQU   Y1, (DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move225
+	JMP       done211
+
+fewer224:
+done211:
+	MOVQ CX, ret+16(FP)
+	VZEROUPPER
+	RET
+
 // func centreAVX512(s *state, changed uint64) int
 // Requires: AVX, AVX512F, BMI
 TEXT ·centreAVX512(SB), $0-24
 	MOVQ         s+0(FP), AX
 	MOVQ         changed+8(FP), CX
-	MOVQ         136(AX), DX
+	MOVQ         160(AX), DX
 	XORL         BX, BX
 	MOVL         $0xbf800000, SI
 	VPBROADCASTD SI, Z0
@@ -4263,12 +5127,12 @@ cluster:
 	VCVTDQ2PS    Z1, Z1
 	VDIVPS       Z1, Z0, Z1
 	MOVQ         SI, R8
-	MOVQ         112(AX), R9
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), R8
 	LEAQ         (R9)(R8*2), R8
 	XORL         R9, R9
 
-feature187:
+feature226:
 	VCVTDQ2PS (DI)(R9*4), Z2
 	VMULPS    Z1, Z2, Z2
 	VCVTPS2DQ Z2, Z2
@@ -4276,7 +5140,7 @@ feature187:
 	VMOVDQU   Y2, (R8)(R9*2)
 	ADDQ      $0x00000010, R9
 	CMPQ      R9, 16(AX)
-	JL        feature187
+	JL        feature226
 	MOVL      SI, (DX)(BX*4)
 	INCQ      BX
 	ADDQ      $0x40, SI
@@ -4294,21 +5158,21 @@ done:
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VNNI
 TEXT ·weighAVX512(SB), $0-20
 	MOVQ         s+0(FP), AX
-	VMOVDQU32    328(AX), Z0
-	VMOVDQU32    392(AX), Z1
-	MOVQ         256(AX), AX
+	VMOVDQU32    352(AX), Z0
+	VMOVDQU32    416(AX), Z1
+	MOVQ         280(AX), AX
 	MOVL         $0x00000000, CX
 	VPBROADCASTD CX, Z2
 	XORL         CX, CX
 
-score188:
+score227:
 	VMOVDQU32     (AX)(CX*4), Z3
 	VMOVDQU32     Z3, Z4
 	VPERMI2D      Z1, Z0, Z4
 	VPDPWSSD      Z3, Z4, Z2
 	ADDQ          $0x00000010, CX
 	CMPQ          CX, n+8(FP)
-	JL            score188
+	JL            score227
 	VEXTRACTI32X8 $0x01, Z2, Y0
 	VPADDD        Y0, Y2, Y2
 	VEXTRACTI128  $0x01, Y2, X0
@@ -4328,20 +5192,20 @@ TEXT ·scoreAVX2(SB), $8-8
 	MOVQ s+0(FP), AX
 	CMPB 64(AX), $0x00
 	JE   plain
-	MOVQ 160(AX), CX
-	MOVQ 168(AX), DX
+	MOVQ 184(AX), CX
+	MOVQ 192(AX), DX
 
-clusters189:
+clusters228:
 	CMPQ         DX, $0x01
-	JL           fewer190
+	JL           fewer229
 	VPBROADCASTD 80(AX), Y0
 	MOVL         (CX), BX
 	MOVQ         BX, SI
-	MOVQ         232(AX), DI
-	IMULQ        264(AX), SI
+	MOVQ         256(AX), DI
+	IMULQ        288(AX), SI
 	LEAQ         (DI)(SI*4), SI
-	MOVQ         480(AX), DI
-	MOVQ         112(AX), R8
+	MOVQ         504(AX), DI
+	MOVQ         136(AX), R8
 	IMULQ        16(AX), BX
 	LEAQ         (R8)(BX*2), BX
 	VPBROADCASTD 32(AX), Y1
@@ -4374,12 +5238,12 @@ clusters189:
 	VPSRLD       $0x01, Y1, Y1
 	VPBROADCASTD (CX), Y12
 	VPAND        Y0, Y12, Y12
-	MOVQ         456(AX), BX
+	MOVQ         480(AX), BX
 	IMUL3Q       $0x00000040, 24(AX), R8
-	MOVQ         264(AX), R9
+	MOVQ         288(AX), R9
 	XORL         R10, R10
 
-block191:
+block230:
 	VPADDD   (DI)(R10*4), Y1, Y13
 	VPMADDWD (BX), Y2, Y14
 	VPADDD   Y14, Y13, Y13
@@ -4431,12 +5295,12 @@ block191:
 	ADDQ     R8, BX
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, R9
-	JL       block191
+	JL       block230
 	ADDQ     $0x04, CX
 	SUBQ     $0x01, DX
-	JMP      clusters189
+	JMP      clusters228
 
-fewer190:
+fewer229:
 	VZEROUPPER
 	RET
 
@@ -4450,41 +5314,41 @@ section:
 	SARQ $0x3f, BX
 	MOVQ BX, (SP)
 	CMPQ DX, $0x0a
-	JL   fewer192
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer231
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters193:
+clusters232:
 	CMPQ         BX, $0x01
-	JL           fewer194
+	JL           fewer233
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first195
+	JZ           first234
 	XORL         R9, R9
 
-earlier196:
+earlier235:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier196
+	JL           earlier235
 
-first195:
+first234:
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPBROADCASTD 8(SI), Y4
@@ -4520,16 +5384,16 @@ first195:
 	VPAND        Y12, Y1, Y1
 	VPBROADCASTD (DX), Y12
 	VPAND        Y0, Y12, Y12
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block197:
+block236:
 	VPADDD   (R8)(R10*4), Y1, Y13
 	VPMADDWD (R11), Y2, Y14
 	VPADDD   Y14, Y13, Y13
@@ -4581,51 +5445,51 @@ block197:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block197
+	JL       block236
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters193
+	JMP      clusters232
 
-fewer194:
+fewer233:
 	JMP next
 
-fewer192:
+fewer231:
 	CMPQ DX, $0x09
-	JL   fewer198
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer237
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters199:
+clusters238:
 	CMPQ         BX, $0x01
-	JL           fewer200
+	JL           fewer239
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first201
+	JZ           first240
 	XORL         R9, R9
 
-earlier202:
+earlier241:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier202
+	JL           earlier241
 
-first201:
+first240:
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPBROADCASTD 8(SI), Y4
@@ -4658,16 +5522,16 @@ first201:
 	VPAND        Y11, Y1, Y1
 	VPBROADCASTD (DX), Y11
 	VPAND        Y0, Y11, Y11
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block203:
+block242:
 	VPADDD   (R8)(R10*4), Y1, Y12
 	VPMADDWD (R11), Y2, Y13
 	VPADDD   Y13, Y12, Y12
@@ -4715,51 +5579,51 @@ block203:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block203
+	JL       block242
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters199
+	JMP      clusters238
 
-fewer200:
+fewer239:
 	JMP next
 
-fewer198:
+fewer237:
 	CMPQ DX, $0x08
-	JL   fewer204
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer243
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters205:
+clusters244:
 	CMPQ         BX, $0x01
-	JL           fewer206
+	JL           fewer245
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first207
+	JZ           first246
 	XORL         R9, R9
 
-earlier208:
+earlier247:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier208
+	JL           earlier247
 
-first207:
+first246:
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPBROADCASTD 8(SI), Y4
@@ -4789,16 +5653,16 @@ first207:
 	VPAND        Y10, Y1, Y1
 	VPBROADCASTD (DX), Y10
 	VPAND        Y0, Y10, Y10
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block209:
+block248:
 	VPADDD   (R8)(R10*4), Y1, Y11
 	VPMADDWD (R11), Y2, Y12
 	VPADDD   Y12, Y11, Y11
@@ -4842,51 +5706,51 @@ block209:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block209
+	JL       block248
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters205
+	JMP      clusters244
 
-fewer206:
+fewer245:
 	JMP next
 
-fewer204:
+fewer243:
 	CMPQ DX, $0x07
-	JL   fewer210
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer249
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters211:
+clusters250:
 	CMPQ         BX, $0x01
-	JL           fewer212
+	JL           fewer251
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first213
+	JZ           first252
 	XORL         R9, R9
 
-earlier214:
+earlier253:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier214
+	JL           earlier253
 
-first213:
+first252:
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPBROADCASTD 8(SI), Y4
@@ -4913,16 +5777,16 @@ first213:
 	VPAND        Y9, Y1, Y1
 	VPBROADCASTD (DX), Y9
 	VPAND        Y0, Y9, Y9
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block215:
+block254:
 	VPADDD   (R8)(R10*4), Y1, Y10
 	VPMADDWD (R11), Y2, Y11
 	VPADDD   Y11, Y10, Y10
@@ -4962,51 +5826,51 @@ block215:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block215
+	JL       block254
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters211
+	JMP      clusters250
 
-fewer212:
+fewer251:
 	JMP next
 
-fewer210:
+fewer249:
 	CMPQ DX, $0x06
-	JL   fewer216
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer255
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters217:
+clusters256:
 	CMPQ         BX, $0x01
-	JL           fewer218
+	JL           fewer257
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first219
+	JZ           first258
 	XORL         R9, R9
 
-earlier220:
+earlier259:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier220
+	JL           earlier259
 
-first219:
+first258:
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPBROADCASTD 8(SI), Y4
@@ -5030,16 +5894,16 @@ first219:
 	VPAND        Y8, Y1, Y1
 	VPBROADCASTD (DX), Y8
 	VPAND        Y0, Y8, Y8
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block221:
+block260:
 	VPADDD   (R8)(R10*4), Y1, Y9
 	VPMADDWD (R11), Y2, Y10
 	VPADDD   Y10, Y9, Y9
@@ -5075,51 +5939,51 @@ block221:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block221
+	JL       block260
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters217
+	JMP      clusters256
 
-fewer218:
+fewer257:
 	JMP next
 
-fewer216:
+fewer255:
 	CMPQ DX, $0x05
-	JL   fewer222
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer261
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters223:
+clusters262:
 	CMPQ         BX, $0x01
-	JL           fewer224
+	JL           fewer263
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first225
+	JZ           first264
 	XORL         R9, R9
 
-earlier226:
+earlier265:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier226
+	JL           earlier265
 
-first225:
+first264:
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPBROADCASTD 8(SI), Y4
@@ -5140,16 +6004,16 @@ first225:
 	VPAND        Y7, Y1, Y1
 	VPBROADCASTD (DX), Y7
 	VPAND        Y0, Y7, Y7
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block227:
+block266:
 	VPADDD   (R8)(R10*4), Y1, Y8
 	VPMADDWD (R11), Y2, Y9
 	VPADDD   Y9, Y8, Y8
@@ -5181,51 +6045,51 @@ block227:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block227
+	JL       block266
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters223
+	JMP      clusters262
 
-fewer224:
+fewer263:
 	JMP next
 
-fewer222:
+fewer261:
 	CMPQ DX, $0x04
-	JL   fewer228
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer267
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters229:
+clusters268:
 	CMPQ         BX, $0x01
-	JL           fewer230
+	JL           fewer269
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first231
+	JZ           first270
 	XORL         R9, R9
 
-earlier232:
+earlier271:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier232
+	JL           earlier271
 
-first231:
+first270:
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPBROADCASTD 8(SI), Y4
@@ -5243,16 +6107,16 @@ first231:
 	VPAND        Y6, Y1, Y1
 	VPBROADCASTD (DX), Y6
 	VPAND        Y0, Y6, Y6
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block233:
+block272:
 	VPADDD   (R8)(R10*4), Y1, Y7
 	VPMADDWD (R11), Y2, Y8
 	VPADDD   Y8, Y7, Y7
@@ -5280,51 +6144,51 @@ block233:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block233
+	JL       block272
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters229
+	JMP      clusters268
 
-fewer230:
+fewer269:
 	JMP next
 
-fewer228:
+fewer267:
 	CMPQ DX, $0x03
-	JL   fewer234
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer273
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters235:
+clusters274:
 	CMPQ         BX, $0x01
-	JL           fewer236
+	JL           fewer275
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first237
+	JZ           first276
 	XORL         R9, R9
 
-earlier238:
+earlier277:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier238
+	JL           earlier277
 
-first237:
+first276:
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPBROADCASTD 8(SI), Y4
@@ -5339,16 +6203,16 @@ first237:
 	VPAND        Y5, Y1, Y1
 	VPBROADCASTD (DX), Y5
 	VPAND        Y0, Y5, Y5
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block239:
+block278:
 	VPADDD   (R8)(R10*4), Y1, Y6
 	VPMADDWD (R11), Y2, Y7
 	VPADDD   Y7, Y6, Y6
@@ -5372,51 +6236,51 @@ block239:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block239
+	JL       block278
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters235
+	JMP      clusters274
 
-fewer236:
+fewer275:
 	JMP next
 
-fewer234:
+fewer273:
 	CMPQ DX, $0x02
-	JL   fewer240
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer279
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters241:
+clusters280:
 	CMPQ         BX, $0x01
-	JL           fewer242
+	JL           fewer281
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first243
+	JZ           first282
 	XORL         R9, R9
 
-earlier244:
+earlier283:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier244
+	JL           earlier283
 
-first243:
+first282:
 	VPBROADCASTD (SI), Y2
 	VPBROADCASTD 4(SI), Y3
 	VPMADDWD     Y2, Y2, Y4
@@ -5428,16 +6292,16 @@ first243:
 	VPAND        Y4, Y1, Y1
 	VPBROADCASTD (DX), Y4
 	VPAND        Y0, Y4, Y4
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block245:
+block284:
 	VPADDD   (R8)(R10*4), Y1, Y5
 	VPMADDWD (R11), Y2, Y6
 	VPADDD   Y6, Y5, Y5
@@ -5457,51 +6321,51 @@ block245:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block245
+	JL       block284
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters241
+	JMP      clusters280
 
-fewer242:
+fewer281:
 	JMP next
 
-fewer240:
+fewer279:
 	CMPQ DX, $0x01
-	JL   fewer246
-	MOVQ 160(AX), DX
-	MOVQ 168(AX), BX
+	JL   fewer285
+	MOVQ 184(AX), DX
+	MOVQ 192(AX), BX
 
-clusters247:
+clusters286:
 	CMPQ         BX, $0x01
-	JL           fewer248
+	JL           fewer287
 	VPBROADCASTD 80(AX), Y0
 	VPBROADCASTD (SP), Y1
 	VPAND        Y1, Y0, Y0
 	MOVL         (DX), SI
 	MOVQ         SI, DI
-	MOVQ         232(AX), R8
-	IMULQ        264(AX), DI
+	MOVQ         256(AX), R8
+	IMULQ        288(AX), DI
 	LEAQ         (R8)(DI*4), DI
-	MOVQ         480(AX), R8
-	MOVQ         112(AX), R9
+	MOVQ         504(AX), R8
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), SI
 	LEAQ         (R9)(SI*2), SI
 	VPBROADCASTD 32(AX), Y1
 	TESTQ        CX, CX
 	CMOVQNE      DI, R8
-	JZ           first249
+	JZ           first288
 	XORL         R9, R9
 
-earlier250:
+earlier289:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y2
 	VPADDD       Y2, Y1, Y1
 	ADDQ         $0x04, SI
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, CX
-	JL           earlier250
+	JL           earlier289
 
-first249:
+first288:
 	VPBROADCASTD (SI), Y2
 	VPMADDWD     Y2, Y2, Y3
 	VPADDD       Y3, Y1, Y1
@@ -5510,16 +6374,16 @@ first249:
 	VPAND        Y3, Y1, Y1
 	VPBROADCASTD (DX), Y3
 	VPAND        Y0, Y3, Y3
-	MOVQ         456(AX), SI
+	MOVQ         480(AX), SI
 	IMUL3Q       $0x00000040, 24(AX), R9
 	MOVQ         $0x00000010, R10
 	MOVQ         CX, R11
 	IMULQ        R10, R11
 	LEAQ         (SI)(R11*4), R11
-	MOVQ         264(AX), SI
+	MOVQ         288(AX), SI
 	XORL         R10, R10
 
-block251:
+block290:
 	VPADDD   (R8)(R10*4), Y1, Y4
 	VPMADDWD (R11), Y2, Y5
 	VPADDD   Y5, Y4, Y4
@@ -5535,15 +6399,15 @@ block251:
 	ADDQ     R9, R11
 	ADDQ     $0x00000010, R10
 	CMPQ     R10, SI
-	JL       block251
+	JL       block290
 	ADDQ     $0x04, DX
 	SUBQ     $0x01, BX
-	JMP      clusters247
+	JMP      clusters286
 
-fewer248:
+fewer287:
 	JMP next
 
-fewer246:
+fewer285:
 next:
 	ADDQ $0x0a, CX
 	CMPQ CX, 8(AX)
@@ -5557,16 +6421,16 @@ TEXT ·beginAVX2(SB), $0-56
 	MOVQ         s+0(FP), AX
 	MOVQ         table_base+8(FP), CX
 	MOVQ         starts_base+32(FP), DX
-	MOVQ         264(AX), BX
-	MOVQ         256(AX), SI
+	MOVQ         288(AX), BX
+	MOVQ         280(AX), SI
 	VPBROADCASTD 80(AX), Y0
 	XORL         AX, AX
 
-run252:
+run291:
 	MOVQ         BX, DI
 	SUBQ         AX, DI
 	CMPQ         DI, $0x00000050
-	JL           fewer254
+	JL           fewer293
 	MOVL         $0x7fffffff, DI
 	VMOVD        DI, X1
 	VPBROADCASTD X1, Y1
@@ -5581,7 +6445,7 @@ run252:
 	VMOVDQU      Y1, Y10
 	XORL         DI, DI
 
-start255:
+start294:
 	MOVL         (DX)(DI*4), R8
 	MOVQ         CX, R9
 	IMULQ        BX, R8
@@ -5631,7 +6495,7 @@ start255:
 	VPMINSD      Y12, Y1, Y1
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, starts_len+40(FP)
-	JL           start255
+	JL           start294
 	VMOVDQU      Y2, (SI)(AX*4)
 	VMOVDQU      Y3, 32(SI)(AX*4)
 	VMOVDQU      Y4, 64(SI)(AX*4)
@@ -5643,11 +6507,11 @@ start255:
 	VMOVDQU      Y10, 256(SI)(AX*4)
 	VMOVDQU      Y1, 288(SI)(AX*4)
 	ADDQ         $0x00000050, AX
-	JMP          run252
+	JMP          run291
 
-fewer254:
+fewer293:
 	CMPQ         DI, $0x00000040
-	JL           fewer256
+	JL           fewer295
 	MOVL         $0x7fffffff, DI
 	VMOVD        DI, X1
 	VPBROADCASTD X1, Y1
@@ -5660,7 +6524,7 @@ fewer254:
 	VMOVDQU      Y1, Y8
 	XORL         DI, DI
 
-start257:
+start296:
 	MOVL         (DX)(DI*4), R8
 	MOVQ         CX, R9
 	IMULQ        BX, R8
@@ -5702,7 +6566,7 @@ start257:
 	VPMINSD      Y10, Y1, Y1
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, starts_len+40(FP)
-	JL           start257
+	JL           start296
 	VMOVDQU      Y2, (SI)(AX*4)
 	VMOVDQU      Y3, 32(SI)(AX*4)
 	VMOVDQU      Y4, 64(SI)(AX*4)
@@ -5711,11 +6575,11 @@ start257:
 	VMOVDQU      Y7, 160(SI)(AX*4)
 	VMOVDQU      Y8, 192(SI)(AX*4)
 	VMOVDQU      Y1, 224(SI)(AX*4)
-	JMP          done253
+	JMP          done292
 
-fewer256:
+fewer295:
 	CMPQ         DI, $0x00000030
-	JL           fewer258
+	JL           fewer297
 	MOVL         $0x7fffffff, DI
 	VMOVD        DI, X1
 	VPBROADCASTD X1, Y1
@@ -5726,7 +6590,7 @@ fewer256:
 	VMOVDQU      Y1, Y6
 	XORL         DI, DI
 
-start259:
+start298:
 	MOVL         (DX)(DI*4), R8
 	MOVQ         CX, R9
 	IMULQ        BX, R8
@@ -5760,18 +6624,18 @@ start259:
 	VPMINSD      Y8, Y1, Y1
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, starts_len+40(FP)
-	JL           start259
+	JL           start298
 	VMOVDQU      Y2, (SI)(AX*4)
 	VMOVDQU      Y3, 32(SI)(AX*4)
 	VMOVDQU      Y4, 64(SI)(AX*4)
 	VMOVDQU      Y5, 96(SI)(AX*4)
 	VMOVDQU      Y6, 128(SI)(AX*4)
 	VMOVDQU      Y1, 160(SI)(AX*4)
-	JMP          done253
+	JMP          done292
 
-fewer258:
+fewer297:
 	CMPQ         DI, $0x00000020
-	JL           fewer260
+	JL           fewer299
 	MOVL         $0x7fffffff, DI
 	VMOVD        DI, X1
 	VPBROADCASTD X1, Y1
@@ -5780,7 +6644,7 @@ fewer258:
 	VMOVDQU      Y1, Y4
 	XORL         DI, DI
 
-start261:
+start300:
 	MOVL         (DX)(DI*4), R8
 	MOVQ         CX, R9
 	IMULQ        BX, R8
@@ -5806,23 +6670,23 @@ start261:
 	VPMINSD      Y6, Y1, Y1
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, starts_len+40(FP)
-	JL           start261
+	JL           start300
 	VMOVDQU      Y2, (SI)(AX*4)
 	VMOVDQU      Y3, 32(SI)(AX*4)
 	VMOVDQU      Y4, 64(SI)(AX*4)
 	VMOVDQU      Y1, 96(SI)(AX*4)
-	JMP          done253
+	JMP          done292
 
-fewer260:
+fewer299:
 	CMPQ         DI, $0x00000010
-	JL           fewer262
+	JL           fewer301
 	MOVL         $0x7fffffff, DI
 	VMOVD        DI, X1
 	VPBROADCASTD X1, Y1
 	VMOVDQU      Y1, Y2
 	XORL         DI, DI
 
-start263:
+start302:
 	MOVL         (DX)(DI*4), R8
 	MOVQ         CX, R9
 	IMULQ        BX, R8
@@ -5840,13 +6704,13 @@ start263:
 	VPMINSD      Y4, Y1, Y1
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, starts_len+40(FP)
-	JL           start263
+	JL           start302
 	VMOVDQU      Y2, (SI)(AX*4)
 	VMOVDQU      Y1, 32(SI)(AX*4)
-	JMP          done253
+	JMP          done292
 
-fewer262:
-done253:
+fewer301:
+done292:
 	VZEROUPPER
 	RET
 
@@ -5854,8 +6718,8 @@ done253:
 // Requires: AVX, AVX2, POPCNT
 TEXT ·assignAVX2(SB), $0-16
 	MOVQ         s+0(FP), AX
-	MOVQ         264(AX), CX
-	MOVQ         304(AX), DX
+	MOVQ         288(AX), CX
+	MOVQ         328(AX), DX
 	XORL         BX, BX
 	MOVQ         $0x00000008, SI
 	VMOVD        SI, X0
@@ -5866,11 +6730,11 @@ TEXT ·assignAVX2(SB), $0-16
 	VPBROADCASTD 80(AX), Y2
 	XORL         DI, DI
 
-run264:
+run303:
 	MOVQ         CX, R8
 	SUBQ         DI, R8
 	CMPQ         R8, $0x00000050
-	JL           fewer266
+	JL           fewer305
 	MOVL         $0x7fffffff, R8
 	VMOVD        R8, X3
 	VPBROADCASTD X3, Y3
@@ -5883,12 +6747,12 @@ run264:
 	VMOVDQU      Y3, Y10
 	VMOVDQU      Y3, Y11
 	VMOVDQU      Y3, Y12
-	MOVQ         232(AX), R8
+	MOVQ         256(AX), R8
 	LEAQ         (R8)(DI*4), R8
 	MOVQ         72(AX), R9
 	XORL         R10, R10
 
-cluster267:
+cluster306:
 	VPMINSD   (R8), Y4, Y4
 	VPMINSD   32(R8), Y5, Y5
 	VPMINSD   64(R8), Y6, Y6
@@ -5902,10 +6766,10 @@ cluster267:
 	LEAQ      (R8)(CX*4), R8
 	ADDQ      $0x00000001, R10
 	CMPQ      R10, R9
-	JL        cluster267
-	MOVQ      256(AX), R8
+	JL        cluster306
+	MOVQ      280(AX), R8
 	LEAQ      (R8)(DI*4), R8
-	MOVQ      280(AX), R9
+	MOVQ      304(AX), R9
 	LEAQ      (R9)(DI*4), R9
 	VMOVDQU   (R9), Y13
 	VMOVDQU   Y4, (R8)
@@ -6038,11 +6902,11 @@ cluster267:
 	ADDQ      R8, BX
 	VPADDD    Y0, Y1, Y1
 	ADDQ      $0x00000050, DI
-	JMP       run264
+	JMP       run303
 
-fewer266:
+fewer305:
 	CMPQ         R8, $0x00000040
-	JL           fewer268
+	JL           fewer307
 	MOVL         $0x7fffffff, R8
 	VMOVD        R8, X3
 	VPBROADCASTD X3, Y3
@@ -6053,12 +6917,12 @@ fewer266:
 	VMOVDQU      Y3, Y8
 	VMOVDQU      Y3, Y9
 	VMOVDQU      Y3, Y10
-	MOVQ         232(AX), R8
+	MOVQ         256(AX), R8
 	LEAQ         (R8)(DI*4), R8
 	MOVQ         72(AX), R9
 	XORL         R10, R10
 
-cluster269:
+cluster308:
 	VPMINSD   (R8), Y4, Y4
 	VPMINSD   32(R8), Y5, Y5
 	VPMINSD   64(R8), Y6, Y6
@@ -6070,10 +6934,10 @@ cluster269:
 	LEAQ      (R8)(CX*4), R8
 	ADDQ      $0x00000001, R10
 	CMPQ      R10, R9
-	JL        cluster269
-	MOVQ      256(AX), CX
+	JL        cluster308
+	MOVQ      280(AX), CX
 	LEAQ      (CX)(DI*4), CX
-	MOVQ      280(AX), AX
+	MOVQ      304(AX), AX
 	LEAQ      (AX)(DI*4), AX
 	VMOVDQU   (AX), Y11
 	VMOVDQU   Y4, (CX)
@@ -6179,11 +7043,11 @@ cluster269:
 	POPCNTL   AX, AX
 	ADDQ      AX, BX
 	VPADDD    Y0, Y1, Y1
-	JMP       done265
+	JMP       done304
 
-fewer268:
+fewer307:
 	CMPQ         R8, $0x00000030
-	JL           fewer270
+	JL           fewer309
 	MOVL         $0x7fffffff, R8
 	VMOVD        R8, X3
 	VPBROADCASTD X3, Y3
@@ -6192,12 +7056,12 @@ fewer268:
 	VMOVDQU      Y3, Y6
 	VMOVDQU      Y3, Y7
 	VMOVDQU      Y3, Y8
-	MOVQ         232(AX), R8
+	MOVQ         256(AX), R8
 	LEAQ         (R8)(DI*4), R8
 	MOVQ         72(AX), R9
 	XORL         R10, R10
 
-cluster271:
+cluster310:
 	VPMINSD   (R8), Y4, Y4
 	VPMINSD   32(R8), Y5, Y5
 	VPMINSD   64(R8), Y6, Y6
@@ -6207,10 +7071,10 @@ cluster271:
 	LEAQ      (R8)(CX*4), R8
 	ADDQ      $0x00000001, R10
 	CMPQ      R10, R9
-	JL        cluster271
-	MOVQ      256(AX), CX
+	JL        cluster310
+	MOVQ      280(AX), CX
 	LEAQ      (CX)(DI*4), CX
-	MOVQ      280(AX), AX
+	MOVQ      304(AX), AX
 	LEAQ      (AX)(DI*4), AX
 	VMOVDQU   (AX), Y9
 	VMOVDQU   Y4, (CX)
@@ -6290,23 +7154,23 @@ cluster271:
 	POPCNTL   AX, AX
 	ADDQ      AX, BX
 	VPADDD    Y0, Y1, Y1
-	JMP       done265
+	JMP       done304
 
-fewer270:
+fewer309:
 	CMPQ         R8, $0x00000020
-	JL           fewer272
+	JL           fewer311
 	MOVL         $0x7fffffff, R8
 	VMOVD        R8, X3
 	VPBROADCASTD X3, Y3
 	VMOVDQU      Y3, Y4
 	VMOVDQU      Y3, Y5
 	VMOVDQU      Y3, Y6
-	MOVQ         232(AX), R8
+	MOVQ         256(AX), R8
 	LEAQ         (R8)(DI*4), R8
 	MOVQ         72(AX), R9
 	XORL         R10, R10
 
-cluster273:
+cluster312:
 	VPMINSD   (R8), Y4, Y4
 	VPMINSD   32(R8), Y5, Y5
 	VPMINSD   64(R8), Y6, Y6
@@ -6314,10 +7178,10 @@ cluster273:
 	LEAQ      (R8)(CX*4), R8
 	ADDQ      $0x00000001, R10
 	CMPQ      R10, R9
-	JL        cluster273
-	MOVQ      256(AX), CX
+	JL        cluster312
+	MOVQ      280(AX), CX
 	LEAQ      (CX)(DI*4), CX
-	MOVQ      280(AX), AX
+	MOVQ      304(AX), AX
 	LEAQ      (AX)(DI*4), AX
 	VMOVDQU   (AX), Y7
 	VMOVDQU   Y4, (CX)
@@ -6371,30 +7235,30 @@ cluster273:
 	POPCNTL   AX, AX
 	ADDQ      AX, BX
 	VPADDD    Y0, Y1, Y1
-	JMP       done265
+	JMP       done304
 
-fewer272:
+fewer311:
 	CMPQ         R8, $0x00000010
-	JL           fewer274
+	JL           fewer313
 	MOVL         $0x7fffffff, R8
 	VMOVD        R8, X3
 	VPBROADCASTD X3, Y3
 	VMOVDQU      Y3, Y4
-	MOVQ         232(AX), R8
+	MOVQ         256(AX), R8
 	LEAQ         (R8)(DI*4), R8
 	MOVQ         72(AX), R9
 	XORL         R10, R10
 
-cluster275:
+cluster314:
 	VPMINSD   (R8), Y4, Y4
 	VPMINSD   32(R8), Y3, Y3
 	LEAQ      (R8)(CX*4), R8
 	ADDQ      $0x00000001, R10
 	CMPQ      R10, R9
-	JL        cluster275
-	MOVQ      256(AX), CX
+	JL        cluster314
+	MOVQ      280(AX), CX
 	LEAQ      (CX)(DI*4), CX
-	MOVQ      280(AX), AX
+	MOVQ      304(AX), AX
 	LEAQ      (AX)(DI*4), AX
 	VMOVDQU   (AX), Y5
 	VMOVDQU   Y4, (CX)
@@ -6422,10 +7286,10 @@ cluster275:
 	POPCNTL   AX, AX
 	ADDQ      AX, BX
 	VPADDD    Y0, Y1, Y1
-	JMP       done265
+	JMP       done304
 
-fewer274:
-done265:
+fewer313:
+done304:
 	MOVQ BX, ret+8(FP)
 	VZEROUPPER
 	RET
@@ -6434,11 +7298,11 @@ done265:
 // Requires: AVX, AVX2, POPCNT
 TEXT ·rankAVX2(SB), $0-16
 	MOVQ s+0(FP), AX
-	MOVQ 256(AX), CX
-	MOVQ 280(AX), DX
+	MOVQ 280(AX), CX
+	MOVQ 304(AX), DX
 	XORL BX, BX
 
-block276:
+block315:
 	MOVL         $0x7fffffff, SI
 	VMOVD        SI, X0
 	VPBROADCASTD X0, Y0
@@ -6453,11 +7317,11 @@ block276:
 	VMOVDQU      Y5, Y7
 	VMOVDQU      Y5, Y8
 	VMOVDQU      Y5, Y9
-	MOVQ         232(AX), SI
+	MOVQ         256(AX), SI
 	LEAQ         (SI)(BX*4), SI
 	XORL         DI, DI
 
-cluster277:
+cluster316:
 	VMOVDQU      (SI), Y10
 	VPMAXSD      Y10, Y1, Y11
 	VPMINSD      Y10, Y1, Y1
@@ -6481,7 +7345,7 @@ cluster277:
 	ADDQ         $0x00000280, SI
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, 72(AX)
-	JL           cluster277
+	JL           cluster316
 	VMOVDQU      Y1, (CX)(BX*4)
 	VMOVDQU      Y6, (DX)(BX*4)
 	VMOVDQU      Y2, 32(CX)(BX*4)
@@ -6494,7 +7358,7 @@ cluster277:
 	VMOVDQU      Y5, 128(DX)(BX*4)
 	ADDQ         $0x00000028, BX
 	CMPQ         BX, $0x000000a0
-	JL           block276
+	JL           block315
 	VPBROADCASTD 80(AX), Y0
 	MOVL         $0x00000003, BX
 	VMOVD        BX, X1
@@ -6513,7 +7377,7 @@ cluster277:
 	VPBROADCASTD X5, Y5
 	XORL         BX, BX
 
-slack278:
+slack317:
 	VMOVDQU    (CX)(BX*4), Y6
 	VMOVDQU    (DX)(BX*4), Y8
 	VPADDD     Y2, Y6, Y7
@@ -6535,12 +7399,12 @@ slack278:
 	VMOVDQU    Y8, (CX)(BX*4)
 	ADDQ       $0x00000008, BX
 	CMPQ       BX, $0x000000a0
-	JL         slack278
-	MOVQ       184(AX), BX
-	MOVQ       528(AX), SI
+	JL         slack317
+	MOVQ       208(AX), BX
+	MOVQ       552(AX), SI
 	XORL       DI, DI
 
-point279:
+point318:
 	MOVL         (BX)(DI*4), R8
 	MOVL         (SI)(R8*4), R9
 	MOVL         R9, (DX)(DI*4)
@@ -6583,8 +7447,8 @@ point279:
 	MOVL         R9, (SI)(R8*4)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, $0x000000a0
-	JL           point279
-	MOVQ         304(AX), BX
+	JL           point318
+	MOVQ         328(AX), BX
 	XORL         SI, SI
 	MOVQ         $0x00000008, DI
 	VMOVD        DI, X0
@@ -6595,7 +7459,7 @@ point279:
 	VPBROADCASTD 80(AX), Y2
 	XORL         AX, AX
 
-moved280:
+moved319:
 	VMOVDQU   (DX)(AX*4), Y3
 	VMOVDQU   (CX)(AX*4), Y4
 	VPXOR     Y4, Y3, Y3
@@ -6611,7 +7475,7 @@ moved280:
 	VPADDD    Y0, Y1, Y1
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, $0x000000a0
-	JL        moved280
+	JL        moved319
 	MOVQ      SI, ret+8(FP)
 	VZEROUPPER
 	RET
@@ -6620,8 +7484,8 @@ moved280:
 // Requires: AVX, AVX2, POPCNT
 TEXT ·expireAVX2(SB), $0-16
 	MOVQ         s+0(FP), AX
-	MOVQ         528(AX), CX
-	MOVQ         680(AX), DX
+	MOVQ         552(AX), CX
+	MOVQ         704(AX), DX
 	XORL         BX, BX
 	MOVQ         $0x00000008, SI
 	VMOVD        SI, X0
@@ -6629,14 +7493,14 @@ TEXT ·expireAVX2(SB), $0-16
 	LEAQ         setLanes<>+0(SB), SI
 	VMOVD        BX, X1
 	VPBROADCASTD X1, Y1
-	VMOVDQU      552(AX), Y2
-	VMOVDQU      584(AX), Y3
-	VMOVDQU      616(AX), Y4
-	VMOVDQU      648(AX), Y5
-	MOVQ         536(AX), AX
+	VMOVDQU      576(AX), Y2
+	VMOVDQU      608(AX), Y3
+	VMOVDQU      640(AX), Y4
+	VMOVDQU      672(AX), Y5
+	MOVQ         560(AX), AX
 	XORL         DI, DI
 
-slack281:
+slack320:
 	VMOVDQU   (CX)(DI*4), Y6
 	VPERMD    Y2, Y6, Y7
 	VPERMD    Y3, Y6, Y8
@@ -6658,8 +7522,1124 @@ slack281:
 	VPADDD    Y0, Y1, Y1
 	ADDQ      $0x00000008, DI
 	CMPQ      DI, AX
-	JL        slack281
+	JL        slack320
 	MOVQ      BX, ret+8(FP)
+	VZEROUPPER
+	RET
+
+// func tallyAVX2(s *state, clusters []int32)
+// Requires: AVX, AVX2
+TEXT ·tallyAVX2(SB), $0-32
+	MOVQ s+0(FP), AX
+	MOVQ clusters_base+8(FP), CX
+	MOVQ clusters_len+16(FP), DX
+	MOVQ 16(AX), BX
+	MOVL 80(AX), SI
+	XORL DI, DI
+
+section321:
+	LEAQ 48(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer323
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point324:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Y0
+	VPMOVSXWD 16(R8), Y1
+	VPMOVSXWD 32(R8), Y2
+	VPMOVSXWD 48(R8), Y3
+	VPMOVSXWD 64(R8), Y4
+	VPMOVSXWD 80(R8), Y5
+	VPMOVSXWD 96(R8), Y6
+	VMOVDQU   (R9)(R12*4), Y7
+	VPADDD    Y0, Y7, Y7
+	VMOVDQU   Y7, (R9)(R12*4)
+	VMOVDQU   32(R9)(R12*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(R9)(R12*4)
+	VMOVDQU   64(R9)(R12*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(R9)(R12*4)
+	VMOVDQU   96(R9)(R12*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 96(R9)(R12*4)
+	VMOVDQU   128(R9)(R12*4), Y0
+	VPADDD    Y4, Y0, Y0
+	VMOVDQU   Y0, 128(R9)(R12*4)
+	VMOVDQU   160(R9)(R12*4), Y0
+	VPADDD    Y5, Y0, Y0
+	VMOVDQU   Y0, 160(R9)(R12*4)
+	VMOVDQU   192(R9)(R12*4), Y0
+	VPADDD    Y6, Y0, Y0
+	VMOVDQU   Y0, 192(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point324
+	MOVQ      88(AX), R8
+	LEAQ      (R8)(DI*4), R8
+	XORL      R10, R10
+
+cluster325:
+	VPXOR   X8, X8, X8
+	VMOVDQU (R8), Y0
+	VMOVDQU 32(R8), Y1
+	VMOVDQU 64(R8), Y2
+	VMOVDQU 96(R8), Y3
+	VMOVDQU 128(R8), Y4
+	VMOVDQU 160(R8), Y5
+	VMOVDQU 192(R8), Y6
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	VPADDD  160(R9), Y5, Y5
+	VMOVDQU Y8, 160(R9)
+	VPADDD  192(R9), Y6, Y6
+	VMOVDQU Y8, 192(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	VPADDD  160(R9), Y5, Y5
+	VMOVDQU Y8, 160(R9)
+	VPADDD  192(R9), Y6, Y6
+	VMOVDQU Y8, 192(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	VPADDD  160(R9), Y5, Y5
+	VMOVDQU Y8, 160(R9)
+	VPADDD  192(R9), Y6, Y6
+	VMOVDQU Y8, 192(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	VPADDD  160(R9), Y5, Y5
+	VMOVDQU Y8, 160(R9)
+	VPADDD  192(R9), Y6, Y6
+	VMOVDQU Y8, 192(R9)
+	LEAQ    (R9)(BX*4), R9
+	VMOVDQU Y0, (R8)
+	VMOVDQU Y1, 32(R8)
+	VMOVDQU Y2, 64(R8)
+	VMOVDQU Y3, 96(R8)
+	VMOVDQU Y4, 128(R8)
+	VMOVDQU Y5, 160(R8)
+	VMOVDQU Y6, 192(R8)
+	LEAQ    (R8)(BX*4), R8
+	ADDQ    $0x00000001, R10
+	CMPQ    R10, 72(AX)
+	JL      cluster325
+	ADDQ    $0x00000038, DI
+	JMP     section321
+
+fewer323:
+	LEAQ 40(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer326
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point327:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Y0
+	VPMOVSXWD 16(R8), Y1
+	VPMOVSXWD 32(R8), Y2
+	VPMOVSXWD 48(R8), Y3
+	VPMOVSXWD 64(R8), Y4
+	VPMOVSXWD 80(R8), Y5
+	VMOVDQU   (R9)(R12*4), Y6
+	VPADDD    Y0, Y6, Y6
+	VMOVDQU   Y6, (R9)(R12*4)
+	VMOVDQU   32(R9)(R12*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(R9)(R12*4)
+	VMOVDQU   64(R9)(R12*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(R9)(R12*4)
+	VMOVDQU   96(R9)(R12*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 96(R9)(R12*4)
+	VMOVDQU   128(R9)(R12*4), Y0
+	VPADDD    Y4, Y0, Y0
+	VMOVDQU   Y0, 128(R9)(R12*4)
+	VMOVDQU   160(R9)(R12*4), Y0
+	VPADDD    Y5, Y0, Y0
+	VMOVDQU   Y0, 160(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point327
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster328:
+	VPXOR   X8, X8, X8
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	VMOVDQU 64(CX), Y2
+	VMOVDQU 96(CX), Y3
+	VMOVDQU 128(CX), Y4
+	VMOVDQU 160(CX), Y5
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	VPADDD  160(R9), Y5, Y5
+	VMOVDQU Y8, 160(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	VPADDD  160(R9), Y5, Y5
+	VMOVDQU Y8, 160(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	VPADDD  160(R9), Y5, Y5
+	VMOVDQU Y8, 160(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	VPADDD  160(R9), Y5, Y5
+	VMOVDQU Y8, 160(R9)
+	LEAQ    (R9)(BX*4), R9
+	VMOVDQU Y0, (CX)
+	VMOVDQU Y1, 32(CX)
+	VMOVDQU Y2, 64(CX)
+	VMOVDQU Y3, 96(CX)
+	VMOVDQU Y4, 128(CX)
+	VMOVDQU Y5, 160(CX)
+	LEAQ    (CX)(BX*4), CX
+	ADDQ    $0x00000001, DX
+	CMPQ    DX, 72(AX)
+	JL      cluster328
+	JMP     done322
+
+fewer326:
+	LEAQ 32(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer329
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point330:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Y0
+	VPMOVSXWD 16(R8), Y1
+	VPMOVSXWD 32(R8), Y2
+	VPMOVSXWD 48(R8), Y3
+	VPMOVSXWD 64(R8), Y4
+	VMOVDQU   (R9)(R12*4), Y5
+	VPADDD    Y0, Y5, Y5
+	VMOVDQU   Y5, (R9)(R12*4)
+	VMOVDQU   32(R9)(R12*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(R9)(R12*4)
+	VMOVDQU   64(R9)(R12*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(R9)(R12*4)
+	VMOVDQU   96(R9)(R12*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 96(R9)(R12*4)
+	VMOVDQU   128(R9)(R12*4), Y0
+	VPADDD    Y4, Y0, Y0
+	VMOVDQU   Y0, 128(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point330
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster331:
+	VPXOR   X8, X8, X8
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	VMOVDQU 64(CX), Y2
+	VMOVDQU 96(CX), Y3
+	VMOVDQU 128(CX), Y4
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	VPADDD  128(R9), Y4, Y4
+	VMOVDQU Y8, 128(R9)
+	LEAQ    (R9)(BX*4), R9
+	VMOVDQU Y0, (CX)
+	VMOVDQU Y1, 32(CX)
+	VMOVDQU Y2, 64(CX)
+	VMOVDQU Y3, 96(CX)
+	VMOVDQU Y4, 128(CX)
+	LEAQ    (CX)(BX*4), CX
+	ADDQ    $0x00000001, DX
+	CMPQ    DX, 72(AX)
+	JL      cluster331
+	JMP     done322
+
+fewer329:
+	LEAQ 24(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer332
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point333:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Y0
+	VPMOVSXWD 16(R8), Y1
+	VPMOVSXWD 32(R8), Y2
+	VPMOVSXWD 48(R8), Y3
+	VMOVDQU   (R9)(R12*4), Y4
+	VPADDD    Y0, Y4, Y4
+	VMOVDQU   Y4, (R9)(R12*4)
+	VMOVDQU   32(R9)(R12*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(R9)(R12*4)
+	VMOVDQU   64(R9)(R12*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(R9)(R12*4)
+	VMOVDQU   96(R9)(R12*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 96(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point333
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster334:
+	VPXOR   X8, X8, X8
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	VMOVDQU 64(CX), Y2
+	VMOVDQU 96(CX), Y3
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	VPADDD  96(R9), Y3, Y3
+	VMOVDQU Y8, 96(R9)
+	LEAQ    (R9)(BX*4), R9
+	VMOVDQU Y0, (CX)
+	VMOVDQU Y1, 32(CX)
+	VMOVDQU Y2, 64(CX)
+	VMOVDQU Y3, 96(CX)
+	LEAQ    (CX)(BX*4), CX
+	ADDQ    $0x00000001, DX
+	CMPQ    DX, 72(AX)
+	JL      cluster334
+	JMP     done322
+
+fewer332:
+	LEAQ 16(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer335
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point336:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Y0
+	VPMOVSXWD 16(R8), Y1
+	VPMOVSXWD 32(R8), Y2
+	VMOVDQU   (R9)(R12*4), Y3
+	VPADDD    Y0, Y3, Y3
+	VMOVDQU   Y3, (R9)(R12*4)
+	VMOVDQU   32(R9)(R12*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(R9)(R12*4)
+	VMOVDQU   64(R9)(R12*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point336
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster337:
+	VPXOR   X8, X8, X8
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	VMOVDQU 64(CX), Y2
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	VPADDD  64(R9), Y2, Y2
+	VMOVDQU Y8, 64(R9)
+	LEAQ    (R9)(BX*4), R9
+	VMOVDQU Y0, (CX)
+	VMOVDQU Y1, 32(CX)
+	VMOVDQU Y2, 64(CX)
+	LEAQ    (CX)(BX*4), CX
+	ADDQ    $0x00000001, DX
+	CMPQ    DX, 72(AX)
+	JL      cluster337
+	JMP     done322
+
+fewer335:
+	LEAQ 8(DI), R8
+	CMPQ R8, (AX)
+	JG   fewer338
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point339:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Y0
+	VPMOVSXWD 16(R8), Y1
+	VMOVDQU   (R9)(R12*4), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (R9)(R12*4)
+	VMOVDQU   32(R9)(R12*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point339
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster340:
+	VPXOR   X8, X8, X8
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	VPADDD  32(R9), Y1, Y1
+	VMOVDQU Y8, 32(R9)
+	LEAQ    (R9)(BX*4), R9
+	VMOVDQU Y0, (CX)
+	VMOVDQU Y1, 32(CX)
+	LEAQ    (CX)(BX*4), CX
+	ADDQ    $0x00000001, DX
+	CMPQ    DX, 72(AX)
+	JL      cluster340
+	JMP     done322
+
+fewer338:
+	LEAQ (DI), R8
+	CMPQ R8, (AX)
+	JG   fewer341
+	MOVQ 40(AX), R8
+	LEAQ (R8)(DI*2), R8
+	MOVQ 112(AX), R9
+	LEAQ (R9)(DI*4), R9
+	XORL R10, R10
+
+point342:
+	MOVL      (CX)(R10*4), R11
+	ANDL      SI, R11
+	MOVQ      R10, R12
+	ANDQ      $0x03, R12
+	LEAQ      (R12)(R11*4), R12
+	IMULQ     BX, R12
+	VPMOVSXWD (R8), Y0
+	VMOVDQU   (R9)(R12*4), Y1
+	VPADDD    Y0, Y1, Y1
+	VMOVDQU   Y1, (R9)(R12*4)
+	LEAQ      (R8)(BX*2), R8
+	ADDQ      $0x00000001, R10
+	CMPQ      R10, DX
+	JL        point342
+	MOVQ      88(AX), CX
+	LEAQ      (CX)(DI*4), CX
+	XORL      DX, DX
+
+cluster343:
+	VPXOR   X8, X8, X8
+	VMOVDQU (CX), Y0
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	LEAQ    (R9)(BX*4), R9
+	VPADDD  (R9), Y0, Y0
+	VMOVDQU Y8, (R9)
+	LEAQ    (R9)(BX*4), R9
+	VMOVDQU Y0, (CX)
+	LEAQ    (CX)(BX*4), CX
+	ADDQ    $0x00000001, DX
+	CMPQ    DX, 72(AX)
+	JL      cluster343
+	JMP     done322
+
+fewer341:
+done322:
+	VZEROUPPER
+	RET
+
+// func moveAVX2(s *state, moves int) uint64
+// Requires: AVX, AVX2
+TEXT ·moveAVX2(SB), $8-24
+	MOVQ s+0(FP), AX
+	XORL CX, CX
+	MOVQ 16(AX), DX
+	XORL BX, BX
+
+section344:
+	LEAQ 48(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer346
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), R8
+	MOVQ 328(AX), R9
+	MOVQ 304(AX), R10
+	MOVQ 280(AX), R11
+	MOVQ moves+8(FP), R12
+	XORL R13, R13
+
+move347:
+	MOVL      (R9)(R13*4), R14
+	MOVL      (R10)(R14*4), R15
+	ANDL      R8, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	MOVL      (R11)(R14*4), BP
+	ANDL      R8, BP
+	BTSQ      BP, CX
+	IMULQ     DX, BP
+	SHLQ      $0x02, R14
+	ADDQ      208(AX), R14
+	MOVL      (R14), R14
+	IMULQ     DX, R14
+	VPMOVSXWD (SI)(R14*2), Y0
+	VPMOVSXWD 16(SI)(R14*2), Y1
+	VPMOVSXWD 32(SI)(R14*2), Y2
+	VPMOVSXWD 48(SI)(R14*2), Y3
+	VPMOVSXWD 64(SI)(R14*2), Y4
+	VPMOVSXWD 80(SI)(R14*2), Y5
+	VPMOVSXWD 96(SI)(R14*2), Y6
+	VMOVDQU   (DI)(R15*4), Y7
+	VPSUBD    Y0, Y7, Y7
+	VMOVDQU   Y7, (DI)(R15*4)
+	VMOVDQU   32(DI)(R15*4), Y7
+	VPSUBD    Y1, Y7, Y7
+	VMOVDQU   Y7, 32(DI)(R15*4)
+	VMOVDQU   64(DI)(R15*4), Y7
+	VPSUBD    Y2, Y7, Y7
+	VMOVDQU   Y7, 64(DI)(R15*4)
+	VMOVDQU   96(DI)(R15*4), Y7
+	VPSUBD    Y3, Y7, Y7
+	VMOVDQU   Y7, 96(DI)(R15*4)
+	VMOVDQU   128(DI)(R15*4), Y7
+	VPSUBD    Y4, Y7, Y7
+	VMOVDQU   Y7, 128(DI)(R15*4)
+	VMOVDQU   160(DI)(R15*4), Y7
+	VPSUBD    Y5, Y7, Y7
+	VMOVDQU   Y7, 160(DI)(R15*4)
+	VMOVDQU   192(DI)(R15*4), Y7
+	VPSUBD    Y6, Y7, Y7
+	VMOVDQU   Y7, 192(DI)(R15*4)
+	VMOVDQU   (DI)(BP*4), Y7
+	VPADDD    Y0, Y7, Y7
+	VMOVDQU   Y7, (DI)(BP*4)
+	VMOVDQU   32(DI)(BP*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(DI)(BP*4)
+	VMOVDQU   64(DI)(BP*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(DI)(BP*4)
+	VMOVDQU   96(DI)(BP*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 96(DI)(BP*4)
+	VMOVDQU   128(DI)(BP*4), Y0
+	VPADDD    Y4, Y0, Y0
+	VMOVDQU   Y0, 128(DI)(BP*4)
+	VMOVDQU   160(DI)(BP*4), Y0
+	VPADDD    Y5, Y0, Y0
+	VMOVDQU   Y0, 160(DI)(BP*4)
+	VMOVDQU   192(DI)(BP*4), Y0
+	VPADDD    Y6, Y0, Y0
+	VMOVDQU   Y0, 192(DI)(BP*4)
+	ADDQ      $0x00000001, R13
+	CMPQ      R13, R12
+	JL        move347
+	ADDQ      $0x00000038, BX
+	JMP       section344
+
+fewer346:
+	LEAQ 40(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer348
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move349:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Y0
+	VPMOVSXWD 16(SI)(R13*2), Y1
+	VPMOVSXWD 32(SI)(R13*2), Y2
+	VPMOVSXWD 48(SI)(R13*2), Y3
+	VPMOVSXWD 64(SI)(R13*2), Y4
+	VPMOVSXWD 80(SI)(R13*2), Y5
+	VMOVDQU   (DI)(R14*4), Y6
+	VPSUBD    Y0, Y6, Y6
+	VMOVDQU   Y6, (DI)(R14*4)
+	VMOVDQU   32(DI)(R14*4), Y6
+	VPSUBD    Y1, Y6, Y6
+	VMOVDQU   Y6, 32(DI)(R14*4)
+	VMOVDQU   64(DI)(R14*4), Y6
+	VPSUBD    Y2, Y6, Y6
+	VMOVDQU   Y6, 64(DI)(R14*4)
+	VMOVDQU   96(DI)(R14*4), Y6
+	VPSUBD    Y3, Y6, Y6
+	VMOVDQU   Y6, 96(DI)(R14*4)
+	VMOVDQU   128(DI)(R14*4), Y6
+	VPSUBD    Y4, Y6, Y6
+	VMOVDQU   Y6, 128(DI)(R14*4)
+	VMOVDQU   160(DI)(R14*4), Y6
+	VPSUBD    Y5, Y6, Y6
+	VMOVDQU   Y6, 160(DI)(R14*4)
+	VMOVDQU   (DI)(R15*4), Y6
+	VPADDD    Y0, Y6, Y6
+	VMOVDQU   Y6, (DI)(R15*4)
+	VMOVDQU   32(DI)(R15*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(DI)(R15*4)
+	VMOVDQU   64(DI)(R15*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(DI)(R15*4)
+	VMOVDQU   96(DI)(R15*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 96(DI)(R15*4)
+	VMOVDQU   128(DI)(R15*4), Y0
+	VPADDD    Y4, Y0, Y0
+	VMOVDQU   Y0, 128(DI)(R15*4)
+	VMOVDQU   160(DI)(R15*4), Y0
+	VPADDD    Y5, Y0, Y0
+	VMOVDQU   Y0, 160(DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move349
+	JMP       done345
+
+fewer348:
+	LEAQ 32(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer350
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move351:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Y0
+	VPMOVSXWD 16(SI)(R13*2), Y1
+	VPMOVSXWD 32(SI)(R13*2), Y2
+	VPMOVSXWD 48(SI)(R13*2), Y3
+	VPMOVSXWD 64(SI)(R13*2), Y4
+	VMOVDQU   (DI)(R14*4), Y5
+	VPSUBD    Y0, Y5, Y5
+	VMOVDQU   Y5, (DI)(R14*4)
+	VMOVDQU   32(DI)(R14*4), Y5
+	VPSUBD    Y1, Y5, Y5
+	VMOVDQU   Y5, 32(DI)(R14*4)
+	VMOVDQU   64(DI)(R14*4), Y5
+	VPSUBD    Y2, Y5, Y5
+	VMOVDQU   Y5, 64(DI)(R14*4)
+	VMOVDQU   96(DI)(R14*4), Y5
+	VPSUBD    Y3, Y5, Y5
+	VMOVDQU   Y5, 96(DI)(R14*4)
+	VMOVDQU   128(DI)(R14*4), Y5
+	VPSUBD    Y4, Y5, Y5
+	VMOVDQU   Y5, 128(DI)(R14*4)
+	VMOVDQU   (DI)(R15*4), Y5
+	VPADDD    Y0, Y5, Y5
+	VMOVDQU   Y5, (DI)(R15*4)
+	VMOVDQU   32(DI)(R15*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(DI)(R15*4)
+	VMOVDQU   64(DI)(R15*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(DI)(R15*4)
+	VMOVDQU   96(DI)(R15*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 96(DI)(R15*4)
+	VMOVDQU   128(DI)(R15*4), Y0
+	VPADDD    Y4, Y0, Y0
+	VMOVDQU   Y0, 128(DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move351
+	JMP       done345
+
+fewer350:
+	LEAQ 24(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer352
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move353:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Y0
+	VPMOVSXWD 16(SI)(R13*2), Y1
+	VPMOVSXWD 32(SI)(R13*2), Y2
+	VPMOVSXWD 48(SI)(R13*2), Y3
+	VMOVDQU   (DI)(R14*4), Y4
+	VPSUBD    Y0, Y4, Y4
+	VMOVDQU   Y4, (DI)(R14*4)
+	VMOVDQU   32(DI)(R14*4), Y4
+	VPSUBD    Y1, Y4, Y4
+	VMOVDQU   Y4, 32(DI)(R14*4)
+	VMOVDQU   64(DI)(R14*4), Y4
+	VPSUBD    Y2, Y4, Y4
+	VMOVDQU   Y4, 64(DI)(R14*4)
+	VMOVDQU   96(DI)(R14*4), Y4
+	VPSUBD    Y3, Y4, Y4
+	VMOVDQU   Y4, 96(DI)(R14*4)
+	VMOVDQU   (DI)(R15*4), Y4
+	VPADDD    Y0, Y4, Y4
+	VMOVDQU   Y4, (DI)(R15*4)
+	VMOVDQU   32(DI)(R15*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(DI)(R15*4)
+	VMOVDQU   64(DI)(R15*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(DI)(R15*4)
+	VMOVDQU   96(DI)(R15*4), Y0
+	VPADDD    Y3, Y0, Y0
+	VMOVDQU   Y0, 96(DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move353
+	JMP       done345
+
+fewer352:
+	LEAQ 16(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer354
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move355:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Y0
+	VPMOVSXWD 16(SI)(R13*2), Y1
+	VPMOVSXWD 32(SI)(R13*2), Y2
+	VMOVDQU   (DI)(R14*4), Y3
+	VPSUBD    Y0, Y3, Y3
+	VMOVDQU   Y3, (DI)(R14*4)
+	VMOVDQU   32(DI)(R14*4), Y3
+	VPSUBD    Y1, Y3, Y3
+	VMOVDQU   Y3, 32(DI)(R14*4)
+	VMOVDQU   64(DI)(R14*4), Y3
+	VPSUBD    Y2, Y3, Y3
+	VMOVDQU   Y3, 64(DI)(R14*4)
+	VMOVDQU   (DI)(R15*4), Y3
+	VPADDD    Y0, Y3, Y3
+	VMOVDQU   Y3, (DI)(R15*4)
+	VMOVDQU   32(DI)(R15*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(DI)(R15*4)
+	VMOVDQU   64(DI)(R15*4), Y0
+	VPADDD    Y2, Y0, Y0
+	VMOVDQU   Y0, 64(DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move355
+	JMP       done345
+
+fewer354:
+	LEAQ 8(BX), SI
+	CMPQ SI, (AX)
+	JG   fewer356
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move357:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Y0
+	VPMOVSXWD 16(SI)(R13*2), Y1
+	VMOVDQU   (DI)(R14*4), Y2
+	VPSUBD    Y0, Y2, Y2
+	VMOVDQU   Y2, (DI)(R14*4)
+	VMOVDQU   32(DI)(R14*4), Y2
+	VPSUBD    Y1, Y2, Y2
+	VMOVDQU   Y2, 32(DI)(R14*4)
+	VMOVDQU   (DI)(R15*4), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (DI)(R15*4)
+	VMOVDQU   32(DI)(R15*4), Y0
+	VPADDD    Y1, Y0, Y0
+	VMOVDQU   Y0, 32(DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move357
+	JMP       done345
+
+fewer356:
+	LEAQ (BX), SI
+	CMPQ SI, (AX)
+	JG   fewer358
+	MOVQ 40(AX), SI
+	LEAQ (SI)(BX*2), SI
+	MOVQ 88(AX), DI
+	LEAQ (DI)(BX*4), DI
+	MOVL 80(AX), BX
+	MOVQ 328(AX), R8
+	MOVQ 304(AX), R9
+	MOVQ 280(AX), R10
+	MOVQ moves+8(FP), R11
+	XORL R12, R12
+
+move359:
+	MOVL      (R8)(R12*4), R13
+	MOVL      (R9)(R13*4), R14
+	ANDL      BX, R14
+	BTSQ      R14, CX
+	IMULQ     DX, R14
+	MOVL      (R10)(R13*4), R15
+	ANDL      BX, R15
+	BTSQ      R15, CX
+	IMULQ     DX, R15
+	SHLQ      $0x02, R13
+	ADDQ      208(AX), R13
+	MOVL      (R13), R13
+	IMULQ     DX, R13
+	VPMOVSXWD (SI)(R13*2), Y0
+	VMOVDQU   (DI)(R14*4), Y1
+	VPSUBD    Y0, Y1, Y1
+	VMOVDQU   Y1, (DI)(R14*4)
+	VMOVDQU   (DI)(R15*4), Y1
+	VPADDD    Y0, Y1, Y1
+	VMOVDQU   Y1, (DI)(R15*4)
+	ADDQ      $0x00000001, R12
+	CMPQ      R12, R11
+	JL        move359
+	JMP       done345
+
+fewer358:
+done345:
+	MOVQ CX, ret+16(FP)
 	VZEROUPPER
 	RET
 
@@ -6668,7 +8648,7 @@ slack281:
 TEXT ·centreAVX2(SB), $0-24
 	MOVQ         s+0(FP), AX
 	MOVQ         changed+8(FP), CX
-	MOVQ         136(AX), DX
+	MOVQ         160(AX), DX
 	XORL         BX, BX
 	MOVL         $0xbf800000, SI
 	VMOVD        SI, X0
@@ -6693,12 +8673,12 @@ cluster:
 	VCVTDQ2PS    Y1, Y1
 	VDIVPS       Y1, Y0, Y1
 	MOVQ         SI, R8
-	MOVQ         112(AX), R9
+	MOVQ         136(AX), R9
 	IMULQ        16(AX), R8
 	LEAQ         (R9)(R8*2), R8
 	XORL         R9, R9
 
-feature282:
+feature360:
 	VCVTDQ2PS (DI)(R9*4), Y2
 	VMULPS    Y1, Y2, Y2
 	VCVTPS2DQ Y2, Y2
@@ -6710,7 +8690,7 @@ feature282:
 	VMOVDQU   Y2, (R8)(R9*2)
 	ADDQ      $0x00000010, R9
 	CMPQ      R9, 16(AX)
-	JL        feature282
+	JL        feature360
 	MOVL      SI, (DX)(BX*4)
 	INCQ      BX
 	ADDQ      $0x40, SI
@@ -6728,17 +8708,17 @@ done:
 // Requires: AVX, AVX2
 TEXT ·weighAVX2(SB), $0-20
 	MOVQ         s+0(FP), AX
-	VMOVDQU      328(AX), Y0
-	VMOVDQU      360(AX), Y1
-	VMOVDQU      392(AX), Y2
-	VMOVDQU      424(AX), Y3
-	MOVQ         256(AX), AX
+	VMOVDQU      352(AX), Y0
+	VMOVDQU      384(AX), Y1
+	VMOVDQU      416(AX), Y2
+	VMOVDQU      448(AX), Y3
+	MOVQ         280(AX), AX
 	MOVL         $0x00000000, CX
 	VMOVD        CX, X4
 	VPBROADCASTD X4, Y4
 	XORL         CX, CX
 
-score283:
+score361:
 	VMOVDQU      (AX)(CX*4), Y5
 	VPERMD       Y0, Y5, Y6
 	VPERMD       Y1, Y5, Y7
@@ -6753,7 +8733,7 @@ score283:
 	VPADDD       Y5, Y4, Y4
 	ADDQ         $0x00000008, CX
 	CMPQ         CX, n+8(FP)
-	JL           score283
+	JL           score361
 	VEXTRACTI128 $0x01, Y4, X0
 	VPADDD       X0, X4, X4
 	VPSHUFD      $0x4e, X4, X0
@@ -6769,12 +8749,12 @@ score283:
 // Requires: AVX, AVX2, MMX+
 TEXT ·gatherAVX2(SB), $8-8
 	MOVQ s+0(FP), AX
-	MOVQ 456(AX), CX
+	MOVQ 480(AX), CX
 	MOVQ CX, (SP)
 	XORL CX, CX
 
-block284:
-	MOVQ       208(AX), DX
+block362:
+	MOVQ       232(AX), DX
 	LEAQ       (DX)(CX*4), DX
 	MOVQ       40(AX), BX
 	MOVL       (DX), SI
@@ -6801,7 +8781,7 @@ block284:
 	MOVL       28(DX), DX
 	IMULQ      16(AX), DX
 	PREFETCHT0 (BX)(DX*2)
-	MOVQ       184(AX), DX
+	MOVQ       208(AX), DX
 	LEAQ       (DX)(CX*4), DX
 	MOVL       (DX), BX
 	IMULQ      16(AX), BX
@@ -6839,7 +8819,7 @@ block284:
 	VPXOR      Y0, Y0, Y0
 	XORL       R13, R13
 
-words285:
+words363:
 	VBROADCASTI128 (BX)(R13*2), Y1
 	VINSERTI128    $0x01, (R9)(R13*2), Y1, Y1
 	VBROADCASTI128 (SI)(R13*2), Y3
@@ -6871,10 +8851,10 @@ words285:
 	ADDQ           $0x00000100, R12
 	ADDQ           $0x08, R13
 	CMPQ           R13, (AX)
-	JLE            words285
+	JLE            words363
 	VPSRLD         $0x01, Y0, Y0
 	CMPB           64(AX), $0x00
-	JE             plain286
+	JE             plain364
 	MOVQ           (SP), DX
 	VMOVDQU        128(DX), Y1
 	VPMADDWD       192(DX), Y1, Y1
@@ -6889,10 +8869,10 @@ words285:
 	VPMADDWD       576(DX), Y1, Y1
 	VPSUBD         Y1, Y0, Y0
 
-plain286:
-	MOVQ       480(AX), DX
+plain364:
+	MOVQ       504(AX), DX
 	VMOVDQU    Y0, (DX)(CX*4)
-	MOVQ       208(AX), DX
+	MOVQ       232(AX), DX
 	LEAQ       (DX)(CX*4), DX
 	MOVQ       40(AX), BX
 	MOVL       32(DX), SI
@@ -6919,7 +8899,7 @@ plain286:
 	MOVL       60(DX), DX
 	IMULQ      16(AX), DX
 	PREFETCHT0 (BX)(DX*2)
-	MOVQ       184(AX), DX
+	MOVQ       208(AX), DX
 	LEAQ       (DX)(CX*4), DX
 	MOVL       32(DX), BX
 	IMULQ      16(AX), BX
@@ -6957,7 +8937,7 @@ plain286:
 	VPXOR      Y0, Y0, Y0
 	XORL       R13, R13
 
-words287:
+words365:
 	VBROADCASTI128 (BX)(R13*2), Y1
 	VINSERTI128    $0x01, (R9)(R13*2), Y1, Y1
 	VBROADCASTI128 (SI)(R13*2), Y3
@@ -6989,10 +8969,10 @@ words287:
 	ADDQ           $0x00000100, R12
 	ADDQ           $0x08, R13
 	CMPQ           R13, (AX)
-	JLE            words287
+	JLE            words365
 	VPSRLD         $0x01, Y0, Y0
 	CMPB           64(AX), $0x00
-	JE             plain288
+	JE             plain366
 	MOVQ           (SP), DX
 	VMOVDQU        160(DX), Y1
 	VPMADDWD       224(DX), Y1, Y1
@@ -7007,675 +8987,14 @@ words287:
 	VPMADDWD       608(DX), Y1, Y1
 	VPSUBD         Y1, Y0, Y0
 
-plain288:
-	MOVQ    480(AX), DX
+plain366:
+	MOVQ    504(AX), DX
 	VMOVDQU Y0, 32(DX)(CX*4)
 	IMUL3Q  $0x00000040, 24(AX), DX
 	ADDQ    DX, (SP)
 	ADDQ    $0x00000010, CX
-	CMPQ    CX, 264(AX)
-	JL      block284
-	VZEROUPPER
-	RET
-
-// func tallyAVX2(s *state, clusters []int32)
-// Requires: AVX, AVX2
-TEXT ·tallyAVX2(SB), $0-32
-	MOVQ s+0(FP), AX
-	MOVQ clusters_base+8(FP), CX
-	MOVQ clusters_len+16(FP), DX
-	MOVQ 16(AX), BX
-	MOVL 80(AX), SI
-	XORL DI, DI
-
-section289:
-	LEAQ 48(DI), R8
-	CMPQ R8, (AX)
-	JG   fewer291
-	MOVQ 40(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 88(AX), R9
-	LEAQ (R9)(DI*4), R9
-	XORL R10, R10
-
-point292:
-	MOVL      (CX)(R10*4), R11
-	ANDL      SI, R11
-	IMULQ     BX, R11
-	VPMOVSXWD (R8), Y0
-	VPADDD    (R9)(R11*4), Y0, Y0
-	VMOVDQU   Y0, (R9)(R11*4)
-	VPMOVSXWD 16(R8), Y0
-	VPADDD    32(R9)(R11*4), Y0, Y0
-	VMOVDQU   Y0, 32(R9)(R11*4)
-	VPMOVSXWD 32(R8), Y0
-	VPADDD    64(R9)(R11*4), Y0, Y0
-	VMOVDQU   Y0, 64(R9)(R11*4)
-	VPMOVSXWD 48(R8), Y0
-	VPADDD    96(R9)(R11*4), Y0, Y0
-	VMOVDQU   Y0, 96(R9)(R11*4)
-	VPMOVSXWD 64(R8), Y0
-	VPADDD    128(R9)(R11*4), Y0, Y0
-	VMOVDQU   Y0, 128(R9)(R11*4)
-	VPMOVSXWD 80(R8), Y0
-	VPADDD    160(R9)(R11*4), Y0, Y0
-	VMOVDQU   Y0, 160(R9)(R11*4)
-	VPMOVSXWD 96(R8), Y0
-	VPADDD    192(R9)(R11*4), Y0, Y0
-	VMOVDQU   Y0, 192(R9)(R11*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, R10
-	CMPQ      R10, DX
-	JL        point292
-	ADDQ      $0x00000038, DI
-	JMP       section289
-
-fewer291:
-	LEAQ 40(DI), R8
-	CMPQ R8, (AX)
-	JG   fewer293
-	MOVQ 40(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 88(AX), AX
-	LEAQ (AX)(DI*4), AX
-	XORL DI, DI
-
-point294:
-	MOVL      (CX)(DI*4), R9
-	ANDL      SI, R9
-	IMULQ     BX, R9
-	VPMOVSXWD (R8), Y0
-	VPADDD    (AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, (AX)(R9*4)
-	VPMOVSXWD 16(R8), Y0
-	VPADDD    32(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 32(AX)(R9*4)
-	VPMOVSXWD 32(R8), Y0
-	VPADDD    64(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 64(AX)(R9*4)
-	VPMOVSXWD 48(R8), Y0
-	VPADDD    96(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 96(AX)(R9*4)
-	VPMOVSXWD 64(R8), Y0
-	VPADDD    128(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 128(AX)(R9*4)
-	VPMOVSXWD 80(R8), Y0
-	VPADDD    160(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 160(AX)(R9*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, DX
-	JL        point294
-	JMP       done290
-
-fewer293:
-	LEAQ 32(DI), R8
-	CMPQ R8, (AX)
-	JG   fewer295
-	MOVQ 40(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 88(AX), AX
-	LEAQ (AX)(DI*4), AX
-	XORL DI, DI
-
-point296:
-	MOVL      (CX)(DI*4), R9
-	ANDL      SI, R9
-	IMULQ     BX, R9
-	VPMOVSXWD (R8), Y0
-	VPADDD    (AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, (AX)(R9*4)
-	VPMOVSXWD 16(R8), Y0
-	VPADDD    32(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 32(AX)(R9*4)
-	VPMOVSXWD 32(R8), Y0
-	VPADDD    64(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 64(AX)(R9*4)
-	VPMOVSXWD 48(R8), Y0
-	VPADDD    96(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 96(AX)(R9*4)
-	VPMOVSXWD 64(R8), Y0
-	VPADDD    128(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 128(AX)(R9*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, DX
-	JL        point296
-	JMP       done290
-
-fewer295:
-	LEAQ 24(DI), R8
-	CMPQ R8, (AX)
-	JG   fewer297
-	MOVQ 40(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 88(AX), AX
-	LEAQ (AX)(DI*4), AX
-	XORL DI, DI
-
-point298:
-	MOVL      (CX)(DI*4), R9
-	ANDL      SI, R9
-	IMULQ     BX, R9
-	VPMOVSXWD (R8), Y0
-	VPADDD    (AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, (AX)(R9*4)
-	VPMOVSXWD 16(R8), Y0
-	VPADDD    32(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 32(AX)(R9*4)
-	VPMOVSXWD 32(R8), Y0
-	VPADDD    64(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 64(AX)(R9*4)
-	VPMOVSXWD 48(R8), Y0
-	VPADDD    96(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 96(AX)(R9*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, DX
-	JL        point298
-	JMP       done290
-
-fewer297:
-	LEAQ 16(DI), R8
-	CMPQ R8, (AX)
-	JG   fewer299
-	MOVQ 40(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 88(AX), AX
-	LEAQ (AX)(DI*4), AX
-	XORL DI, DI
-
-point300:
-	MOVL      (CX)(DI*4), R9
-	ANDL      SI, R9
-	IMULQ     BX, R9
-	VPMOVSXWD (R8), Y0
-	VPADDD    (AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, (AX)(R9*4)
-	VPMOVSXWD 16(R8), Y0
-	VPADDD    32(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 32(AX)(R9*4)
-	VPMOVSXWD 32(R8), Y0
-	VPADDD    64(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 64(AX)(R9*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, DX
-	JL        point300
-	JMP       done290
-
-fewer299:
-	LEAQ 8(DI), R8
-	CMPQ R8, (AX)
-	JG   fewer301
-	MOVQ 40(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 88(AX), AX
-	LEAQ (AX)(DI*4), AX
-	XORL DI, DI
-
-point302:
-	MOVL      (CX)(DI*4), R9
-	ANDL      SI, R9
-	IMULQ     BX, R9
-	VPMOVSXWD (R8), Y0
-	VPADDD    (AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, (AX)(R9*4)
-	VPMOVSXWD 16(R8), Y0
-	VPADDD    32(AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, 32(AX)(R9*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, DX
-	JL        point302
-	JMP       done290
-
-fewer301:
-	LEAQ (DI), R8
-	CMPQ R8, (AX)
-	JG   fewer303
-	MOVQ 40(AX), R8
-	LEAQ (R8)(DI*2), R8
-	MOVQ 88(AX), AX
-	LEAQ (AX)(DI*4), AX
-	XORL DI, DI
-
-point304:
-	MOVL      (CX)(DI*4), R9
-	ANDL      SI, R9
-	IMULQ     BX, R9
-	VPMOVSXWD (R8), Y0
-	VPADDD    (AX)(R9*4), Y0, Y0
-	VMOVDQU   Y0, (AX)(R9*4)
-	LEAQ      (R8)(BX*2), R8
-	ADDQ      $0x00000001, DI
-	CMPQ      DI, DX
-	JL        point304
-	JMP       done290
-
-fewer303:
-done290:
-	VZEROUPPER
-	RET
-
-// func moveAVX2(s *state, moves int) uint64
-// Requires: AVX, AVX2
-TEXT ·moveAVX2(SB), $8-24
-	MOVQ s+0(FP), AX
-	XORL CX, CX
-	MOVQ 16(AX), DX
-	XORL BX, BX
-
-section305:
-	LEAQ 48(BX), SI
-	CMPQ SI, (AX)
-	JG   fewer307
-	MOVQ 40(AX), SI
-	LEAQ (SI)(BX*2), SI
-	MOVQ 88(AX), DI
-	LEAQ (DI)(BX*4), DI
-	MOVL 80(AX), R8
-	MOVQ 304(AX), R9
-	MOVQ 280(AX), R10
-	MOVQ 256(AX), R11
-	MOVQ moves+8(FP), R12
-	XORL R13, R13
-
-move308:
-	MOVL      (R9)(R13*4), R14
-	MOVL      (R10)(R14*4), R15
-	ANDL      R8, R15
-	BTSQ      R15, CX
-	IMULQ     DX, R15
-	MOVL      (R11)(R14*4), BP
-	ANDL      R8, BP
-	BTSQ      BP, CX
-	IMULQ     DX, BP
-	SHLQ      $0x02, R14
-	ADDQ      184(AX), R14
-	MOVL      (R14), R14
-	IMULQ     DX, R14
-	VPMOVSXWD (SI)(R14*2), Y0
-	VMOVDQU   (DI)(R15*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, (DI)(R15*4)
-	VPADDD    (DI)(BP*4), Y0, Y0
-	VMOVDQU   Y0, (DI)(BP*4)
-	VPMOVSXWD 16(SI)(R14*2), Y0
-	VMOVDQU   32(DI)(R15*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 32(DI)(R15*4)
-	VPADDD    32(DI)(BP*4), Y0, Y0
-	VMOVDQU   Y0, 32(DI)(BP*4)
-	VPMOVSXWD 32(SI)(R14*2), Y0
-	VMOVDQU   64(DI)(R15*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 64(DI)(R15*4)
-	VPADDD    64(DI)(BP*4), Y0, Y0
-	VMOVDQU   Y0, 64(DI)(BP*4)
-	VPMOVSXWD 48(SI)(R14*2), Y0
-	VMOVDQU   96(DI)(R15*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 96(DI)(R15*4)
-	VPADDD    96(DI)(BP*4), Y0, Y0
-	VMOVDQU   Y0, 96(DI)(BP*4)
-	VPMOVSXWD 64(SI)(R14*2), Y0
-	VMOVDQU   128(DI)(R15*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 128(DI)(R15*4)
-	VPADDD    128(DI)(BP*4), Y0, Y0
-	VMOVDQU   Y0, 128(DI)(BP*4)
-	VPMOVSXWD 80(SI)(R14*2), Y0
-	VMOVDQU   160(DI)(R15*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 160(DI)(R15*4)
-	VPADDD    160(DI)(BP*4), Y0, Y0
-	VMOVDQU   Y0, 160(DI)(BP*4)
-	VPMOVSXWD 96(SI)(R14*2), Y0
-	VMOVDQU   192(DI)(R15*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 192(DI)(R15*4)
-	VPADDD    192(DI)(BP*4), Y0, Y0
-	VMOVDQU   Y0, 192(DI)(BP*4)
-	ADDQ      $0x00000001, R13
-	CMPQ      R13, R12
-	JL        move308
-	ADDQ      $0x00000038, BX
-	JMP       section305
-
-fewer307:
-	LEAQ 40(BX), SI
-	CMPQ SI, (AX)
-	JG   fewer309
-	MOVQ 40(AX), SI
-	LEAQ (SI)(BX*2), SI
-	MOVQ 88(AX), DI
-	LEAQ (DI)(BX*4), DI
-	MOVL 80(AX), BX
-	MOVQ 304(AX), R8
-	MOVQ 280(AX), R9
-	MOVQ 256(AX), R10
-	MOVQ moves+8(FP), R11
-	XORL R12, R12
-
-move310:
-	MOVL      (R8)(R12*4), R13
-	MOVL      (R9)(R13*4), R14
-	ANDL      BX, R14
-	BTSQ      R14, CX
-	IMULQ     DX, R14
-	MOVL      (R10)(R13*4), R15
-	ANDL      BX, R15
-	BTSQ      R15, CX
-	IMULQ     DX, R15
-	SHLQ      $0x02, R13
-	ADDQ      184(AX), R13
-	MOVL      (R13), R13
-	IMULQ     DX, R13
-	VPMOVSXWD (SI)(R13*2), Y0
-	VMOVDQU   (DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, (DI)(R14*4)
-	VPADDD    (DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, (DI)(R15*4)
-	VPMOVSXWD 16(SI)(R13*2), Y0
-	VMOVDQU   32(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 32(DI)(R14*4)
-	VPADDD    32(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 32(DI)(R15*4)
-	VPMOVSXWD 32(SI)(R13*2), Y0
-	VMOVDQU   64(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 64(DI)(R14*4)
-	VPADDD    64(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 64(DI)(R15*4)
-	VPMOVSXWD 48(SI)(R13*2), Y0
-	VMOVDQU   96(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 96(DI)(R14*4)
-	VPADDD    96(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 96(DI)(R15*4)
-	VPMOVSXWD 64(SI)(R13*2), Y0
-	VMOVDQU   128(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 128(DI)(R14*4)
-	VPADDD    128(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 128(DI)(R15*4)
-	VPMOVSXWD 80(SI)(R13*2), Y0
-	VMOVDQU   160(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 160(DI)(R14*4)
-	VPADDD    160(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 160(DI)(R15*4)
-	ADDQ      $0x00000001, R12
-	CMPQ      R12, R11
-	JL        move310
-	JMP       done306
-
-fewer309:
-	LEAQ 32(BX), SI
-	CMPQ SI, (AX)
-	JG   fewer311
-	MOVQ 40(AX), SI
-	LEAQ (SI)(BX*2), SI
-	MOVQ 88(AX), DI
-	LEAQ (DI)(BX*4), DI
-	MOVL 80(AX), BX
-	MOVQ 304(AX), R8
-	MOVQ 280(AX), R9
-	MOVQ 256(AX), R10
-	MOVQ moves+8(FP), R11
-	XORL R12, R12
-
-move312:
-	MOVL      (R8)(R12*4), R13
-	MOVL      (R9)(R13*4), R14
-	ANDL      BX, R14
-	BTSQ      R14, CX
-	IMULQ     DX, R14
-	MOVL      (R10)(R13*4), R15
-	ANDL      BX, R15
-	BTSQ      R15, CX
-	IMULQ     DX, R15
-	SHLQ      $0x02, R13
-	ADDQ      184(AX), R13
-	MOVL      (R13), R13
-	IMULQ     DX, R13
-	VPMOVSXWD (SI)(R13*2), Y0
-	VMOVDQU   (DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, (DI)(R14*4)
-	VPADDD    (DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, (DI)(R15*4)
-	VPMOVSXWD 16(SI)(R13*2), Y0
-	VMOVDQU   32(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 32(DI)(R14*4)
-	VPADDD    32(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 32(DI)(R15*4)
-	VPMOVSXWD 32(SI)(R13*2), Y0
-	VMOVDQU   64(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 64(DI)(R14*4)
-	VPADDD    64(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 64(DI)(R15*4)
-	VPMOVSXWD 48(SI)(R13*2), Y0
-	VMOVDQU   96(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 96(DI)(R14*4)
-	VPADDD    96(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 96(DI)(R15*4)
-	VPMOVSXWD 64(SI)(R13*2), Y0
-	VMOVDQU   128(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 128(DI)(R14*4)
-	VPADDD    128(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 128(DI)(R15*4)
-	ADDQ      $0x00000001, R12
-	CMPQ      R12, R11
-	JL        move312
-	JMP       done306
-
-fewer311:
-	LEAQ 24(BX), SI
-	CMPQ SI, (AX)
-	JG   fewer313
-	MOVQ 40(AX), SI
-	LEAQ (SI)(BX*2), SI
-	MOVQ 88(AX), DI
-	LEAQ (DI)(BX*4), DI
-	MOVL 80(AX), BX
-	MOVQ 304(AX), R8
-	MOVQ 280(AX), R9
-	MOVQ 256(AX), R10
-	MOVQ moves+8(FP), R11
-	XORL R12, R12
-
-move314:
-	MOVL      (R8)(R12*4), R13
-	MOVL      (R9)(R13*4), R14
-	ANDL      BX, R14
-	BTSQ      R14, CX
-	IMULQ     DX, R14
-	MOVL      (R10)(R13*4), R15
-	ANDL      BX, R15
-	BTSQ      R15, CX
-	IMULQ     DX, R15
-	SHLQ      $0x02, R13
-	ADDQ      184(AX), R13
-	MOVL      (R13), R13
-	IMULQ     DX, R13
-	VPMOVSXWD (SI)(R13*2), Y0
-	VMOVDQU   (DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, (DI)(R14*4)
-	VPADDD    (DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, (DI)(R15*4)
-	VPMOVSXWD 16(SI)(R13*2), Y0
-	VMOVDQU   32(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 32(DI)(R14*4)
-	VPADDD    32(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 32(DI)(R15*4)
-	VPMOVSXWD 32(SI)(R13*2), Y0
-	VMOVDQU   64(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 64(DI)(R14*4)
-	VPADDD    64(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 64(DI)(R15*4)
-	VPMOVSXWD 48(SI)(R13*2), Y0
-	VMOVDQU   96(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 96(DI)(R14*4)
-	VPADDD    96(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 96(DI)(R15*4)
-	ADDQ      $0x00000001, R12
-	CMPQ      R12, R11
-	JL        move314
-	JMP       done306
-
-fewer313:
-	LEAQ 16(BX), SI
-	CMPQ SI, (AX)
-	JG   fewer315
-	MOVQ 40(AX), SI
-	LEAQ (SI)(BX*2), SI
-	MOVQ 88(AX), DI
-	LEAQ (DI)(BX*4), DI
-	MOVL 80(AX), BX
-	MOVQ 304(AX), R8
-	MOVQ 280(AX), R9
-	MOVQ 256(AX), R10
-	MOVQ moves+8(FP), R11
-	XORL R12, R12
-
-move316:
-	MOVL      (R8)(R12*4), R13
-	MOVL      (R9)(R13*4), R14
-	ANDL      BX, R14
-	BTSQ      R14, CX
-	IMULQ     DX, R14
-	MOVL      (R10)(R13*4), R15
-	ANDL      BX, R15
-	BTSQ      R15, CX
-	IMULQ     DX, R15
-	SHLQ      $0x02, R13
-	ADDQ      184(AX), R13
-	MOVL      (R13), R13
-	IMULQ     DX, R13
-	VPMOVSXWD (SI)(R13*2), Y0
-	VMOVDQU   (DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, (DI)(R14*4)
-	VPADDD    (DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, (DI)(R15*4)
-	VPMOVSXWD 16(SI)(R13*2), Y0
-	VMOVDQU   32(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 32(DI)(R14*4)
-	VPADDD    32(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 32(DI)(R15*4)
-	VPMOVSXWD 32(SI)(R13*2), Y0
-	VMOVDQU   64(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 64(DI)(R14*4)
-	VPADDD    64(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 64(DI)(R15*4)
-	ADDQ      $0x00000001, R12
-	CMPQ      R12, R11
-	JL        move316
-	JMP       done306
-
-fewer315:
-	LEAQ 8(BX), SI
-	CMPQ SI, (AX)
-	JG   fewer317
-	MOVQ 40(AX), SI
-	LEAQ (SI)(BX*2), SI
-	MOVQ 88(AX), DI
-	LEAQ (DI)(BX*4), DI
-	MOVL 80(AX), BX
-	MOVQ 304(AX), R8
-	MOVQ 280(AX), R9
-	MOVQ 256(AX), R10
-	MOVQ moves+8(FP), R11
-	XORL R12, R12
-
-move318:
-	MOVL      (R8)(R12*4), R13
-	MOVL      (R9)(R13*4), R14
-	ANDL      BX, R14
-	BTSQ      R14, CX
-	IMULQ     DX, R14
-	MOVL      (R10)(R13*4), R15
-	ANDL      BX, R15
-	BTSQ      R15, CX
-	IMULQ     DX, R15
-	SHLQ      $0x02, R13
-	ADDQ      184(AX), R13
-	MOVL      (R13), R13
-	IMULQ     DX, R13
-	VPMOVSXWD (SI)(R13*2), Y0
-	VMOVDQU   (DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, (DI)(R14*4)
-	VPADDD    (DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, (DI)(R15*4)
-	VPMOVSXWD 16(SI)(R13*2), Y0
-	VMOVDQU   32(DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, 32(DI)(R14*4)
-	VPADDD    32(DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, 32(DI)(R15*4)
-	ADDQ      $0x00000001, R12
-	CMPQ      R12, R11
-	JL        move318
-	JMP       done306
-
-fewer317:
-	LEAQ (BX), SI
-	CMPQ SI, (AX)
-	JG   fewer319
-	MOVQ 40(AX), SI
-	LEAQ (SI)(BX*2), SI
-	MOVQ 88(AX), DI
-	LEAQ (DI)(BX*4), DI
-	MOVL 80(AX), BX
-	MOVQ 304(AX), R8
-	MOVQ 280(AX), R9
-	MOVQ 256(AX), R10
-	MOVQ moves+8(FP), R11
-	XORL R12, R12
-
-move320:
-	MOVL      (R8)(R12*4), R13
-	MOVL      (R9)(R13*4), R14
-	ANDL      BX, R14
-	BTSQ      R14, CX
-	IMULQ     DX, R14
-	MOVL      (R10)(R13*4), R15
-	ANDL      BX, R15
-	BTSQ      R15, CX
-	IMULQ     DX, R15
-	SHLQ      $0x02, R13
-	ADDQ      184(AX), R13
-	MOVL      (R13), R13
-	IMULQ     DX, R13
-	VPMOVSXWD (SI)(R13*2), Y0
-	VMOVDQU   (DI)(R14*4), Y1
-	VPSUBD    Y0, Y1, Y1
-	VMOVDQU   Y1, (DI)(R14*4)
-	VPADDD    (DI)(R15*4), Y0, Y0
-	VMOVDQU   Y0, (DI)(R15*4)
-	ADDQ      $0x00000001, R12
-	CMPQ      R12, R11
-	JL        move320
-	JMP       done306
-
-fewer319:
-done306:
-	MOVQ CX, ret+16(FP)
+	CMPQ    CX, 288(AX)
+	JL      block362
 	VZEROUPPER
 	RET
 
@@ -7688,12 +9007,12 @@ TEXT ·distancesAVX2(SB), $0-72
 	MOVQ point_len+32(FP), BX
 	XORL SI, SI
 
-group321:
+group367:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORL   DI, DI
 
-feature322:
+feature368:
 	VPBROADCASTD (CX)(DI*4), Y2
 	VCVTPS2PD    X2, Y2
 	VSUBPD       (DX), Y2, Y3
@@ -7705,12 +9024,12 @@ feature322:
 	ADDQ         $0x40, DX
 	ADDQ         $0x00000001, DI
 	CMPQ         DI, BX
-	JL           feature322
+	JL           feature368
 	VMOVUPD      Y0, (AX)(SI*8)
 	VMOVUPD      Y1, 32(AX)(SI*8)
 	ADDQ         $0x00000008, SI
 	CMPQ         SI, dst_len+8(FP)
-	JL           group321
+	JL           group367
 	VZEROUPPER
 	RET
 

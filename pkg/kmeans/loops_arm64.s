@@ -6,18 +6,18 @@
 
 TEXT ·gatherNEON(SB), NOSPLIT, $0-8
 	MOVD s+0(FP), R0
-	WORD $0xf9405c01 // ldr x1, [x0, #184]
-	WORD $0xf9406802 // ldr x2, [x0, #208]
+	WORD $0xf9406801 // ldr x1, [x0, #208]
+	WORD $0xf9407402 // ldr x2, [x0, #232]
 	WORD $0xf9401403 // ldr x3, [x0, #40]
 	WORD $0xf9400804 // ldr x4, [x0, #16]
 	WORD $0xd37ff884 // lsl x4, x4, #1
-	WORD $0xf940e405 // ldr x5, [x0, #456]
+	WORD $0xf940f005 // ldr x5, [x0, #480]
 	WORD $0xf9400c06 // ldr x6, [x0, #24]
 	WORD $0xd37ae4c6 // lsl x6, x6, #6
-	WORD $0xf940f007 // ldr x7, [x0, #480]
+	WORD $0xf940fc07 // ldr x7, [x0, #504]
 	WORD $0xf9400008 // ldr x8, [x0, #0]
 	WORD $0x91000508 // add x8, x8, #1
-	WORD $0xf9408409 // ldr x9, [x0, #264]
+	WORD $0xf9409009 // ldr x9, [x0, #288]
 	WORD $0xaa0903ea // mov x10, x9
 	// block_1:
 	WORD $0xb840444b // ldr w11, [x2], #4
@@ -311,9 +311,9 @@ TEXT ·gatherNEON(SB), NOSPLIT, $0-8
 
 TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	MOVD s+0(FP), R0
-	WORD $0xf9405001 // ldr x1, [x0, #160]
-	WORD $0xf9405402 // ldr x2, [x0, #168]
-	WORD $0xf9408403 // ldr x3, [x0, #264]
+	WORD $0xf9405c01 // ldr x1, [x0, #184]
+	WORD $0xf9406002 // ldr x2, [x0, #192]
+	WORD $0xf9409003 // ldr x3, [x0, #288]
 	WORD $0xf9400c04 // ldr x4, [x0, #24]
 	WORD $0xd37ae484 // lsl x4, x4, #6
 	WORD $0xb9405005 // ldr w5, [x0, #80]
@@ -323,8 +323,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	// clusters_2:
 	WORD $0xf100045f // cmp x2, #1
 	WORD $0x5400138b // b.lt fewer_3
-	WORD $0xf9403806 // ldr x6, [x0, #112]
-	WORD $0xf9407407 // ldr x7, [x0, #232]
+	WORD $0xf9404406 // ldr x6, [x0, #136]
+	WORD $0xf9408007 // ldr x7, [x0, #256]
 	WORD $0xb8404428 // ldr w8, [x1], #4
 	WORD $0x4e040d05 // dup v5.4s, w8
 	WORD $0xf9400809 // ldr x9, [x0, #16]
@@ -360,8 +360,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	WORD $0x0e71a1e4 // smlsl v4.4s, v15.4h, v17.4h
 	WORD $0x0e74a244 // smlsl v4.4s, v18.4h, v20.4h
 	WORD $0x0e75a264 // smlsl v4.4s, v19.4h, v21.4h
-	WORD $0xf940e408 // ldr x8, [x0, #456]
-	WORD $0xf940f009 // ldr x9, [x0, #480]
+	WORD $0xf940f008 // ldr x8, [x0, #480]
+	WORD $0xf940fc09 // ldr x9, [x0, #504]
 	WORD $0xaa0303ea // mov x10, x3
 	// block_5:
 	WORD $0x4cdf2936 // ld1 {v22.4s, v23.4s, v24.4s, v25.4s}, [x9], #64
@@ -485,8 +485,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	// clusters_6:
 	WORD $0xf1000c5f // cmp x2, #3
 	WORD $0x540011ab // b.lt fewer_7
-	WORD $0xf9403806 // ldr x6, [x0, #112]
-	WORD $0xf9407407 // ldr x7, [x0, #232]
+	WORD $0xf9404406 // ldr x6, [x0, #136]
+	WORD $0xf9408007 // ldr x7, [x0, #256]
 	WORD $0xb8404428 // ldr w8, [x1], #4
 	WORD $0x4e040d05 // dup v5.4s, w8
 	WORD $0xf9400809 // ldr x9, [x0, #16]
@@ -509,8 +509,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	WORD $0x4eb1b8c6 // addv s6, v6.4s
 	WORD $0x6f3f04c6 // ushr v6.4s, v6.4s, #1
 	WORD $0x4e0404c4 // dup v4.4s, v6.s[0]
-	WORD $0xf9403808 // ldr x8, [x0, #112]
-	WORD $0xf9407409 // ldr x9, [x0, #232]
+	WORD $0xf9404408 // ldr x8, [x0, #136]
+	WORD $0xf9408009 // ldr x9, [x0, #256]
 	WORD $0xb840442a // ldr w10, [x1], #4
 	WORD $0x4e040d47 // dup v7.4s, w10
 	WORD $0xf940080b // ldr x11, [x0, #16]
@@ -533,8 +533,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	WORD $0x4eb1b908 // addv s8, v8.4s
 	WORD $0x6f3f0508 // ushr v8.4s, v8.4s, #1
 	WORD $0x4e040506 // dup v6.4s, v8.s[0]
-	WORD $0xf940380a // ldr x10, [x0, #112]
-	WORD $0xf940740b // ldr x11, [x0, #232]
+	WORD $0xf940440a // ldr x10, [x0, #136]
+	WORD $0xf940800b // ldr x11, [x0, #256]
 	WORD $0xb840442c // ldr w12, [x1], #4
 	WORD $0x4e040d89 // dup v9.4s, w12
 	WORD $0xf940080d // ldr x13, [x0, #16]
@@ -558,8 +558,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	WORD $0x6f3f054a // ushr v10.4s, v10.4s, #1
 	WORD $0x4e040548 // dup v8.4s, v10.s[0]
 	WORD $0xf940040c // ldr x12, [x0, #8]
-	WORD $0xf940e40d // ldr x13, [x0, #456]
-	WORD $0xf940f00e // ldr x14, [x0, #480]
+	WORD $0xf940f00d // ldr x13, [x0, #480]
+	WORD $0xf940fc0e // ldr x14, [x0, #504]
 	WORD $0xaa0303ef // mov x15, x3
 	// block_11:
 	WORD $0x4cdf29ca // ld1 {v10.4s, v11.4s, v12.4s, v13.4s}, [x14], #64
@@ -634,8 +634,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	// clusters_13:
 	WORD $0xf100085f // cmp x2, #2
 	WORD $0x54000c8b // b.lt fewer_14
-	WORD $0xf9403806 // ldr x6, [x0, #112]
-	WORD $0xf9407407 // ldr x7, [x0, #232]
+	WORD $0xf9404406 // ldr x6, [x0, #136]
+	WORD $0xf9408007 // ldr x7, [x0, #256]
 	WORD $0xb8404428 // ldr w8, [x1], #4
 	WORD $0x4e040d05 // dup v5.4s, w8
 	WORD $0xf9400809 // ldr x9, [x0, #16]
@@ -658,8 +658,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	WORD $0x4eb1b8c6 // addv s6, v6.4s
 	WORD $0x6f3f04c6 // ushr v6.4s, v6.4s, #1
 	WORD $0x4e0404c4 // dup v4.4s, v6.s[0]
-	WORD $0xf9403808 // ldr x8, [x0, #112]
-	WORD $0xf9407409 // ldr x9, [x0, #232]
+	WORD $0xf9404408 // ldr x8, [x0, #136]
+	WORD $0xf9408009 // ldr x9, [x0, #256]
 	WORD $0xb840442a // ldr w10, [x1], #4
 	WORD $0x4e040d47 // dup v7.4s, w10
 	WORD $0xf940080b // ldr x11, [x0, #16]
@@ -683,8 +683,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	WORD $0x6f3f0508 // ushr v8.4s, v8.4s, #1
 	WORD $0x4e040506 // dup v6.4s, v8.s[0]
 	WORD $0xf940040a // ldr x10, [x0, #8]
-	WORD $0xf940e40b // ldr x11, [x0, #456]
-	WORD $0xf940f00c // ldr x12, [x0, #480]
+	WORD $0xf940f00b // ldr x11, [x0, #480]
+	WORD $0xf940fc0c // ldr x12, [x0, #504]
 	WORD $0xaa0303ed // mov x13, x3
 	// block_17:
 	WORD $0x4cdf2988 // ld1 {v8.4s, v9.4s, v10.4s, v11.4s}, [x12], #64
@@ -741,8 +741,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	// clusters_19:
 	WORD $0xf100045f // cmp x2, #1
 	WORD $0x5400076b // b.lt fewer_20
-	WORD $0xf9403806 // ldr x6, [x0, #112]
-	WORD $0xf9407407 // ldr x7, [x0, #232]
+	WORD $0xf9404406 // ldr x6, [x0, #136]
+	WORD $0xf9408007 // ldr x7, [x0, #256]
 	WORD $0xb8404428 // ldr w8, [x1], #4
 	WORD $0x4e040d05 // dup v5.4s, w8
 	WORD $0xf9400809 // ldr x9, [x0, #16]
@@ -766,8 +766,8 @@ TEXT ·scoreNEON(SB), NOSPLIT, $0-8
 	WORD $0x6f3f04c6 // ushr v6.4s, v6.4s, #1
 	WORD $0x4e0404c4 // dup v4.4s, v6.s[0]
 	WORD $0xf9400408 // ldr x8, [x0, #8]
-	WORD $0xf940e409 // ldr x9, [x0, #456]
-	WORD $0xf940f00a // ldr x10, [x0, #480]
+	WORD $0xf940f009 // ldr x9, [x0, #480]
+	WORD $0xf940fc0a // ldr x10, [x0, #504]
 	WORD $0xaa0303eb // mov x11, x3
 	// block_22:
 	WORD $0x4cdf2946 // ld1 {v6.4s, v7.4s, v8.4s, v9.4s}, [x10], #64
@@ -810,12 +810,12 @@ TEXT ·beginNEON(SB), NOSPLIT, $0-56
 	MOVD table_base+8(FP), R1
 	MOVD starts_base+32(FP), R2
 	MOVD starts_len+40(FP), R3
-	WORD $0xf9408004 // ldr x4, [x0, #256]
-	WORD $0xf9408405 // ldr x5, [x0, #264]
+	WORD $0xf9408c04 // ldr x4, [x0, #280]
+	WORD $0xf9409005 // ldr x5, [x0, #288]
 	WORD $0xd37ef4a5 // lsl x5, x5, #2
 	WORD $0xb9405006 // ldr w6, [x0, #80]
 	WORD $0x4e040cc0 // dup v0.4s, w6
-	WORD $0xf9408407 // ldr x7, [x0, #264]
+	WORD $0xf9409007 // ldr x7, [x0, #288]
 	WORD $0xaa0703e8 // mov x8, x7
 	// block_1:
 	WORD $0x6f046401 // mvni v1.4s, #0x80, lsl #24
@@ -848,18 +848,18 @@ TEXT ·beginNEON(SB), NOSPLIT, $0-56
 
 TEXT ·assignNEON(SB), NOSPLIT, $0-16
 	MOVD s+0(FP), R0
-	WORD $0xf9408001 // ldr x1, [x0, #256]
-	WORD $0xf9408c02 // ldr x2, [x0, #280]
+	WORD $0xf9408c01 // ldr x1, [x0, #280]
+	WORD $0xf9409802 // ldr x2, [x0, #304]
 	WORD $0xb9405003 // ldr w3, [x0, #80]
 	WORD $0x4e040c60 // dup v0.4s, w3
-	WORD $0xf9409804 // ldr x4, [x0, #304]
+	WORD $0xf940a404 // ldr x4, [x0, #328]
 	WORD $0x52800005 // mov w5, #0
 	WORD $0x52800006 // mov w6, #0
-	WORD $0xf9407407 // ldr x7, [x0, #232]
-	WORD $0xf9408408 // ldr x8, [x0, #264]
+	WORD $0xf9408007 // ldr x7, [x0, #256]
+	WORD $0xf9409008 // ldr x8, [x0, #288]
 	WORD $0xd37ef508 // lsl x8, x8, #2
 	WORD $0xf9402409 // ldr x9, [x0, #72]
-	WORD $0xf940840a // ldr x10, [x0, #264]
+	WORD $0xf940900a // ldr x10, [x0, #288]
 	WORD $0xaa0a03eb // mov x11, x10
 	// block_1:
 	WORD $0x6f046401 // mvni v1.4s, #0x80, lsl #24
@@ -912,11 +912,11 @@ TEXT ·assignNEON(SB), NOSPLIT, $0-16
 
 TEXT ·rankNEON(SB), NOSPLIT, $0-16
 	MOVD s+0(FP), R0
-	WORD $0xf9408001 // ldr x1, [x0, #256]
-	WORD $0xf9408c02 // ldr x2, [x0, #280]
-	WORD $0xf9405c03 // ldr x3, [x0, #184]
-	WORD $0xf9410804 // ldr x4, [x0, #528]
-	WORD $0xf9409805 // ldr x5, [x0, #304]
+	WORD $0xf9408c01 // ldr x1, [x0, #280]
+	WORD $0xf9409802 // ldr x2, [x0, #304]
+	WORD $0xf9406803 // ldr x3, [x0, #208]
+	WORD $0xf9411404 // ldr x4, [x0, #552]
+	WORD $0xf940a405 // ldr x5, [x0, #328]
 	WORD $0x52800006 // mov w6, #0
 	WORD $0x52800007 // mov w7, #0
 	WORD $0xb9405008 // ldr w8, [x0, #80]
@@ -930,11 +930,11 @@ TEXT ·rankNEON(SB), NOSPLIT, $0-16
 	WORD $0x4e040d04 // dup v4.4s, w8
 	WORD $0x8b080508 // add x8, x8, x8, lsl #1
 	WORD $0x4e040d05 // dup v5.4s, w8
-	WORD $0xf940740b // ldr x11, [x0, #232]
-	WORD $0xf940840c // ldr x12, [x0, #264]
+	WORD $0xf940800b // ldr x11, [x0, #256]
+	WORD $0xf940900c // ldr x12, [x0, #288]
 	WORD $0xd37ef58c // lsl x12, x12, #2
 	WORD $0xf940240d // ldr x13, [x0, #72]
-	WORD $0xf940840e // ldr x14, [x0, #264]
+	WORD $0xf940900e // ldr x14, [x0, #288]
 	WORD $0xaa0e03ef // mov x15, x14
 	// block_1:
 	WORD $0x6f046406 // mvni v6.4s, #0x80, lsl #24
@@ -1067,8 +1067,8 @@ TEXT ·rankNEON(SB), NOSPLIT, $0-16
 
 TEXT ·expireNEON(SB), NOSPLIT, $0-16
 	MOVD s+0(FP), R0
-	WORD $0xf9410801 // ldr x1, [x0, #528]
-	WORD $0xf9415402 // ldr x2, [x0, #680]
+	WORD $0xf9411401 // ldr x1, [x0, #552]
+	WORD $0xf9416002 // ldr x2, [x0, #704]
 	WORD $0x52800003 // mov w3, #0
 	WORD $0x52800004 // mov w4, #0
 	WORD $0x528003e5 // mov w5, #31
@@ -1077,7 +1077,7 @@ TEXT ·expireNEON(SB), NOSPLIT, $0-16
 	WORD $0x4e040cc5 // dup v5.4s, w6
 	WORD $0x12bfdfe7 // mov w7, #16842751
 	WORD $0x4e040ce6 // dup v6.4s, w7
-	WORD $0x9108a008 // add x8, x0, #552
+	WORD $0x91090008 // add x8, x0, #576
 	WORD $0x4cdfa907 // ld1 {v7.4s, v8.4s}, [x8], #32
 	WORD $0x4e4858e0 // uzp2 v0.8h, v7.8h, v8.8h
 	WORD $0x4cdfa907 // ld1 {v7.4s, v8.4s}, [x8], #32
@@ -1086,7 +1086,7 @@ TEXT ·expireNEON(SB), NOSPLIT, $0-16
 	WORD $0x4e4858e2 // uzp2 v2.8h, v7.8h, v8.8h
 	WORD $0x4cdfa907 // ld1 {v7.4s, v8.4s}, [x8], #32
 	WORD $0x4e4858e3 // uzp2 v3.8h, v7.8h, v8.8h
-	WORD $0xf9410c08 // ldr x8, [x0, #536]
+	WORD $0xf9411808 // ldr x8, [x0, #560]
 	WORD $0xaa0803e9 // mov x9, x8
 	// block_1:
 	WORD $0x4c402827 // ld1 {v7.4s, v8.4s, v9.4s, v10.4s}, [x1]
@@ -1141,14 +1141,14 @@ TEXT ·expireNEON(SB), NOSPLIT, $0-16
 TEXT ·weighNEON(SB), NOSPLIT, $0-20
 	MOVD s+0(FP), R0
 	MOVD n+8(FP), R1
-	WORD $0xf9408002 // ldr x2, [x0, #256]
+	WORD $0xf9408c02 // ldr x2, [x0, #280]
 	WORD $0x528003e3 // mov w3, #31
 	WORD $0x4e040c64 // dup v4.4s, w3
 	WORD $0x52a04044 // mov w4, #33685504
 	WORD $0x4e040c85 // dup v5.4s, w4
 	WORD $0x12bfdfe5 // mov w5, #16842751
 	WORD $0x4e040ca6 // dup v6.4s, w5
-	WORD $0x91052006 // add x6, x0, #328
+	WORD $0x91058006 // add x6, x0, #352
 	WORD $0x4cdfa8c7 // ld1 {v7.4s, v8.4s}, [x6], #32
 	WORD $0x4e4858e0 // uzp2 v0.8h, v7.8h, v8.8h
 	WORD $0x4cdfa8c7 // ld1 {v7.4s, v8.4s}, [x6], #32
@@ -1242,10 +1242,10 @@ TEXT ·moveNEON(SB), NOSPLIT, $0-24
 	WORD $0x910004e7 // add x7, x7, #1
 	WORD $0x52800008 // mov w8, #0
 	WORD $0x52800029 // mov w9, #1
-	WORD $0xf940980a // ldr x10, [x0, #304]
-	WORD $0xf9405c0b // ldr x11, [x0, #184]
-	WORD $0xf9408c0c // ldr x12, [x0, #280]
-	WORD $0xf940800d // ldr x13, [x0, #256]
+	WORD $0xf940a40a // ldr x10, [x0, #328]
+	WORD $0xf940680b // ldr x11, [x0, #208]
+	WORD $0xf940980c // ldr x12, [x0, #304]
+	WORD $0xf9408c0d // ldr x13, [x0, #280]
 	WORD $0xaa0103ee // mov x14, x1
 	// move_1:
 	WORD $0xb840454f // ldr w15, [x10], #4
@@ -1285,7 +1285,7 @@ TEXT ·centreNEON(SB), NOSPLIT, $0-24
 	WORD $0xf9402402 // ldr x2, [x0, #72]
 	WORD $0xf9400003 // ldr x3, [x0, #0]
 	WORD $0xf9400804 // ldr x4, [x0, #16]
-	WORD $0xf9404405 // ldr x5, [x0, #136]
+	WORD $0xf9405005 // ldr x5, [x0, #160]
 	WORD $0x52800006 // mov w6, #0
 	WORD $0x4f07f600 // fmov v0.4s, #-1.0
 	// bit:
@@ -1299,7 +1299,7 @@ TEXT ·centreNEON(SB), NOSPLIT, $0-24
 	WORD $0x54ffff4a // b.ge bit
 	WORD $0x9b047ce8 // mul x8, x7, x4
 	WORD $0xf9402c09 // ldr x9, [x0, #88]
-	WORD $0xf940380a // ldr x10, [x0, #112]
+	WORD $0xf940440a // ldr x10, [x0, #136]
 	WORD $0x8b080929 // add x9, x9, x8, lsl #2
 	WORD $0x8b08054a // add x10, x10, x8, lsl #1
 	WORD $0xb863792b // ldr w11, [x9, x3, lsl #2]

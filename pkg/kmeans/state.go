@@ -10,6 +10,8 @@ const (
 	block = 16
 	// stripe is the number of points that type bounded has in view.
 	stripe = 10 * block
+	// banks is the number of partial sums that a kernel may keep for a cluster.
+	banks = 4
 	// slackShift is the number of low bits of a slack that hold its cluster.
 	slackShift = 16
 	// maxSlack is less than the longest drift, which therefore uses up any slack.
@@ -36,6 +38,7 @@ type state struct {
 	k         int
 	mask      int32   // the bits of a score that hold the cluster
 	sums      []int32 // the sum of the members' rows, which ends in their count
+	banks     []int32 // room for partial sums, all zeros between calls
 	centroids []int16 // sums over the count, rounded and negated
 	list      []int32 // room for k clusters
 	stale     []int32 // the clusters to score
@@ -72,6 +75,8 @@ func (s *state) reserve(g *grid, span int) {
 func (s *state) setK(k int) {
 	s.k, s.mask = k, 1<<bits.Len(uint(k-1))-1
 	s.sums = resize(s.sums, k*s.width)
+	s.banks = resize(s.banks, banks*len(s.sums))
+	clear(s.banks)
 	s.centroids = resize(s.centroids, k*s.width)
 	s.list = resize(s.list, k)
 	s.scores = resize(s.scores, k*len(s.least))

@@ -22,6 +22,10 @@ func (t *tabled) prepare(distinct []int32) {
 	t.reserve(&t.grid, len(t.all))
 	t.points, t.ahead = t.all, t.all
 	t.gather(&t.state)
+	// The padding follows the last point from cluster to cluster, but adds nothing to their sums.
+	for i := n; i < len(t.all); i++ {
+		t.all[i] = int32(n)
+	}
 	t.setK(n)
 	t.place(t.all[:n])
 	t.mask = 0
@@ -47,7 +51,7 @@ func (t *tabled) start(starts []int32) { t.begin(&t.state, t.table, starts) }
 func (t *tabled) reassign() uint64 {
 	t.score(&t.state)
 	t.was, t.least = t.least, t.was
-	moves := below(t.moved[:t.assign(&t.state)], t.grid.n)
+	moves := t.assign(&t.state)
 	if moves == 0 {
 		return 0
 	}

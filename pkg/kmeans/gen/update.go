@@ -17,21 +17,21 @@ func cluster(score Mem, mask reg.GPVirtual) reg.GPVirtual {
 	return c
 }
 
-// sections emits body for as many sections of a row, of up to seven vectors, as
+// sections emits body for as many sections of a row, of up to seven times eight values, as
 // cover its features and count. So the loop over the points is the inner one.
 // Body gets the first value of its section.
-func sections(v isa, s state, body func(first reg.GPVirtual, vectors int)) {
+func sections(s state, body func(first reg.GPVirtual, eights int)) {
 	const most = 7
 	first, top, done := zero(), newLabel("section"), newLabel("done")
 	Label(top)
-	for vectors := most; vectors > 0; vectors-- {
+	for eights := most; eights > 0; eights-- {
 		last, fewer := GP64(), newLabel("fewer")
-		LEAQ(Mem{Base: first, Disp: (vectors - 1) * v.lanes}, last)
+		LEAQ(Mem{Base: first, Disp: (eights - 1) * 8}, last)
 		CMPQ(last, s.field("dim"))
 		JG(LabelRef(fewer))
-		body(first, vectors)
-		if vectors == most {
-			ADDQ(U32(most*v.lanes), first)
+		body(first, eights)
+		if eights == most {
+			ADDQ(U32(most*8), first)
 			JMP(LabelRef(top))
 		} else {
 			JMP(LabelRef(done))
@@ -48,28 +48,36 @@ func offset(base Mem, i reg.GPVirtual, size uint8) reg.GPVirtual {
 	return start
 }
 
-// widen returns vector i of a row of int16, as int32.
-func widen(v isa, row Mem, i int) reg.VecVirtual {
-	x := v.vector()
-	VPMOVSXWD(row.Offset(i*v.bytes()/2), x)
-	return x
-}
-
+// tally adds successive rows to different banks of their cluster, since each addition
+// to a sum waits for the one before. Then it empties the banks into the sums.
 func tally(v isa) {
 	s := v.function("tally")
 	clusters, n := get(address(Param("clusters").Base())), get(address(Param("clusters").Len()))
 	width, mask := get(s.field("width")), get32(s.field("mask"))
-	sections(v, s, func(first reg.GPVirtual, vectors int) {
-		point, sums := offset(s.base("rows"), first, 2), offset(s.base("sums"), first, 4)
+	sections(s, func(first reg.GPVirtual, eights int) {
+		point, banks := offset(s.base("rows"), first, 2), offset(s.base("banks"), first, 4)
 		loop("point", 1, n, func(i reg.GPVirtual) {
-			c := cluster(at(clusters, i, 4), mask)
-			IMULQ(width, c)
-			for j := range vectors {
-				x, sum := widen(v, Mem{Base: point}, j), at(sums, c, 4).Offset(j*v.bytes())
-				VPADDD(sum, x, x)
-				v.copy(x, sum)
-			}
+			c, bank := cluster(at(clusters, i, 4), mask), get(i)
+			ANDQ(U8(layout.Banks-1), bank)
+			LEAQ(at(bank, c, layout.Banks), bank)
+			IMULQ(width, bank)
+			add(at(banks, bank, 4), VPADDD, widen(v, Mem{Base: point}, eights))
 			LEAQ(at(point, width, 2), point)
+		})
+		sums := offset(s.base("sums"), first, 4)
+		loop("cluster", 1, s.field("k"), func(reg.GPVirtual) {
+			totals, none := parts(v, eights), ZMM()
+			VPXOR(none.AsX(), none.AsX(), none.AsX())
+			eachPart(Mem{Base: sums}, totals, func(at Mem, x reg.VecVirtual) { copyPart(at, x, x) })
+			for range layout.Banks {
+				eachPart(Mem{Base: banks}, totals, func(at Mem, x reg.VecVirtual) {
+					VPADDD(at, x, x)
+					copyPart(sized(none, x), at, x)
+				})
+				LEAQ(at(banks, width, 4), banks)
+			}
+			eachPart(Mem{Base: sums}, totals, func(at Mem, x reg.VecVirtual) { copyPart(x, at, x) })
+			LEAQ(at(sums, width, 4), sums)
 		})
 	})
 	finish()
@@ -78,7 +86,7 @@ func tally(v isa) {
 func move(v isa) {
 	s := v.function("move")
 	changed, width := zero(), get(s.field("width"))
-	sections(v, s, func(first reg.GPVirtual, vectors int) {
+	sections(s, func(first reg.GPVirtual, eights int) {
 		rows, sums := offset(s.base("rows"), first, 2), offset(s.base("sums"), first, 4)
 		mask, moved, was, least := get32(s.field("mask")), get(s.base("moved")), get(s.base("was")), get(s.base("least"))
 		loop("move", 1, get(address(Param("moves"))), func(m reg.GPVirtual) {
@@ -94,14 +102,9 @@ func move(v isa) {
 			ADDQ(s.base("points"), i)
 			p := get32(Mem{Base: i})
 			IMULQ(width, p)
-			for j := range vectors {
-				from, to := ends[0].Offset(j*v.bytes()), ends[1].Offset(j*v.bytes())
-				x, rest := widen(v, at(rows, p, 2), j), v.load(from)
-				VPSUBD(x, rest, rest)
-				v.copy(rest, from)
-				VPADDD(to, x, x)
-				v.copy(x, to)
-			}
+			x := widen(v, at(rows, p, 2), eights)
+			add(ends[0], VPSUBD, x)
+			add(ends[1], VPADDD, x)
 		})
 	})
 	finish(changed)

@@ -7,6 +7,7 @@ const (
 	Stripe     = 10 * Block
 	SlackShift = 16
 	MaxSlack   = 1<<15 - 2
+	Banks      = 4
 	Group      = 8
 )
 
