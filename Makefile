@@ -25,7 +25,7 @@ test:
 
 # The packages in which goroutines share state, and the commands that drive them. Needs a C compiler.
 SHARED_STATE := ./internal/cluster/... ./internal/reading/... ./internal/analysis/pipeline ./internal/analysis/trace ./internal/cli \
-	./internal/study/fetch ./pkg/internal/parallel ./pkg/internal/nearest ./pkg/labels/...
+	./internal/study/fetch ./internal/base/parallel ./pkg/internal/nearest ./pkg/labels/...
 test-race:
 	CGO_ENABLED=1 go test -race -timeout 15m $(SHARED_STATE)
 

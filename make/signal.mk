@@ -3,10 +3,9 @@
 generate: generate-vec
 
 generate-vec:
-	go run -C pkg/internal/vec/gen . -pkg vec -out ../vec_amd64.s -stubs ../vec_asm.go
-	go run -C pkg/internal/vec/gen . -avx512 -pkg vec -out ../avx512_amd64.s -stubs ../avx512_amd64.go
-	go run -C pkg/internal/vec/gen ./neon -out ../vec_arm64.s
-	go run -C pkg/internal/vec/gen . -analysis -pkg kernel -out ../../../../internal/analysis/kernel/kernel_amd64.s -stubs ../../../../internal/analysis/kernel/kernel_amd64.go
+	go run -C internal/base/vec/gen . -pkg vec -out ../vec_amd64.s -stubs ../vec_asm.go
+	go run -C internal/base/vec/gen . -avx512 -pkg vec -out ../avx512_amd64.s -stubs ../avx512_amd64.go
+	go run -C internal/base/vec/gen ./neon -out ../vec_arm64.s
 
 # Needs the reference data. Takes about three minutes of one core.
 detector-model:
@@ -21,8 +20,8 @@ SAME_BITS = $(filter-out ./pkg/kmeans/,$(sort $(dir $(shell grep -rlE --include 
 
 # The same bits without assembly and on arm64. Needs qemu-user.
 test-signal-portable:
-	go test -tags noasm ./pkg/internal/vec ./pkg/internal/neural ./pkg/internal/nearest ./pkg/qrs/internal/detect ./internal/analysis/kernel
-	GOARCH=arm64 go test -exec qemu-aarch64 ./pkg/internal/vec
+	go test -tags noasm ./internal/base/vec ./pkg/internal/neural ./pkg/internal/nearest ./pkg/qrs/internal/detect
+	GOARCH=arm64 go test -exec qemu-aarch64 ./internal/base/vec
 	GOARCH=arm64 go test -exec qemu-aarch64 -run 'SameBits|OfVersion1(Read|Suggest)' $(SAME_BITS)
 
 bench-signal:

@@ -9,7 +9,7 @@ import (
 
 // layers are those of docs/architecture.md. A package imports from its own layer and those before it.
 var layers = [][]string{
-	{"pkg", "proto"},
+	{"pkg", "proto", "internal/base"},
 	{"internal/version", "internal/program", "internal/contract"},
 	{"internal/analysis"},
 	{"internal/reading"},

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
 const (

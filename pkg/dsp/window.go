@@ -5,8 +5,8 @@ import (
 	"io"
 	"math"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // ReachSeconds is how far a Window extends on each side of its beat.

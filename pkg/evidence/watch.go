@@ -5,9 +5,9 @@ import (
 	"io"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/evidence/internal/describe"
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/sequence"
 )
 

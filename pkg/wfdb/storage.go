@@ -6,7 +6,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
 // A storage is a format of signal files: groups of bytes that each hold a few

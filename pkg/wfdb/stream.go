@@ -6,8 +6,8 @@ import (
 	"io/fs"
 	"path"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/source"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // A stream is one pass over a signal file, for those of its signals that have

@@ -12,7 +12,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/analysis/background"
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -29,7 +29,7 @@ type Finder struct {
 	hz           float64
 	size, margin int
 	holes        holes
-	judging      background.Queue[*block]
+	judging      parallel.Queue[*block]
 	// current is being read, from sample next on. loaded is the last that was loaded.
 	current, loaded *block
 	next            int64
@@ -91,7 +91,7 @@ func (f *Finder) advance() error {
 	}
 	b, err := f.judging.Take()
 	if err != nil {
-		f.err, f.judging = err, background.Queue[*block]{}
+		f.err, f.judging = err, parallel.Queue[*block]{}
 		return err
 	}
 	f.settle(b)

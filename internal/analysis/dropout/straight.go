@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/analysis/kernel"
 	"github.com/keybeat/keybeat/internal/analysis/rank"
+	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
 // A run is a stretch of a block in which a lead keeps to a straight line or to a rail.
@@ -56,7 +56,7 @@ func (l *lead) measure() {
 	if l.slack = slackQuanta * l.quantum; len(levels) > 0 {
 		l.slack = max(l.slack, l.quantum+float32(roundingShare*rank.Quantile(levels, 0.9)))
 	}
-	l.low, l.high, l.whole = kernel.Extremes(x)
+	l.low, l.high, l.whole = vec.Extremes(x)
 }
 
 // findRuns lists the straight runs of at least leastSeconds. Each holds two probes in a row,

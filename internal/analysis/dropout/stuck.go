@@ -3,8 +3,8 @@ package dropout
 import (
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/analysis/kernel"
 	"github.com/keybeat/keybeat/internal/analysis/rank"
+	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
 const (
@@ -57,7 +57,7 @@ func (l *lead) usualHeight() float32 {
 	l.levels = l.levels[:0]
 	for k := range windows {
 		from := k * len(l.x) / windows
-		if low, high, _ := kernel.Extremes(l.x[from:min(len(l.x), from+l.samples(windowSeconds))]); low <= high {
+		if low, high, _ := vec.Extremes(l.x[from:min(len(l.x), from+l.samples(windowSeconds))]); low <= high {
 			l.levels = append(l.levels, high-low)
 		}
 	}

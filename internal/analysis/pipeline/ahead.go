@@ -3,7 +3,7 @@ package pipeline
 import (
 	"context"
 
-	"github.com/keybeat/keybeat/internal/analysis/background"
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -65,7 +65,7 @@ func (a *ahead) Recording() ecg.Recording { return a.recording }
 
 func (c *chunk) fill(r ecg.Reader) {
 	c.from = 0
-	if err := background.Guard(func() { c.n, c.err = r.Read(c.leads) }); err != nil {
+	if err := parallel.Guard(func() { c.n, c.err = r.Read(c.leads) }); err != nil {
 		c.n, c.err = 0, err
 	}
 }

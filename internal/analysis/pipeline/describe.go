@@ -5,10 +5,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/analysis/background"
 	"github.com/keybeat/keybeat/internal/analysis/dropout"
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/suggest"
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/evidence"
@@ -43,7 +43,7 @@ func (d Description) Clustered() bool { return d.Masters != nil || len(d.Timelin
 // These share their work out over the cores, and the result does not depend on how many there are.
 func Describe(ctx context.Context, signal ecg.Reader, d Description, o Options, model []byte) (_ Description, err error) {
 	// A panic in the work on any block comes up on this goroutine.
-	bug := background.Guard(func() { d, err = describe(ctx, signal, d, o, model) })
+	bug := parallel.Guard(func() { d, err = describe(ctx, signal, d, o, model) })
 	return d, cmp.Or(bug, err)
 }
 

@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/keybeat/keybeat/internal/analysis/background"
 	"github.com/keybeat/keybeat/internal/analysis/dropout"
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/plausible"
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
 )
@@ -28,7 +28,7 @@ func Locate(ctx context.Context, signal ecg.Reader, marked []int64, o Options) (
 	if d.Detected = marked == nil; d.Detected {
 		scan = qrs.Detect
 	}
-	if bug := background.Guard(func() { *t, err = scan(r) }); bug != nil || err != nil {
+	if bug := parallel.Guard(func() { *t, err = scan(r) }); bug != nil || err != nil {
 		return d, cmp.Or(bug, err)
 	}
 	d.fills = filled.Fills

@@ -9,7 +9,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/analysis/background"
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -27,7 +27,7 @@ type Gauge struct {
 	measures
 
 	filling   *batch
-	measuring background.Queue[*batch]
+	measuring parallel.Queue[*batch]
 	next      int64 // the sample that is read next
 }
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/analysis/kernel"
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
@@ -38,7 +38,7 @@ func (b *batch) measureSize(s *size, x []float32) {
 	for from := 0; from < len(x); from += max(window, len(x)/windowsPerPiece+1) {
 		heights := b.scratch[:0]
 		for cell := range slices.Chunk(x[from:min(from+window, len(x))], b.samples(cellSeconds)) {
-			low, high, whole := kernel.Extremes(cell)
+			low, high, whole := vec.Extremes(cell)
 			if !whole {
 				low, high = slices.Min(cell), slices.Max(cell)
 			}

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/internal/analysis/kernel"
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -70,7 +70,7 @@ func present(v float32) bool { return math.Float32bits(v)&0x7f800000 != 0x7f8000
 
 // bounds returns the extremes of the finite samples, or zeros if there is none.
 func bounds(x []float32) (low, high float64) {
-	lo, hi, _ := kernel.Extremes(x)
+	lo, hi, _ := vec.Extremes(x)
 	if lo == 0 { // the file has the sign of the first
 		lo = x[slices.Index(x, 0)]
 	}
@@ -114,7 +114,7 @@ func appendLevels(dst []byte, x []float32, base, step, tolerance float64) ([]byt
 	dst = slices.Grow(dst, len(x)*binary.MaxVarintLen64)
 	for len(x) > 0 {
 		var n int
-		n, last = kernel.SmallSteps(dst[len(dst):cap(dst)], x, base, scale, last)
+		n, last = vec.SmallSteps(dst[len(dst):cap(dst)], x, base, scale, last)
 		// This is the general case. It takes a flank or a gap of a signal on a grid, and all of any other.
 		for dst, x = dst[:len(dst)+n], x[n:]; len(x) > 0; {
 			v := x[0]

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/keybeat/keybeat/internal/analysis/background"
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 )
 
@@ -22,7 +22,7 @@ type Writer struct {
 	// quantisers are as the last block that was written left them.
 	quantisers []quantiser
 	filling    *batch
-	coding     background.Queue[*batch]
+	coding     parallel.Queue[*batch]
 	out        bytes.Buffer
 	lengths    []byte
 	err        error

@@ -3,9 +3,9 @@ package beat
 import (
 	"runtime"
 
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 

@@ -3,8 +3,8 @@ package beat
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 

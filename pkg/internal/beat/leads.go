@@ -1,8 +1,8 @@
 package beat
 
 import (
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 

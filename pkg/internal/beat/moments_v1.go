@@ -5,8 +5,8 @@ package beat
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // momentBeats are weighed at a time.

@@ -3,9 +3,9 @@ package beat
 import (
 	"math"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 const (

@@ -3,8 +3,8 @@ package beat
 import (
 	"math"
 
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/internal/base/parallel"
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 

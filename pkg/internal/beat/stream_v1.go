@@ -7,10 +7,10 @@ import (
 	"math"
 	"runtime"
 
+	"github.com/keybeat/keybeat/internal/base/parallel"
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 const (

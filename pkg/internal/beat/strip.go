@@ -1,6 +1,6 @@
 package beat
 
-import "github.com/keybeat/keybeat/pkg/internal/vec"
+import "github.com/keybeat/keybeat/internal/base/vec"
 
 // StripReachSteps is how far Aligned reaches on each side of a QRS complex, in steps of 8 ms.
 const StripReachSteps = 52

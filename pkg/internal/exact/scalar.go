@@ -1,6 +1,6 @@
 package exact
 
-import "github.com/keybeat/keybeat/pkg/internal/vec"
+import "github.com/keybeat/keybeat/internal/base/vec"
 
 // Square returns x², rounded so that it cannot fuse with a sum.
 func Square(x float32) float32 { return float32(x * x) }

@@ -3,10 +3,10 @@ package nearest
 import (
 	"iter"
 
+	"github.com/keybeat/keybeat/internal/base/parallel"
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 

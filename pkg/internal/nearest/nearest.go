@@ -11,7 +11,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
+	"github.com/keybeat/keybeat/internal/base/parallel"
 )
 
 const (

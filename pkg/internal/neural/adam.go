@@ -1,6 +1,6 @@
 package neural
 
-import "github.com/keybeat/keybeat/pkg/internal/vec"
+import "github.com/keybeat/keybeat/internal/base/vec"
 
 // An Optimiser updates the weights of one layer.
 type Optimiser interface {

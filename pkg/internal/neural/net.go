@@ -1,6 +1,6 @@
 package neural
 
-import "github.com/keybeat/keybeat/pkg/internal/vec"
+import "github.com/keybeat/keybeat/internal/base/vec"
 
 // An Activation is what a layer applies to the weighted sum of each unit.
 type Activation int

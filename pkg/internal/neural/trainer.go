@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
 // A Trainer fits a net by batches. For each example of a batch, call Forward and

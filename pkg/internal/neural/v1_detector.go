@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
 // FormatDetectorV1 writes the weights of the layers as text, a row a line.

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/neural"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // MostNets is the most that a model may average.

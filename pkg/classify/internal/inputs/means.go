@@ -1,9 +1,9 @@
 package inputs
 
 import (
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // A beat counts in a mean by the inverse of its noise, of which less than quietNoise is none.

@@ -1,8 +1,8 @@
 package inputs
 
 import (
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/beat"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // A tile holds the sums over the complexes of a few beats, which are taken together.

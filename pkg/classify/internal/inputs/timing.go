@@ -1,10 +1,10 @@
 package inputs
 
 import (
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/classify/internal/relative"
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 

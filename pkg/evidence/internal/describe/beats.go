@@ -4,11 +4,11 @@ import (
 	"math"
 	"sort"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/sequence"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/sequence"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 const (

@@ -3,9 +3,9 @@ package describe
 import (
 	"math"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // lags is the number of earlier intervals that each is compared with. Bigeminy repeats

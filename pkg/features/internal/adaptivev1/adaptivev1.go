@@ -8,12 +8,12 @@
 package adaptivev1
 
 import (
+	"github.com/keybeat/keybeat/internal/base/parallel"
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // Vectors returns a row for each beat of t, which c has taken. It uses c up.

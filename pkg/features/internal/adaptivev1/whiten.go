@@ -1,11 +1,11 @@
 package adaptivev1
 
 import (
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 const (

@@ -7,9 +7,9 @@
 package gp
 
 import (
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 

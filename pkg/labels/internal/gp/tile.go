@@ -3,9 +3,9 @@ package gp
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // lanes is the multiple of which package vec likes its lengths.

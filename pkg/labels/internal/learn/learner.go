@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/nearest"
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
 	"github.com/keybeat/keybeat/pkg/labels/internal/gp"
 )
 

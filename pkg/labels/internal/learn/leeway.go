@@ -1,7 +1,7 @@
 package learn
 
 import (
-	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/labels/internal/gp"
 )
 

@@ -3,11 +3,11 @@ package learn
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/parallel"
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/internal/column"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/parallel"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 	"github.com/keybeat/keybeat/pkg/labels/internal/gp"
 )
 

@@ -3,8 +3,8 @@ package detect
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/neural"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 // batch is the number of candidates that pass through a net together, within the first-level cache.

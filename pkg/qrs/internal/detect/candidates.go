@@ -1,6 +1,6 @@
 package detect
 
-import "github.com/keybeat/keybeat/pkg/internal/vec"
+import "github.com/keybeat/keybeat/internal/base/vec"
 
 const (
 	// threshold is the least height of a candidate, as a share of the level.

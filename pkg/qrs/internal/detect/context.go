@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
 const (

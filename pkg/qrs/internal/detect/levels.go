@@ -3,7 +3,7 @@ package detect
 import (
 	"slices"
 
-	"github.com/keybeat/keybeat/pkg/internal/vec"
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/internal/vec"
 )
 
 const (

@@ -1,15 +1,15 @@
-package background_test
+package parallel_test
 
 import (
 	"runtime"
 	"strings"
 	"testing"
 
-	"github.com/keybeat/keybeat/internal/analysis/background"
+	"github.com/keybeat/keybeat/internal/base/parallel"
 )
 
 func TestJobsComeBackInOrderWithTheirPanics(t *testing.T) {
-	var q background.Queue[string]
+	var q parallel.Queue[string]
 	secondEnded := make(chan struct{})
 	q.Start("first", func(string) { <-secondEnded })
 	q.Start("second", func(job string) {
@@ -28,7 +28,7 @@ func TestAQueueIsFullByCoresOrByMemory(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for _, c := range []struct{ cores, jobBytes, want int }{{1, 1, 1}, {2, 1, 3}, {8, 1 << 10, 5}, {64, 2 << 20, 4}, {64, 1 << 28, 2}} {
 		runtime.GOMAXPROCS(c.cores)
-		var q background.Queue[int]
+		var q parallel.Queue[int]
 		for !q.Full(c.jobBytes) {
 			q.Start(0, func(int) {})
 		}

@@ -12,19 +12,12 @@ import (
 )
 
 func main() {
-	analysis := flag.Bool("analysis", false, "write the loops of internal/analysis/kernel instead")
 	avx512 := flag.Bool("avx512", false, "write the wider loops, which arm64 lacks, instead")
 	flag.Parse()
 	ConstraintExpr("!noasm")
 	if *avx512 {
 		combine("AVX512", ZMM, 16)
 		product("AVX512", ZMM, 64)
-		Generate()
-		return
-	}
-	if *analysis {
-		valueRange()
-		smallSteps()
 		Generate()
 		return
 	}
@@ -40,6 +33,7 @@ func main() {
 	order()
 	calibrate()
 	unpack12()
+	smallSteps()
 	moments()
 	product("Asm", YMM, 32)
 	accumulate()

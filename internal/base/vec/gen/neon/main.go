@@ -31,6 +31,7 @@ var routines = []struct {
 	{"order", order},
 	{"calibrate", calibrate},
 	{"unpack12", unpack12},
+	{"smallSteps", smallSteps},
 	{"modulus", modulus},
 	{"squash", squash},
 	{"rectify", rectify},

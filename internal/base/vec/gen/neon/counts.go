@@ -1,5 +1,7 @@
 package main
 
+import "github.com/keybeat/keybeat/tools/neon"
+
 // calibrate takes four counts at a time.
 func calibrate(f routine) {
 	dst, n, counts, stride := f.base("dst"), f.length("dst"), f.base("counts"), f.Arg("stride")
@@ -49,4 +51,51 @@ func unpack12(f routine) {
 		f.store(dst, wide)
 		f.advance(2, dst)
 	})
+}
+
+// smallSteps codes four samples at a time, and stops before a group that holds one that it cannot.
+func smallSteps(f routine) {
+	dst, x, count, last := f.base("dst"), f.base("x"), f.length("x"), f.Arg("last")
+	origin, scale, rounder := f.FloatArg("base"), f.FloatArg("scale"), f.FloatArg("rounder")
+	one, offGrid, small := f.constant(1, 1), f.constant(0xfc, 0xfc), f.constant(0x7f, 0x7f)
+	previous, n, faulty, done := f.V(), f.X(), f.X(), f.NewLabel("done")
+	f.spreadDoubles(origin, scale, rounder)
+	f.Op("dup %v.2d, %v", previous, last)
+	f.Op("mov %v, #0", n)
+	f.Loop("group", count, lanes, func() {
+		samples, levels, codes, spare, faults := f.V(), f.Vs(2), f.Vs(2), f.V(), f.zeros(1)[0]
+		f.Op("ldr %s, [%v], #%d", samples.Q(), x, vectorBytes)
+		f.Op("fcvtl %v.2d, %v.2s", levels[0], samples)
+		f.Op("fcvtl2 %v.2d, %v.4s", levels[1], samples)
+		for half, before := range []neon.V{previous, levels[0]} {
+			level, code := levels[half], codes[half]
+			f.doubles("fsub", level, level, origin)
+			f.doubles("fmul", level, level, scale)
+			f.doubles("fadd", level, level, rounder)
+			f.bitwise("and", spare, level, offGrid)
+			f.bitwise("orr", faults, faults, spare)
+			f.Op("ushr %v.2d, %[1]v.2d, #8", level)
+			f.Op("ext %v.16b, %v.16b, %v.16b, #8", code, before, level)
+			f.doubles("sub", code, level, code)
+			f.Op("cmlt %v.2d, %v.2d, #0", spare, code)
+			f.doubles("add", code, code, code)
+			f.bitwise("eor", code, code, spare)
+			f.doubles("add", code, code, one)
+			f.bitwise("bic", spare, code, small)
+			f.bitwise("orr", faults, faults, spare)
+		}
+		f.Op("umaxv %s, %v.4s", faults.S(), faults)
+		f.Op("fmov %s, %s", faulty.W(), faults.S())
+		f.Op("cbnz %v, %s", faulty, done)
+		f.singles("uzp1", spare, codes[0], codes[1])
+		f.Op("xtn %v.4h, %[1]v.4s", spare)
+		f.Op("xtn %v.8b, %[1]v.8h", spare)
+		f.Op("str %s, [%v, %v]", spare.S(), dst, n)
+		f.bitwise("mov", previous, levels[1])
+		f.Op("add %v, %[1]v, #%d", n, lanes)
+	})
+	f.Label(done)
+	f.Op("mov %v, %v.d[1]", last, previous)
+	f.Result("n", n)
+	f.Result("level", last)
 }

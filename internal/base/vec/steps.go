@@ -1,36 +1,6 @@
-// Package kernel holds the loops of the analysis that visit every sample. As in pkg/internal/vec,
-// which only pkg may import, each is a Go loop and, where the processor has AVX2, assembly from
-// that package's generator, with equal results.
-package kernel
+package vec
 
 import "math"
-
-// Extremes returns the least and the greatest of the finite values of x, and whether those are
-// all of them. Without any, low is above high. An extreme of zero may have either sign.
-func Extremes(x []float32) (low, high float32, whole bool) {
-	// A value that is not finite slows only a chunk. The assembly takes no fewer than a group.
-	const chunk, group = 1024, 16
-	low, high, whole = math.MaxFloat32, -math.MaxFloat32, true
-	for ; len(x) > 0; x = x[min(chunk, len(x)):] {
-		part := x[:min(chunk, len(x))]
-		if useAVX2 && len(part) >= group {
-			if l, h, poison := rangeAsm(part); poison == 0 {
-				low, high = min(low, l), max(high, h)
-				continue
-			}
-		}
-		for _, v := range part {
-			switch {
-			case v >= low && v <= high:
-			case v-v == 0:
-				low, high = min(low, v), max(high, v)
-			default:
-				whole = false
-			}
-		}
-	}
-	return low, high, whole
-}
 
 // Adding stepRounder to a number of steps leaves 256ths of a step in the low bits. It has two
 // more, so that they come to less than 4, and no bit is offGrid, only within 2.5 of a whole step.
@@ -43,7 +13,7 @@ const stepRounder, offGrid = 1<<44 + 2.0/256, 0xfc
 func SmallSteps(dst []byte, x []float32, base, scale float64, last int64) (n int, level int64) {
 	zero := int64(math.Float64bits(stepRounder) >> 8)
 	dst, last = dst[:len(x)], last+zero
-	if useAVX2 && len(x) >= 4 {
+	if useAsm && len(x) >= 4 {
 		n, last = smallStepsAsm(dst, x[:len(x)&^3], base, scale, stepRounder, last)
 	}
 	for ; n < len(x); n++ {

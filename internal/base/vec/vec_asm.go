@@ -38,6 +38,9 @@ func calibrateAsm(dst []float32, counts []int32, stride int, baseline float64, s
 func unpack12Asm(dst []int32, src []byte)
 
 //go:noescape
+func smallStepsAsm(dst []byte, x []float32, base float64, scale float64, rounder float64, last int64) (n int, level int64)
+
+//go:noescape
 func momentsAsm(peaks []float32, squares []float32, cubes []float32, x []float32, width int)
 
 //go:noescape

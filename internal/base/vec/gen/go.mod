@@ -1,4 +1,4 @@
-module github.com/keybeat/keybeat/pkg/internal/vec/gen
+module github.com/keybeat/keybeat/internal/base/vec/gen
 
 go 1.26.0
 

@@ -1,4 +1,4 @@
-package kernel
+package vec
 
 import (
 	"math"
@@ -7,14 +7,6 @@ import (
 
 	"pgregory.net/rapid"
 )
-
-// eachLevel runs f with the Go loops and, if the processor allows, the assembly.
-func eachLevel(f func()) {
-	defer func(had bool) { useAVX2 = had }(useAVX2)
-	for _, useAVX2 = range []bool{false, useAVX2} {
-		f()
-	}
-}
 
 var notFinite = rapid.SampledFrom([]float32{float32(math.NaN()), float32(math.Inf(1)), float32(math.Inf(-1))})
 
@@ -34,7 +26,7 @@ func TestExtremesAreTheSameBitsAsThoseOfTheFiniteValues(t *testing.T) {
 		wantLow, wantHigh := slices.Min(append(finite, guard)), slices.Max(append(finite, -guard))
 		eachLevel(func() {
 			if low, high, whole := Extremes(x); low != wantLow || high != wantHigh || whole != (len(finite) == n) {
-				t.Fatalf("AVX2 %v: got %v, %v, %v, want %v, %v", useAVX2, low, high, whole, wantLow, wantHigh)
+				t.Fatalf("assembly %v: got %v, %v, %v, want %v, %v", useAsm, low, high, whole, wantLow, wantHigh)
 			}
 		})
 	})
@@ -58,7 +50,7 @@ func TestSmallStepsGiveTheSameBitsAsTheDefinition(t *testing.T) {
 			buf := slices.Repeat([]byte{guard}, len(x)+16)
 			want := slices.Concat(buf[:8], codes[:stop], buf[8+stop:])
 			if n, last := SmallSteps(buf[8:], x, base, scale, first); n != stop || last != levels[stop] || !slices.Equal(buf, want) {
-				t.Fatalf("AVX2 %v: %d codes up to level %d: %v, want %d up to %d: %v", useAVX2, n, last, buf, stop, levels[stop], want)
+				t.Fatalf("assembly %v: %d codes up to level %d: %v, want %d up to %d: %v", useAsm, n, last, buf, stop, levels[stop], want)
 			}
 		})
 	})

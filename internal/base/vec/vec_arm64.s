@@ -1521,6 +1521,82 @@ TEXT ·unpack12Asm(SB), NOSPLIT, $0-48
 	WORD $0x54fffecc // b.gt group_1
 	RET
 
+TEXT ·smallStepsAsm(SB), NOSPLIT, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD x_len+32(FP), R2
+	MOVD last+72(FP), R3
+	FMOVD base+48(FP), F0
+	FMOVD scale+56(FP), F1
+	FMOVD rounder+64(FP), F2
+	WORD $0xd2800024 // mov x4, #0x1
+	WORD $0x4e081c83 // mov v3.d[0], x4
+	WORD $0xd2800024 // mov x4, #0x1
+	WORD $0x4e181c83 // mov v3.d[1], x4
+	WORD $0xd2801f84 // mov x4, #0xfc
+	WORD $0x4e081c84 // mov v4.d[0], x4
+	WORD $0xd2801f84 // mov x4, #0xfc
+	WORD $0x4e181c84 // mov v4.d[1], x4
+	WORD $0xd2800fe4 // mov x4, #0x7f
+	WORD $0x4e081c85 // mov v5.d[0], x4
+	WORD $0xd2800fe4 // mov x4, #0x7f
+	WORD $0x4e181c85 // mov v5.d[1], x4
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	WORD $0x4e080421 // dup v1.2d, v1.d[0]
+	WORD $0x4e080442 // dup v2.2d, v2.d[0]
+	WORD $0x4e080c66 // dup v6.2d, x3
+	WORD $0xd2800004 // mov x4, #0
+	WORD $0xaa0203e6 // mov x6, x2
+	// group_2:
+	WORD $0x6f00e40d // movi v13.2d, #0
+	WORD $0x3cc10427 // ldr q7, [x1], #16
+	WORD $0x0e6178e8 // fcvtl v8.2d, v7.2s
+	WORD $0x4e6178e9 // fcvtl2 v9.2d, v7.4s
+	WORD $0x4ee0d508 // fsub v8.2d, v8.2d, v0.2d
+	WORD $0x6e61dd08 // fmul v8.2d, v8.2d, v1.2d
+	WORD $0x4e62d508 // fadd v8.2d, v8.2d, v2.2d
+	WORD $0x4e241d0c // and v12.16b, v8.16b, v4.16b
+	WORD $0x4eac1dad // orr v13.16b, v13.16b, v12.16b
+	WORD $0x6f780508 // ushr v8.2d, v8.2d, #8
+	WORD $0x6e0840ca // ext v10.16b, v6.16b, v8.16b, #8
+	WORD $0x6eea850a // sub v10.2d, v8.2d, v10.2d
+	WORD $0x4ee0a94c // cmlt v12.2d, v10.2d, #0
+	WORD $0x4eea854a // add v10.2d, v10.2d, v10.2d
+	WORD $0x6e2c1d4a // eor v10.16b, v10.16b, v12.16b
+	WORD $0x4ee3854a // add v10.2d, v10.2d, v3.2d
+	WORD $0x4e651d4c // bic v12.16b, v10.16b, v5.16b
+	WORD $0x4eac1dad // orr v13.16b, v13.16b, v12.16b
+	WORD $0x4ee0d529 // fsub v9.2d, v9.2d, v0.2d
+	WORD $0x6e61dd29 // fmul v9.2d, v9.2d, v1.2d
+	WORD $0x4e62d529 // fadd v9.2d, v9.2d, v2.2d
+	WORD $0x4e241d2c // and v12.16b, v9.16b, v4.16b
+	WORD $0x4eac1dad // orr v13.16b, v13.16b, v12.16b
+	WORD $0x6f780529 // ushr v9.2d, v9.2d, #8
+	WORD $0x6e09410b // ext v11.16b, v8.16b, v9.16b, #8
+	WORD $0x6eeb852b // sub v11.2d, v9.2d, v11.2d
+	WORD $0x4ee0a96c // cmlt v12.2d, v11.2d, #0
+	WORD $0x4eeb856b // add v11.2d, v11.2d, v11.2d
+	WORD $0x6e2c1d6b // eor v11.16b, v11.16b, v12.16b
+	WORD $0x4ee3856b // add v11.2d, v11.2d, v3.2d
+	WORD $0x4e651d6c // bic v12.16b, v11.16b, v5.16b
+	WORD $0x4eac1dad // orr v13.16b, v13.16b, v12.16b
+	WORD $0x6eb0a9ad // umaxv s13, v13.4s
+	WORD $0x1e2601a5 // fmov w5, s13
+	WORD $0xb5000125 // cbnz x5, done_1
+	WORD $0x4e8b194c // uzp1 v12.4s, v10.4s, v11.4s
+	WORD $0x0e61298c // xtn v12.4h, v12.4s
+	WORD $0x0e21298c // xtn v12.8b, v12.8h
+	WORD $0xbc24680c // str s12, [x0, x4]
+	WORD $0x4ea91d26 // mov v6.16b, v9.16b
+	WORD $0x91001084 // add x4, x4, #4
+	WORD $0xf10010c6 // subs x6, x6, #4
+	WORD $0x54fffacc // b.gt group_2
+	// done_1:
+	WORD $0x4e183cc3 // mov x3, v6.d[1]
+	MOVD R4, n+80(FP)
+	MOVD R3, level+88(FP)
+	RET
+
 TEXT ·modulusAsm(SB), NOSPLIT, $0-72
 	MOVD dst_len+8(FP), R0
 	MOVD dst_base+0(FP), R1

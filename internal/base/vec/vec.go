@@ -94,6 +94,33 @@ func Range(x []float32) (low, high float32, finite bool) {
 	return low, high, finite
 }
 
+// Extremes returns the least and the greatest of the finite values of x, and whether those are
+// all of them. Without any, low is above high. An extreme of zero may have either sign.
+func Extremes(x []float32) (low, high float32, whole bool) {
+	// A value that is not finite slows only a chunk. The assembly takes no fewer than a group.
+	const chunk, group = 1024, 16
+	low, high, whole = math.MaxFloat32, -math.MaxFloat32, true
+	for ; len(x) > 0; x = x[min(chunk, len(x)):] {
+		part := x[:min(chunk, len(x))]
+		if useAsm && len(part) >= group {
+			if l, h, poison := rangeAsm(part); poison == 0 {
+				low, high = min(low, l), max(high, h)
+				continue
+			}
+		}
+		for _, v := range part {
+			switch {
+			case v >= low && v <= high:
+			case v-v == 0:
+				low, high = min(low, v), max(high, v)
+			default:
+				whole = false
+			}
+		}
+	}
+	return low, high, whole
+}
+
 // Modulus sets dst[i] to the root of a[i]² + b[i]².
 func Modulus(dst, a, b []float32) {
 	a, b = a[:len(dst)], b[:len(dst)]

@@ -612,6 +612,82 @@ GLOBL nibbleShifts<>(SB), RODATA|NOPTR, $8
 DATA lowByte<>+0(SB)/4, $0x000000ff
 GLOBL lowByte<>(SB), RODATA|NOPTR, $4
 
+// func smallStepsAsm(dst []byte, x []float32, base float64, scale float64, rounder float64, last int64) (n int, level int64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·smallStepsAsm(SB), NOSPLIT, $0-96
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         x_len+32(FP), DX
+	MOVSD        base+48(FP), X0
+	MOVSD        scale+56(FP), X1
+	MOVSD        rounder+64(FP), X2
+	VPBROADCASTQ X0, Y0
+	VPBROADCASTQ X1, Y1
+	VPBROADCASTQ X2, Y2
+	VPBROADCASTQ one<>+0(SB), Y3
+	VPBROADCASTQ offGrid<>+0(SB), Y4
+	VPBROADCASTQ large<>+0(SB), Y5
+	VXORPS       Y6, Y6, Y6
+	VMOVUPS      lowBytes<>+0(SB), Y7
+
+	// The first lane of turned has the level before a group.
+	MOVQ  last+72(FP), BX
+	VMOVQ BX, X8
+	XORQ  BX, BX
+
+group:
+	VCVTPS2PD    (CX)(BX*4), Y9
+	VSUBPD       Y0, Y9, Y9
+	VMULPD       Y1, Y9, Y9
+	VADDPD       Y2, Y9, Y11
+	VPSRLQ       $0x08, Y11, Y12
+	VPERMQ       $0x93, Y12, Y9
+	VPBLENDD     $0x03, Y8, Y9, Y10
+	VPSUBQ       Y10, Y12, Y10
+	VPCMPGTQ     Y10, Y6, Y12
+	VPADDQ       Y10, Y10, Y10
+	VXORPS       Y12, Y10, Y10
+	VPADDQ       Y3, Y10, Y10
+	VANDPS       Y4, Y11, Y11
+	VANDPS       Y5, Y10, Y12
+	VORPS        Y11, Y12, Y11
+	VPTEST       Y11, Y11
+	JNZ          done
+	VPSHUFB      Y7, Y10, Y8
+	VEXTRACTI128 $0x01, Y8, X10
+	VPOR         X8, X10, X10
+	VMOVD        X10, (AX)(BX*1)
+	VMOVDQA      Y9, Y8
+	ADDQ         $0x04, BX
+	CMPQ         BX, DX
+	JL           group
+
+done:
+	VMOVQ X8, AX
+	MOVQ  BX, n+80(FP)
+	MOVQ  AX, level+88(FP)
+	VZEROUPPER
+	RET
+
+DATA one<>+0(SB)/8, $0x0000000000000001
+GLOBL one<>(SB), RODATA|NOPTR, $8
+
+DATA offGrid<>+0(SB)/8, $0x00000000000000fc
+GLOBL offGrid<>(SB), RODATA|NOPTR, $8
+
+DATA large<>+0(SB)/8, $-128
+GLOBL large<>(SB), RODATA|NOPTR, $8
+
+DATA lowBytes<>+0(SB)/4, $0x80800800
+DATA lowBytes<>+4(SB)/4, $0x00000000
+DATA lowBytes<>+8(SB)/4, $0x00000000
+DATA lowBytes<>+12(SB)/4, $0x00000000
+DATA lowBytes<>+16(SB)/4, $0x08008080
+DATA lowBytes<>+20(SB)/4, $0x00000000
+DATA lowBytes<>+24(SB)/4, $0x00000000
+DATA lowBytes<>+28(SB)/4, $0x00000000
+GLOBL lowBytes<>(SB), RODATA|NOPTR, $32
+
 // func momentsAsm(peaks []float32, squares []float32, cubes []float32, x []float32, width int)
 // Requires: AVX
 TEXT ·momentsAsm(SB), NOSPLIT, $0-104

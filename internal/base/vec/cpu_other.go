@@ -8,6 +8,8 @@ const noAssembly = "vec: this build has no assembly"
 
 func calibrateAsm(_ []float32, _ []int32, _ int, _, _ float64, _ int32) int32 { panic(noAssembly) }
 
+func smallStepsAsm(_ []byte, _ []float32, _, _, _ float64, _ int64) (int, int64) { panic(noAssembly) }
+
 func combineAsm(_, _, _ []float32, _ int)                           { panic(noAssembly) }
 func unpack12Asm([]int32, []byte)                                   { panic(noAssembly) }
 func momentsAsm(_, _, _, _ []float32, _ int)                        { panic(noAssembly) }

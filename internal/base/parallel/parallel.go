@@ -3,7 +3,21 @@
 // into the failure of one task.
 package parallel
 
-import "runtime"
+import (
+	"fmt"
+	"runtime"
+)
+
+// Guard calls work, and returns an error if it panics.
+func Guard(work func()) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("reading the signal failed on a bug in Keybeat: %v", p)
+		}
+	}()
+	work()
+	return nil
+}
 
 // Go starts work. The function that it returns must be called at most once,
 // and blocks until the work has ended.
