@@ -61,7 +61,7 @@ func splitChances(suggestions []ecg.Suggestion, artefacts, rows []float32) {
 	}
 }
 
-// A NetworkExample is a recording to learn from. It takes about a kilobyte a beat.
+// A NetworkExample is a recording to learn from. It takes about a kilobyte per beat.
 type NetworkExample struct {
 	// Weight is the example's share of the training, beside the others, and is above 0.
 	Weight float64

@@ -32,7 +32,7 @@ func (r *Reader) widenSight() error {
 }
 
 func tooLong(line int) error {
-	return fmt.Errorf("line %d is longer than 1 MiB, which is the limit; save the table with one row a sample", line)
+	return fmt.Errorf("line %d is longer than 1 MiB, which is the limit; save the table with one row per sample", line)
 }
 
 // bare reports whether a line holds nothing but separators and empty cells.

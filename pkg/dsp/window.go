@@ -48,7 +48,7 @@ func (w Window) Sample(dst []float32, lead int, startSeconds, stepSeconds float6
 	}
 }
 
-// cutChunk is the number of samples a lead that Cut reads at a time.
+// cutChunk is the number of samples per lead that Cut reads at a time.
 const cutChunk = 1 << 15
 
 // Cut reads r to its end and calls visit once for each beat, in order. The

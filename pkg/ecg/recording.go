@@ -50,7 +50,7 @@ type Reader interface {
 	Close() error
 }
 
-// NewBuffer returns a buffer of n samples a lead, for Reader.Read.
+// NewBuffer returns a buffer of n samples per lead, for Reader.Read.
 func NewBuffer(leads, n int) [][]float32 {
 	all := make([]float32, leads*n)
 	buf := make([][]float32, leads)

@@ -1,5 +1,5 @@
 // Package ecgtext streams ECG recordings from CSV and other text, as devices
-// and spreadsheets save them: a row a sample and a column a channel, with or
+// and spreadsheets save them: a row per sample and a column per channel, with or
 // without titles, metadata, a header, a row of units and a time column.
 // Rows that hold several samples of a channel are read as one row for each.
 //

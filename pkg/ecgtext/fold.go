@@ -10,8 +10,8 @@ import (
 )
 
 var (
-	errMixed = errors.New("each row holds samples of several channels, and no names tell them apart; save the table with one row a sample and one column a lead")
-	errApart = errors.New("each row holds a stretch of signal, but the rows do not follow on from each other; save the table with one row a sample, one column a lead and one file a recording")
+	errMixed = errors.New("each row holds samples of several channels, and no names tell them apart; save the table with one row per sample and one column per lead")
+	errApart = errors.New("each row holds a stretch of signal, but the rows do not follow on from each other; save the table with one row per sample, one column per lead and one file a recording")
 )
 
 // findFold looks for several samples in each row. If there are, it returns the

@@ -56,7 +56,7 @@ func findLists(rows []delimited.Row, _ bool) (f *fold, first int, err error) {
 		if cell := cellAt(row.Cells, lead); isList(cell) {
 			items := listcell.Split(nil, cell)
 			if slices.ContainsFunc(items, func(item []byte) bool { return string(item) == "..." }) {
-				return nil, 0, fmt.Errorf(`line %d: a list of samples is cut short by "..."; save the table with one row a sample`, row.Line)
+				return nil, 0, fmt.Errorf(`line %d: a list of samples is cut short by "..."; save the table with one row per sample`, row.Line)
 			}
 			values, n := numbersIn(items)
 			others, _ := numbersIn(row.Cells)

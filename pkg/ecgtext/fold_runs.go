@@ -75,7 +75,7 @@ func findRuns(rows []delimited.Row, whole bool) (f *fold, first int, err error) 
 	}
 	cells := rows[first].Cells
 	if before := cellAt(cells, max(0, runs[0].from-1)); kindOf(before) == texts && opensList.Match(before) || closesList.Match(cellAt(cells, runs[0].to)) {
-		return nil, 0, fmt.Errorf("line %d: a row holds several samples amid other text; save the table with one row a sample", rows[first].Line)
+		return nil, 0, fmt.Errorf("line %d: a row holds several samples amid other text; save the table with one row per sample", rows[first].Line)
 	}
 	return foldOf(runs, width), first, nil
 }

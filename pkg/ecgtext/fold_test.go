@@ -151,7 +151,7 @@ func TestShapesThatFailAndAreNotPassedOver(t *testing.T) {
 		"the same in a list":  {turns(`%d,"[%s]"`, 16), "several channels"},
 		"a list of channels":  {turns(`%d,"[%s]"`, 2), "several channels"},
 		"lead after lead":     {inPackets("", "{ms},{a},{b}", ",", 8), "several channels"},
-		"a lead a row":        {joined(strip[0], ",") + "\n" + joined(strip[1], ",") + "\n", "one column a lead"},
+		"a lead a row":        {joined(strip[0], ",") + "\n" + joined(strip[1], ",") + "\n", "one column per lead"},
 		"a recording a row":   {"fs,signal\n" + strings.Repeat(`125,"[`+long+"]\"\n", 2), "one file a recording"},
 		"lines of JSON":       {inPackets("", `{"t": {ms}, "ecg": [{a}]}`, ",", 16), "amid other text"},
 		"names in turns":      {"t,a0,b0,a1,b1,a2,b2,a3,b3\n" + turns("%d,%s", 8), "several channels"},

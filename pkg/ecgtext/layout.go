@@ -240,7 +240,7 @@ func (l *layout) findColumns(rows []delimited.Row) error {
 		l.columns = append(l.columns, c)
 	}
 	if source.CheckChannels(valueColumns-1) != nil { // one may be the time
-		return fmt.Errorf("%w, with one row a sample", source.CheckChannels(valueColumns))
+		return fmt.Errorf("%w, with one row per sample", source.CheckChannels(valueColumns))
 	}
 	return nil
 }

@@ -370,8 +370,8 @@ func TestRefusals(t *testing.T) {
 		"arrow and comma":  {text: table("", "{@15:04:05.000} -> {A},{B}"), want: `line 1: an arrow follows the time`},
 		"arrow and tab":    {text: table("ready\n", "{@15:04:05.000} -> {a}\t{b}"), want: `line 2: an arrow follows the time`},
 		"backward":         {text: rows("time,ecg\n", n, func(i int) string { return row("{s},{a}", n-1-i) }), want: "runs backward"},
-		"a lead a row":     {text: table("time,lead,value\n", "{s},I,{a}\n{s},II,{b}"), want: "one column a lead"},
-		"samples in a row": {text: strings.Repeat("0.5,", 3000) + "1\n", want: "one row a sample"},
+		"a lead a row":     {text: table("time,lead,value\n", "{s},I,{a}\n{s},II,{b}"), want: "one column per lead"},
+		"samples in a row": {text: strings.Repeat("0.5,", 3000) + "1\n", want: "one row per sample"},
 		"gaps of weeks":    {text: rows("time,ecg\n", n, func(i int) string { return fmt.Sprintf("%.3f,0.5", float64(i)/360+float64(i/500*20*86400)) }), want: "above the limit of 30 days"},
 		"rate changes": {text: rows("time,ecg\n", 11000, func(i int) string {
 			return fmt.Sprintf("%.3f,0.5", float64(min(i, 6000))/250+float64(max(0, i-6000))/1000)

@@ -74,7 +74,7 @@ func (l *layout) assignRoles() error {
 	case !l.lead && slices.ContainsFunc(l.times, l.listsEvents):
 		return fmt.Errorf("%w: its sample numbers skip, as in a list of beats", ErrNotRecording)
 	case interleaved:
-		return errors.New("the rows take turns between leads; save the table with one column a lead")
+		return errors.New("the rows take turns between leads; save the table with one column per lead")
 	}
 	return nil
 }

@@ -36,7 +36,7 @@ func TestWhatIsWrittenIsRead(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		e := rt.EDF{BDF: rapid.Bool().Draw(t, "BDF"), Kind: rapid.SampledFrom([]string{"", "C", "D"}).Draw(t, "kind"), Seconds: rapid.SampledFrom([]float64{0.1, 0.5, 1, 2}).Draw(t, "seconds")}
 		records, most, fastest := rapid.IntRange(1, 5).Draw(t, "records"), map[bool]int{false: 1<<15 - 1, true: 1<<23 - 1}[e.BDF], 0
-		for _, perRecord := range rapid.SliceOfN(rapid.IntRange(1, 20), 1, 4).Draw(t, "samples a record") {
+		for _, perRecord := range rapid.SliceOfN(rapid.IntRange(1, 20), 1, 4).Draw(t, "samples per record") {
 			counts := rapid.SliceOfN(rapid.IntRange(1-1<<15, most), records*perRecord, records*perRecord).Draw(t, "counts")
 			e.Signals, fastest = append(e.Signals, rt.Signal{Name: "ECG", Unit: "uV", PerRecord: perRecord, Counts: counts}), max(fastest, perRecord)
 		}

@@ -46,7 +46,7 @@ type state struct {
 	// The points in view, a whole number of blocks.
 	points  []int32   // their rows
 	ahead   []int32   // a stripe of rows to fetch into the cache meanwhile
-	scores  []int32   // a row a cluster, a column a point
+	scores  []int32   // a row per cluster, a column per point
 	least   []int32   // each one's least score, or its slack; either names its cluster
 	was     []int32   // the same, before the latest assignment
 	moved   []int32   // the places of those whose cluster that assignment changed

@@ -69,7 +69,7 @@ func ReadAnnotations(r io.Reader, hz float64) ([]Annotation, error) {
 
 // ReadAnnotations reads an annotation file of this record and gives its times
 // as samples at hz. Unlike the function of the same name it is right for leads
-// with several samples a frame, because stored times count frames.
+// with several samples per frame, because stored times count frames.
 func (h *Header) ReadAnnotations(r io.Reader, hz float64) ([]Annotation, error) {
 	return readAnnotations(r, h.Hz, hz)
 }

@@ -122,7 +122,7 @@ func (s *signal) parseFormat(field string) error {
 		switch mod[0] {
 		case 'x':
 			if value > maxFrame {
-				return fmt.Errorf("%d samples a frame are above the limit of %d; correct the header", value, maxFrame)
+				return fmt.Errorf("%d samples per frame are above the limit of %d; correct the header", value, maxFrame)
 			}
 			s.perFrame = max(1, int(value))
 		case ':':

@@ -17,7 +17,7 @@ func WriteBeats(w io.Writer, beats []ecg.Beat) error { return WriteBeatsAt(w, be
 
 // WriteBeatsAt is [WriteBeats] for a file that states the rate of its sample
 // numbers, unless hz is 0. WFDB programs need that to place the beats of a
-// lead that has several samples a frame.
+// lead that has several samples per frame.
 func WriteBeatsAt(w io.Writer, beats []ecg.Beat, hz float64) error {
 	e := encoder{w: bufio.NewWriter(w)}
 	if hz > 0 {

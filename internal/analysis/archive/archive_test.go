@@ -51,7 +51,8 @@ func TestFindGoesByContent(t *testing.T) {
 		"out/r/beats.csv", table, "out/r/masters.csv", "", "out/r/result.json", "",
 	)
 	got := map[string]string{}
-	for _, e := range rt.Must(archive.Find(fsys)) {
+	entries, _, err := archive.List(fsys)
+	for _, e := range rt.Must(entries, err) {
 		r, err := recording.Open(fsys, e.Path, recording.Options{})
 		if err != nil {
 			got[e.Name] = err.Error()
@@ -86,9 +87,9 @@ func TestNoTwoRecordsShareAFolder(t *testing.T) {
 		for _, file := range files {
 			fsys[file] = rt.FS(file, ishne)[file]
 		}
-		entries := rt.Must(archive.Find(fsys))
-		if len(entries) != len(files) {
-			t.Fatalf("%d records", len(entries))
+		entries, _, err := archive.List(fsys)
+		if err != nil || len(entries) != len(files) {
+			t.Fatalf("%d records, %v", len(entries), err)
 		}
 		for i, a := range entries {
 			for j, b := range append(entries, archive.Entry{Name: "summary.csv"}) {

@@ -19,16 +19,11 @@ import (
 // network disk, each look is mostly waiting.
 const readsAtOnce = 32
 
-// Find returns the recordings in fsys and its nested folders, sorted by name.
+// List returns the recordings in fsys and its nested folders, sorted by name.
 // One that is broken, or a folder that cannot be listed, is an entry too and
 // fails on Open. Other files, hidden folders, Keybeat's result folders and the
-// segments of a multi-segment record are passed over.
-func Find(fsys fs.FS) ([]Entry, error) {
-	entries, _, err := List(fsys)
-	return entries, err
-}
-
-// List is Find that also returns those of the other files that may be recordings.
+// segments of a multi-segment record are passed over. Those of the other
+// files that may be recordings are returned as skipped.
 func List(fsys fs.FS) ([]Entry, []Skipped, error) {
 	w := walker{Tree: NewTree(fsys)}
 	if err := w.list(".").err; err != nil {

@@ -56,7 +56,8 @@ func addWFDB(fsys fstest.MapFS, name, start string, counts [][]int, beats ...int
 }
 
 func piecesIn(fsys fs.FS) []string {
-	return archive.Join(rt.Must(archive.Find(fsys)), "night")[0].Pieces
+	entries, _, err := archive.List(fsys)
+	return archive.Join(rt.Must(entries, err), "night")[0].Pieces
 }
 
 func joinAll(t *testing.T, fsys fs.FS, leads ...string) (recording.Record, error) {

@@ -15,7 +15,7 @@ import (
 type Suggester interface {
 	// Add takes every beat in order, with the cleaned signal around it.
 	Add(beat int, w dsp.Window)
-	// Suggestions returns an entry a beat, once all have been added.
+	// Suggestions returns an entry per beat, once all have been added.
 	Suggestions() []ecg.Suggestion
 }
 

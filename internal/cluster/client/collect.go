@@ -70,7 +70,7 @@ type Collector struct {
 }
 
 // Collect installs the records that are done, and with wait, each of the others
-// as soon as it is. It returns a row a record, for summary.csv; after an error,
+// as soon as it is. It returns a row per record, for summary.csv; after an error,
 // only those that it knows of.
 func (c *Collector) Collect(ctx context.Context, id string, wait bool) ([]summary.Outcome, error) {
 	c.rows, c.Outdated = map[uint32]summary.Outcome{}, nil

@@ -84,7 +84,7 @@ func TestABucketReadsAsAnArchive(t *testing.T) {
 	check(t, err)
 	defer s.Close()
 	fsys := &bucketFS{ctx: t.Context(), bucket: s.bucket}
-	entries, err := archive.Find(fsys)
+	entries, _, err := archive.List(fsys)
 	if err != nil || len(entries) != 1 || entries[0].Name != "ward/bed/a" || len(entries[0].Files) != 3 {
 		t.Fatalf("found %v (%v)", entries, err)
 	}

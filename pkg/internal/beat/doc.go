@@ -11,7 +11,7 @@
 //	rr.go        the RR intervals, the local cycle and the sinus intervals
 //	dominant.go  the dominant beat as it drifts, and which beats are like it
 //	match.go     a wave against a template
-//	series.go    quantiles and moving quantiles of a value a beat
+//	series.go    quantiles and moving quantiles of a value per beat
 //
 // # What must not change
 //

@@ -33,7 +33,7 @@ type LeadV1 struct {
 	Noise, Weight []float32
 
 	strips []float32
-	// energy is that of each QRS complex, as of measureEnergy. sums is room for a value a beat.
+	// energy is that of each QRS complex, as of measureEnergy. sums is room for a value per beat.
 	energy, sums []float32
 	// scale brings the median QRS energy to 1.
 	scale   float32

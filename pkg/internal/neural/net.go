@@ -74,17 +74,8 @@ func New(inputs int, last Activation, units ...int) Net {
 	return net
 }
 
-// Scratch returns the memory that Forward needs.
-func (n Net) Scratch() []float32 {
-	most := 0
-	for _, l := range n {
-		most = max(most, l.room())
-	}
-	return make([]float32, 2*most)
-}
-
-// Forward returns the net's output for x, whose last value is a 1. The output
-// lies in scratch. Calls with a scratch each may run at once.
+// Forward returns the net's output for x, whose last value is a 1. The output lies
+// in scratch, each half of which must hold any layer's. Calls with a scratch each may run at once.
 func (n Net) Forward(scratch, x []float32) []float32 {
 	dst, next := scratch[:len(scratch)/2], scratch[len(scratch)/2:]
 	for _, l := range n {

@@ -67,7 +67,7 @@ func TestForwardIsTheTextbookPass(t *testing.T) {
 		trainer := NewTrainer(net, Adam(0))
 		for range 10 {
 			x := randomInput(random, net[0].Inputs)
-			got, want := net.Forward(net.Scratch(), x), plainForward(net, x)
+			got, want := net.Forward(make([]float32, 256), x), plainForward(net, x)
 			if net[len(net)-1].Activation == Rectified {
 				want = append(want, 1)
 			}

@@ -39,7 +39,7 @@ func TestAccuracyOnHardRecords(t *testing.T) {
 		t.Error("the estimate of the errors left is off")
 	}
 	if share, families := both.purity(ecg.V); share < 0.99 || families < 10 || families > 30 {
-		t.Errorf("%v%% of the beats agree with their family on V, in %v families a record", share, families)
+		t.Errorf("%v%% of the beats agree with their family on V, in %v families per record", share, families)
 	}
 
 	o := pipeline.Defaults()

@@ -35,7 +35,7 @@ func (b bench) cluster() error {
 			return err
 		}
 	}
-	fmt.Printf("\n| Job of %d days | Coordinator, CPU s a record | Workers, CPU s a record | Coordinator's share | Peak MiB |\n|---|--:|--:|--:|--:|\n", clusterDays)
+	fmt.Printf("\n| Job of %d days | Coordinator, CPU s per record | Workers, CPU s per record | Coordinator's share | Peak MiB |\n|---|--:|--:|--:|--:|\n", clusterDays)
 	if err := errors.Join(b.job("From a URL", "file://"+archive), b.job("Uploaded", archive)); err != nil {
 		return err
 	}

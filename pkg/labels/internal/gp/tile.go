@@ -16,7 +16,7 @@ type Table struct{ Vectors, Extra ecg.Vectors }
 
 func (t Table) dim() int { return t.Vectors.Dim + t.Extra.Dim }
 
-// A Tile holds some beats a column a row, so that loops can run across beats.
+// A Tile holds some beats a column per row, so that loops can run across beats.
 // The zero value is empty, and its memory is reused.
 type Tile struct {
 	beats []int

@@ -28,7 +28,7 @@ const (
 // at the same times in every block, so two blocks agree where they overlap.
 type grid struct {
 	hz    float64
-	step  float64 // samples a point
+	step  float64 // samples per point
 	reach int     // samples that a filter needs before its position
 	table []float32
 	first int64 // the number, in the recording, of the block's first point
