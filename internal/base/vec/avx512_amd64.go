@@ -9,3 +9,6 @@ func combineAVX512(dst []float32, rows []float32, weights []float32, stride int)
 
 //go:noescape
 func productAVX512(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
+
+//go:noescape
+func productTallAVX512(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)

@@ -131,3 +131,143 @@ store:
 	LEAQ    (AX)(CX*4), AX
 	VZEROUPPER
 	RET
+
+// func productTallAVX512(dst []float32, start []float32, a []float32, b []float32, count int, dstRow int, startRow int, aRow int, aColumn int, bRow int, rectify bool)
+// Requires: AVX, AVX512F
+TEXT ·productTallAVX512(SB), NOSPLIT, $0-145
+	MOVQ    a_base+48(FP), AX
+	MOVQ    b_base+72(FP), CX
+	MOVQ    count+96(FP), DX
+	MOVQ    aRow+120(FP), BX
+	MOVQ    aColumn+128(FP), SI
+	MOVQ    bRow+136(FP), DI
+	MOVQ    start_base+24(FP), R8
+	MOVQ    startRow+112(FP), R9
+	VMOVUPS (R8), Z0
+	VMOVUPS 64(R8), Z1
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z2
+	VMOVUPS 64(R8), Z3
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z4
+	VMOVUPS 64(R8), Z5
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z6
+	VMOVUPS 64(R8), Z7
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z8
+	VMOVUPS 64(R8), Z9
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z10
+	VMOVUPS 64(R8), Z11
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z12
+	VMOVUPS 64(R8), Z13
+	LEAQ    (R8)(R9*4), R8
+	VMOVUPS (R8), Z14
+	VMOVUPS 64(R8), Z15
+	LEAQ    (R8)(R9*4), R8
+	LEAQ    (BX)(BX*2), R8
+	LEAQ    (AX)(BX*4), R9
+	LEAQ    (R9)(R8*4), R9
+	XORQ    R10, R10
+
+term:
+	VMOVUPS      (CX), Z16
+	VMOVUPS      64(CX), Z17
+	VBROADCASTSS (AX), Z18
+	VMULPS       Z16, Z18, Z19
+	VADDPS       Z19, Z0, Z0
+	VMULPS       Z17, Z18, Z18
+	VADDPS       Z18, Z1, Z1
+	VBROADCASTSS (AX)(BX*4), Z18
+	VMULPS       Z16, Z18, Z19
+	VADDPS       Z19, Z2, Z2
+	VMULPS       Z17, Z18, Z18
+	VADDPS       Z18, Z3, Z3
+	VBROADCASTSS (AX)(BX*8), Z18
+	VMULPS       Z16, Z18, Z19
+	VADDPS       Z19, Z4, Z4
+	VMULPS       Z17, Z18, Z18
+	VADDPS       Z18, Z5, Z5
+	VBROADCASTSS (AX)(R8*4), Z18
+	VMULPS       Z16, Z18, Z19
+	VADDPS       Z19, Z6, Z6
+	VMULPS       Z17, Z18, Z18
+	VADDPS       Z18, Z7, Z7
+	VBROADCASTSS (R9), Z18
+	VMULPS       Z16, Z18, Z19
+	VADDPS       Z19, Z8, Z8
+	VMULPS       Z17, Z18, Z18
+	VADDPS       Z18, Z9, Z9
+	VBROADCASTSS (R9)(BX*4), Z18
+	VMULPS       Z16, Z18, Z19
+	VADDPS       Z19, Z10, Z10
+	VMULPS       Z17, Z18, Z18
+	VADDPS       Z18, Z11, Z11
+	VBROADCASTSS (R9)(BX*8), Z18
+	VMULPS       Z16, Z18, Z19
+	VADDPS       Z19, Z12, Z12
+	VMULPS       Z17, Z18, Z18
+	VADDPS       Z18, Z13, Z13
+	VBROADCASTSS (R9)(R8*4), Z18
+	VMULPS       Z16, Z18, Z16
+	VADDPS       Z16, Z14, Z14
+	VMULPS       Z17, Z18, Z16
+	VADDPS       Z16, Z15, Z15
+	LEAQ         (AX)(SI*4), AX
+	LEAQ         (R9)(SI*4), R9
+	LEAQ         (CX)(DI*4), CX
+	ADDQ         $0x01, R10
+	CMPQ         R10, DX
+	JL           term
+	MOVB         rectify+144(FP), AL
+	CMPB         AL, $0x00
+	JE           store
+	VXORPS       Y20, Y20, Y20
+	VMAXPS       Z20, Z0, Z0
+	VMAXPS       Z20, Z1, Z1
+	VMAXPS       Z20, Z2, Z2
+	VMAXPS       Z20, Z3, Z3
+	VMAXPS       Z20, Z4, Z4
+	VMAXPS       Z20, Z5, Z5
+	VMAXPS       Z20, Z6, Z6
+	VMAXPS       Z20, Z7, Z7
+	VMAXPS       Z20, Z8, Z8
+	VMAXPS       Z20, Z9, Z9
+	VMAXPS       Z20, Z10, Z10
+	VMAXPS       Z20, Z11, Z11
+	VMAXPS       Z20, Z12, Z12
+	VMAXPS       Z20, Z13, Z13
+	VMAXPS       Z20, Z14, Z14
+	VMAXPS       Z20, Z15, Z15
+
+store:
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    dstRow+104(FP), CX
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z1, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z2, (AX)
+	VMOVUPS Z3, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z4, (AX)
+	VMOVUPS Z5, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z6, (AX)
+	VMOVUPS Z7, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z8, (AX)
+	VMOVUPS Z9, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z10, (AX)
+	VMOVUPS Z11, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z12, (AX)
+	VMOVUPS Z13, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VMOVUPS Z14, (AX)
+	VMOVUPS Z15, 64(AX)
+	LEAQ    (AX)(CX*4), AX
+	VZEROUPPER
+	RET

@@ -32,8 +32,11 @@ func Dense(dst, biases []float32, a Strided, b []float32, width int, rectify boo
 		count, floor := min(panelRows, depth-k), rectify && k+panelRows >= depth
 		for c := 0; c < width; c += Columns {
 			panel := b[k*width+c:]
-			dstRow, fromRow, aRow, step := width, startRow, a.Row, tileRows
-			for r := 0; r < rows; r += step {
+			dstRow, fromRow, aRow, step, r := width, startRow, a.Row, tileRows, 0
+			for ; useAVX512 && r+2*tileRows <= rows; r += 2 * tileRows {
+				productTallAVX512(dst[r*width+c:], start[r*startRow+c:], a.Data[r*a.Row+k*a.Column:], panel, count, width, startRow, a.Row, a.Column, width, floor)
+			}
+			for ; r < rows; r += step {
 				if !useAsm || r+tileRows > rows {
 					// With strides of 0, all rows of a tile are the same one.
 					dstRow, fromRow, aRow, step = 0, 0, 0, 1

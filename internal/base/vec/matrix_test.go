@@ -8,7 +8,7 @@ import (
 
 func TestProduct(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		rows, width := rapid.IntRange(1, 11).Draw(t, "rows"), Columns*rapid.IntRange(1, 2).Draw(t, "width")
+		rows, width := rapid.IntRange(1, 23).Draw(t, "rows"), Columns*rapid.IntRange(1, 2).Draw(t, "width")
 		depth := rapid.SampledFrom([]int{1, 2, 7, 193}).Draw(t, "depth")
 		a := Strided{Data: values(t, rows*depth), Row: depth, Column: 1}
 		if rapid.Bool().Draw(t, "transposed") {

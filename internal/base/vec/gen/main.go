@@ -17,7 +17,8 @@ func main() {
 	ConstraintExpr("!noasm")
 	if *avx512 {
 		combine("AVX512", ZMM, 16)
-		product("AVX512", ZMM, 64)
+		product("AVX512", ZMM, 64, 4)
+		product("TallAVX512", ZMM, 64, 8)
 		Generate()
 		return
 	}
@@ -35,7 +36,7 @@ func main() {
 	unpack12()
 	smallSteps()
 	moments()
-	product("Asm", YMM, 32)
+	product("Asm", YMM, 32, 4)
 	accumulate()
 	affine()
 	gate()

@@ -6,18 +6,18 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// product makes a tile of dst, four rows by two registers of so many bytes:
+// product makes a tile of dst, four or eight rows by two registers of so many bytes:
 //
 //	dst[r·dstRow+i] = start[r·startRow+i] + Σ a[r·aRow+k·aColumn]·b[k·bRow+i], for k below count
 //
 // It reads all of start before it writes, as the rows may be one and the same.
-func product(name string, register func() VecVirtual, bytes int) {
+func product(name string, register func() VecVirtual, bytes, rows int) {
 	TEXT("product"+name, NOSPLIT, "func(dst, start, a, b []float32, count, dstRow, startRow, aRow, aColumn, bRow int, rectify bool)")
 	Pragma("noescape")
 	number := func(name string) Register { return Load(Param(name), GP64()) }
 	a, b, count := base("a"), base("b"), number("count")
 	row, column, width := number("aRow"), number("aColumn"), number("bRow")
-	var sums [4][2]VecVirtual
+	sums := make([][2]VecVirtual, rows)
 	each := func(from, stride Register, move func(m Mem, sum VecVirtual)) {
 		for r := range sums {
 			for half, sum := range sums[r] {
@@ -32,11 +32,21 @@ func product(name string, register func() VecVirtual, bytes int) {
 	each(base("start"), number("startRow"), func(m Mem, sum VecVirtual) { VMOVUPS(m, sum) })
 	third := GP64()
 	LEAQ(Mem{Base: row, Index: row, Scale: 2}, third)
+	var entries []Mem
+	fours := []Register{a}
+	if rows == 8 {
+		fours = append(fours, GP64())
+		LEAQ(at(a, row), fours[1])
+		LEAQ(at(fours[1], third), fours[1])
+	}
+	for _, a := range fours {
+		entries = append(entries, Mem{Base: a}, at(a, row), Mem{Base: a, Index: row, Scale: 8}, at(a, third))
+	}
 	loop("term", count, 1, func(Register) {
 		x := [2]VecVirtual{register(), register()}
 		VMOVUPS(Mem{Base: b}, x[0])
 		VMOVUPS(Mem{Base: b, Disp: bytes}, x[1])
-		for r, entry := range []Mem{{Base: a}, at(a, row), {Base: a, Index: row, Scale: 8}, at(a, third)} {
+		for r, entry := range entries {
 			w := register()
 			VBROADCASTSS(entry, w)
 			for half, sum := range sums[r] {
@@ -45,7 +55,9 @@ func product(name string, register func() VecVirtual, bytes int) {
 				VADDPS(term, sum, sum)
 			}
 		}
-		LEAQ(at(a, column), a)
+		for _, a := range fours {
+			LEAQ(at(a, column), a)
+		}
 		LEAQ(at(b, width), b)
 	})
 	CMPB(Load(Param("rectify"), GP8()), U8(0))
