@@ -15,4 +15,7 @@ const (
 const BlockBytes = 4 * Block
 
 // A crossed row has CrossedWords words of two features, which are crossed from FirstCrossed on.
-const FirstCrossed, CrossedWords = 2, 10
+const (
+	FirstCrossed = 2
+	CrossedWords = 10
+)
