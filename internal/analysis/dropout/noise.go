@@ -1,6 +1,10 @@
 package dropout
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/keybeat/keybeat/internal/base/reuse"
+)
 
 // The limits were chosen on the training databases, as they are and coarsely quantised.
 const (
@@ -32,7 +36,7 @@ func (l *lead) sloped(r run) bool { return l.rise(r) >= slopeQuanta }
 
 func (l *lead) forgetProbes() {
 	n := (len(l.x) - 1) / l.stride
-	l.probes = slices.Grow(l.probes[:0], n)[:n]
+	l.probes = reuse.Resize(l.probes, n)
 	clear(l.probes)
 	// A rail counts as one run: those that its noise breaks it into are not the signal's.
 	for _, r := range slices.Concat(l.runs, slices.DeleteFunc(slices.Clone(l.rails), func(r run) bool { return r.cause == "" })) {

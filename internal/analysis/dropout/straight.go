@@ -2,9 +2,9 @@ package dropout
 
 import (
 	"math"
-	"slices"
 
 	"github.com/keybeat/keybeat/internal/analysis/rank"
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
@@ -80,7 +80,7 @@ func (l *lead) findRuns() {
 // calmProbes returns, in the memory of dst, the probes from which x leaves much as it arrives
 // at the next. Noise decides that for many, so it is written to need no branch.
 func calmProbes(dst []int, x []float32, stride int, limit float32) []int {
-	dst = slices.Grow(dst[:0], len(x)/stride)[:len(x)/stride]
+	dst = reuse.Resize(dst, len(x)/stride)
 	n := 0
 	for i := 0; i+stride < len(x); i += stride {
 		first, last := (*[3]float32)(x[i:]), (*[3]float32)(x[i+stride-2:])

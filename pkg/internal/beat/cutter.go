@@ -4,9 +4,9 @@ import (
 	"runtime"
 
 	"github.com/keybeat/keybeat/internal/base/parallel"
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // Of more leads than fit in mostCuts (450 MB), the first are used, and never

@@ -7,9 +7,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // The energies here are in units of the lead's median QRS complex.

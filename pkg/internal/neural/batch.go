@@ -3,8 +3,8 @@ package neural
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // A Batch applies a layer to many rows at once, which is several times as fast as

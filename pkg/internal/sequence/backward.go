@@ -3,9 +3,9 @@ package sequence
 import (
 	"math"
 
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/neural"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // A learner changes the weights of a pass's net.

@@ -1,9 +1,9 @@
 package sequence
 
 import (
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/neural"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // A Scaling brings each input to a mean of 0 and a deviation of 1: x·Scale + Offset.

@@ -3,9 +3,9 @@ package sequence
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/internal/neural"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // A Model averages the scores of a few nets, which err on different patients.

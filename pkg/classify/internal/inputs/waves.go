@@ -1,10 +1,10 @@
 package inputs
 
 import (
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/beat"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // An outline is a beat in one lead: what precedes the QRS complex every 16 ms from

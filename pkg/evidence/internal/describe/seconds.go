@@ -3,9 +3,9 @@ package describe
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 	"github.com/keybeat/keybeat/pkg/internal/sequence"
 	"github.com/keybeat/keybeat/pkg/numeric"
 )
@@ -88,7 +88,7 @@ func (d *Seconds) measure(x []float32) {
 func movingMean(dst, x []float32) []float32 {
 	const reach = hz / 4
 	const share = 1.0 / (2*reach + 1)
-	dst = slices.Grow(dst[:0], len(x))[:len(x)]
+	dst = reuse.Resize(dst, len(x))
 	sum := float64(float64(x[0]) * (reach + 1))
 	for i := range reach {
 		sum += float64(x[min(i, len(x)-1)])

@@ -1,8 +1,7 @@
 package describe
 
 import (
-	"slices"
-
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
 	"github.com/keybeat/keybeat/pkg/numeric"
@@ -45,7 +44,7 @@ func part(x []float32, from, to int) []float32 {
 
 // difference sets dst[i] to x[i+reach] − x[i−reach], and to 0 at the ends.
 func difference(dst, x []float32, reach int) []float32 {
-	dst = slices.Grow(dst[:0], len(x))[:len(x)]
+	dst = reuse.Resize(dst, len(x))
 	if inner := part(dst, reach, len(x)-reach); len(inner) > 0 {
 		vec.Combine(inner, x, []float32{-1, 1}, 2*reach)
 	}

@@ -3,9 +3,9 @@ package describe
 import (
 	"sync"
 
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/exact"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // A spectrum has so many bins, half a hertz apart from 0.5 Hz, and is that of a Hann

@@ -1,8 +1,8 @@
 package describe
 
 import (
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
-	"github.com/keybeat/keybeat/pkg/internal/reuse"
 )
 
 // A table has a row for each beat, in which some of its waves lie side by side. One

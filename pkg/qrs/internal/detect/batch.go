@@ -3,6 +3,7 @@ package detect
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 	"github.com/keybeat/keybeat/pkg/internal/neural"
 )
@@ -38,7 +39,7 @@ func (n *batchNet) forward(x []float32) []float32 {
 	var zeros [Hidden]float32
 	for i, l := range n.layers {
 		size := len(x) / (l.Inputs + 1) * Hidden
-		out := slices.Grow(n.outputs[i%2][:0], size)[:size]
+		out := reuse.Resize(n.outputs[i%2], size)
 		rectified := l.Activation == neural.Rectified
 		vec.Dense(out, zeros[:], vec.Strided{Data: x, Row: l.Inputs + 1, Column: 1}, l.Weights, Hidden, rectified)
 		if rectified {

@@ -2,9 +2,9 @@ package detect
 
 import (
 	"math"
-	"slices"
 	"sort"
 
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
@@ -123,10 +123,10 @@ func (d *detector) compare(all []candidate) [][2]float32 {
 	// correlates a candidate with all of its neighbours.
 	const group, infinityBits = 32, 0x7f800000
 	rows, stride := len(d.leads)*outlinePoints, len(all)+group
-	d.outlines = slices.Grow(d.outlines[:0], rows*stride)[:rows*stride]
+	d.outlines = reuse.Resize(d.outlines, rows*stride)
 	clear(d.outlines)
 	// Row i of weighted holds candidate i's own outline, each lead by its trust.
-	d.weighted = slices.Grow(d.weighted[:0], len(all)*rows)[:len(all)*rows]
+	d.weighted = reuse.Resize(d.weighted, len(all)*rows)
 	for i, c := range all {
 		for n, trust := range c.trust {
 			slope, power := (*[2 * outlinePoints]float32)(d.leads[n].plane(middle)[c.at-outlinePoints+1:]), float32(tiny*tiny)

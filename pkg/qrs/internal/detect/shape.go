@@ -3,6 +3,7 @@ package detect
 import (
 	"slices"
 
+	"github.com/keybeat/keybeat/internal/base/reuse"
 	"github.com/keybeat/keybeat/internal/base/vec"
 )
 
@@ -61,7 +62,7 @@ func (l *lead) sharpness(at int) float32 {
 // be beats, the best one of any that lie too close together.
 func (d *detector) scoreShapes(all []candidate) []candidate {
 	kept, leads := all[:0], len(d.leads)
-	d.trust = slices.Grow(d.trust[:0], leads*len(all))[:leads*len(all)]
+	d.trust = reuse.Resize(d.trust, leads*len(all))
 	for i := range all {
 		all[i].trust = d.trust[i*leads : (i+1)*leads]
 	}
