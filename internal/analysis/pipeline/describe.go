@@ -1,14 +1,12 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
 	"github.com/keybeat/keybeat/internal/analysis/dropout"
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/suggest"
-	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/dsp"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/evidence"
@@ -41,13 +39,7 @@ func (d Description) Clustered() bool { return d.Masters != nil || len(d.Timelin
 // one pass, to the method's extractor, to the suggesting model (nil: the embedded one) and
 // to the model of atrial rhythms. Without the evidence of Locate, it gathers none either.
 // These share their work out over the cores, and the result does not depend on how many there are.
-func Describe(ctx context.Context, signal ecg.Reader, d Description, o Options, model []byte) (_ Description, err error) {
-	// A panic in the work on any block comes up on this goroutine.
-	bug := parallel.Guard(func() { d, err = describe(ctx, signal, d, o, model) })
-	return d, cmp.Or(bug, err)
-}
-
-func describe(ctx context.Context, signal ecg.Reader, d Description, o Options, model []byte) (Description, error) {
+func Describe(ctx context.Context, signal ecg.Reader, d Description, o Options, model []byte) (Description, error) {
 	rec, t, set := signal.Recording(), d.Timeline, MethodOf(o).Features
 	if rec.Samples = t.Samples; len(t.Beats) == 0 {
 		d.Vectors.Dim = max(set.dim, 1)

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"fmt"
 	"reflect"
 	"runtime"
 	"testing"
@@ -65,12 +66,10 @@ func TestDescribingEndsWhenItIsCancelled(t *testing.T) {
 	}
 }
 
-func TestAPanicInDescribingIsAnError(t *testing.T) {
+// There a worker can log it and try the task again. Anywhere else it would end the process.
+func TestAPanicInDescribingReachesTheCaller(t *testing.T) {
 	open, located := longRecord()
 	located.Timeline.Beats[5000] = -1 << 40 // beats must rise
-	_, err := Describe(t.Context(), open(), located, Defaults(), nil)
-	if err == nil {
-		t.Fatal("got no error")
-	}
-	rt.Says(t, "a bug in Keybeat", err.Error())
+	defer func() { rt.Says(t, "runtime error", fmt.Sprint(recover())) }()
+	_, _ = Describe(t.Context(), open(), located, Defaults(), nil)
 }

@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +8,6 @@ import (
 	"github.com/keybeat/keybeat/internal/analysis/dropout"
 	"github.com/keybeat/keybeat/internal/analysis/episode"
 	"github.com/keybeat/keybeat/internal/analysis/plausible"
-	"github.com/keybeat/keybeat/internal/base/parallel"
 	"github.com/keybeat/keybeat/pkg/ecg"
 	"github.com/keybeat/keybeat/pkg/qrs"
 )
@@ -28,8 +26,8 @@ func Locate(ctx context.Context, signal ecg.Reader, marked []int64, o Options) (
 	if d.Detected = marked == nil; d.Detected {
 		scan = qrs.Detect
 	}
-	if bug := parallel.Guard(func() { *t, err = scan(r) }); bug != nil || err != nil {
-		return d, cmp.Or(bug, err)
+	if *t, err = scan(r); err != nil {
+		return d, err
 	}
 	d.fills = filled.Fills
 	d.fills.Name(t.Gaps)

@@ -1,8 +1,10 @@
 package parallel
 
 import (
+	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -35,7 +37,7 @@ func TestALineFinishesInOrderWhatEndsInAnyOrder(t *testing.T) {
 
 func TestAPanicInALineReachesItsOwner(t *testing.T) {
 	defer func() {
-		if p := recover(); p != "bug" {
+		if p := fmt.Sprint(recover()); !strings.HasPrefix(p, "bug\n") || !strings.Contains(p, "_test.go") {
 			t.Errorf("recovered %v", p)
 		}
 	}()

@@ -6,6 +6,7 @@ package parallel
 import (
 	"fmt"
 	"runtime"
+	"runtime/debug"
 )
 
 // Guard calls work, and returns an error if it panics.
@@ -24,7 +25,12 @@ func Guard(work func()) (err error) {
 func Go(work func()) (wait func()) {
 	ended := make(chan any, 1)
 	go func() {
-		defer func() { ended <- recover() }()
+		defer close(ended)
+		defer func() {
+			if p := recover(); p != nil { // the waiter's own stack would not show where it happened
+				ended <- fmt.Sprintf("%v\n\n%s", p, debug.Stack())
+			}
+		}()
 		work()
 	}()
 	return func() {

@@ -1,8 +1,10 @@
 package parallel
 
 import (
+	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -27,7 +29,7 @@ func TestRangesCoverEachNumberOnce(t *testing.T) {
 
 func TestAPanicReachesTheWaiter(t *testing.T) {
 	defer func() {
-		if p := recover(); p != "bug" {
+		if p := fmt.Sprint(recover()); !strings.HasPrefix(p, "bug\n") || !strings.Contains(p, "_test.go") {
 			t.Errorf("recovered %v", p)
 		}
 	}()
