@@ -69,8 +69,8 @@ func runRecord(t *testing.T, task Task) (beats, masters string) {
 	return string(files["beats.csv"]), string(files["masters.csv"])
 }
 
-// resultOf runs every shard in turn, and returns the files of the result.
-func resultOf(t *testing.T, task Task) map[string][]byte {
+// untilFinish runs every shard before the last in turn. It returns that one, and its objects.
+func untilFinish(t *testing.T, task Task) (Task, memory) {
 	t.Helper()
 	all := map[string][]byte{}
 	run := func(stage Stage, shards int) (p Plan) {
@@ -86,9 +86,19 @@ func resultOf(t *testing.T, task Task) map[string][]byte {
 	task.Plan = run(Prepare, 1)
 	run(Sweep, task.Plan.Sweep)
 	run(Masters, task.Plan.Masters)
-	run(Finish, 1)
+	task.Stage, task.Shard = Finish, 0
+	return task, memory{all: all, prefix: fmt.Sprint(Finish, 0, "/")}
+}
+
+// resultOf returns the files of the result.
+func resultOf(t *testing.T, task Task) map[string][]byte {
+	t.Helper()
+	finish, objects := untilFinish(t, task)
+	if _, err := Execute(t.Context(), finish, objects); err != nil {
+		t.Fatal(err)
+	}
 	files := map[string][]byte{}
-	for key, content := range all {
+	for key, content := range objects.all {
 		if _, name, ok := strings.Cut(key, ResultPrefix); ok {
 			files[name] = content
 		}
@@ -168,6 +178,15 @@ func TestFinishWritesWhatTheFolderGivesAgain(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestFinishNoticesThatTheVectorsAreLost(t *testing.T) {
+	task, _ := synthetic(t, synth.Rhythm{Seconds: 30, PerMinute: 70}.Spec(1, 250), pipeline.Adaptive)
+	finish, objects := untilFinish(t, task)
+	delete(objects.all, fmt.Sprint(Prepare, 0, "/", vectorsObject))
+	if _, err := Execute(t.Context(), finish, objects); !errors.Is(err, fs.ErrNotExist) {
+		t.Errorf("got %v", err)
 	}
 }
 

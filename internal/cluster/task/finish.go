@@ -47,6 +47,7 @@ func (a attempt) analysis(ctx context.Context) (*stored.Analysis, error) {
 		vectors, err = s.paddedPoints(ctx, a.objects)
 		return err
 	})
+	reads.Go(func() error { return s.checkVectors(ctx, a.objects) })
 	reads.Go(func() (err error) {
 		if p, err = getValue[prepared](ctx, a.objects, Prepare, 0, preparedObject); err == nil && !p.Clustered() {
 			keys, shares, err = a.gatherPasses(ctx, seconds)

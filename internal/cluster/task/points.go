@@ -46,6 +46,13 @@ func (s shape) points(ctx context.Context, objects Objects, first, last int) (ec
 	return stored.ReadRows(r, last-first, s.SweepDim)
 }
 
+// checkVectors reads the end of the vectors, which may be all that any task reads of them.
+// If they are lost, the record thus starts again, and does not fail when it is collected.
+func (s shape) checkVectors(ctx context.Context, objects Objects) error {
+	_, err := preparedFile{ctx, objects, vectorsObject}.ReadAt(make([]byte, 1), stored.RowOffset(s.Beats, s.Dim))
+	return err
+}
+
 // paddedPoints returns the record's vectors with zeros after the points. A model insists
 // on their width, but reads the other columns only to learn from an expert's answers.
 func (s shape) paddedPoints(ctx context.Context, objects Objects) (ecg.Vectors, error) {
