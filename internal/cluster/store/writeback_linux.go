@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// startWriteback reports nothing: whoever needs the file on disk syncs it, and learns of any failure then.
+// startWriteback is only a hint, and reports nothing. Whoever needs the file on disk still syncs it.
 func startWriteback(file string) {
 	if f, err := os.Open(file); err == nil {
 		defer f.Close()

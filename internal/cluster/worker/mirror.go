@@ -1,15 +1,21 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"io/fs"
+	"os"
 
 	pb "github.com/keybeat/keybeat/proto/keybeat/v1"
 )
 
 // leastMirroredBytes spares a header or a short strip the cost of a scratch folder.
 const leastMirroredBytes = 256 << 10
+
+// A copy only saves traffic, so it must not crowd out what else uses the disk. A record's
+// may have mostMirroredBytes, and one part in freeParts of the room that is left.
+const mostMirroredBytes, freeParts = 512 << 20, 4
 
 // A mirror is a mounted archive whose large files are read from copies in scratch.
 // Prepare reads a recording several times, and a mount is mostly across the network.
@@ -19,12 +25,22 @@ type mirror struct {
 	copied  map[string]bool
 }
 
-// newMirror copies the files, or none if one fails: the task then reads them where they
-// lie, and so needs no room in scratch, and meets any fault of the archive itself.
+// newMirror copies the files, or none if they are too large or one fails: the task then reads
+// them where they lie, and so needs no room in scratch, and meets any fault of the archive itself.
 func newMirror(ctx context.Context, archive fs.FS, files []*pb.File, scratchParent string) *mirror {
 	m := &mirror{archive: archive, copied: map[string]bool{}}
+	var names []string
+	var bytes int64
 	for _, f := range files {
-		if f.Size >= leastMirroredBytes && !f.Forbidden && m.copy(ctx, f.Name, scratchParent) != nil {
+		if f.Size >= leastMirroredBytes && !f.Forbidden {
+			names, bytes = append(names, f.Name), bytes+f.Size
+		}
+	}
+	if bytes > min(mostMirroredBytes, freeBytes(cmp.Or(scratchParent, os.TempDir()))/freeParts) {
+		return m
+	}
+	for _, name := range names {
+		if m.copy(ctx, name, scratchParent) != nil {
 			m.remove()
 			break
 		}
