@@ -99,7 +99,7 @@ func wholeFrame(ctx context.Context, tools llvm, program string, frame ecg.Vecto
 	o.Runs = 1
 	single, err := measure(ctx, tools, program, frame, o)
 	for i, x := range single {
-		row[i] = x + (row[i]-x)*scale
+		row[i] = x + float64((row[i]-x)*scale)
 	}
 	return row, err
 }

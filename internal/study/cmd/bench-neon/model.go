@@ -46,7 +46,7 @@ func (l llvm) cycles(ctx context.Context, core string, blocks []*block) (float64
 		if err != nil {
 			return 0, err
 		}
-		cycles, modelled = cycles+each*b.runs, modelled+b.instructions()
+		cycles, modelled = cycles+float64(each*b.runs), modelled+b.instructions()
 	}
 	return cycles * total / modelled, nil
 }

@@ -25,7 +25,7 @@ type block struct {
 	runs, repeats float64
 }
 
-func (b *block) instructions() float64 { return b.runs * float64(len(b.words)) }
+func (b *block) instructions() float64 { return float64(b.runs * float64(len(b.words))) }
 
 // scheduling reports whether the block is of Go's runtime, other than its routines that copy and clear.
 // Under emulation that code mostly waits, for as long as the machine is busy.
